@@ -1,0 +1,42 @@
+#include "base/checksum.hpp"
+
+#include <numeric>
+
+namespace fbsgw {
+namespace {
+
+// Modbus over Serial Line 6.2.2.
+constexpr unsigned polynomial = 0xA001;
+
+constexpr auto crc_table = [] {
+    std::array<std::uint16_t, 256> table{};
+    for (unsigned byte = 0; byte < table.size(); ++byte) {
+        unsigned crc = byte;
+        for (int shift = 0; shift < 8; ++shift) {
+            crc = bit(crc, 0) ? crc >> 1 ^ polynomial : crc >> 1;
+        }
+        table[byte] = static_cast<std::uint16_t>(crc);
+    }
+    return table;
+}();
+
+} // namespace
+
+std::uint16_t crc16(Bytes bytes, std::uint16_t crc) {
+    for (const auto byte : bytes) {
+        crc = high_byte(crc) ^ crc_table[low_byte(crc) ^ byte];
+    }
+    return crc;
+}
+
+void append_crc16(Buffer& frame) {
+    const auto crc = crc16(frame.bytes());
+    frame.push(low_byte(crc));
+    frame.push(high_byte(crc));
+}
+
+std::uint8_t sum8(Bytes bytes) {
+    return low_byte(std::accumulate(bytes.begin(), bytes.end(), 0U));
+}
+
+} // namespace fbsgw

@@ -1,0 +1,64 @@
+// The CPU's memory.
+#pragma once
+
+#include "base/bytes.hpp"
+#include "memory/element.hpp"
+
+#include <bitset>
+#include <utility>
+#include <vector>
+
+namespace fbsgw {
+
+// Every element passed here must exist: callers check once, with exists(), where a name comes in.
+class RegisterFile {
+public:
+    // With the special registers at their factory values, and all else zero.
+    RegisterFile();
+
+    [[nodiscard]] bool relay(Element element) const { return relays_[index_of(element)]; }
+    void set_relay(Element element, bool on) { relays_[index_of(element)] = on; }
+
+    [[nodiscard]] std::uint16_t word(Element element) const { return words_[index_of(element)]; }
+    std::uint16_t& word(Element element) { return words_[index_of(element)]; }
+
+    // Registers as they lie in memory. A 32-bit counter takes two, the low word first.
+    Words words(Element first, std::size_t count) { return Words{words_}.subspan(index_of(first), count); }
+
+    // Any element, at any width.
+    [[nodiscard]] std::uint32_t read(Element element) const;
+    void write(Element element, std::uint32_t value);
+
+    // A write by an instruction or the program, which leaves disabled relays alone.
+    void drive(Element element, std::uint32_t value);
+
+    [[nodiscard]] bool is_disabled(Element element) const { return disabled_[index_of(element)]; }
+    void set_disabled(Element element, bool disabled) { disabled_[index_of(element)] = disabled; }
+
+    // The manual's ROR.
+    void make_read_only(Range range) { read_only_.push_back(range); }
+    [[nodiscard]] bool is_read_only(Range range) const;
+
+    // Slaves mark their writes, so that a scan follows each one and no edge is lost.
+    void mark_written() { written_ = true; }
+    bool take_written() { return std::exchange(written_, false); }
+
+private:
+    // Where each area starts: relays in one array and registers in another, in the order of Area.
+    static constexpr std::array<unsigned, 11> starts{0, 256, 512, 2514, 3514, 3770, 0, 256, 568, 8640, 12736};
+    static constexpr std::size_t relay_count = 4026;
+    static constexpr std::size_t word_count = 20928;
+
+    static constexpr std::size_t index_of(Element element) {
+        const auto extra = element.is_long_counter() ? element.number - first_long_counter : 0;
+        return starts[static_cast<std::size_t>(element.area)] + element.number + extra;
+    }
+
+    std::array<bool, relay_count> relays_{};
+    std::array<std::uint16_t, word_count> words_{};
+    std::bitset<relay_count> disabled_;
+    std::vector<Range> read_only_;
+    bool written_ = false;
+};
+
+} // namespace fbsgw
