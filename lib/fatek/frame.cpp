@@ -1,0 +1,57 @@
+#include "fatek/frame.hpp"
+
+#include "base/checksum.hpp"
+#include "base/hex.hpp"
+
+namespace fbsgw::fatek {
+namespace {
+
+constexpr char stx = 0x02;
+constexpr char etx = 0x03;
+constexpr std::size_t head_size = 5; // STX, station, command
+constexpr std::size_t tail_size = 3; // sum, ETX
+
+} // namespace
+
+std::string_view describe(Error error) {
+    switch (error) {
+    case Error::none: return "success";
+    case Error::bad_value: return "value not allowed";
+    case Error::refused: return "malformed or cannot be carried out";
+    case Error::bad_address: return "address out of range";
+    }
+    return "see the PLC's manual";
+}
+
+Cut cut(Bytes input) {
+    return cut_between({stx, etx, longest_frame}, input);
+}
+
+std::optional<Frame> decode(Bytes frame, Checksum checksum) {
+    if (frame.size() < head_size + tail_size) {
+        return std::nullopt;
+    }
+    const auto text = as_text(frame);
+    const auto summed = frame.size() - tail_size;
+    const auto station = from_hex(text.substr(1, 2));
+    const auto command = from_hex(text.substr(3, 2));
+    const bool sum_holds = from_hex(text.substr(summed, 2)) == sum8(frame.first(summed));
+    if (!station || !command || (checksum == Checksum::check && !sum_holds)) {
+        return std::nullopt;
+    }
+    return Frame{low_byte(*station), static_cast<Command>(*command), text.substr(head_size, summed - head_size)};
+}
+
+void begin_frame(Buffer& out, std::uint8_t station, Command command) {
+    out.clear();
+    out.push(stx);
+    push_hex(out, station, 2);
+    push_hex(out, static_cast<std::uint8_t>(command), 2);
+}
+
+void end_frame(Buffer& out) {
+    push_hex(out, sum8(out.bytes()), 2);
+    out.push(etx);
+}
+
+} // namespace fbsgw::fatek

@@ -1,0 +1,33 @@
+// Carries out FATEK commands on the CPU's memory.
+#pragma once
+
+#include "fatek/frame.hpp"
+#include "memory/register_file.hpp"
+#include "memory/run_state.hpp"
+
+namespace fbsgw::fatek {
+
+class FieldReader;
+
+class Slave {
+public:
+    Slave(RegisterFile& memory, RunState& state) : memory_{memory}, state_{state} {}
+
+    // Puts the whole frame of the answer in `reply`, or nothing for a broadcast. A failed command changes nothing.
+    void serve(const Frame& request, Buffer& reply);
+
+private:
+    Error carry_out(const Frame& request, Buffer& reply);
+    Error read_status(FieldReader& fields, Command command, Buffer& reply) const;
+    Error run_or_stop(FieldReader& fields);
+    Error control_relay(FieldReader& fields);
+    Error read_run(FieldReader& fields, Command command, Buffer& reply) const;
+    Error write_run(FieldReader& fields, Command command);
+    Error read_mixed(FieldReader& fields, Buffer& reply) const;
+    Error write_mixed(FieldReader& fields);
+
+    RegisterFile& memory_;
+    RunState& state_;
+};
+
+} // namespace fbsgw::fatek

@@ -1,0 +1,16 @@
+// Modbus ASCII framing.
+#pragma once
+
+#include "base/cut.hpp"
+
+namespace fbsgw::modbus::ascii {
+
+inline constexpr std::size_t longest_frame = 513;
+
+Cut cut(Bytes input);
+
+// Puts the station and PDU of a frame that cut() found in `message`. False if it is malformed or its LRC is wrong.
+bool decode(Bytes frame, Buffer& message);
+void encode(Bytes message, Buffer& frame);
+
+} // namespace fbsgw::modbus::ascii

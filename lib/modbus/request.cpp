@@ -1,0 +1,75 @@
+#include "modbus/request.hpp"
+
+namespace fbsgw::modbus {
+namespace {
+
+// The field behind the address, which the reply to a write repeats.
+unsigned count_or_value(const Request& request, ConstWords values) {
+    if (request.action != Action::write_single) {
+        return request.count;
+    }
+    return holds_bits(request.table) && values[0] != 0 ? coil_on : values[0];
+}
+
+bool read_data(const Request& request, Bytes pdu, Words values) {
+    const auto data = pdu.subspan(2);
+    if (pdu[1] != data.size() || data.size() != data_size(request.table, request.count)) {
+        return false;
+    }
+    if (holds_bits(request.table)) {
+        for (unsigned i = 0; i < request.count; ++i) {
+            values[i] = packed_bit(data, i) ? 1 : 0;
+        }
+    } else {
+        read_words(data, values.first(request.count));
+    }
+    return true;
+}
+
+bool confirms_write(const Request& request, Bytes pdu, ConstWords values) {
+    return pdu.size() == 5 && word_at(pdu, 1) == request.address && word_at(pdu, 3) == count_or_value(request, values);
+}
+
+} // namespace
+
+Function Request::function() const {
+    if (action == Action::write) {
+        return holds_bits(table) ? Function::write_coils : Function::write_registers;
+    }
+    if (action == Action::write_single) {
+        return holds_bits(table) ? Function::write_coil : Function::write_register;
+    }
+    if (holds_bits(table)) {
+        return table == Table::coils ? Function::read_coils : Function::read_discrete_inputs;
+    }
+    return table == Table::holding_registers ? Function::read_holding_registers : Function::read_input_registers;
+}
+
+void encode(const Request& request, ConstWords values, Buffer& out) {
+    out.push(static_cast<std::uint8_t>(request.function()));
+    out.push_word(request.address);
+    out.push_word(count_or_value(request, values));
+    if (request.action != Action::write) {
+        return;
+    }
+    out.push(low_byte(data_size(request.table, request.count)));
+    if (holds_bits(request.table)) {
+        push_bits(out, request.count, [&](unsigned i) { return values[i] != 0; });
+    } else {
+        out.push_words(values.first(request.count));
+    }
+}
+
+std::optional<Exception> read_reply(const Request& request, Bytes pdu, Words values) {
+    const auto function = static_cast<std::uint8_t>(request.function());
+    if (pdu.size() == 2 && pdu[0] == (function | exception_flag) && pdu[1] != 0) {
+        return static_cast<Exception>(pdu[1]);
+    }
+    if (pdu.size() >= 2 && pdu[0] == function &&
+        (request.action == Action::read ? read_data(request, pdu, values) : confirms_write(request, pdu, values))) {
+        return Exception::none;
+    }
+    return std::nullopt;
+}
+
+} // namespace fbsgw::modbus

@@ -1,0 +1,173 @@
+#include "modbus/rtu.hpp"
+
+#include "base/checksum.hpp"
+#include "memory/special.hpp"
+#include "modbus/pdu.hpp"
+
+namespace fbsgw::modbus::rtu {
+namespace {
+
+constexpr std::size_t shortest_frame = 4;
+
+// The length of a frame: a fixed part, plus the byte count at `count_at` if it has one. Without either it is open, and
+// only the CRC can tell.
+struct Layout {
+    std::uint8_t fixed = 0;
+    std::uint8_t count_at = 0;
+
+    [[nodiscard]] bool is_open() const { return fixed == 0; }
+
+    // While the byte count has not arrived, the least that the length can be.
+    [[nodiscard]] std::size_t length(Bytes head) const {
+        return std::size_t{fixed} + (count_at != 0 && count_at < head.size() ? head[count_at] : 0U);
+    }
+};
+
+struct Layouts {
+    std::uint8_t function = 0;
+    Layout request;
+    Layout reply;
+    bool can_broadcast = false;
+};
+
+// Section 6 of the application protocol. Functions that we do not serve are here too, for our neighbours may.
+// clang-format off
+constexpr std::array<Layouts, 17> known_functions{{
+    {0x01, {8},      {5, 2}},
+    {0x02, {8},      {5, 2}},
+    {0x03, {8},      {5, 2}},
+    {0x04, {8},      {5, 2}},
+    {0x05, {8},      {8},    true},
+    {0x06, {8},      {8},    true},
+    {0x07, {4},      {5}},
+    {0x0B, {4},      {8}},
+    {0x0C, {4},      {5, 2}},
+    {0x0F, {9, 6},   {8},    true},
+    {0x10, {9, 6},   {8},    true},
+    {0x11, {4},      {5, 2}},
+    {0x14, {5, 2},   {5, 2}},
+    {0x15, {5, 2},   {5, 2}, true},
+    {0x16, {10},     {10},   true},
+    {0x17, {13, 10}, {5, 2}},
+    {0x18, {6},      {6, 3}},
+}};
+// clang-format on
+constexpr Layout exception_reply{5};
+
+Layouts layouts_of(std::uint8_t function) {
+    const auto* const found = std::ranges::find(known_functions, function, &Layouts::function);
+    return found == known_functions.end() ? Layouts{} : *found;
+}
+
+// What the bytes at one place amount to.
+struct Finding {
+    std::size_t frame = 0;
+    bool undecided = false;
+
+    [[nodiscard]] bool is_noise() const { return frame == 0 && !undecided; }
+};
+
+Finding try_open_length(Bytes head, bool silent) {
+    auto crc = crc16_start;
+    for (std::size_t length = 1; length <= std::min(head.size(), longest_frame); ++length) {
+        crc = crc16(head.subspan(length - 1, 1), crc);
+        if (crc == 0 && length >= shortest_frame) {
+            return {length};
+        }
+    }
+    return {0, !silent && head.size() < longest_frame};
+}
+
+Finding try_layout(Layout layout, Bytes head, bool silent) {
+    if (layout.is_open()) {
+        return try_open_length(head, silent);
+    }
+    const auto length = layout.length(head);
+    if (length > longest_frame) {
+        return {};
+    }
+    if (length > head.size()) {
+        return {0, !silent};
+    }
+    return {crc16(head.first(length)) == 0 ? length : 0};
+}
+
+// The awaited shape has the first word, even while it is unfinished: a frame whose CRC ends in 00 also passes the
+// check one byte early, where the other shape may happen to end.
+Finding try_awaited(const Layouts& layouts, Shape shape, Bytes head, bool silent) {
+    if (layouts.request.is_open() && !silent && head.size() < longest_frame) {
+        return {0, true};
+    }
+    const bool request = shape == Shape::request;
+    const auto found = try_layout(request ? layouts.request : layouts.reply, head, silent);
+    return found.is_noise() ? try_layout(request ? layouts.reply : layouts.request, head, silent) : found;
+}
+
+// A neighbour's frame may have either shape, and ends with whichever checks out first.
+Finding try_neighbour(const Layouts& layouts, Bytes head, bool silent) {
+    const auto request = try_layout(layouts.request, head, silent);
+    const auto reply = try_layout(layouts.reply, head, silent);
+    if (request.frame != 0 && reply.frame != 0) {
+        return {std::min(request.frame, reply.frame)};
+    }
+    return {request.frame + reply.frame, request.undecided || reply.undecided};
+}
+
+Finding examine(Bytes head, Awaited awaited, bool silent) {
+    if (head[0] > last_station) {
+        return {};
+    }
+    if (head.size() < 2) {
+        return {0, !silent};
+    }
+    const auto station = head[0];
+    const auto function = head[1];
+    const auto layouts = layouts_of(function);
+    if (station == broadcast_station) {
+        return layouts.can_broadcast && awaited.shape == Shape::request ? try_layout(layouts.request, head, silent)
+                                                                        : Finding{};
+    }
+    if (function == 0) {
+        return {};
+    }
+    if ((function & exception_flag) != 0) {
+        return try_layout(exception_reply, head, silent);
+    }
+    return station == awaited.station ? try_awaited(layouts, awaited.shape, head, silent)
+                                      : try_neighbour(layouts, head, silent);
+}
+
+} // namespace
+
+Cut cut(Bytes input, Awaited awaited, bool silent) {
+    for (std::size_t noise = 0; noise < input.size(); ++noise) {
+        if (const auto found = examine(input.subspan(noise), awaited, silent); !found.is_noise()) {
+            return {noise, found.frame};
+        }
+    }
+    return {input.size(), 0};
+}
+
+bool is_request(Bytes frame) {
+    const auto layout = layouts_of(frame[1]).request;
+    return (frame[1] & exception_flag) == 0 && (layout.is_open() || layout.length(frame) == frame.size());
+}
+
+Bytes message_of(Bytes frame) {
+    return frame.first(frame.size() - crc16_size);
+}
+
+void encode(Bytes message, Buffer& frame) {
+    frame.assign(message);
+    append_crc16(frame);
+}
+
+Duration frame_gap(const Line& line) {
+    // Modbus over Serial Line 2.5.1: 3.5 characters of 11 bits, and a fixed time above 19200 baud.
+    if (line.baud > 19200) {
+        return 1750us;
+    }
+    return (line.bit_times(7 * std::max(11U, line.character_bits())) + 1ns) / 2;
+}
+
+} // namespace fbsgw::modbus::rtu

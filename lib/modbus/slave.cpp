@@ -1,0 +1,115 @@
+#include "modbus/slave.hpp"
+
+namespace fbsgw::modbus {
+namespace {
+
+// Every request here opens with the function, an address, and a count or value.
+constexpr std::size_t head_size = 5;
+
+} // namespace
+
+void Slave::serve(Bytes request, Buffer& reply) {
+    if (const auto exception = carry_out(request, reply); exception != Exception::none) {
+        push_exception(reply, request[0], exception);
+    }
+}
+
+Exception Slave::carry_out(Bytes request, Buffer& reply) {
+    switch (static_cast<Function>(request[0])) {
+    case Function::read_coils: return read(Table::coils, request, reply);
+    case Function::read_discrete_inputs: return read(Table::discrete_inputs, request, reply);
+    case Function::read_holding_registers: return read(Table::holding_registers, request, reply);
+    case Function::read_input_registers: return read(Table::input_registers, request, reply);
+    case Function::write_coil: return write_one(Table::coils, request, reply);
+    case Function::write_register: return write_one(Table::holding_registers, request, reply);
+    case Function::write_coils: return write_many(Table::coils, request, reply);
+    case Function::write_registers: return write_many(Table::holding_registers, request, reply);
+    }
+    return Exception::illegal_function;
+}
+
+Exception Slave::read(Table table, Bytes request, Buffer& reply) {
+    const unsigned count = request.size() == head_size ? word_at(request, 3) : 0;
+    if (count == 0 || count > (holds_bits(table) ? most_bits_read : most_registers_read)) {
+        return Exception::illegal_value;
+    }
+    const auto found = locate(memory_, table, word_at(request, 1), count);
+    if (!found) {
+        return Exception::illegal_address;
+    }
+    const auto place = *found;
+    reply.push(request[0]);
+    reply.push(low_byte(data_size(table, count)));
+    if (holds_bits(table)) {
+        push_bits(reply, count, [&](unsigned i) { return memory_.relay(place.base + (place.offset + i)); });
+    } else if (swaps_words(place)) {
+        for (unsigned i = 0; i < count; ++i) {
+            reply.push_word(register_at(place, i));
+        }
+    } else {
+        reply.push_words(memory_.words(place.base, place.offset + count).last(count));
+    }
+    return Exception::none;
+}
+
+Exception Slave::write_one(Table table, Bytes request, Buffer& reply) {
+    if (request.size() != head_size) {
+        return Exception::illegal_value;
+    }
+    if (const auto value = word_at(request, 3); holds_bits(table) && value != coil_on && value != 0) {
+        return Exception::illegal_value;
+    }
+    // Bit 0 of a coil's FF00 or 0000 is the coil, just as in a run of packed bits.
+    const auto exception = store(table, word_at(request, 1), 1, request.subspan(3));
+    if (exception == Exception::none) {
+        reply.append(request);
+    }
+    return exception;
+}
+
+Exception Slave::write_many(Table table, Bytes request, Buffer& reply) {
+    if (request.size() <= head_size) {
+        return Exception::illegal_value;
+    }
+    const unsigned count = word_at(request, 3);
+    const auto data = request.subspan(head_size + 1);
+    if (count == 0 || count > (holds_bits(table) ? most_bits_written : most_registers_written) ||
+        request[head_size] != data.size() || data.size() != data_size(table, count)) {
+        return Exception::illegal_value;
+    }
+    const auto exception = store(table, word_at(request, 1), count, data);
+    if (exception == Exception::none) {
+        reply.append(request.first(head_size));
+    }
+    return exception;
+}
+
+Exception Slave::store(Table table, unsigned address, unsigned count, Bytes data) {
+    const auto place = locate(memory_, table, address, count);
+    if (!place || memory_.is_read_only({place->base + place->offset, count})) {
+        return Exception::illegal_address;
+    }
+    for (unsigned i = 0; i < count; ++i) {
+        if (holds_bits(table)) {
+            memory_.set_relay(place->base + (place->offset + i), packed_bit(data, i));
+        } else {
+            register_at(*place, i) = word_at(data, std::size_t{2} * i);
+        }
+    }
+    memory_.mark_written();
+    return Exception::none;
+}
+
+bool Slave::swaps_words(Place place) const {
+    return counter_words_ == WordOrder::high_first && place.base.area == Area::rc;
+}
+
+std::uint16_t& Slave::register_at(Place place, unsigned index) {
+    auto offset = place.offset + index;
+    if (swaps_words(place) && offset >= first_long_counter) {
+        offset ^= 1U;
+    }
+    return memory_.words(place.base, offset + 1).back();
+}
+
+} // namespace fbsgw::modbus

@@ -1,0 +1,32 @@
+// Carries out Modbus requests on the CPU's memory, whatever framing brought them.
+#pragma once
+
+#include "modbus/address_map.hpp"
+
+namespace fbsgw::modbus {
+
+// Which half of C200-C255 has the lower address. The manual does not say.
+enum class WordOrder : std::uint8_t { low_first, high_first };
+
+class Slave {
+public:
+    Slave(RegisterFile& memory, WordOrder counter_words) : memory_{memory}, counter_words_{counter_words} {}
+
+    // Appends the answer to `request`, a PDU of at least one byte. After an exception nothing has changed.
+    void serve(Bytes request, Buffer& reply);
+
+private:
+    Exception carry_out(Bytes request, Buffer& reply);
+    Exception read(Table table, Bytes request, Buffer& reply);
+    Exception write_one(Table table, Bytes request, Buffer& reply);
+    Exception write_many(Table table, Bytes request, Buffer& reply);
+    Exception store(Table table, unsigned address, unsigned count, Bytes data);
+
+    [[nodiscard]] bool swaps_words(Place place) const;
+    std::uint16_t& register_at(Place place, unsigned index);
+
+    RegisterFile& memory_;
+    WordOrder counter_words_;
+};
+
+} // namespace fbsgw::modbus
