@@ -1,0 +1,102 @@
+#include "cpu/contact.hpp"
+
+#include "base/text.hpp"
+
+namespace fbsgw {
+
+class Contact::Parser {
+public:
+    Parser(std::string_view text, std::vector<Step>& steps) : rest_{text}, steps_{steps} { advance(); }
+
+    void parse() {
+        parse_either(0);
+        if (!token_.empty()) {
+            throw BadInput{"{} is out of place; join relays with 'and' or 'or', as in M1 and not M2",
+                           in_quotes(token_)};
+        }
+    }
+
+private:
+    // Each level leaves at most two bits waiting, and the stack has 64.
+    static constexpr unsigned deepest = 24;
+
+    // NOLINTBEGIN(misc-no-recursion): the depth is limited
+    void parse_either(unsigned depth) {
+        parse_both(depth);
+        while (accept("or")) {
+            parse_both(depth);
+            steps_.push_back({Operation::either, {}});
+        }
+    }
+
+    void parse_both(unsigned depth) {
+        parse_term(depth);
+        while (accept("and")) {
+            parse_term(depth);
+            steps_.push_back({Operation::both, {}});
+        }
+    }
+
+    void parse_term(unsigned depth) {
+        if (depth > deepest) {
+            throw BadInput{"the contact is nested more than {} deep", deepest};
+        }
+        if (accept("not")) {
+            parse_term(depth + 1);
+            steps_.push_back({Operation::negate, {}});
+        } else if (accept("(")) {
+            parse_either(depth + 1);
+            if (!accept(")")) {
+                throw BadInput{"a bracket is not closed"};
+            }
+        } else if (token_.empty()) {
+            throw BadInput{"a relay is missing; write a contact as M1, or as M1 and not M2"};
+        } else {
+            steps_.push_back({Operation::load, parse_relay(token_)});
+            advance();
+        }
+    }
+    // NOLINTEND(misc-no-recursion)
+
+    bool accept(std::string_view word) {
+        const bool found = lower_case(token_) == word;
+        if (found) {
+            advance();
+        }
+        return found;
+    }
+
+    void advance() {
+        rest_ = trimmed(rest_);
+        token_ = rest_.substr(0, std::max<std::size_t>(rest_.find_first_of(" \t\r\n()"), 1));
+        rest_.remove_prefix(token_.size());
+    }
+
+    std::string_view rest_;
+    std::string_view token_;
+    std::vector<Step>& steps_;
+};
+
+Contact::Contact(std::string_view text) {
+    Parser{text, steps_}.parse();
+}
+
+bool Contact::is_closed(const RegisterFile& memory) const {
+    std::uint64_t stack = 0;
+    for (const auto& step : steps_) {
+        const auto top = stack & 1U;
+        switch (step.operation) {
+        case Operation::load: stack = stack << 1 | (memory.relay(step.relay) ? 1U : 0U); break;
+        case Operation::negate: stack ^= 1U; break;
+        case Operation::both: stack = stack >> 1 & (~std::uint64_t{1} | top); break;
+        case Operation::either: stack = stack >> 1 | top; break;
+        }
+    }
+    return (stack & 1U) != 0;
+}
+
+bool Contact::reads(Element relay) const {
+    return std::ranges::find(steps_, relay, &Step::relay) != steps_.end();
+}
+
+} // namespace fbsgw

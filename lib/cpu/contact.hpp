@@ -1,0 +1,32 @@
+// An instruction's input: relays joined by not, and, or and brackets.
+#pragma once
+
+#include "memory/register_file.hpp"
+
+namespace fbsgw {
+
+class Contact {
+public:
+    // Never closed.
+    Contact() = default;
+
+    // Throws BadInput.
+    explicit Contact(std::string_view text);
+
+    [[nodiscard]] bool is_closed(const RegisterFile& memory) const;
+    [[nodiscard]] bool reads(Element relay) const;
+
+private:
+    class Parser;
+
+    enum class Operation : std::uint8_t { load, negate, both, either };
+    struct Step {
+        Operation operation;
+        Element relay;
+    };
+
+    // In postfix order, run on a stack of bits as a PLC runs its ladder.
+    std::vector<Step> steps_;
+};
+
+} // namespace fbsgw

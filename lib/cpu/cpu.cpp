@@ -1,0 +1,268 @@
+#include "cpu/cpu.hpp"
+
+#include "base/text.hpp"
+#include "modbus/tcp.hpp"
+
+namespace fbsgw {
+namespace {
+
+// Contacts can be wired to oscillate. After this many rounds at one instant the rest of the daemon gets a turn.
+constexpr unsigned most_rounds = 200;
+constexpr Duration breather = 10ms;
+
+// A contact on M1925, which changes with every scan, needs scans to go on as they do on the PLC.
+constexpr Duration free_running_scan = 10ms;
+
+Duration shortest_tick(const std::vector<Rung>& rungs) {
+    const auto is_read = [&](Element relay) {
+        return std::ranges::any_of(rungs, [&](const Rung& rung) {
+            return rung.en.reads(relay) || rung.pau.reads(relay) || rung.abt.reads(relay);
+        });
+    };
+    if (!is_read(special::pulses.first) && is_read(special::scan_toggle)) {
+        return free_running_scan;
+    }
+    for (unsigned i = 0; i < pulse_periods.size(); ++i) {
+        if (is_read(special::pulses.first + i)) {
+            return pulse_periods[i] / 2;
+        }
+    }
+    return {};
+}
+
+} // namespace
+
+Cpu::Cpu(const Setup& setup, Host& host, Logic* logic)
+    : host_{host}, logic_{logic}, memory_{setup.memory}, slaves_{{memory_, state_}, {memory_, setup.counter_words}},
+      rungs_{setup.rungs}, inputs_(rungs_.size()), contact_tick_{shortest_tick(rungs_)} {
+    for (PortNumber number = 1; number <= port_count; ++number) {
+        ports_.emplace_back(memory_, setup.edition, host, number, setup.ports[number - 1], slaves_);
+    }
+    for (auto& rung : rungs_) {
+        auto& port = ports_[rung.instruction.port - 1];
+        port.attach(instructions_.emplace_back(std::move(rung.instruction), port.channel()));
+    }
+}
+
+void Cpu::set_time(Time now, WallTime wall_time) {
+    now_ = now;
+    show_pulses(memory_, now);
+    if (wall_time != wall_time_) {
+        wall_time_ = wall_time;
+        show_calendar(memory_, wall_time);
+    }
+}
+
+void Cpu::receive(PortNumber port, Bytes bytes, link::LineError error) {
+    ports_[port - 1].channel().wire.receive(bytes, error, now_);
+}
+
+// The ports come first in each round, so that no scan stands between a request and the line.
+void Cpu::advance() {
+    if (scans_ == 0) {
+        scan();
+    }
+    for (unsigned round = 0; round < most_rounds; ++round) {
+        Now now{now_};
+        const bool progress = poll_ports(now);
+        if (is_scan_due(now)) {
+            scan();
+        } else if (!progress) {
+            deadline_ = now.next();
+            return;
+        }
+    }
+    deadline_ = now_ + breather;
+}
+
+bool Cpu::poll_ports(Now& now) {
+    bool any = false;
+    for (auto& port : ports_) {
+        const auto progress = port.poll(now);
+        any = any || progress != link::Port::Progress::none;
+        if (progress == link::Port::Progress::ended) {
+            owe_scans(1);
+        } else if (progress == link::Port::Progress::served) {
+            scan_if_written();
+        }
+    }
+    return any;
+}
+
+bool Cpu::is_scan_due(Now& now) {
+    return memory_.take_written() || owed_scans_ != 0 || now.reached(next_scan_);
+}
+
+bool Cpu::scan_if_written() {
+    if (!memory_.take_written()) {
+        return false;
+    }
+    // The clock belongs to the host: a write to it does not last.
+    show_pulses(memory_, now_);
+    show_calendar(memory_, wall_time_);
+    scan();
+    return true;
+}
+
+void Cpu::follow_write() {
+    if (scan_if_written()) {
+        advance();
+    }
+}
+
+void Cpu::scan() {
+    ++scans_;
+    owed_scans_ -= std::min(owed_scans_, 1U);
+    follow_run_state();
+    for (auto& port : ports_) {
+        port.show_ready();
+    }
+    if (state_.running) {
+        memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
+        memory_.drive(special::scan_toggle, memory_.relay(special::scan_toggle) ? 0 : 1);
+        read_station();
+        run_program();
+        follow_run_state();
+    }
+    read_station();
+    for (auto& port : ports_) {
+        port.read_settings(station_, state_.running);
+    }
+    if (state_.running) {
+        run_instructions();
+    }
+    if (std::exchange(is_first_scan_, false)) {
+        owe_scans(1);
+    }
+    plan_next_scan();
+}
+
+void Cpu::follow_run_state() {
+    memory_.drive(special::running, state_.running ? 1 : 0);
+    if (state_.running == std::exchange(was_running_, state_.running)) {
+        return;
+    }
+    is_first_scan_ = state_.running;
+    if (state_.running) {
+        state_.watchdog = false;
+        program_error_.clear();
+    } else {
+        memory_.drive(special::first_scan, 0);
+        for (auto& instruction : instructions_) {
+            instruction.stop(now_);
+        }
+        owe_scans(1);
+    }
+    host_.report(Severity::info,
+                 state_.running ? "the CPU is in RUN" : "the CPU is in STOP; the slaves go on answering");
+}
+
+void Cpu::run_program() {
+    if (logic_ == nullptr) {
+        return;
+    }
+    auto failure = is_first_scan_ ? logic_->start(memory_, now_) : std::nullopt;
+    if (!failure) {
+        failure = logic_->scan(now_);
+    }
+    if (failure) {
+        program_error_ = std::move(*failure);
+        state_ = {.running = false, .watchdog = true};
+        host_.report(Severity::error, "the program failed: " + program_error_);
+    }
+}
+
+// With 55H in its high byte R4055 defines the station, and otherwise it shows it.
+void Cpu::read_station() {
+    auto& word = memory_.word(special::station);
+    const bool defines = high_byte(word) == special::key_55;
+    const bool nonsense = defines && (low_byte(word) == broadcast_station || low_byte(word) > last_station);
+    if (!defines) {
+        word = make_word(high_byte(word), station_);
+    } else if (!nonsense) {
+        station_ = low_byte(word);
+    } else if (!station_is_nonsense_) {
+        host_.report(Severity::warning,
+                     fmt::format("R4055 = {:04X}H names no station from 1 to {}; the station stays {}", word,
+                                 last_station, station_));
+    }
+    station_is_nonsense_ = nonsense;
+}
+
+// Every contact is read before any instruction acts, so their order in the file gives none an advantage.
+void Cpu::run_instructions() {
+    for (std::size_t i = 0; i < rungs_.size(); ++i) {
+        const auto& rung = rungs_[i];
+        inputs_[i] = {rung.en.is_closed(memory_), rung.pau.is_closed(memory_), rung.abt.is_closed(memory_)};
+    }
+    auto inputs = inputs_.begin();
+    for (auto& instruction : instructions_) {
+        if (instruction.scan(*inputs++, now_)) {
+            owe_scans(1);
+        }
+    }
+    for (auto& port : ports_) {
+        if (port.grant(now_)) {
+            owe_scans(port.channel().settings.scans_per_transaction - 1);
+        }
+    }
+}
+
+void Cpu::plan_next_scan() {
+    next_scan_ = never;
+    if (!state_.running) {
+        return;
+    }
+    if (contact_tick_ != Duration{}) {
+        next_scan_ = next_multiple(now_, contact_tick_);
+    }
+    if (logic_ != nullptr) {
+        next_scan_ = std::min(next_scan_, logic_->next_scan());
+    }
+    for (const auto& instruction : instructions_) {
+        next_scan_ = std::min(next_scan_, instruction.next_start());
+    }
+}
+
+void Cpu::serve_modbus_tcp(Bytes frame, Buffer& reply) {
+    const auto unit = modbus::tcp::unit_of(frame);
+    const auto pdu = modbus::tcp::pdu_of(frame);
+    modbus::tcp::begin_reply(reply, frame);
+    if (unit == station_ || modbus::tcp::is_direct_unit(unit)) {
+        slaves_.modbus.serve(pdu, reply);
+    } else {
+        push_exception(reply, pdu[0], modbus::Exception::no_gateway_path);
+    }
+    modbus::tcp::end_reply(reply);
+    follow_write();
+}
+
+void Cpu::serve_fatek(Bytes frame, fatek::Checksum checksum, Buffer& reply) {
+    reply.clear();
+    const auto request = fatek::decode(frame, checksum);
+    if (request && (request->station == station_ || request->station == broadcast_station)) {
+        slaves_.fatek.serve(*request, reply);
+        follow_write();
+    }
+}
+
+void Cpu::write(Element first, std::span<const std::uint32_t> values) {
+    const Range range{first, static_cast<unsigned>(values.size())};
+    require_exists(range);
+    if (memory_.is_read_only(range)) {
+        throw BadInput{"{} touches a read-only (ror) range; change it in the configuration file", to_string(range)};
+    }
+    for (unsigned i = 0; i < range.count; ++i) {
+        memory_.write(first + i, values[i]);
+    }
+    memory_.mark_written();
+    follow_write();
+}
+
+void Cpu::set_running(bool running) {
+    state_.running = running;
+    memory_.mark_written();
+    follow_write();
+}
+
+} // namespace fbsgw

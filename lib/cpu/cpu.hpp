@@ -1,0 +1,82 @@
+// The CPU: memory, slaves, ports and instructions, tied together by the scan.
+#pragma once
+
+#include "cpu/clock.hpp"
+#include "cpu/logic.hpp"
+#include "cpu/setup.hpp"
+#include "link/port.hpp"
+
+#include <deque>
+
+namespace fbsgw {
+
+// Its driver sets the time, hands over what has happened, calls advance(), and sleeps until deadline().
+class Cpu {
+public:
+    // `logic` is null without a program.
+    Cpu(const Setup& setup, Host& host, Logic* logic);
+    Cpu(const Cpu&) = delete;
+    Cpu& operator=(const Cpu&) = delete;
+
+    void set_time(Time now, WallTime wall_time);
+    void advance();
+    [[nodiscard]] Time now() const { return now_; }
+    [[nodiscard]] Time deadline() const { return deadline_; }
+
+    void set_online(PortNumber port, bool online) { ports_[port - 1].channel().wire.set_online(online); }
+    void receive(PortNumber port, Bytes bytes, link::LineError error = link::LineError::none);
+
+    // A frame from the network. `reply` stays empty if there is none. A write is followed by its scan.
+    void serve_modbus_tcp(Bytes frame, Buffer& reply);
+    void serve_fatek(Bytes frame, fatek::Checksum checksum, Buffer& reply);
+
+    // The operator's commands, each followed by its scan. write() throws BadInput, and then changes nothing.
+    void write(Element first, std::span<const std::uint32_t> values);
+    void set_running(bool running);
+
+    [[nodiscard]] const RegisterFile& memory() const { return memory_; }
+    [[nodiscard]] const RunState& state() const { return state_; }
+    [[nodiscard]] const std::string& program_error() const { return program_error_; }
+    [[nodiscard]] std::uint8_t station() const { return station_; }
+    [[nodiscard]] std::uint64_t scans() const { return scans_; }
+    [[nodiscard]] const link::Port& port(PortNumber number) const { return ports_[number - 1]; }
+    [[nodiscard]] const std::deque<link::Instruction>& instructions() const { return instructions_; }
+
+private:
+    bool poll_ports(Now& now);
+    bool is_scan_due(Now& now);
+    void scan();
+    bool scan_if_written();
+    void follow_write();
+    void follow_run_state();
+    void run_program();
+    void read_station();
+    void run_instructions();
+    void plan_next_scan();
+    void owe_scans(unsigned count) { owed_scans_ = std::max(owed_scans_, count); }
+
+    Host& host_;
+    Logic* logic_;
+    RegisterFile memory_;
+    RunState state_;
+    link::Slaves slaves_;
+    std::deque<link::Port> ports_;
+    std::vector<Rung> rungs_;
+    std::deque<link::Instruction> instructions_;
+    std::vector<link::Inputs> inputs_;
+    Duration contact_tick_{}; // how often a clock relay in some contact changes
+
+    Time now_{};
+    WallTime wall_time_ = WallTime::min();
+    Time deadline_{};
+    Time next_scan_ = never;
+    unsigned owed_scans_ = 1;
+    std::uint64_t scans_ = 0;
+    bool was_running_ = false;
+    bool is_first_scan_ = false;
+    std::string program_error_;
+    std::uint8_t station_ = 1;
+    bool station_is_nonsense_ = false;
+};
+
+} // namespace fbsgw

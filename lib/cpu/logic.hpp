@@ -1,0 +1,21 @@
+// The user's program, as the scan sees it.
+#pragma once
+
+#include "base/time.hpp"
+#include "memory/register_file.hpp"
+
+namespace fbsgw {
+
+class Logic {
+public:
+    virtual ~Logic() = default;
+
+    // Both return the cause of a failure, which stops the CPU. start() comes before the first scan after each RUN.
+    virtual std::optional<std::string> start(RegisterFile& memory, Time now) = 0;
+    virtual std::optional<std::string> scan(Time now) = 0;
+
+    // When it wants the next scan, should nothing call for one earlier.
+    [[nodiscard]] virtual Time next_scan() const = 0;
+};
+
+} // namespace fbsgw

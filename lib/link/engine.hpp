@@ -1,0 +1,45 @@
+// What each mode does with a port once the handshake has won it one.
+#pragma once
+
+#include "link/channel.hpp"
+
+namespace fbsgw::link {
+
+// WR+0 and WR+1.
+struct Report {
+    Result result = Result::ok;
+    std::uint8_t row = 0;
+    std::uint8_t station = 0;
+    std::uint8_t command = 0;
+};
+
+struct Outcome {
+    enum class Scope : std::uint8_t {
+        row,      // one row of a table is over, and the port is free
+        table,    // the last row, or the only message, is over, and the port is free
+        unusable, // there is no row that could be tried, and the port is free
+        message,  // MD2 has dealt with a message, and listens on
+        packet,   // MD3 has dealt with a row, and goes on
+    };
+
+    Report report;
+    Scope scope = Scope::row;
+    bool ends_pass = scope == Scope::table;
+};
+
+class Engine {
+public:
+    virtual ~Engine() = default;
+
+    // Reads the SR table. If that forbids the transaction, this is already its outcome.
+    virtual std::optional<Outcome> start() = 0;
+    virtual std::optional<Outcome> poll(Now& now) = 0;
+
+    // The transaction in hand.
+    [[nodiscard]] virtual Report report() const { return {}; }
+
+    // Gives up the transaction in hand, if there is one, and goes back to the first row.
+    virtual void abort(Time now) = 0;
+};
+
+} // namespace fbsgw::link

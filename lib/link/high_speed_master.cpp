@@ -1,0 +1,151 @@
+#include "link/high_speed_master.hpp"
+
+namespace fbsgw::link {
+namespace {
+
+// What a Linux slave behind a USB adapter may need to answer.
+constexpr Duration automatic_margin = 50ms;
+
+// R4059's high byte. Line errors have their own values.
+constexpr std::uint8_t crc_error = 0x08;
+
+std::uint8_t abnormal_code(Fault fault) {
+    if (fault.kind == Fault::Kind::line_error) {
+        return fault.code;
+    }
+    return fault.kind == Fault::Kind::garbled ? crc_error : static_cast<std::uint8_t>(fault.result());
+}
+
+} // namespace
+
+std::optional<Outcome> HighSpeedMaster::start() {
+    const auto station = channel_.settings.station;
+    if (station != 1 && channel_.memory.word(special::high_speed_master) != make_word(special::key_55, station)) {
+        return Outcome{{Result::bad_table}, Outcome::Scope::unusable};
+    }
+    // The whole table is checked before the link starts. It may change later, so each row is checked again in turn.
+    for (unsigned index = 0; index == 0 || index < table_.size(); ++index) {
+        if (const auto refusal = load_row(index)) {
+            return refusal;
+        }
+    }
+    phase_ = Phase::choosing;
+    next_row_ = 0;
+    cycle_is_over_ = false;
+    report_ = {};
+    return std::nullopt;
+}
+
+std::optional<Outcome> HighSpeedMaster::load_row(unsigned index) {
+    if (const auto result = table_.check(); result != Result::ok) {
+        return Outcome{{result}, Outcome::Scope::unusable};
+    }
+    index = index < table_.size() ? index : 0;
+    next_row_ = index + 1;
+    is_last_row_ = next_row_ == table_.size();
+    const auto row = table_.row(index);
+    report_ = {check_row(Mode::md3, channel_.edition, row), low_byte(index), row.station,
+               static_cast<std::uint8_t>(row.command)};
+    if (report_.result != Result::ok) {
+        return Outcome{report_, Outcome::Scope::unusable};
+    }
+    const bool ours = row.station == channel_.settings.station;
+    header_ = {ours ? packet::Kind::data : packet::Kind::poll, row.station, local_range(row)};
+    packet::encode(header_, channel_.memory, frame_);
+    return std::nullopt;
+}
+
+std::optional<Outcome> HighSpeedMaster::poll(Now& now) {
+    if (phase_ == Phase::choosing) {
+        if (cycle_is_over_ && channel_.memory.relay(special::high_speed_once)) {
+            return Outcome{report_, Outcome::Scope::table};
+        }
+        if (const auto refusal = load_row(next_row_)) {
+            return refusal;
+        }
+        saw_wrong_reply_ = false;
+        phase_ = Phase::sending;
+    }
+    const auto fault = exchange(now);
+    if (!fault) {
+        return std::nullopt;
+    }
+    if (header_.kind == packet::Kind::poll) {
+        channel_.stations.record(header_.station, *fault, timeout(), now.time());
+        log_fault(*fault);
+    }
+    phase_ = Phase::choosing;
+    cycle_is_over_ = is_last_row_;
+    auto report = report_;
+    report.result = fault->result();
+    return Outcome{report, Outcome::Scope::packet, is_last_row_};
+}
+
+std::optional<Fault> HighSpeedMaster::exchange(Now& now) {
+    auto& wire = channel_.wire;
+    if (phase_ == Phase::sending) {
+        switch (
+            channel_.pacer.send(frame_.bytes(), channel_.settings.high_speed_line, wire.time_for(packet::gap), now)) {
+        case Pacer::Turn::wait: return std::nullopt;
+        case Pacer::Turn::jammed: return Fault{Fault::Kind::jammed};
+        case Pacer::Turn::sent: phase_ = Phase::waiting;
+        }
+    }
+    if (header_.kind == packet::Kind::poll) {
+        return await_data(now);
+    }
+    if (!now.reached(wire.sent_until() + (wire.is_online() ? Duration{} : timeout()))) {
+        return std::nullopt;
+    }
+    return wire.is_online() ? Fault{} : Fault{Fault::Kind::offline};
+}
+
+std::optional<Fault> HighSpeedMaster::await_data(Now& now) {
+    auto& wire = channel_.wire;
+    const packet::Header wanted{packet::Kind::data, header_.station, header_.registers};
+    const bool silent = wire.is_silent_for(wire.patience(), now);
+    while (const auto received = wire.take(packet::cut(wire.input(), silent))) {
+        const auto header = packet::header_of(received->frame);
+        if (header == wanted && !received->damaged) {
+            wire.count_good_frame();
+            packet::store(received->frame, channel_.memory);
+            return Fault{};
+        }
+        if (header.kind == packet::Kind::data && header.station == wanted.station) {
+            wire.count_bad_frame();
+            saw_wrong_reply_ = true;
+        } else {
+            wire.explain_heard();
+        }
+    }
+    if (!channel_.pacer.timed_out(timeout(), wire.patience(), now)) {
+        return std::nullopt;
+    }
+    wire.discard_input();
+    return fault_at_timeout(wire, saw_wrong_reply_);
+}
+
+Duration HighSpeedMaster::timeout() const {
+    const auto setting = channel_.memory.word(special::high_speed_timeout);
+    if (high_byte(setting) == special::key_56 && low_byte(setting) != 0) {
+        return low_byte(setting) * 1ms;
+    }
+    return channel_.wire.time_for(packet::longest_frame) + automatic_margin;
+}
+
+void HighSpeedMaster::log_fault(Fault fault) {
+    if (fault) {
+        auto& errors = channel_.memory.word(special::high_speed_errors);
+        errors = make_word(abnormal_code(fault), std::min(low_byte(errors) + 1U, 255U));
+        channel_.memory.word(special::high_speed_failed_station) = header_.station;
+    }
+}
+
+void HighSpeedMaster::abort(Time /*now*/) {
+    if (phase_ == Phase::sending) {
+        channel_.pacer.cancel();
+    }
+    phase_ = Phase::choosing;
+}
+
+} // namespace fbsgw::link

@@ -1,0 +1,40 @@
+// CLINK MD3: goes round the table, sending our own registers and calling on each station to send its own.
+#pragma once
+
+#include "link/engine.hpp"
+#include "link/packet.hpp"
+#include "link/table.hpp"
+
+namespace fbsgw::link {
+
+class HighSpeedMaster final : public Engine {
+public:
+    HighSpeedMaster(Channel& channel, ConstWords table) : channel_{channel}, table_{Mode::md3, table} {}
+
+    std::optional<Outcome> start() override;
+    std::optional<Outcome> poll(Now& now) override;
+    [[nodiscard]] Report report() const override { return report_; }
+    void abort(Time now) override;
+
+private:
+    enum class Phase : std::uint8_t { choosing, sending, waiting };
+
+    std::optional<Outcome> load_row(unsigned index);
+    std::optional<Fault> exchange(Now& now);
+    std::optional<Fault> await_data(Now& now);
+    [[nodiscard]] Duration timeout() const;
+    void log_fault(Fault fault);
+
+    Channel& channel_;
+    Table table_;
+    Phase phase_ = Phase::choosing;
+    unsigned next_row_ = 0;
+    bool is_last_row_ = false;
+    bool cycle_is_over_ = false;
+    Report report_;
+    packet::Header header_;
+    Buffer frame_;
+    bool saw_wrong_reply_ = false;
+};
+
+} // namespace fbsgw::link

@@ -1,0 +1,237 @@
+#include "link/instruction.hpp"
+
+#include "link/high_speed_master.hpp"
+#include "link/poller.hpp"
+#include "link/receiver.hpp"
+#include "link/sender.hpp"
+
+#include <fmt/core.h>
+
+namespace fbsgw::link {
+namespace {
+
+using Scope = Outcome::Scope;
+
+// WR+4.
+constexpr std::size_t flags_word = 4;
+constexpr unsigned flag_waiting = 1U << 0;
+constexpr unsigned flag_has_run = 1U << 4;
+constexpr unsigned flag_act = 1U << 12;
+constexpr unsigned flag_err = 1U << 13;
+constexpr unsigned flag_dn = 1U << 14;
+
+// A refused row sends nothing. It still takes a moment, as it takes a scan on the PLC, so that cycling cannot spin.
+constexpr Duration refusal_time = 10ms;
+constexpr Duration retry_unusable_table = 500ms;
+
+Words words_of(RegisterFile& memory, const std::optional<Range>& range, std::vector<std::uint16_t>& own) {
+    return range ? memory.words(range->first, range->count) : Words{own};
+}
+
+std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& channel, ConstWords table, Words work) {
+    switch (setup.mode) {
+    case Mode::m_bus:
+        return std::make_unique<Poller>(channel, setup.ascii ? Protocol::modbus_ascii : Protocol::modbus_rtu, table);
+    case Mode::md0: return std::make_unique<Poller>(channel, Protocol::fatek, table);
+    case Mode::md1: return std::make_unique<Sender>(channel, table, work.subspan(work_registers));
+    case Mode::md2: return std::make_unique<Receiver>(channel, table, work.subspan(work_registers));
+    case Mode::md3: break;
+    }
+    return std::make_unique<HighSpeedMaster>(channel, table);
+}
+
+} // namespace
+
+Instruction::Instruction(InstructionSetup setup, Channel& channel)
+    : setup_{std::move(setup)}, channel_{channel},
+      own_work_(work_registers + (is_free_protocol(setup_.mode) && !setup_.wr ? 1 + longest_message : 0)),
+      work_{words_of(channel.memory, setup_.wr, own_work_)},
+      engine_{make_engine(setup_, channel, words_of(channel.memory, setup_.sr, setup_.table), work_)} {
+    rows_.reserve(is_free_protocol(setup_.mode) ? 1 : most_rows);
+}
+
+bool Instruction::scan(Inputs inputs, Time now) {
+    const auto before = state_;
+    const bool pulsed = pulse_scans_ != 0;
+    const bool edge = inputs.en && !inputs_.en && !inputs.pau && !inputs.abt;
+    inputs_ = inputs;
+    end_pulse();
+    if (inputs.abt || (inputs.pau && keeps_port() && state_ == State::active)) {
+        abort(now);
+    } else if (edge && state_ != State::waiting && !(keeps_port() && state_ == State::active) && !needs_abort_) {
+        edge_is_pending_ = true;
+        is_continuous_ = !keeps_port();
+    }
+    is_continuous_ = is_continuous_ && channel_.settings.continuous;
+    // With no EN there is no way to restart by hand, so clearing M1967 does it.
+    if (inputs.abt || (setup_.cycles && !channel_.memory.relay(special::high_speed_once))) {
+        needs_abort_ = false;
+    }
+    if (state_ == State::idle && (edge_is_pending_ || now >= next_start())) {
+        edge_is_pending_ = false;
+        state_ = State::waiting;
+    }
+    show_outputs();
+    return state_ != before || pulsed;
+}
+
+// MD2's outputs are on for one scan, and then off for one before the next message may raise them.
+void Instruction::end_pulse() {
+    if (pulse_scans_ != 0 && --pulse_scans_ == 1) {
+        err_ = dn_ = false;
+        channel_.memory.drive(special::port(setup_.port).finished, 0);
+    }
+}
+
+bool Instruction::may_start_by_itself() const {
+    return (setup_.cycles || is_continuous_) && state_ == State::idle && !inputs_.pau && !inputs_.abt && !needs_abort_;
+}
+
+Time Instruction::next_start() const {
+    return may_start_by_itself() ? next_pass_ : never;
+}
+
+void Instruction::abort(Time now) {
+    engine_->abort(now);
+    refusal_.reset();
+    state_ = State::idle;
+    edge_is_pending_ = is_continuous_ = false;
+    pass_began_ = never;
+}
+
+void Instruction::stop(Time now) {
+    abort(now);
+    inputs_ = {};
+    needs_abort_ = has_run_ = err_ = dn_ = false;
+    pulse_scans_ = 0;
+    next_pass_ = {};
+    forget_rows_from(0);
+    show_outputs();
+}
+
+void Instruction::take_port(Time now) {
+    state_ = State::active;
+    has_run_ = true;
+    err_ = dn_ = false;
+    // A pass that is less than a period late keeps the beat.
+    if (pass_began_ == never) {
+        pass_began_ = now - next_pass_ < setup_.every ? next_pass_ : now;
+    }
+    channel_.memory.drive(special::port(setup_.port).finished, 0);
+    refusal_ = channel_.options.fitted ? engine_->start() : Outcome{{Result::bad_port}, Scope::unusable};
+    refusal_ends_ = now + refusal_time;
+    // A fault stays on show through the next transaction, or nobody outside the scan could ever read it.
+    if (!refusal_ && (!last_report_ || last_report_->result == Result::ok || keeps_port())) {
+        show(engine_->report());
+    }
+    show_outputs();
+}
+
+bool Instruction::poll(Now& now) {
+    std::optional<Outcome> outcome;
+    if (refusal_) {
+        if (now.reached(refusal_ends_)) {
+            outcome.swap(refusal_);
+        }
+    } else if (pulse_scans_ == 0) {
+        outcome = engine_->poll(now);
+    }
+    if (outcome) {
+        conclude(*outcome, now.time());
+    }
+    return outcome.has_value();
+}
+
+void Instruction::conclude(const Outcome& outcome, Time now) {
+    auto report = outcome.report;
+    const bool single_cycle = setup_.mode == Mode::md3 && outcome.scope == Scope::table;
+    if (!single_cycle) {
+        record(outcome, now);
+    }
+    if (outcome.scope == Scope::packet) {
+        report.result = Result::ok; // MD3's WR+0 speaks of the table; R4058 and R4059 speak of the stations
+        show(report);
+        return;
+    }
+    show(report);
+    err_ = report.result != Result::ok;
+    dn_ = !err_ || (setup_.mode == Mode::m_bus ? channel_.edition.done_after_error : setup_.mode != Mode::md3);
+    if (outcome.scope == Scope::table || outcome.scope == Scope::message) {
+        channel_.memory.drive(special::port(setup_.port).finished, 1);
+    }
+    if (outcome.scope == Scope::message) {
+        pulse_scans_ = 2;
+    } else {
+        state_ = State::idle;
+        needs_abort_ = single_cycle;
+        plan_next_pass(outcome.scope, now);
+    }
+    show_outputs();
+}
+
+void Instruction::record(const Outcome& outcome, Time now) {
+    const auto& report = outcome.report;
+    const bool succeeded = report.result == Result::ok;
+    ++transactions_;
+    failures_ += succeeded ? 0 : 1;
+    last_report_ = report;
+    if (rows_.size() <= report.row) {
+        rows_.resize(report.row + 1U);
+    }
+    auto& row = rows_[report.row];
+    if (is_refusal(report.result) && row.result != report.result && outcome.scope != Scope::message) {
+        channel_.wire.report(Severity::warning,
+                             fmt::format("{}: row {} gives result {:X}, {}", setup_.name, report.row,
+                                         static_cast<unsigned>(report.result), describe(report.result)));
+    }
+    row.result = report.result;
+    row.station = report.station;
+    row.last_success = succeeded ? now : row.last_success;
+    if (report.row < setup_.ok.size()) {
+        drive(setup_.ok[report.row], succeeded);
+    }
+    if (outcome.ends_pass || outcome.scope == Scope::unusable) {
+        rows_.resize(report.row + 1U); // the table may have shrunk
+        forget_rows_from(outcome.ends_pass ? rows_.size() : 0);
+    }
+}
+
+void Instruction::forget_rows_from(std::size_t first) {
+    for (auto row = first; row < setup_.ok.size(); ++row) {
+        drive(setup_.ok[row], false);
+    }
+}
+
+void Instruction::plan_next_pass(Scope scope, Time now) {
+    if (scope != Scope::row) {
+        next_pass_ =
+            std::max(pass_began_ + setup_.every, scope == Scope::unusable ? now + retry_unusable_table : Time{});
+        pass_began_ = never;
+    }
+}
+
+void Instruction::show(const Report& report) {
+    work_[0] = make_word(static_cast<unsigned>(report.result), report.row);
+    work_[1] = make_word(report.station, report.command);
+    if (channel_.settings.continuous && !keeps_port()) {
+        std::copy_n(work_.begin(), 2, channel_.memory.words(special::port(setup_.port).results, 2).begin());
+    }
+}
+
+void Instruction::show_outputs() {
+    const bool active = state_ == State::active;
+    work_[flags_word] =
+        static_cast<std::uint16_t>((state_ == State::waiting ? flag_waiting : 0) | (has_run_ ? flag_has_run : 0) |
+                                   (active ? flag_act : 0) | (err_ ? flag_err : 0) | (dn_ ? flag_dn : 0));
+    drive(setup_.act, active);
+    drive(setup_.err, err_);
+    drive(setup_.dn, dn_);
+}
+
+void Instruction::drive(const std::optional<Element>& relay, bool on) {
+    if (relay) {
+        channel_.memory.drive(*relay, on ? 1 : 0);
+    }
+}
+
+} // namespace fbsgw::link

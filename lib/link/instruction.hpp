@@ -1,0 +1,115 @@
+// One FUN150 or FUN151: the handshake of EN, PAU, ABT, ACT, ERR and DN around the engine of its mode.
+#pragma once
+
+#include "link/engine.hpp"
+#include "link/table.hpp"
+
+#include <memory>
+
+namespace fbsgw::link {
+
+inline constexpr unsigned work_registers = 8;
+
+struct InstructionSetup {
+    std::string name;
+    Mode mode = Mode::m_bus;
+    PortNumber port = 1;
+    bool ascii = false;
+
+    // Each with all the room that it may use. Without one, the instruction keeps those registers to itself.
+    std::optional<Range> sr;
+    std::optional<Range> wr;
+    std::vector<std::uint16_t> table; // stands in for `sr`
+
+    // Without an EN input it starts by itself: a pass through the table each period, or back to back.
+    bool cycles = false;
+    Duration every{};
+
+    std::optional<Element> act;
+    std::optional<Element> err;
+    std::optional<Element> dn;
+    std::vector<std::optional<Element>> ok; // by row
+};
+
+struct Inputs {
+    bool en = false;
+    bool pau = false;
+    bool abt = false;
+};
+
+struct RowStatus {
+    std::optional<Result> result;
+    std::optional<Time> last_success;
+    std::uint8_t station = 0;
+};
+
+class Instruction {
+public:
+    enum class State : std::uint8_t { idle, waiting, active };
+
+    Instruction(InstructionSetup setup, Channel& channel);
+    Instruction(const Instruction&) = delete;
+    Instruction& operator=(const Instruction&) = delete;
+
+    // Its part of a scan. True if that changed something which the next scan should see.
+    bool scan(Inputs inputs, Time now);
+    void stop(Time now);
+
+    // When it next needs a scan for its own sake.
+    [[nodiscard]] Time next_start() const;
+
+    [[nodiscard]] bool wants_port() const { return state_ == State::waiting && !inputs_.pau; }
+    void take_port(Time now);
+
+    // While it holds the port. True if a transaction has ended.
+    bool poll(Now& now);
+
+    [[nodiscard]] const InstructionSetup& setup() const { return setup_; }
+    [[nodiscard]] State state() const { return state_; }
+    [[nodiscard]] bool is_paused() const { return inputs_.pau; }
+    [[nodiscard]] const std::optional<Report>& last_report() const { return last_report_; }
+    [[nodiscard]] std::span<const RowStatus> rows() const { return rows_; }
+    [[nodiscard]] std::uint64_t transactions() const { return transactions_; }
+    [[nodiscard]] std::uint64_t failures() const { return failures_; }
+
+private:
+    [[nodiscard]] bool keeps_port() const { return setup_.mode == Mode::md2 || setup_.mode == Mode::md3; }
+    [[nodiscard]] bool may_start_by_itself() const;
+    void abort(Time now);
+    void end_pulse();
+    void conclude(const Outcome& outcome, Time now);
+    void record(const Outcome& outcome, Time now);
+    void forget_rows_from(std::size_t first);
+    void plan_next_pass(Outcome::Scope scope, Time now);
+    void show(const Report& report);
+    void show_outputs();
+    void drive(const std::optional<Element>& relay, bool on);
+
+    InstructionSetup setup_;
+    Channel& channel_;
+    std::vector<std::uint16_t> own_work_;
+    Words work_;
+    std::unique_ptr<Engine> engine_;
+
+    State state_ = State::idle;
+    Inputs inputs_;
+    bool edge_is_pending_ = false;
+    bool is_continuous_ = false; // D4044: an edge has set it going
+    bool needs_abort_ = false;   // MD3 after its single cycle
+    bool has_run_ = false;
+    bool err_ = false;
+    bool dn_ = false;
+    unsigned pulse_scans_ = 0;
+
+    std::optional<Outcome> refusal_;
+    Time refusal_ends_{};
+    Time next_pass_{};
+    Time pass_began_ = never;
+
+    std::optional<Report> last_report_;
+    std::vector<RowStatus> rows_;
+    std::uint64_t transactions_ = 0;
+    std::uint64_t failures_ = 0;
+};
+
+} // namespace fbsgw::link

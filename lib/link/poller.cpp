@@ -1,0 +1,166 @@
+#include "link/poller.hpp"
+
+#include "link/dialect.hpp"
+
+namespace fbsgw::link {
+namespace {
+
+// Modbus over Serial Line 2.4.1: the time that slaves get to carry out a broadcast.
+constexpr Duration turnaround_delay = 100ms;
+
+} // namespace
+
+Poller::Poller(Channel& channel, Protocol protocol, ConstWords table)
+    : channel_{channel}, protocol_{protocol}, mode_{protocol == Protocol::fatek ? Mode::md0 : Mode::m_bus},
+      table_{mode_, table} {}
+
+std::optional<Outcome> Poller::start() {
+    if (const auto result = table_.check(); result != Result::ok) {
+        next_row_ = 0;
+        report_ = {result};
+        return Outcome{report_, Outcome::Scope::unusable};
+    }
+    const auto index = next_row_ < table_.size() ? next_row_ : 0;
+    next_row_ = index + 1;
+    is_last_row_ = next_row_ == table_.size();
+    row_ = table_.row(index);
+    report_ = {Result::ok, low_byte(index), row_.station};
+    if (const auto result = check_row(mode_, channel_.edition, row_); result != Result::ok) {
+        return end_row(result);
+    }
+    report_.command = command_code(protocol_, row_);
+    if (row_.command != Command::read) {
+        const auto source = local_range(row_);
+        for (unsigned i = 0; i < source.count; ++i) {
+            values_[i] = static_cast<std::uint16_t>(channel_.memory.read(source.first + i));
+        }
+    }
+    done_ = 0;
+    prepare_part();
+    return std::nullopt;
+}
+
+void Poller::prepare_part() {
+    auto rest = row_;
+    rest.count = low_byte(row_.count - done_);
+    rest.remote_reference = static_cast<std::uint16_t>(row_.remote_reference + done_);
+    part_ = first_part(protocol_, rest);
+    encode_request(protocol_, part_, ConstWords{values_}.subspan(done_), request_);
+    saw_wrong_reply_ = false;
+    phase_ = Phase::sending;
+}
+
+std::optional<Outcome> Poller::poll(Now& now) {
+    while (const auto ended = phase_ == Phase::sending ? send(now) : await_reply(now)) {
+        const auto fault = *ended;
+        channel_.pacer.pause(channel_.settings.tx_delay, now.time());
+        done_ += part_.count;
+        if (!fault && done_ < row_.count) {
+            prepare_part();
+            continue;
+        }
+        if (!fault.is_answer()) {
+            channel_.pacer.pause_after_failure(now.time());
+        } else if (!fault && row_.command == Command::read) {
+            store_values();
+        }
+        if (row_.station != broadcast_station) {
+            channel_.stations.record(row_.station, fault, channel_.settings.timeout, now.time());
+        }
+        return end_row(fault.result());
+    }
+    return std::nullopt;
+}
+
+std::optional<Fault> Poller::send(Now& now) {
+    const auto& settings = channel_.settings;
+    switch (channel_.pacer.send(request_.bytes(), line_for(protocol_, settings.line), settings.gap_before(protocol_),
+                                now)) {
+    case Pacer::Turn::wait: return std::nullopt;
+    case Pacer::Turn::jammed: return Fault{Fault::Kind::jammed};
+    case Pacer::Turn::sent: break;
+    }
+    phase_ = Phase::waiting;
+    return await_reply(now);
+}
+
+std::optional<Fault> Poller::await_reply(Now& now) {
+    auto& wire = channel_.wire;
+    if (row_.station == broadcast_station) {
+        if (!now.reached(wire.sent_until() + turnaround_delay)) {
+            return std::nullopt;
+        }
+        return wire.is_online() ? Fault{} : Fault{Fault::Kind::offline};
+    }
+    const bool silent = protocol_ == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
+    const modbus::rtu::Awaited awaited{row_.station, modbus::rtu::Shape::reply};
+    while (const auto received = wire.take(cut_frame(protocol_, wire.input(), awaited, silent))) {
+        if (const auto answer = judge(*received)) {
+            return answer;
+        }
+    }
+    // A text frame has an end mark, and so may pause for as long as a whole reply may be late.
+    const auto timeout = channel_.settings.timeout;
+    const auto patience = protocol_ == Protocol::modbus_rtu ? wire.patience() : std::max(wire.patience(), timeout);
+    if (!channel_.pacer.timed_out(timeout, patience, now)) {
+        return std::nullopt;
+    }
+    wire.discard_input();
+    return fault_at_timeout(wire, saw_wrong_reply_);
+}
+
+// Only the slave's own word ends the wait: after anything else the true reply may still come.
+std::optional<Fault> Poller::judge(const Received& received) {
+    auto& wire = channel_.wire;
+    const bool own = wire.is_own(received.frame);
+    if (own && row_.command != Command::write_single) {
+        wire.hint_at_echo();
+        wire.explain_heard();
+        return std::nullopt;
+    }
+    const auto answer = received.damaged ? Fault{Fault::Kind::garbled}
+                                         : read_answer(protocol_, part_, received.frame, channel_.options.checksum,
+                                                       Words{values_}.subspan(done_));
+    if (!answer) {
+        wire.explain_heard();
+        return std::nullopt;
+    }
+    if (answer->is_answer()) {
+        wire.count_good_frame();
+        return answer;
+    }
+    wire.count_bad_frame();
+    saw_wrong_reply_ = saw_wrong_reply_ || answer->kind == Fault::Kind::wrong_reply;
+    return std::nullopt;
+}
+
+void Poller::store_values() {
+    const auto target = local_range(row_);
+    if (holds_relays(target.first.area)) {
+        for (unsigned i = 0; i < target.count; ++i) {
+            channel_.memory.drive(target.first + i, values_[i]);
+        }
+    } else {
+        std::copy_n(values_.begin(), target.count, channel_.memory.words(target.first, target.count).begin());
+    }
+}
+
+Outcome Poller::end_row(Result result) {
+    phase_ = Phase::idle;
+    report_.result = result;
+    return {report_, is_last_row_ ? Outcome::Scope::table : Outcome::Scope::row};
+}
+
+void Poller::abort(Time now) {
+    if (phase_ == Phase::waiting) {
+        channel_.pacer.pause_after_abort(row_.station == broadcast_station ? Duration{} : channel_.settings.timeout,
+                                         now);
+        channel_.pacer.pause(channel_.settings.tx_delay, now);
+    } else if (phase_ == Phase::sending) {
+        channel_.pacer.cancel();
+    }
+    phase_ = Phase::idle;
+    next_row_ = 0;
+}
+
+} // namespace fbsgw::link

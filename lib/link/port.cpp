@@ -1,0 +1,79 @@
+#include "link/port.hpp"
+
+#include <functional>
+
+namespace fbsgw::link {
+
+void Port::attach(Instruction& instruction) {
+    instructions_.push_back(&instruction);
+    queue_.reserve(instructions_.size());
+}
+
+void Port::show_ready() {
+    if (holder_ != nullptr && holder_->state() != Instruction::State::active) {
+        holder_ = nullptr;
+    }
+    channel_.memory.drive(special::port(channel_.port).ready, holder_ == nullptr ? 1 : 0);
+}
+
+void Port::read_settings(std::uint8_t station, bool running) {
+    auto& settings = channel_.settings;
+    settings.station = station;
+    is_high_speed_slave_ =
+        running && channel_.port == special::high_speed_port && channel_.memory.relay(special::high_speed_slave);
+    const auto nonsense =
+        link::read_settings(channel_.memory, channel_.edition, channel_.port, channel_.options, settings);
+    const auto news = nonsense & ~std::exchange(nonsense_, nonsense);
+    for (const auto one : {bad_line, bad_high_speed_line, bad_timeout, bad_message_gap}) {
+        if ((news & one) != 0 && channel_.options.fitted) {
+            channel_.wire.report(Severity::warning, describe(one, channel_.memory, channel_.port, settings));
+        }
+    }
+}
+
+// A port that was given up during this scan stays free through the next, so that contacts see its ready relay rise.
+bool Port::grant(Time now) {
+    update_queue();
+    const auto next = std::ranges::find_if(queue_, &Instruction::wants_port);
+    if (holder_ != nullptr || next == queue_.end()) {
+        return false;
+    }
+    holder_ = *next;
+    queue_.erase(next);
+    holder_->take_port(now);
+    show_ready();
+    return true;
+}
+
+void Port::update_queue() {
+    const auto waits = [](const Instruction* instruction) {
+        return instruction->state() == Instruction::State::waiting;
+    };
+    std::erase_if(queue_, std::not_fn(waits));
+    if (std::cmp_equal(queue_.size(), std::ranges::count_if(instructions_, waits))) {
+        return;
+    }
+    for (auto* const instruction : instructions_) {
+        if (waits(instruction) && std::ranges::find(queue_, instruction) == queue_.end()) {
+            queue_.push_back(instruction);
+        }
+    }
+}
+
+Port::Progress Port::poll(Now& now) {
+    channel_.wire.give_up_on_echo(now);
+    // A reply that the slave owes goes out before an instruction may use the line.
+    if (!responder_.flush(now)) {
+        return Progress::none;
+    }
+    if (holder_ != nullptr) {
+        return holder_->state() == Instruction::State::active && holder_->poll(now) ? Progress::ended : Progress::none;
+    }
+    if (!channel_.options.fitted) {
+        return Progress::none;
+    }
+    const bool served = is_high_speed_slave_ ? responder_.serve_high_speed(now) : responder_.serve(now);
+    return served ? Progress::served : Progress::none;
+}
+
+} // namespace fbsgw::link

@@ -1,0 +1,44 @@
+// One of the four ports, and who holds it: the instructions in the order that they asked, and otherwise the slave.
+#pragma once
+
+#include "link/instruction.hpp"
+#include "link/responder.hpp"
+
+namespace fbsgw::link {
+
+class Port {
+public:
+    Port(RegisterFile& memory, const Edition& edition, Host& host, PortNumber number, const PortOptions& options,
+         Slaves& slaves)
+        : channel_{memory, edition, host, number, options}, responder_{channel_, slaves} {}
+
+    [[nodiscard]] Channel& channel() { return channel_; }
+    [[nodiscard]] const Channel& channel() const { return channel_; }
+    [[nodiscard]] const Instruction* holder() const { return holder_; }
+    [[nodiscard]] bool is_high_speed_slave() const { return is_high_speed_slave_; }
+
+    void attach(Instruction& instruction);
+
+    // The port's parts of a scan, in this order, with the program before read_settings() and the instructions after it.
+    void show_ready();
+    void read_settings(std::uint8_t station, bool running);
+    bool grant(Time now);
+
+    // Works the line. `ended` is a transaction, and `served` a frame that came to the slave.
+    enum class Progress : std::uint8_t { none, served, ended };
+    Progress poll(Now& now);
+
+private:
+    void update_queue();
+
+    Channel channel_;
+    Responder responder_;
+    Nonsense nonsense_ = 0;
+    bool is_high_speed_slave_ = false;
+
+    std::vector<Instruction*> instructions_;
+    std::vector<Instruction*> queue_;
+    Instruction* holder_ = nullptr;
+};
+
+} // namespace fbsgw::link

@@ -1,0 +1,151 @@
+#include "link/responder.hpp"
+
+#include "link/packet.hpp"
+
+namespace fbsgw::link {
+namespace {
+
+// By then the master has given up, and a reply would only disturb its next request.
+constexpr Duration longest_wait_for_quiet = 1s;
+
+// A line that turns round can leave a 00 or an FF behind a frame. More than that is another frame, or the rest of one.
+bool more_follows(Bytes input) {
+    return std::ranges::count_if(input, [](std::uint8_t byte) { return byte != 0x00 && byte != 0xFF; }) >= 2;
+}
+
+} // namespace
+
+bool Responder::flush(Now& now) {
+    if (!reply_waits_) {
+        return true;
+    }
+    if (!now.reached(reply_at_)) {
+        return false;
+    }
+    auto& wire = channel_.wire;
+    if (wire.is_quiet_for(gap_, now)) {
+        wire.send(reply_.bytes(), now.time());
+        replied_at_ = now.time();
+    } else if (!now.reached(std::max(reply_at_, wire.sent_until()) + gap_ + longest_wait_for_quiet)) {
+        return false;
+    }
+    reply_waits_ = false;
+    return true;
+}
+
+bool Responder::serve(Now& now) {
+    auto& wire = channel_.wire;
+    const auto& settings = channel_.settings;
+    const auto protocol = settings.protocol;
+    if (!wire.use_line(line_for(protocol, settings.line), now)) {
+        return false;
+    }
+    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
+    const auto received = wire.take(cut_frame(protocol, wire.input(), {settings.station}, silent));
+    if (!received) {
+        return false;
+    }
+    reply_.clear();
+    if (received->damaged) {
+        wire.count_bad_frame();
+    } else if (protocol == Protocol::fatek) {
+        serve_fatek(received->frame);
+    } else {
+        serve_modbus(*received);
+    }
+    schedule_reply(settings.gap_before(protocol), now);
+    return true;
+}
+
+void Responder::serve_fatek(Bytes frame) {
+    const auto request = fatek::decode(frame, channel_.options.checksum);
+    if (!request) {
+        channel_.wire.count_bad_frame();
+        return;
+    }
+    const auto& settings = channel_.settings;
+    if (!is_own(frame, request->command == fatek::Command::loop_back) &&
+        (request->station == settings.station || request->station == broadcast_station || settings.any_station)) {
+        channel_.wire.count_good_frame();
+        slaves_.fatek.serve(*request, reply_);
+    }
+}
+
+void Responder::serve_modbus(const Received& received) {
+    auto& wire = channel_.wire;
+    const auto protocol = channel_.settings.protocol;
+    Buffer scratch;
+    const auto message = unwrap_modbus(protocol, received.frame, scratch);
+    if (message.empty()) {
+        wire.count_bad_frame();
+        return;
+    }
+    const auto station = message[0];
+    const auto pdu = message.subspan(1);
+    const bool broadcast = station == broadcast_station;
+    if (is_own(received.frame, is_single_write(static_cast<modbus::Function>(pdu[0]))) ||
+        (station != channel_.settings.station && !broadcast) || (pdu[0] & modbus::exception_flag) != 0) {
+        return;
+    }
+    // A master waits for its reply, so a request with bytes on both sides is data inside a neighbour's corrupt frame.
+    if (protocol == Protocol::modbus_rtu && (!modbus::rtu::is_request(received.frame) ||
+                                             (received.after_noise && !broadcast && more_follows(wire.input())))) {
+        return;
+    }
+    wire.count_good_frame();
+    Buffer answer;
+    answer.push(station);
+    slaves_.modbus.serve(pdu, answer);
+    if (!broadcast) {
+        wrap_modbus(protocol, answer.bytes(), reply_);
+    }
+}
+
+// Where a reply repeats its request, our own reply cannot be told from the same request sent again, and is served.
+bool Responder::is_own(Bytes frame, bool reply_repeats_request) {
+    auto& wire = channel_.wire;
+    if (!wire.is_own(frame)) {
+        return false;
+    }
+    if (reply_repeats_request) {
+        return wire.sent_at() != replied_at_;
+    }
+    wire.hint_at_echo();
+    return true;
+}
+
+bool Responder::serve_high_speed(Now& now) {
+    auto& wire = channel_.wire;
+    if (!wire.use_line(channel_.settings.high_speed_line, now)) {
+        return false;
+    }
+    const bool silent = wire.is_silent_for(wire.patience(), now);
+    const auto received = wire.take(packet::cut(wire.input(), silent));
+    if (!received) {
+        return false;
+    }
+    if (received->damaged) {
+        wire.count_bad_frame();
+        return true;
+    }
+    wire.count_good_frame();
+    auto header = packet::header_of(received->frame);
+    const bool ours = header.station == channel_.settings.station;
+    if (header.kind == packet::Kind::data && !ours) {
+        packet::store(received->frame, channel_.memory);
+    } else if (header.kind == packet::Kind::poll && ours && !more_follows(wire.input())) {
+        header.kind = packet::Kind::data;
+        packet::encode(header, channel_.memory, reply_);
+        schedule_reply(wire.time_for(packet::gap), now);
+    }
+    return true;
+}
+
+void Responder::schedule_reply(Duration gap, Now& now) {
+    reply_waits_ = !reply_.empty();
+    reply_at_ = now.time() + channel_.settings.reply_delay;
+    gap_ = gap;
+    flush(now);
+}
+
+} // namespace fbsgw::link

@@ -1,0 +1,141 @@
+#include "link/wire.hpp"
+
+#include <fmt/core.h>
+
+namespace fbsgw::link {
+namespace {
+
+// USB adapters hold received bytes back for up to 35 ms, and a UART until its FIFO of 16 is full.
+constexpr Duration adapter_latency = 50ms;
+constexpr std::size_t fifo_size = 16;
+
+// For a frame to leave the adapter, beyond its time on the wire.
+constexpr Duration drain_margin = 20ms;
+
+constexpr Duration longest_echo_delay = 1s;
+
+// Unread input may be a frame still in progress, so even a protocol with no gap waits this many characters.
+constexpr std::size_t pause_after_input = 4;
+
+} // namespace
+
+void Wire::report(Severity severity, std::string_view text) const {
+    host_.report(severity, fmt::format("port {}: {}", port_, text));
+}
+
+bool Wire::use_line(const Line& line, Now& now) {
+    if (configured_ && line == line_) {
+        return true;
+    }
+    if (configured_ && !now.reached(sent_until_ + drain_margin)) {
+        return false;
+    }
+    configured_ = true;
+    line_ = line;
+    host_.configure(port_, line);
+    return true;
+}
+
+void Wire::receive(Bytes bytes, LineError error, Time now) {
+    last_heard_ = now;
+    if (error != LineError::none) {
+        counters_.line_errors += bytes.size();
+        heard_.error = error;
+    }
+    if (bytes.size() > inbox_.room()) {
+        counters_.noise_bytes += inbox_.take(inbox_.bytes().size()).size();
+        bytes = bytes.last(std::min(bytes.size(), Inbox::capacity));
+        heard_.error = LineError::overrun;
+    }
+    inbox_.append(bytes, error);
+    if (echo_is_due_) {
+        remove_echo();
+    }
+    heard_.anything = heard_.anything || !input().empty();
+}
+
+// Noise may come before the echo, and the echo itself in pieces.
+void Wire::remove_echo() {
+    const auto input = as_text(inbox_.bytes());
+    const auto echo = as_text(sent_.bytes());
+    if (const auto offset = input.find(echo); offset != std::string_view::npos) {
+        inbox_.erase(offset, echo.size());
+        partial_echo_ = 0;
+        echo_is_due_ = false;
+        may_come_back_ = false;
+        return;
+    }
+    partial_echo_ = std::min(input.size(), echo.size());
+    while (!input.ends_with(echo.substr(0, partial_echo_))) {
+        --partial_echo_;
+    }
+}
+
+void Wire::give_up_on_echo(Now& now) {
+    if (echo_is_due_ && now.reached(partial_echo_ != 0 ? last_heard_ + patience() : sent_until_ + longest_echo_delay)) {
+        heard_.anything = heard_.anything || partial_echo_ != 0;
+        echo_is_due_ = false;
+        partial_echo_ = 0;
+    }
+}
+
+Duration Wire::patience() const {
+    return adapter_latency + time_for(fifo_size);
+}
+
+std::optional<Received> Wire::take(Cut cut) {
+    counters_.noise_bytes += inbox_.take(cut.noise).size();
+    if (cut.frame == 0) {
+        return std::nullopt;
+    }
+    const bool damaged = inbox_.is_damaged(cut.frame);
+    return Received{inbox_.take(cut.frame), damaged, cut.noise != 0};
+}
+
+void Wire::count_good_frame() {
+    ++counters_.frames_received;
+    // A virtual line is faster than its nominal speed.
+    if (last_heard_ >= sent_at_ && input().empty()) {
+        sent_until_ = std::min(sent_until_, last_heard_);
+    }
+}
+
+bool Wire::is_own(Bytes frame) {
+    const bool own = may_come_back_ && same_bytes(frame, sent_.bytes());
+    may_come_back_ = may_come_back_ && !own;
+    return own;
+}
+
+void Wire::hint_at_echo() {
+    if (!echoes_ && !hinted_) {
+        hinted_ = true;
+        report(Severity::warning,
+               "our own frames come back; if the adapter hears itself, set 'echo: true' on this port");
+    }
+}
+
+bool Wire::is_quiet_for(Duration gap, Now& now) const {
+    const auto after_input = input().empty() ? gap : std::max(gap, time_for(pause_after_input));
+    return now.reached(std::max(last_heard_ + after_input, sent_until_ + gap));
+}
+
+void Wire::send(Bytes frame, Time now) {
+    inbox_.erase(input().size(), partial_echo_);
+    partial_echo_ = 0;
+    heard_ = {};
+    sent_.assign(frame);
+    sent_at_ = now;
+    sent_until_ = std::max(now, sent_until_) + time_for(frame.size());
+    may_come_back_ = online_;
+    echo_is_due_ = online_ && echoes_;
+    if (online_) {
+        ++counters_.frames_sent;
+        host_.transmit(port_, frame);
+    }
+}
+
+Duration Wire::time_for(std::size_t characters) const {
+    return line_.bit_times(static_cast<unsigned>(characters) * line_.character_bits());
+}
+
+} // namespace fbsgw::link

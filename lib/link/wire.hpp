@@ -1,0 +1,111 @@
+// One serial line as every protocol sees it: what came in, and when something may go out.
+#pragma once
+
+#include "base/cut.hpp"
+#include "base/now.hpp"
+#include "link/host.hpp"
+#include "link/inbox.hpp"
+
+#include <optional>
+
+namespace fbsgw::link {
+
+struct WireCounters {
+    std::uint64_t frames_sent = 0;
+    std::uint64_t frames_received = 0;
+    std::uint64_t bad_frames = 0;
+    std::uint64_t noise_bytes = 0;
+    std::uint64_t line_errors = 0;
+};
+
+struct Received {
+    Bytes frame;
+    bool damaged = false; // the UART reported an error inside it
+    bool after_noise = false;
+};
+
+// What the line has carried since our last frame.
+struct Heard {
+    bool anything = false;
+    LineError error = LineError::none;
+};
+
+class Wire {
+public:
+    Wire(Host& host, PortNumber port, bool echoes) : host_{host}, port_{port}, echoes_{echoes} {}
+
+    void set_online(bool online) { online_ = online; }
+    [[nodiscard]] bool is_online() const { return online_; }
+    [[nodiscard]] const Line& line() const { return line_; }
+    [[nodiscard]] const WireCounters& counters() const { return counters_; }
+    void report(Severity severity, std::string_view text) const;
+
+    // False while the change waits for our last frame to leave.
+    bool use_line(const Line& line, Now& now);
+
+    // Receiving.
+
+    void receive(Bytes bytes, LineError error, Time now);
+    void give_up_on_echo(Now& now);
+
+    [[nodiscard]] Bytes input() const { return inbox_.bytes().first(inbox_.bytes().size() - partial_echo_); }
+    [[nodiscard]] Time last_heard() const { return last_heard_; }
+    [[nodiscard]] Heard heard() const { return heard_; }
+
+    // How long the rest of a frame may lag behind its start.
+    [[nodiscard]] Duration patience() const;
+
+    // Whether there is input, and nothing has followed it for this long.
+    [[nodiscard]] bool is_silent_for(Duration silence, Now& now) const {
+        return !input().empty() && now.reached(last_heard_ + silence);
+    }
+
+    // Drops the noise that a framer found, and takes the frame behind it if there is one.
+    std::optional<Received> take(Cut cut);
+    void discard_input() { take({input().size(), 0}); }
+
+    // What the protocol made of the frame taken. A good one also proves that our last frame has left.
+    void count_good_frame();
+    void count_bad_frame() { ++counters_.bad_frames; }
+
+    // Whether `frame` is the last one that we sent, come back. True once for each.
+    bool is_own(Bytes frame);
+    void hint_at_echo();
+
+    // The frame taken was sound but not meant for us, so it says nothing about the station that we asked.
+    void explain_heard() { heard_.anything = !input().empty(); }
+
+    // Sending.
+
+    // Whether the line has been quiet for `gap`.
+    [[nodiscard]] bool is_quiet_for(Duration gap, Now& now) const;
+    void send(Bytes frame, Time now);
+    [[nodiscard]] Time sent_at() const { return sent_at_; }
+    [[nodiscard]] Time sent_until() const { return sent_until_; }
+    [[nodiscard]] Duration time_for(std::size_t characters) const;
+
+private:
+    void remove_echo();
+
+    Host& host_;
+    PortNumber port_;
+    bool echoes_;
+    bool online_ = false;
+    bool configured_ = false;
+    Line line_;
+    WireCounters counters_;
+
+    Inbox inbox_;
+    Time last_heard_{};
+    Heard heard_;
+
+    Buffer sent_;
+    Time sent_at_{};
+    Time sent_until_{}; // when its last bit leaves, by the line's speed
+    bool may_come_back_ = false;
+    bool echo_is_due_ = false;
+    bool hinted_ = false;
+    std::size_t partial_echo_ = 0; // bytes at the end of the inbox that may be the echo's start
+};
+
+} // namespace fbsgw::link
