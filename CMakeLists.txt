@@ -1,0 +1,38 @@
+cmake_minimum_required(VERSION 3.25)
+project(fbsgw VERSION 0.1.0 LANGUAGES CXX)
+
+option(FBSGW_TESTS "Build the tests and their peers" OFF)
+option(FBSGW_SANITIZE "Build with ASan and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release)
+    set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_compile_options(
+    -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast -Wnon-virtual-dtor
+    -Woverloaded-virtual -Wimplicit-fallthrough -Wformat=2)
+if(FBSGW_SANITIZE)
+    add_compile_definitions(_GLIBCXX_ASSERTIONS)
+    add_compile_options(-g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
+    add_link_options(-fsanitize=address,undefined)
+endif()
+
+# One library a folder, followed by what it links to.
+function(add_folder name)
+    file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+    add_library(fbsgw_${name} STATIC ${sources})
+    target_include_directories(fbsgw_${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+    target_link_libraries(fbsgw_${name} PUBLIC ${ARGN})
+endfunction()
+
+add_subdirectory(lib)
+add_subdirectory(daemon)
+if(FBSGW_TESTS)
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,30 @@
+find_package(Boost 1.74 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(lua REQUIRED IMPORTED_TARGET lua5.4)
+pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
+pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp)
+
+add_compile_definitions(FBSGW_VERSION="${PROJECT_VERSION}")
+
+add_folder(io fbsgw_link Boost::headers PkgConfig::serialport)
+add_folder(program fbsgw_cpu PkgConfig::lua)
+add_folder(config fbsgw_io fbsgw_program PkgConfig::yaml)
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS program/helpers.lua)
+file(READ program/helpers.lua HELPERS_SOURCE)
+configure_file(program/helpers.hpp.in generated/program/helpers.hpp @ONLY)
+target_include_directories(fbsgw_program PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+
+function(add_program name)
+    file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+    add_executable(${name} ${sources})
+    target_link_libraries(${name} PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${ARGN})
+    target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    install(TARGETS ${name})
+endfunction()
+
+add_program(fbsgwd fbsgw_config spdlog::spdlog)
+add_program(fbsctl fbsgw_memory)

@@ -1,0 +1,101 @@
+#include "config/sections.hpp"
+#include "config/source.hpp"
+#include "control/socket.hpp"
+#include "program/program.hpp"
+
+#include <sys/un.h>
+
+namespace fbsgw::config {
+namespace {
+
+constexpr std::array<std::string_view, 12> keys{
+    "station", "edition",      "state_dir", "control_socket", "ports",     "listen",
+    "memory",  "instructions", "ror",       "program",        "scan_time", "counter_words",
+};
+
+constexpr std::array editions{link::fbs, link::fbs_early, link::fb};
+constexpr std::array edition_names{link::fbs.name, link::fbs_early.name, link::fb.name};
+constexpr std::array<std::string_view, 2> word_orders{"low-first", "high-first"};
+
+void read_cpu(const Fields& fields, Setup& setup) {
+    setup.edition = editions[fields.get("edition", choice<std::size_t>(edition_names)).value_or(0)];
+    link::write_timeout(setup.memory, setup.edition, 1, link::default_timeout);
+    if (const auto station = fields.get("station", integer(1, last_station))) {
+        setup.memory.word(special::station) = make_word(special::key_55, *station);
+    }
+    setup.counter_words =
+        fields.get("counter_words", choice<modbus::WordOrder>(word_orders)).value_or(setup.counter_words);
+}
+
+void read_paths(const Fields& fields, Reading& reading) {
+    const auto path = [&](std::string_view text) { return reading.parse_path(text); };
+    reading.config.control_socket = fields.get("control_socket", path).value_or(control::default_socket);
+    if (const auto length = reading.config.control_socket.native().size(); length >= sizeof sockaddr_un::sun_path) {
+        reading.findings.error(fields.position("control_socket"),
+                               "a socket's full path has at most {} characters, not {}",
+                               sizeof sockaddr_un::sun_path - 1, length);
+    }
+    if (fields.get("state_dir", path)) {
+        reading.findings.note(fields.position("state_dir"),
+                              "this version has no retentive memory, so state_dir stays unused");
+    }
+}
+
+void read_program(const Fields& fields, Reading& reading) {
+    const auto scan_time = fields.get("scan_time", duration(1ms, 1min));
+    if (!fields.has("program")) {
+        fields.forbid("scan_time", "there is no 'program' to scan");
+    }
+    auto source = fields.get("program", [&](std::string_view text) {
+        const auto file = reading.parse_path(text);
+        return program::Source{file.string(), read_source(file), scan_time.value_or(program::default_scan_time)};
+    });
+    if (!source) {
+        return;
+    }
+    if (const auto flaw = program::check(*source, reading.config.setup.memory)) {
+        reading.findings.add({source->file, {flaw->line, 1}, flaw->is_certain, flaw->cause});
+    }
+    reading.config.program = std::move(source);
+}
+
+} // namespace
+
+std::filesystem::path Reading::parse_path(std::string_view text) const {
+    if (trimmed(text).empty() || text.find_first_of(std::string_view{"\0\n", 2}) != std::string_view::npos) {
+        throw BadInput{"{} is not a path", in_quotes(text)};
+    }
+    return (directory / trimmed(text)).lexically_normal();
+}
+
+std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings) {
+    std::optional<Node> root;
+    try {
+        root = parse_document(read_source(file), findings);
+    } catch (const BadInput& mistake) {
+        findings.error({}, "{}", mistake.what());
+    }
+    if (!root) {
+        return nullptr;
+    }
+    auto config = std::make_unique<Config>();
+    Reading reading{*config, findings, std::filesystem::absolute(file).parent_path(), {}};
+    const Fields fields{*root, findings, "the file", keys};
+    const auto section = [&](std::string_view key, void (*read)(const Node&, Reading&)) {
+        if (const auto* const node = fields.find(key)) {
+            read(*node, reading);
+        }
+    };
+    // Each may build on those before it, and `memory` has the last word.
+    read_cpu(fields, config->setup);
+    read_paths(fields, reading);
+    section("ports", read_ports);
+    section("listen", read_listeners);
+    section("ror", read_read_only);
+    section("instructions", read_instructions);
+    section("memory", read_memory);
+    read_program(fields, reading);
+    return findings.errors() == 0 ? std::move(config) : nullptr;
+}
+
+} // namespace fbsgw::config

@@ -1,0 +1,36 @@
+// The configuration file, read and checked.
+#pragma once
+
+#include "config/findings.hpp"
+#include "cpu/setup.hpp"
+#include "io/address.hpp"
+#include "io/device.hpp"
+#include "program/source.hpp"
+
+#include <filesystem>
+
+namespace fbsgw::config {
+
+struct Listener {
+    enum class Protocol : std::uint8_t { modbus_tcp, fatek_tcp, fatek_udp };
+    static constexpr std::array<std::string_view, 3> protocol_names{"modbus-tcp", "fatek-tcp", "fatek-udp"};
+
+    Protocol protocol = Protocol::modbus_tcp;
+    io::Address address;
+    fatek::Checksum checksum = fatek::Checksum::check;
+
+    [[nodiscard]] std::string_view protocol_name() const { return protocol_names[static_cast<std::size_t>(protocol)]; }
+};
+
+struct Config {
+    Setup setup;
+    std::array<std::optional<io::DeviceSpec>, port_count> devices;
+    std::vector<Listener> listeners;
+    std::filesystem::path control_socket;
+    std::optional<program::Source> program;
+};
+
+// Null if the file has errors. Touches no device and no socket.
+std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings);
+
+} // namespace fbsgw::config

@@ -1,0 +1,173 @@
+#include "config/document.hpp"
+
+#include "base/text.hpp"
+
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <map>
+#include <sstream>
+
+namespace fbsgw::config {
+namespace {
+
+constexpr std::size_t deepest = 32;
+
+// With aliases expanded. A value counts once more for each 64 bytes of its text.
+constexpr std::size_t most_values = 4'000'000;
+constexpr std::size_t bytes_per_value = 64;
+
+Position position_of(const YAML::Mark& mark) {
+    return {std::max(mark.line, 0) + 1, std::max(mark.column, 0) + 1};
+}
+
+class TreeBuilder final : public YAML::EventHandler {
+public:
+    Node root;
+
+    void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
+    void OnDocumentEnd() override {}
+    void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add(begin(Node::Kind::empty, mark, anchor)); }
+
+    void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  const std::string& text) override {
+        auto scalar = begin(Node::Kind::text, mark, anchor);
+        scalar.node.text = text;
+        count(text.size() / bytes_per_value, mark);
+        add(std::move(scalar));
+    }
+
+    void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+        const auto found = anchors_.find(anchor);
+        if (found == anchors_.end() || open_.size() + found->second.height > deepest) {
+            throw YAML::ParserException{mark, "this alias stands inside its own anchor, or too deep"};
+        }
+        count(found->second.values, mark);
+        add({found->second.node, YAML::NullAnchor, 0, found->second.height});
+    }
+
+    void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                         YAML::EmitterStyle::value /*style*/) override {
+        open_.push_back(begin(Node::Kind::list, mark, anchor));
+    }
+
+    void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                    YAML::EmitterStyle::value /*style*/) override {
+        open_.push_back(begin(Node::Kind::map, mark, anchor));
+    }
+
+    void OnSequenceEnd() override { close(); }
+    void OnMapEnd() override { close(); }
+
+private:
+    struct Part {
+        Node node;
+        YAML::anchor_t anchor = YAML::NullAnchor;
+        std::size_t values = 0; // while it is open, the count at its start
+        std::size_t height = 1;
+    };
+
+    void count(std::size_t values, const YAML::Mark& mark) {
+        values_ += values;
+        if (values_ > most_values) {
+            throw YAML::ParserException{mark, fmt::format("there are more than {} values", most_values)};
+        }
+    }
+
+    Part begin(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
+        if (open_.size() >= deepest) {
+            throw YAML::ParserException{mark, fmt::format("lists and maps are nested more than {} deep", deepest)};
+        }
+        count(1, mark);
+        return {{kind, position_of(mark), {}, {}}, anchor, values_ - 1};
+    }
+
+    void close() {
+        auto part = std::move(open_.back());
+        open_.pop_back();
+        add(std::move(part));
+    }
+
+    void add(Part part) {
+        if (part.anchor != YAML::NullAnchor) {
+            part.values = values_ - part.values;
+            anchors_[part.anchor] = part;
+        }
+        if (open_.empty()) {
+            root = std::move(part.node);
+            return;
+        }
+        auto& parent = open_.back();
+        // yaml-cpp places a missing value at whatever comes next, which may be lines away.
+        if (part.node.kind == Node::Kind::empty && parent.node.kind == Node::Kind::map &&
+            parent.node.items.size() % 2 == 1) {
+            part.node.position = parent.node.items.back().position;
+        }
+        parent.height = std::max(parent.height, part.height + 1);
+        parent.node.items.push_back(std::move(part.node));
+    }
+
+    std::vector<Part> open_;
+    std::map<YAML::anchor_t, Part> anchors_;
+    std::size_t values_ = 0;
+};
+
+// YAML forbids these, but yaml-cpp either takes them or complains of something else.
+bool check_indentation(const std::string& text, Findings& findings) {
+    const auto before = findings.errors();
+    std::istringstream lines{text};
+    int number = 0;
+    for (std::string line; std::getline(lines, line);) {
+        ++number;
+        const auto indent = line.find_first_not_of(" \t");
+        const auto tab = line.find('\t');
+        if (indent != std::string::npos && line[indent] != '#' && tab < indent) {
+            findings.error({number, static_cast<int>(tab) + 1}, "this line is indented with a tab; YAML needs spaces");
+        }
+    }
+    return findings.errors() == before;
+}
+
+std::string in_plain_words(const std::string& message) {
+    if (message == YAML::ErrorMsg::END_OF_MAP || message == YAML::ErrorMsg::END_OF_SEQ ||
+        message == YAML::ErrorMsg::BLOCK_ENTRY) {
+        return "this line does not line up with those above it; check its indentation";
+    }
+    if (message == YAML::ErrorMsg::END_OF_MAP_FLOW) {
+        return "a ',' or a closing '}' is missing at or before this place";
+    }
+    if (message == YAML::ErrorMsg::END_OF_SEQ_FLOW) {
+        return "a ',' or a closing ']' is missing at or before this place";
+    }
+    if (message == YAML::ErrorMsg::MAP_VALUE) {
+        return "a ':' is out of place; check the indentation and the ':' of the line above, or put the value in quotes";
+    }
+    return "this is not valid YAML: " + printable(message);
+}
+
+} // namespace
+
+std::optional<Node> parse_document(const std::string& text, Findings& findings) {
+    if (!check_indentation(text, findings)) {
+        return std::nullopt;
+    }
+    try {
+        // Without a final line end, yaml-cpp overlooks some mistakes in the last line.
+        std::istringstream stream{text + '\n'};
+        YAML::Parser parser{stream};
+        TreeBuilder document;
+        TreeBuilder rest;
+        parser.HandleNextDocument(document);
+        if (parser.HandleNextDocument(rest) && (rest.root.kind != Node::Kind::empty || parser)) {
+            findings.error(rest.root.position,
+                           "this belongs to nothing above it; check the indentation, and remove any '---'");
+        }
+        return std::move(document.root);
+    } catch (const YAML::Exception& failure) {
+        findings.error(position_of(failure.mark), "{}", in_plain_words(failure.msg));
+        return std::nullopt;
+    }
+}
+
+} // namespace fbsgw::config

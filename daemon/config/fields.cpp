@@ -1,0 +1,94 @@
+#include "config/fields.hpp"
+
+#include <algorithm>
+
+namespace fbsgw::config {
+namespace {
+
+// U+2018 to U+201F, which word processors put in place of ' and ".
+bool starts_with_typographic_quote(std::string_view text) {
+    return text.size() >= 3 && text.starts_with("\xE2\x80") && (static_cast<unsigned char>(text[2]) & 0xF8U) == 0x98;
+}
+
+} // namespace
+
+std::string_view text_of(const Node& node) {
+    if (node.kind == Node::Kind::empty) {
+        throw BadInput{"the value is missing"};
+    }
+    if (node.kind != Node::Kind::text) {
+        throw BadInput{"a single value belongs here, not a {}", node.kind == Node::Kind::list ? "list" : "map"};
+    }
+    if (starts_with_typographic_quote(node.text)) {
+        throw BadInput{"these are typographic quotes; type plain \" instead"};
+    }
+    return node.text;
+}
+
+std::span<const Node> list_items(const Node& node, Findings& findings, std::string_view what) {
+    if (node.kind == Node::Kind::list) {
+        return node.items;
+    }
+    if (node.kind != Node::Kind::empty) {
+        findings.error(node.position, "{} must be a list; start each item with '- '", what);
+    }
+    return {};
+}
+
+void for_each_entry(const Node& node, Findings& findings, std::string_view what,
+                    const std::function<void(const Node& key, const Node& value)>& visit) {
+    if (node.kind == Node::Kind::list) {
+        findings.error(node.position, "{} must be made of 'key: value' lines, not a list", what);
+    } else if (node.kind == Node::Kind::text) {
+        findings.error(node.position, "{} must be made of 'key: value' lines, with a space after each ':'", what);
+    }
+    for (std::size_t i = 0; node.kind == Node::Kind::map && i + 1 < node.items.size(); i += 2) {
+        visit(node.items[i], node.items[i + 1]);
+    }
+}
+
+Fields::Fields(const Node& node, Findings& findings, std::string_view what, std::span<const std::string_view> keys)
+    : findings_{findings}, position_{node.position}, what_{what} {
+    const auto errors_before = findings.errors();
+    for_each_entry(node, findings, what, [&](const Node& key, const Node& value) {
+        const auto name = convert(key, findings, lower_case);
+        if (!name) {
+            return;
+        }
+        const auto earlier = std::ranges::find(entries_, *name, &Entry::key);
+        if (earlier != entries_.end()) {
+            findings.error(key.position, "'{}' is given twice; it is also in line {}", *name, earlier->position.line);
+        } else if (std::ranges::find(keys, *name) != keys.end()) {
+            entries_.push_back({*name, key.position, &value});
+        } else if (name->find(':') != std::string::npos) {
+            findings.error(key.position, "{} needs a space after its ':'", in_quotes(key.text));
+        } else {
+            findings.error(key.position, "{} is not a key of {}; {}", in_quotes(key.text), what, suggest(*name, keys));
+        }
+    });
+    is_malformed_ = findings.errors() != errors_before;
+}
+
+const Node* Fields::find(std::string_view key) const {
+    const auto found = std::ranges::find(entries_, key, &Entry::key);
+    return found == entries_.end() ? nullptr : found->value;
+}
+
+Position Fields::position(std::string_view key) const {
+    const auto* const node = find(key);
+    return node != nullptr ? node->position : position_;
+}
+
+void Fields::report_missing(std::string_view needed) const {
+    if (!is_malformed_) {
+        findings_.error(position_, "{} needs {}", what_, needed);
+    }
+}
+
+void Fields::forbid(std::string_view key, std::string_view reason) const {
+    if (const auto found = std::ranges::find(entries_, key, &Entry::key); found != entries_.end()) {
+        findings_.error(found->position, "'{}' does not belong here: {}", key, reason);
+    }
+}
+
+} // namespace fbsgw::config

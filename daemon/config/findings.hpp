@@ -1,0 +1,57 @@
+// The errors and notes about a configuration, each with its place in the file.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <compare>
+#include <string>
+#include <vector>
+
+namespace fbsgw::config {
+
+// Both count from 1.
+struct Position {
+    int line = 1;
+    int column = 1;
+
+    auto operator<=>(const Position&) const = default;
+};
+
+struct Finding {
+    std::string file;
+    Position position;
+    bool is_error = true;
+    std::string text;
+
+    // FILE:LINE:COLUMN: cause
+    [[nodiscard]] std::string message() const;
+};
+
+class Findings {
+public:
+    explicit Findings(std::string file) : file_{std::move(file)} {}
+
+    template <typename... Args>
+    void error(Position position, fmt::format_string<Args...> format, Args&&... args) {
+        add({file_, position, true, fmt::format(format, std::forward<Args>(args)...)});
+    }
+
+    // Something that works, but perhaps not as its author expects.
+    template <typename... Args>
+    void note(Position position, fmt::format_string<Args...> format, Args&&... args) {
+        add({file_, position, false, fmt::format(format, std::forward<Args>(args)...)});
+    }
+
+    void add(Finding finding);
+    [[nodiscard]] std::size_t errors() const { return errors_; }
+
+    // In the order of the file.
+    [[nodiscard]] std::vector<Finding> sorted() const;
+
+private:
+    std::string file_;
+    std::vector<Finding> findings_;
+    std::size_t errors_ = 0;
+};
+
+} // namespace fbsgw::config

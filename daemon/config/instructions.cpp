@@ -1,0 +1,219 @@
+// The `instructions` section, apart from rows and messages.
+#include "config/sections.hpp"
+#include "link/message.hpp"
+
+namespace fbsgw::config {
+namespace {
+
+using link::Mode;
+using Use = Layout::Use;
+
+constexpr std::array<std::string_view, 19> keys{
+    "name", "type", "port", "ascii", "every", "table", "sr",   "wr",         "en",       "pau",
+    "abt",  "act",  "err",  "dn",    "text",  "hex",   "mode", "start_code", "end_code",
+};
+
+constexpr std::size_t longest_name = 64;
+
+// WR+8 and at least one byte.
+constexpr unsigned least_message_room = 2;
+
+std::string parse_name(std::string_view text) {
+    const auto is_control = [](std::uint8_t byte) { return byte < ' ' || byte == 0x7F; };
+    if (trimmed(text).empty() || text.size() > longest_name || std::ranges::any_of(as_bytes(text), is_control)) {
+        throw BadInput{"a name is one line of 1 to {} characters", longest_name};
+    }
+    return std::string{trimmed(text)};
+}
+
+// From the register named to the end of its area, which must leave room for `size`.
+Range parse_operand(std::string_view text, unsigned size, const link::Edition& edition) {
+    const auto first = parse_element(text);
+    const auto areas = link::operand_areas(edition);
+    for (const auto& area : areas) {
+        if (area.first.same_kind(first) && area.overlaps({first})) {
+            if (Range{first, size}.end() > area.end()) {
+                throw BadInput{"{} registers are needed from {}, but the area ends at {}", size, to_string(first),
+                               to_string(area.last())};
+            }
+            return from_to(first, area.last());
+        }
+    }
+    throw BadInput{"{} cannot be used here; SR and WR lie in {}, {} or {}", to_string(first), to_string(areas[0]),
+                   to_string(areas[1]), to_string(areas[2])};
+}
+
+void read_port(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
+    const auto port = fields.require("port", [&](std::string_view text) { return reading.parse_port(text); });
+    instruction.port = port.value_or(1);
+    if (port && instruction.mode == Mode::md3 && *port != special::high_speed_port) {
+        reading.findings.error(fields.position("port"), "only port 2 has the high-speed link");
+    } else if (port && !reading.config.setup.ports[*port - 1].fitted) {
+        // As on a PLC that lacks the board, this is result 7. Without a WR to show that in, it can only be a mistake.
+        if (fields.has("wr")) {
+            reading.findings.note(fields.position("port"), "port {} is not under 'ports', so every try gives result 7", *port);
+        } else {
+            reading.findings.error(fields.position("port"), "port {} has no device; add it under 'ports'", *port);
+        }
+    }
+}
+
+void forbid_other_modes_keys(const Fields& fields, Mode mode) {
+    if (mode != Mode::m_bus) {
+        fields.forbid("ascii", "only m-bus has the A/R input");
+    }
+    if (is_free_protocol(mode)) {
+        fields.forbid("table", "clink-md1 and clink-md2 have a message, given as 'text' or 'hex'");
+    } else {
+        for (const auto key : message_keys) {
+            fields.forbid(key, "only clink-md1 and clink-md2 have a message");
+        }
+    }
+    if (mode == Mode::md2 || mode == Mode::md3) {
+        fields.forbid("every", fmt::format("{} runs on until PAU or ABT", name_of(mode)));
+    } else if (fields.has("en")) {
+        fields.forbid("every", "with 'en', each rising edge starts one row");
+    }
+}
+
+void read_table(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
+    const bool free = is_free_protocol(instruction.mode);
+    auto words = free ? read_message(fields, instruction.mode) : read_rows(fields, instruction, reading);
+    if (!fields.has("sr")) {
+        if (words.empty() && instruction.mode == Mode::md2) {
+            words = link::encode_message_table({}, {}, {});
+        } else if (words.empty()) {
+            fields.report_missing(free ? "'text', 'hex' or 'sr'" : "'table' or 'sr'");
+        }
+        instruction.table = std::move(words);
+        return;
+    }
+    auto& setup = reading.config.setup;
+    const auto size = static_cast<unsigned>(std::max(words.size(), link::MessageTable::header_size));
+    instruction.sr = fields.get("sr", [&](std::string_view text) { return parse_operand(text, size, setup.edition); });
+    if (instruction.sr) {
+        std::ranges::copy(words, setup.memory.words(instruction.sr->first, words.size()).begin());
+        reading.layout.claim({{instruction.sr->first, size},
+                              words.empty() ? Use::open_table : Use::table,
+                              fmt::format("the SR table of '{}'", instruction.name),
+                              fields.position("sr")},
+                             reading.findings);
+    }
+}
+
+unsigned least_work_size(Mode mode) {
+    return link::work_registers + (is_free_protocol(mode) ? least_message_room : 0);
+}
+
+void read_work_registers(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
+    const auto& setup = reading.config.setup;
+    const auto size = least_work_size(instruction.mode);
+    instruction.wr = fields.get("wr", [&](std::string_view text) { return parse_operand(text, size, setup.edition); });
+    if (!instruction.wr) {
+        return;
+    }
+    const Range block{instruction.wr->first, size};
+    if (setup.memory.is_read_only(block)) {
+        reading.findings.error(fields.position("wr"), "{} touches a read-only (ror) range, but WR is written",
+                               to_string(block));
+    }
+    reading.layout.claim(
+        {block, Use::exclusive, fmt::format("the WR block of '{}'", instruction.name), fields.position("wr")},
+        reading.findings);
+}
+
+// A received message may be 511 registers long, and must stop short of anything else that the file places.
+void limit_message_room(link::InstructionSetup& instruction, Position position, Reading& reading) {
+    if (!instruction.wr || !is_free_protocol(instruction.mode)) {
+        return;
+    }
+    constexpr unsigned header = link::work_registers + 1;
+    auto& room = *instruction.wr;
+    unsigned size = least_work_size(instruction.mode);
+    while (size < std::min<unsigned>(room.count, header + link::longest_message) &&
+           !reading.layout.is_claimed(room.first + size) &&
+           !reading.config.setup.memory.is_read_only({room.first + size})) {
+        ++size;
+    }
+    room.count = size;
+    if (size < header + link::longest_message) {
+        reading.findings.note(position, "there is room up to {} for {} received bytes; a longer message gives result 2",
+                              to_string(room.last()), size - header);
+    }
+}
+
+void add_notes(const Fields& fields, const link::InstructionSetup& instruction, const Setup& setup) {
+    auto& findings = fields.findings();
+    if (instruction.mode == Mode::md3) {
+        findings.note(fields.position("type"), "{}", high_speed_warning);
+    }
+    if (instruction.mode == Mode::md2 && !fields.has("wr")) {
+        findings.note(fields.position("type"), "without 'wr' nothing can read the messages received");
+    }
+    if (instruction.mode == Mode::m_bus && fields.has("pau") && setup.edition.name != link::fb.name) {
+        findings.note(fields.position("pau"), "PAU works here, though the FBs's own M-BUS has no such input");
+    }
+}
+
+Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
+    const auto& rungs = reading.config.setup.rungs;
+    const auto contact = [&](std::string_view key) {
+        return fields.get(key, [](std::string_view text) { return Contact{text}; }).value_or(Contact{});
+    };
+    Rung rung{{}, contact("en"), contact("pau"), contact("abt")};
+    auto& instruction = rung.instruction;
+    instruction.mode = mode;
+    instruction.name = fields.get("name", parse_name).value_or(fmt::format("{} #{}", name_of(mode), rungs.size() + 1));
+    if (std::ranges::any_of(rungs, [&](const Rung& other) { return other.instruction.name == instruction.name; })) {
+        reading.findings.error(fields.position("name"), "an earlier instruction is already named '{}'",
+                               instruction.name);
+    }
+    forbid_other_modes_keys(fields, mode);
+    read_port(fields, instruction, reading);
+    instruction.ascii = fields.get("ascii", parse_switch).value_or(false);
+    instruction.cycles = !fields.has("en");
+    instruction.every = fields.get("every", parse_duration).value_or(Duration{});
+    read_table(fields, instruction, reading);
+    read_work_registers(fields, instruction, reading);
+    instruction.act = read_output(fields, "act", instruction.name, reading);
+    instruction.err = read_output(fields, "err", instruction.name, reading);
+    instruction.dn = read_output(fields, "dn", instruction.name, reading);
+    add_notes(fields, instruction, reading.config.setup);
+    return rung;
+}
+
+} // namespace
+
+std::optional<Element> read_output(const Fields& fields, std::string_view key, std::string_view owner,
+                                   Reading& reading) {
+    const auto relay = fields.get(key, [](std::string_view text) {
+        const auto element = parse_relay(text);
+        if (special::relays.overlaps({element})) {
+            throw BadInput{"{} is a special relay, which cannot be an output", to_string(element)};
+        }
+        return element;
+    });
+    if (relay) {
+        reading.layout.claim(
+            {{*relay}, Use::exclusive, fmt::format("the '{}' relay of '{}'", key, owner), fields.position(key)},
+            reading.findings);
+    }
+    return relay;
+}
+
+void read_instructions(const Node& node, Reading& reading) {
+    auto& rungs = reading.config.setup.rungs;
+    std::vector<Position> work_positions;
+    for (const auto& item : list_items(node, reading.findings, "'instructions'")) {
+        const Fields fields{item, reading.findings, "an instruction", keys};
+        if (const auto mode = fields.require("type", choice<Mode>(link::mode_names))) {
+            rungs.push_back(read_instruction(fields, *mode, reading));
+            work_positions.push_back(fields.position("wr"));
+        }
+    }
+    for (std::size_t i = 0; i < rungs.size(); ++i) {
+        limit_message_room(rungs[i].instruction, work_positions[i], reading);
+    }
+}
+
+} // namespace fbsgw::config

@@ -1,0 +1,42 @@
+// Which relays and registers the instructions use, so that no two of them write the same ones unawares.
+#pragma once
+
+#include "config/findings.hpp"
+#include "memory/element.hpp"
+
+#include <map>
+
+namespace fbsgw::config {
+
+class Layout {
+public:
+    enum class Use : std::uint8_t {
+        exclusive,  // WR, or an output relay
+        table,      // an SR table that the file fills
+        open_table, // the start of an SR table that something else fills
+        data,       // the target of a row
+    };
+
+    struct Claim {
+        Range range;
+        Use use = Use::data;
+        std::string owner; // "the WR block of 'meters'"
+        Position position;
+    };
+
+    // Reports the first earlier claim that this one clashes with.
+    void claim(Claim claim, Findings& findings);
+
+    // A table from the file that lies partly in `range`, if there is one.
+    [[nodiscard]] const Claim* table_in(Range range) const;
+
+    [[nodiscard]] bool is_claimed(Element element) const { return holders_.contains({element.area, element.number}); }
+
+private:
+    using Cell = std::pair<Area, unsigned>;
+
+    std::vector<Claim> claims_;
+    std::map<Cell, std::size_t> holders_; // the first claim on each relay or register
+};
+
+} // namespace fbsgw::config

@@ -1,0 +1,60 @@
+// The `memory` and `ror` sections.
+#include "config/sections.hpp"
+
+namespace fbsgw::config {
+namespace {
+
+constexpr Range ror_area = from_to(R(5000), R(8071));
+
+Range parse_read_only(std::string_view text) {
+    const auto range = parse_range(text);
+    if (!range.first.same_kind(ror_area.first) || !range.overlaps(ror_area)) {
+        throw BadInput{"only a part of {} can be read-only", to_string(ror_area)};
+    }
+    return range;
+}
+
+// A list, or one value that stands for a list of one.
+std::span<const Node> values_of(const Node& node) {
+    return node.kind == Node::Kind::list ? std::span{node.items} : std::span{&node, 1};
+}
+
+} // namespace
+
+void read_read_only(const Node& node, Reading& reading) {
+    for (const auto& item : values_of(node)) {
+        if (const auto range = convert(item, reading.findings, parse_read_only)) {
+            reading.config.setup.memory.make_read_only(*range);
+        }
+    }
+}
+
+void read_memory(const Node& node, Reading& reading) {
+    auto& findings = reading.findings;
+    Layout given;
+    for_each_entry(node, findings, "'memory'", [&](const Node& key, const Node& value) {
+        const auto values = values_of(value);
+        const auto range = convert(key, findings, [&](std::string_view text) {
+            const Range wanted{parse_element(text), static_cast<unsigned>(std::max<std::size_t>(values.size(), 1))};
+            require_exists(wanted);
+            return wanted;
+        });
+        if (!range) {
+            return;
+        }
+        given.claim({*range, Layout::Use::exclusive, "a start-up value", key.position}, findings);
+        if (const auto* const table = reading.layout.table_in(*range)) {
+            findings.error(key.position, "{} would overwrite {}, {} (line {})", to_string(*range),
+                           to_string(table->range), table->owner, table->position.line);
+        }
+        auto element = range->first;
+        for (const auto& item : values) {
+            const auto number =
+                convert(item, findings, [&](std::string_view text) { return parse_value(element, text); });
+            reading.config.setup.memory.write(element, number.value_or(0));
+            element = element + 1;
+        }
+    });
+}
+
+} // namespace fbsgw::config

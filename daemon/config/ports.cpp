@@ -1,0 +1,165 @@
+// The `ports` section.
+#include "config/sections.hpp"
+
+namespace fbsgw::config {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::array<std::string_view, 11> keys{
+    "device",    "line", "protocol", "timeout",  "tx_delay",        "reply_delay",
+    "frame_gap", "echo", "rs485",    "checksum", "high_speed_line",
+};
+
+// The slave protocols, and then M1958.
+constexpr std::array<std::string_view, 4> protocol_names{link::protocol_names[0], link::protocol_names[1],
+                                                         link::protocol_names[2], "high-speed"};
+constexpr std::size_t high_speed = 3;
+
+// Each of these times has one byte of a register.
+constexpr unsigned most_units = 255;
+
+io::DeviceSpec parse_device(std::string_view text, const Reading& reading) {
+    constexpr std::string_view virtual_mark = "pty:";
+    const auto name = trimmed(text);
+    if (name.starts_with(virtual_mark)) {
+        return {reading.parse_path(name.substr(virtual_mark.size())), true};
+    }
+    if (name.find("://") != std::string_view::npos ||
+        (upper_case(name).starts_with("COM") && to_number(name.substr(3))) || name.starts_with("tty")) {
+        throw BadInput{"{} is not a device; give its path, as in /dev/ttyUSB0, or pty:/tmp/plc1 for a virtual line",
+                       in_quotes(text)};
+    }
+    return {reading.parse_path(name), false};
+}
+
+// A virtual line is the link itself, wherever an old one may point.
+fs::path identity_of(const io::DeviceSpec& device) {
+    std::error_code failure;
+    const auto real = fs::weakly_canonical(device.path, failure);
+    return device.is_virtual || failure ? device.path : real;
+}
+
+void read_device(const Fields& fields, PortNumber number, Reading& reading) {
+    auto device = fields.require("device", [&](std::string_view text) { return parse_device(text, reading); });
+    const auto rs485 = fields.get("rs485", parse_switch);
+    if (!device) {
+        return;
+    }
+    device->rs485 = rs485.value_or(false);
+    for (PortNumber other = 1; other <= port_count; ++other) {
+        // The far end of one of our own virtual lines is a fair device for another port.
+        const auto& earlier = reading.config.devices[other - 1];
+        if (earlier && earlier->is_virtual == device->is_virtual && identity_of(*earlier) == identity_of(*device)) {
+            reading.findings.error(fields.position("device"), "{} is already the device of port {}",
+                                   device->path.string(), other);
+        }
+    }
+    reading.config.devices[number - 1] = std::move(device);
+}
+
+void read_high_speed_line(const Fields& fields, RegisterFile& memory) {
+    const auto line = fields.get("high_speed_line", parse_line);
+    if (!line) {
+        return;
+    }
+    const auto position = fields.position("high_speed_line");
+    const auto words = encode_line(*line);
+    auto& divisor = memory.word(special::port(special::high_speed_port).divisor);
+    if (line->baud < link::slowest_high_speed || line->data_bits != 8) {
+        fields.findings().error(position, "the high-speed link needs 8 data bits and {} baud or more",
+                                link::slowest_high_speed);
+    } else if (words.divisor != 0 && divisor != 0 && divisor != words.divisor) {
+        fields.findings().error(position, "port 2 has only one user speed (D4001), and 'line' has taken it");
+    }
+    memory.word(special::high_speed_parameters) = words.parameters;
+    divisor = std::max(divisor, words.divisor);
+}
+
+void read_protocol(const Fields& fields, PortNumber number, RegisterFile& memory) {
+    auto& findings = fields.findings();
+    const auto protocol = fields.get("protocol", choice<std::size_t>(protocol_names));
+    if (protocol == high_speed && number != special::high_speed_port) {
+        findings.error(fields.position("protocol"), "only port 2 has the high-speed link");
+    } else if (protocol == high_speed) {
+        memory.set_relay(special::high_speed_slave, true);
+    } else if (protocol && *protocol != static_cast<std::size_t>(link::Protocol::fatek)) {
+        link::write_protocol(memory, number, static_cast<link::Protocol>(*protocol));
+    }
+    if (const auto line = fields.get("line", parse_line)) {
+        link::write_line(memory, number, *line);
+        if (line->data_bits != 8 && protocol == static_cast<std::size_t>(link::Protocol::modbus_rtu)) {
+            findings.note(fields.position("line"), "Modbus RTU always uses 8 data bits, so it runs at {}",
+                          to_string(line->with_8_bits()));
+        }
+    }
+    if (number == special::high_speed_port) {
+        read_high_speed_line(fields, memory);
+    } else {
+        fields.forbid("high_speed_line", "only port 2 has the high-speed link");
+    }
+}
+
+void read_times(const Fields& fields, PortNumber number, Setup& setup) {
+    const auto timeout = fields.get("timeout", duration(1ms, most_units * link::coarse_timing_unit));
+    const auto tx_delay = fields.get("tx_delay", duration({}, most_units * link::timing_unit));
+    const auto reply_delay = fields.get("reply_delay", duration({}, most_units * 1ms));
+    link::write_timeout(setup.memory, setup.edition, number, timeout.value_or(link::default_timeout));
+    link::write_tx_delay(setup.memory, number, tx_delay.value_or(Duration{}));
+    link::write_reply_delay(setup.memory, number, reply_delay.value_or(Duration{}));
+
+    link::Settings held;
+    link::read_settings(setup.memory, setup.edition, number, {}, held);
+    const auto note_rounding = [&](std::string_view key, std::optional<Duration> wanted, Duration got) {
+        if (wanted && *wanted != got) {
+            fields.findings().note(fields.position(key), "its register cannot hold {}, so it becomes {}",
+                                   to_string(*wanted), to_string(got));
+        }
+    };
+    note_rounding("timeout", timeout, held.timeout);
+    note_rounding("tx_delay", tx_delay, held.tx_delay);
+    note_rounding("reply_delay", reply_delay, held.reply_delay);
+}
+
+void read_port(const Node& node, PortNumber number, Reading& reading) {
+    const Fields fields{node, reading.findings, "a port", keys};
+    auto& setup = reading.config.setup;
+    setup.ports[number - 1] = {
+        .fitted = true,
+        .echo = fields.get("echo", parse_switch).value_or(false),
+        .frame_gap = fields.get("frame_gap", duration({}, 1s)),
+        .checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names)).value_or(fatek::Checksum::check),
+    };
+    read_device(fields, number, reading);
+    read_protocol(fields, number, setup.memory);
+    read_times(fields, number, setup);
+    if (setup.memory.relay(special::high_speed_slave) && number == special::high_speed_port) {
+        reading.findings.note(fields.position("protocol"), "{}", high_speed_warning);
+    }
+}
+
+} // namespace
+
+PortNumber Reading::parse_port(std::string_view text) const {
+    const auto& edition = config.setup.edition;
+    const auto number = to_number(trimmed(text)).value_or(0);
+    if (number < 1 || number > edition.ports) {
+        throw BadInput{"there is no port {}; edition {} has ports 1 to {}", in_quotes(text), edition.name,
+                       edition.ports};
+    }
+    return number;
+}
+
+void read_ports(const Node& node, Reading& reading) {
+    for_each_entry(node, reading.findings, "'ports'", [&](const Node& key, const Node& value) {
+        const auto number =
+            convert(key, reading.findings, [&](std::string_view text) { return reading.parse_port(text); });
+        if (number && reading.config.setup.ports[*number - 1].fitted) {
+            reading.findings.error(key.position, "port {} is given twice", *number);
+        } else if (number) {
+            read_port(value, *number, reading);
+        }
+    });
+}
+
+} // namespace fbsgw::config

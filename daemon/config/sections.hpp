@@ -1,0 +1,41 @@
+// The readers of the file's sections, and what they share.
+#pragma once
+
+#include "config/config.hpp"
+#include "config/fields.hpp"
+#include "config/layout.hpp"
+
+namespace fbsgw::config {
+
+struct Reading {
+    Config& config;
+    Findings& findings;
+    std::filesystem::path directory; // that relative paths start from
+    Layout layout;
+
+    // These throw BadInput.
+    [[nodiscard]] PortNumber parse_port(std::string_view text) const;
+    [[nodiscard]] std::filesystem::path parse_path(std::string_view text) const;
+};
+
+inline constexpr std::array<std::string_view, 2> checksum_names{"check", "ignore"};
+inline constexpr std::array<std::string_view, 5> message_keys{"text", "hex", "mode", "start_code", "end_code"};
+
+inline constexpr std::string_view high_speed_warning =
+    "the high-speed link uses fbsgw's own frames, as FATEK's are unpublished: it links gateways, not real PLCs";
+
+void read_ports(const Node& node, Reading& reading);
+void read_listeners(const Node& node, Reading& reading);
+void read_instructions(const Node& node, Reading& reading);
+void read_read_only(const Node& node, Reading& reading);
+void read_memory(const Node& node, Reading& reading);
+
+// An instruction's SR words, from its `table` or from its message keys. Empty if the file leaves them to `sr`.
+std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, Reading& reading);
+std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode);
+
+// A relay that the instruction named `owner` drives.
+std::optional<Element> read_output(const Fields& fields, std::string_view key, std::string_view owner,
+                                   Reading& reading);
+
+} // namespace fbsgw::config

@@ -1,0 +1,69 @@
+#include "fbsctl/client.hpp"
+
+#include "base/text.hpp"
+
+#include <nlohmann/json.hpp>
+#include <sys/socket.h>
+#include <sys/un.h>
+
+namespace fbsgw::ctl {
+namespace {
+
+constexpr timeval patience{5, 0};
+
+std::string_view advice_for(int error) {
+    return error == EACCES ? "run fbsctl as root, or as a member of the daemon's group"
+                           : "check that fbsgwd runs, and give its control_socket with --socket";
+}
+
+} // namespace
+
+Client::Client(const std::string& path)
+    : socket_{io::checked(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "make a socket")} {
+    sockaddr_un address{AF_UNIX, {}};
+    if (path.copy(address.sun_path, sizeof address.sun_path - 1) != path.size()) {
+        throw io::Problem{"{} is too long for a socket's path", path};
+    }
+    setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+    setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    if (connect(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+        throw io::Problem{"cannot reach the daemon at {}: {}; {}", path, std::strerror(errno), advice_for(errno)};
+    }
+}
+
+control::Json Client::ask(const control::Json& request) {
+    const auto line = request.dump(-1, ' ', false, control::Json::error_handler_t::replace) + '\n';
+    if (line.size() > control::longest_request) {
+        throw BadInput{"that is too much for one request; set the values in two parts"};
+    }
+    if (std::cmp_not_equal(send(socket_.get(), line.data(), line.size(), MSG_NOSIGNAL), line.size())) {
+        throw io::Problem{"the daemon has closed the connection"};
+    }
+    auto reply = control::Json::parse(read_line(), nullptr, false);
+    if (!reply.is_object()) {
+        throw io::Problem{"what answers on that socket is not fbsgwd"};
+    }
+    if (reply.contains("error")) {
+        throw BadInput{"{}", reply["error"].get<std::string>()};
+    }
+    return reply;
+}
+
+// Only one request is ever in flight, so a line end is always the last byte.
+std::string Client::read_line() {
+    std::string line;
+    std::array<char, 4096> block{};
+    while (!line.ends_with('\n')) {
+        const auto size = recv(socket_.get(), block.data(), block.size(), 0);
+        if (size < 0 && errno == EAGAIN) {
+            throw io::Problem{"the daemon did not answer within {} s", patience.tv_sec};
+        }
+        if (size == 0 || (size < 0 && errno != EINTR)) {
+            throw io::Problem{"the daemon has closed the connection"};
+        }
+        line.append(block.data(), static_cast<std::size_t>(std::max<ssize_t>(size, 0)));
+    }
+    return line;
+}
+
+} // namespace fbsgw::ctl

@@ -1,0 +1,24 @@
+// A connection to the daemon's control socket.
+#pragma once
+
+#include "control/socket.hpp"
+#include "io/descriptor.hpp"
+
+#include <string>
+
+namespace fbsgw::ctl {
+
+// Throws io::Problem if the daemon cannot be reached, and BadInput if it refuses a request.
+class Client {
+public:
+    explicit Client(const std::string& path);
+
+    control::Json ask(const control::Json& request);
+
+private:
+    std::string read_line();
+
+    io::Descriptor socket_;
+};
+
+} // namespace fbsgw::ctl

@@ -1,0 +1,71 @@
+// fbsctl: the operator's command line.
+#include "fbsctl/actions.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <sysexits.h>
+
+#include <cstdio>
+
+namespace fbsgw::ctl {
+namespace {
+
+void add_view_flags(CLI::App& app, View& view) {
+    constexpr const char* group = "Views, for get, set and watch";
+    auto* const is_signed = app.add_flag("--signed", view.is_signed, "With a sign")->group(group);
+    auto* const hex = app.add_flag("--hex", view.hex, "In hex")->excludes(is_signed)->group(group);
+    app.add_flag("--float", view.is_float, "As floats, two registers each")->excludes(is_signed, hex)->group(group);
+    app.add_flag("--32bit", view.wide, "Two registers each; the same as naming DR100 for R100")->group(group);
+    app.add_flag("--high-first", view.high_first, "Two registers each, the high word in the lower one")->group(group);
+}
+
+int carry_out(int argc, char** argv) {
+    Invocation invocation;
+    CLI::App app{"Looks into a running fbsgwd and changes its memory.", "fbsctl"};
+    app.require_subcommand(1)->fallthrough();
+    app.add_option("-s,--socket", invocation.socket, "The daemon's control socket")
+        ->type_name("PATH")
+        ->envname("FBSGW_SOCKET")
+        ->capture_default_str();
+    app.add_flag("--json", invocation.json, "Print JSON");
+    app.set_version_flag("--version", "fbsctl " FBSGW_VERSION);
+    add_view_flags(app, invocation.view);
+
+    const auto command = [&](const char* name, const char* summary, void (*action)(const Invocation&)) {
+        return app.add_subcommand(name, summary)->callback([&invocation, action] { action(invocation); });
+    };
+    constexpr const char* elements = "R100, R100 10 or R100-R109, and as many more as you like";
+    command("status", "Show the ports, stations, instructions and listeners", show_status);
+    command("get", "Show relays or registers: get R100 10", get)
+        ->add_option("ELEMENT", invocation.words, elements)
+        ->required();
+    command("set", "Change relays or registers: set R100 1 2 3", set)
+        ->add_option("ELEMENT", invocation.words, "The first element, then one value for it and for each that follows")
+        ->required();
+    auto* const watching = command("watch", "Show relays or registers, and then each change: watch R100 10 M5", watch);
+    watching->add_option("ELEMENT", invocation.words, elements)->required();
+    watching->add_option("--interval", invocation.interval, "How often to look")
+        ->type_name("TIME")
+        ->capture_default_str();
+    command("run", "Put the CPU in RUN", run);
+    command("stop", "Put the CPU in STOP; the slaves go on answering", stop);
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::ParseError& outcome) {
+        return app.exit(outcome) == 0 ? EX_OK : EX_USAGE;
+    }
+    return EX_OK;
+}
+
+} // namespace
+} // namespace fbsgw::ctl
+
+int main(int argc, char** argv) {
+    try {
+        return fbsgw::ctl::carry_out(argc, argv);
+    } catch (const std::exception& failure) {
+        std::fprintf(stderr, "fbsctl: %s\n", failure.what());
+        return EXIT_FAILURE;
+    }
+}

@@ -1,0 +1,110 @@
+#include "fbsctl/status_text.hpp"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+namespace fbsgw::ctl {
+namespace {
+
+using control::Json;
+
+std::string text(const Json& object, const char* key) {
+    const auto& value = object.at(key);
+    return value.is_string() ? value.get<std::string>() : value.dump();
+}
+
+std::string span_of(const Json& seconds) {
+    const auto value = seconds.get<double>();
+    if (value < 120) {
+        return fmt::format("{:.1f} s", value);
+    }
+    if (value < 7200) {
+        return fmt::format("{:.0f} min", value / 60);
+    }
+    return value < 172800 ? fmt::format("{:.1f} h", value / 3600) : fmt::format("{:.1f} days", value / 86400);
+}
+
+std::string ago(const Json& seconds) {
+    return seconds.is_null() ? "never" : span_of(seconds) + " ago";
+}
+
+std::string station_table(const Json& stations) {
+    constexpr std::string_view layout = "  {:>7}  {:<7}  {:>9}  {:>9}  {:>6}  {:>10}  {:>13}  {}\n";
+    auto lines = fmt::format(layout, "station", "state", "successes", "time-outs", "errors", "round trip",
+                             "last success", "last fault");
+    for (const auto& station : stations) {
+        const auto& trip = station.at("round_trip_ms");
+        const auto fault = station.at("last_fault").is_null() ? "-"
+                                                              : fmt::format("{} ({})", text(station, "last_fault"),
+                                                                            ago(station.at("last_fault_age_s")));
+        lines += fmt::format(layout, text(station, "station"), text(station, "state"), text(station, "successes"),
+                             text(station, "timeouts"), text(station, "errors"),
+                             trip.is_null() ? "-" : fmt::format("{:.1f} ms", trip.get<double>()),
+                             ago(station.at("last_success_age_s")), fault);
+    }
+    return stations.empty() ? "" : lines;
+}
+
+std::string state_and_problem(const Json& thing) {
+    return thing.at("problem").is_null() ? text(thing, "state") : "CLOSED: " + text(thing, "problem");
+}
+
+std::string port_lines(const Json& port) {
+    const auto user =
+        port.at("held_by").is_null() ? text(port, "protocol") + " slave" : "held by " + text(port, "held_by");
+    return fmt::format("\nport {}  {}  {}  {}  {}\n", text(port, "port"), text(port, "device"), text(port, "line"),
+                       user, state_and_problem(port)) +
+           fmt::format("  frames: {} sent, {} received, {} bad; {} bytes of noise, {} line errors\n",
+                       text(port, "frames_sent"), text(port, "frames_received"), text(port, "bad_frames"),
+                       text(port, "noise_bytes"), text(port, "line_errors")) +
+           station_table(port.at("stations"));
+}
+
+std::string instruction_lines(const Json& instruction) {
+    auto lines =
+        fmt::format("instruction {}  {} on port {}  {}  {} transactions, {} failed\n", text(instruction, "name"),
+                    text(instruction, "type"), text(instruction, "port"), text(instruction, "state"),
+                    text(instruction, "transactions"), text(instruction, "failures"));
+    for (const auto& row : instruction.at("rows")) {
+        if (const auto result = row.at("result").get<unsigned>(); result != 0) {
+            const auto station = text(row, "station") == "0" ? "" : ", station " + text(row, "station");
+            lines += fmt::format("  row {}{}: result {:X}, {}; last success: {}\n", text(row, "row"), station, result,
+                                 text(row, "result_text"), ago(row.at("last_success_age_s")));
+        }
+    }
+    return lines;
+}
+
+std::string listener_line(const Json& listener) {
+    const auto protocol = text(listener, "protocol");
+    return fmt::format("{}  {}  {}{}\n", protocol, text(listener, "address"), state_and_problem(listener),
+                       protocol.ends_with("tcp") ? "  connections: " + text(listener, "connections") : "");
+}
+
+} // namespace
+
+std::string status_text(const Json& status) {
+    auto lines = fmt::format("station {}  {}{}  fbsgwd {}, up {}\n", text(status, "station"),
+                             text(status, "state") == "run" ? "RUN" : "STOP",
+                             status.at("degraded").get<bool>() ? "  DEGRADED" : "", text(status, "version"),
+                             span_of(status.at("uptime_s")));
+    if (!status.at("program_error").is_null()) {
+        lines += fmt::format("watchdog: the program failed: {}\n", text(status, "program_error"));
+    } else if (!status.at("program").is_null()) {
+        lines += fmt::format("program {}  {} scans\n", text(status, "program"), text(status, "scans"));
+    }
+    for (const auto& port : status.at("ports")) {
+        lines += port_lines(port);
+    }
+    const auto paragraph = [&](const Json& items, std::string (*lay_out)(const Json&)) {
+        lines += items.empty() ? "" : "\n";
+        for (const auto& item : items) {
+            lines += lay_out(item);
+        }
+    };
+    paragraph(status.at("instructions"), instruction_lines);
+    paragraph(status.at("listeners"), listener_line);
+    return lines;
+}
+
+} // namespace fbsgw::ctl

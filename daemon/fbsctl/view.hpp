@@ -1,0 +1,27 @@
+// The ways in which fbsctl shows and takes a value.
+#pragma once
+
+#include "control/socket.hpp"
+#include "memory/element.hpp"
+
+namespace fbsgw::ctl {
+
+struct View {
+    bool is_signed = false;
+    bool hex = false;
+    bool is_float = false;
+    bool wide = false;       // 32 bits, whatever the name
+    bool high_first = false; // many Modbus devices put the high word in the lower register
+
+    // These throw BadInput. With `wide` or `is_float`, R100 means DR100.
+    [[nodiscard]] Element element_for(Element named) const;
+    [[nodiscard]] std::uint32_t parse(Element element, std::string_view text) const;
+
+    [[nodiscard]] std::string text(Element element, std::uint32_t bits) const;
+    [[nodiscard]] control::Json json(Element element, std::uint32_t bits) const;
+
+private:
+    [[nodiscard]] std::uint32_t in_order(std::uint32_t bits) const;
+};
+
+} // namespace fbsgw::ctl

@@ -1,0 +1,110 @@
+#include "fbsgwd/commands.hpp"
+
+#include "base/text.hpp"
+#include "control/socket.hpp"
+#include "fbsgwd/gateway.hpp"
+#include "fbsgwd/status.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace fbsgw {
+namespace {
+
+using control::Json;
+
+// Requests are flat, and the library recurses to copy or print what it has parsed.
+constexpr int deepest_request = 4;
+
+const Json& field(const Json& request, const char* key) {
+    if (!request.contains(key)) {
+        throw BadInput{"the request needs '{}'", key};
+    }
+    return request[key];
+}
+
+std::string as_typed(const Json& value) {
+    return value.is_string() ? value.get<std::string>() : value.dump();
+}
+
+Json get(const Json& request, const Cpu& cpu) {
+    const auto count = request.contains("count") ? parse_integer(as_typed(request["count"]), 1, UINT16_MAX) : 1;
+    const Range range{parse_element(as_typed(field(request, "element"))), static_cast<unsigned>(count)};
+    require_exists(range);
+    std::vector<std::uint32_t> values;
+    for (unsigned i = 0; i < range.count; ++i) {
+        values.push_back(cpu.memory().read(range.first + i));
+    }
+    return {{"element", to_string(range.first)}, {"values", values}};
+}
+
+Json set(const Json& request, Cpu& cpu) {
+    const auto first = parse_element(as_typed(field(request, "element")));
+    std::vector<std::uint32_t> values;
+    for (const auto& value : field(request, "values")) {
+        values.push_back(parse_value(first, as_typed(value)));
+    }
+    if (values.empty()) {
+        throw BadInput{"there is no value to set"};
+    }
+    cpu.write(first, values);
+    return {{"element", to_string(first)}, {"values", values}};
+}
+
+Json set_running(bool running, Cpu& cpu) {
+    cpu.set_running(running);
+    if (running && !cpu.state().running) {
+        throw BadInput{"the program failed at once: {}", cpu.program_error()};
+    }
+    return {{"state", running ? "run" : "stop"}};
+}
+
+Json carry_out(std::string_view line, const Gateway& gateway, Cpu& cpu) {
+    const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
+        if (depth > deepest_request) {
+            throw BadInput{"the request is nested too deep"};
+        }
+        return true;
+    };
+    const auto request = Json::parse(line, limit_depth, false);
+    if (!request.is_object()) {
+        throw BadInput{R"(a request is one line of JSON, such as {{"command": "status"}})"};
+    }
+    enum Command : std::uint8_t { status_command, get_command, set_command, run_command, stop_command };
+    constexpr std::array<std::string_view, 5> names{"status", "get", "set", "run", "stop"};
+    switch (const auto command = parse_choice(as_typed(field(request, "command")), names)) {
+    case status_command: return status_of(gateway);
+    case get_command: return get(request, cpu);
+    case set_command: return set(request, cpu);
+    default: return set_running(command == run_command, cpu);
+    }
+}
+
+void append_line(std::vector<std::uint8_t>& output, const Json& reply) {
+    const auto text = reply.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+    output.insert(output.end(), text.begin(), text.end());
+}
+
+} // namespace
+
+io::Service command_service(Gateway& gateway) {
+    return [&gateway](Bytes input, std::vector<std::uint8_t>& output) -> std::optional<std::size_t> {
+        const auto end = as_text(input).find('\n');
+        if (end == std::string_view::npos && input.size() < control::longest_request) {
+            return 0;
+        }
+        if (end == std::string_view::npos) {
+            append_line(output, {{"error", fmt::format("a request has at most {} bytes", control::longest_request)}});
+            return std::nullopt;
+        }
+        gateway.runner().handle([&](Cpu& cpu) {
+            try {
+                append_line(output, carry_out(as_text(input).substr(0, end), gateway, cpu));
+            } catch (const BadInput& mistake) {
+                append_line(output, {{"error", mistake.what()}});
+            }
+        });
+        return end + 1;
+    };
+}
+
+} // namespace fbsgw

@@ -1,0 +1,32 @@
+#include "fbsgwd/gateway.hpp"
+
+#include "fbsgwd/commands.hpp"
+#include "fbsgwd/log.hpp"
+
+namespace fbsgw {
+
+Gateway::Gateway(io::Loop& loop, const config::Config& config)
+    : program_{config.program ? std::make_unique<program::Program>(*config.program, static_cast<Host&>(*this))
+                              : nullptr},
+      runner_{loop, config.setup, *this, program_.get()} {
+    // Virtual lines first, as another port's device may be the far end of one.
+    for (const bool is_virtual : {true, false}) {
+        for (PortNumber number = 1; number <= port_count; ++number) {
+            if (const auto& device = config.devices[number - 1]; device && device->is_virtual == is_virtual) {
+                ports_[number - 1] = std::make_unique<SerialPort>(loop, runner_, number, *device);
+            }
+        }
+    }
+    for (const auto& listener : config.listeners) {
+        listeners_.emplace_back(loop, runner_, listener);
+    }
+    runner_.advance();
+    // Last, so that whoever finds the control socket finds everything else in place.
+    control_.emplace(loop, config.control_socket, command_service(*this));
+}
+
+void Gateway::report(Severity severity, std::string_view text) {
+    log(severity, text);
+}
+
+} // namespace fbsgw

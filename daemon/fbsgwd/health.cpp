@@ -1,0 +1,54 @@
+#include "fbsgwd/health.hpp"
+
+#include "fbsgwd/log.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace fbsgw {
+namespace {
+
+constexpr Duration first_pause = 50ms;
+constexpr Duration longest_pause = 1s;
+
+// So that a loose plug cannot flood the log.
+constexpr unsigned most_failures_logged = 5;
+constexpr Duration log_window = 1min;
+
+} // namespace
+
+Time Health::fail(std::string problem, Time now) {
+    problem_ = std::move(problem);
+    if (problem_ != logged_problem_ && may_log(now)) {
+        logged_problem_ = problem_;
+        log(Severity::error, fmt::format("{}: {}; will keep trying", subject_, problem_));
+    }
+    const bool had_settled = std::exchange(worked_since_, never) < now - longest_pause;
+    pause_ = had_settled ? first_pause : std::clamp(2 * pause_, first_pause, longest_pause);
+    return now + pause_;
+}
+
+void Health::recover(std::string_view how, Time now) {
+    if (!logged_problem_.empty() || pause_ == Duration{}) {
+        log(Severity::info, fmt::format("{}: {}", subject_, how));
+    }
+    problem_.clear();
+    logged_problem_.clear();
+    worked_since_ = now;
+}
+
+void Health::warn(std::string_view text) const {
+    log(Severity::warning, fmt::format("{}: {}", subject_, text));
+}
+
+bool Health::may_log(Time now) {
+    if (now >= log_window_ends_) {
+        log_window_ends_ = now + log_window;
+        logged_ = 0;
+    }
+    return ++logged_ <= most_failures_logged;
+}
+
+} // namespace fbsgw

@@ -1,0 +1,39 @@
+// Runs the CPU on the machine's clocks.
+#pragma once
+
+#include "cpu/cpu.hpp"
+#include "io/loop.hpp"
+
+namespace fbsgw {
+
+class Runner {
+public:
+    Runner(io::Loop& loop, const Setup& setup, Host& host, Logic* logic)
+        : cpu_{setup, host, logic}, timer_{loop, [this] { advance(); }} {}
+
+    // Every event reaches the CPU through here: with the time set before it, and the next deadline kept after it.
+    template <typename Event>
+    void handle(Event event) {
+        set_time();
+        event(cpu_);
+        timer_.wake_by(cpu_.deadline());
+    }
+
+    void advance() {
+        handle([](Cpu& cpu) { cpu.advance(); });
+    }
+
+    // For what needs no time.
+    [[nodiscard]] Cpu& cpu() { return cpu_; }
+    [[nodiscard]] const Cpu& cpu() const { return cpu_; }
+
+private:
+    void set_time();
+
+    Cpu cpu_;
+    io::Timer timer_;
+    std::time_t second_ = -1;
+    WallTime wall_time_{};
+};
+
+} // namespace fbsgw

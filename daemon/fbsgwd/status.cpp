@@ -1,0 +1,160 @@
+#include "fbsgwd/status.hpp"
+
+#include "fbsgwd/gateway.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace fbsgw {
+namespace {
+
+using control::Json;
+
+// To a thousandth of the unit.
+double in_units(Duration duration, Duration unit) {
+    const auto thousandths = duration / (unit / 1000);
+    return static_cast<double>(thousandths) / 1000;
+}
+
+Json age(std::optional<Time> moment, Time now) {
+    return moment ? Json(in_units(now - *moment, 1s)) : Json();
+}
+
+Json text_or_null(const std::string& text) {
+    return text.empty() ? Json() : Json(text);
+}
+
+Json station_status(unsigned number, const link::Station& station, Time now) {
+    const bool has_failed = static_cast<bool>(station.last_fault);
+    return {
+        {"station", number},
+        {"state", station.failures_in_a_row == 0 ? "ok" : "failing"},
+        {"successes", station.successes},
+        {"timeouts", station.timeouts},
+        {"errors", station.errors},
+        {"round_trip_ms", station.round_trip ? Json(in_units(*station.round_trip, 1ms)) : Json()},
+        {"last_success_age_s", age(station.last_success, now)},
+        {"last_fault", has_failed ? Json(describe(station.last_fault)) : Json()},
+        {"last_fault_age_s", has_failed ? age(station.last_fault_at, now) : Json()},
+    };
+}
+
+Json port_status(const SerialPort& device, const link::Port& port, Time now) {
+    const auto& channel = port.channel();
+    const auto& counters = channel.wire.counters();
+    auto stations = Json::array();
+    for (unsigned number = 1; number <= last_station; ++number) {
+        if (channel.stations[number].was_asked()) {
+            stations.push_back(station_status(number, channel.stations[number], now));
+        }
+    }
+    return {
+        {"port", channel.port},
+        {"device", to_string(device.spec())},
+        {"state", device.problem().empty() ? "open" : "closed"},
+        {"problem", text_or_null(device.problem())},
+        {"line", to_string(channel.wire.line())},
+        {"protocol", port.is_high_speed_slave() ? "high-speed" : name_of(channel.settings.protocol)},
+        {"held_by", port.holder() != nullptr ? Json(port.holder()->setup().name) : Json()},
+        {"timeout_ms", channel.settings.timeout / 1ms},
+        {"frames_sent", counters.frames_sent},
+        {"frames_received", counters.frames_received},
+        {"bad_frames", counters.bad_frames},
+        {"noise_bytes", counters.noise_bytes},
+        {"line_errors", counters.line_errors},
+        {"stations", stations},
+    };
+}
+
+Json row_statuses(const link::Instruction& instruction, Time now) {
+    auto rows = Json::array();
+    unsigned number = 0;
+    for (const auto& row : instruction.rows()) {
+        if (row.result) {
+            rows.push_back({
+                {"row", number},
+                {"station", row.station},
+                {"result", static_cast<unsigned>(*row.result)},
+                {"result_text", describe(*row.result)},
+                {"last_success_age_s", age(row.last_success, now)},
+            });
+        }
+        ++number;
+    }
+    return rows;
+}
+
+std::string_view state_of(const link::Instruction& instruction) {
+    using enum link::Instruction::State;
+    if (instruction.state() == active) {
+        return "active";
+    }
+    if (instruction.is_paused()) {
+        return "paused";
+    }
+    return instruction.state() == waiting ? "waiting" : "idle";
+}
+
+Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
+    const auto& setup = instruction.setup();
+    const auto& report = instruction.last_report();
+    return {
+        {"name", setup.name},
+        {"type", name_of(setup.mode)},
+        {"port", setup.port},
+        {"state", cpu.state().running ? state_of(instruction) : "stopped"},
+        {"transactions", instruction.transactions()},
+        {"failures", instruction.failures()},
+        {"result", report ? Json(static_cast<unsigned>(report->result)) : Json()},
+        {"result_text", report ? Json(describe(report->result)) : Json()},
+        {"rows", row_statuses(instruction, cpu.now())},
+    };
+}
+
+Json listener_status(const Listener& listener) {
+    return {
+        {"protocol", listener.protocol()},
+        {"address", listener.address()},
+        {"state", listener.problem().empty() ? "listening" : "closed"},
+        {"problem", text_or_null(listener.problem())},
+        {"connections", listener.connections()},
+    };
+}
+
+} // namespace
+
+Json status_of(const Gateway& gateway) {
+    const auto& cpu = gateway.cpu();
+    bool degraded = cpu.state().watchdog;
+    auto ports = Json::array();
+    for (PortNumber number = 1; number <= port_count; ++number) {
+        if (const auto* const device = gateway.port(number)) {
+            ports.push_back(port_status(*device, cpu.port(number), cpu.now()));
+            degraded = degraded || !device->problem().empty();
+        }
+    }
+    auto listeners = Json::array();
+    for (const auto& listener : gateway.listeners()) {
+        listeners.push_back(listener_status(listener));
+        degraded = degraded || !listener.problem().empty();
+    }
+    auto instructions = Json::array();
+    for (const auto& instruction : cpu.instructions()) {
+        instructions.push_back(instruction_status(instruction, cpu));
+    }
+    return {
+        {"version", FBSGW_VERSION},
+        {"station", cpu.station()},
+        {"state", cpu.state().running ? "run" : "stop"},
+        {"degraded", degraded},
+        {"uptime_s", in_units(cpu.now() - gateway.started(), 1s)},
+        {"scans", cpu.scans()},
+        {"program", gateway.program() != nullptr ? Json(gateway.program()->file()) : Json()},
+        {"watchdog", cpu.state().watchdog},
+        {"program_error", text_or_null(cpu.program_error())},
+        {"ports", ports},
+        {"listeners", listeners},
+        {"instructions", instructions},
+    };
+}
+
+} // namespace fbsgw

@@ -1,0 +1,12 @@
+// The daemon's state as JSON. docs/fbsctl.md lists the fields, which scripts rely on.
+#pragma once
+
+#include "control/socket.hpp"
+
+namespace fbsgw {
+
+class Gateway;
+
+control::Json status_of(const Gateway& gateway);
+
+} // namespace fbsgw

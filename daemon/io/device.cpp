@@ -1,0 +1,58 @@
+#include "io/device.hpp"
+
+#include "io/terminal.hpp"
+#include "io/uart.hpp"
+#include "io/virtual_line.hpp"
+
+namespace fbsgw::io {
+namespace {
+
+// A pty has no speed and no parity, refuses 7E1, and is refused by libserialport.
+class Pty final : public Device {
+public:
+    explicit Pty(Descriptor terminal) : terminal_{std::move(terminal)} {
+        make_raw(descriptor(), Marks::off);
+        discard_input(descriptor());
+    }
+
+    [[nodiscard]] int descriptor() const override { return terminal_.get(); }
+    void configure(const Line& /*line*/) override {}
+
+private:
+    Descriptor terminal_;
+};
+
+} // namespace
+
+std::string to_string(const DeviceSpec& spec) {
+    return (spec.is_virtual ? "pty:" : "") + spec.path.string();
+}
+
+void Device::write(Bytes frame) {
+    const auto written = ::write(descriptor(), frame.data(), frame.size());
+    if (written < 0 && errno != EAGAIN) {
+        handle_end(errno);
+    } else if (std::cmp_less(written, frame.size())) {
+        discard_output(descriptor());
+    }
+}
+
+void Device::handle_end(int error) {
+    if (error == 0 || error == EIO || error == ENODEV || error == ENXIO) {
+        throw Problem{"it was unplugged or closed at the far end"};
+    }
+    throw Problem{"it failed: {}", std::strerror(error)};
+}
+
+std::unique_ptr<Device> open_device(const DeviceSpec& spec) {
+    if (spec.is_virtual) {
+        return std::make_unique<VirtualLine>(spec.path);
+    }
+    auto terminal = open_terminal(spec.path);
+    if (is_pty(terminal.get())) {
+        return std::make_unique<Pty>(std::move(terminal));
+    }
+    return std::make_unique<Uart>(spec, std::move(terminal));
+}
+
+} // namespace fbsgw::io

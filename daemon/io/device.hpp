@@ -1,0 +1,46 @@
+// The three things that a port's line can be: a UART, somebody's pty, or a virtual line of our own.
+#pragma once
+
+#include "link/inbox.hpp"
+#include "memory/line.hpp"
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+
+namespace fbsgw::io {
+
+struct DeviceSpec {
+    std::filesystem::path path;
+    bool is_virtual = false;
+    bool rs485 = false;
+};
+
+std::string to_string(const DeviceSpec& spec);
+
+using Sink = std::function<void(Bytes, link::LineError)>;
+
+// Whatever can fail throws Problem, after which the device is closed and opened afresh.
+class Device {
+public:
+    virtual ~Device() = default;
+
+    [[nodiscard]] virtual int descriptor() const = 0;
+    virtual void configure(const Line& line) = 0;
+
+    // Passes on what was read.
+    virtual void deliver(Bytes bytes, const Sink& sink) { sink(bytes, link::LineError::none); }
+
+    // Never waits: what does not fit is lost, as it would be on a line that nobody listens to.
+    virtual void write(Bytes frame);
+
+    // Reading has ended with this errno, or with 0 at a hang-up. If this returns, reading goes on.
+    virtual void handle_end(int error);
+
+    // Something that the technician should know, though the device works.
+    [[nodiscard]] virtual std::string remark() const { return {}; }
+};
+
+std::unique_ptr<Device> open_device(const DeviceSpec& spec);
+
+} // namespace fbsgw::io

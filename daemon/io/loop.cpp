@@ -1,0 +1,112 @@
+#include "io/asio.hpp"
+#include "io/descriptor.hpp"
+
+#include <boost/asio/posix/basic_stream_descriptor.hpp>
+#include <boost/asio/steady_timer.hpp>
+
+namespace fbsgw::io {
+
+std::pmr::memory_resource& handler_pool() {
+    static std::pmr::unsynchronized_pool_resource pool;
+    return pool;
+}
+
+namespace {
+
+using Signals = asio::basic_signal_set<Executor>;
+
+void await_signal(Signals& signals, const std::function<void(int)>& handler) {
+    signals.async_wait([&](ErrorCode error, int signal) {
+        if (!error) {
+            handler(signal);
+            await_signal(signals, handler);
+        }
+    });
+}
+
+} // namespace
+
+Loop::Loop() : context_{std::make_unique<Context>()} {}
+
+Loop::~Loop() = default;
+
+void Loop::run(const std::function<void(int)>& handler) {
+    await_signal(context_->signals, handler);
+    context_->io.run();
+}
+
+void Loop::stop() {
+    context_->io.stop();
+}
+
+// Handlers share each State with its owner, since one may already be queued when the owner goes.
+
+struct Timer::State {
+    asio::basic_waitable_timer<Time::clock, asio::wait_traits<Time::clock>, Executor> timer;
+    std::function<void()> on_time;
+    Time set_for = never;
+};
+
+Timer::Timer(Loop& loop, std::function<void()> on_time)
+    : state_{new State{decltype(State::timer){loop.context().io}, std::move(on_time)}} {}
+
+Timer::~Timer() {
+    state_->set_for = never;
+}
+
+void Timer::wake_by(Time moment) {
+    if (moment >= state_->set_for) {
+        return;
+    }
+    state_->set_for = moment;
+    state_->timer.expires_at(moment);
+    state_->timer.async_wait(pooled([state = state_, moment](ErrorCode error) {
+        if (!error && state->set_for == moment) {
+            state->set_for = never;
+            state->on_time();
+        }
+    }));
+}
+
+struct Reader::State {
+    asio::posix::basic_stream_descriptor<Executor> stream;
+    std::function<void(Bytes)> on_data;
+    std::function<void(int)> on_end;
+    std::array<std::uint8_t, 1024> buffer{};
+
+    static void read(const std::shared_ptr<State>& self) {
+        self->stream.async_read_some(asio::buffer(self->buffer), pooled([self](ErrorCode error, std::size_t size) {
+                                         if (!self->stream.is_open()) {
+                                             return;
+                                         }
+                                         if (error) {
+                                             self->on_end(error == asio::error::eof ? 0 : error.value());
+                                             return;
+                                         }
+                                         self->on_data(Bytes{self->buffer}.first(size));
+                                         if (self->stream.is_open()) {
+                                             read(self);
+                                         }
+                                     }));
+    }
+};
+
+Reader::Reader(Loop& loop, int descriptor, std::function<void(Bytes)> on_data, std::function<void(int)> on_end)
+    : state_{new State{decltype(State::stream){loop.context().io}, std::move(on_data), std::move(on_end)}} {
+    ErrorCode error;
+    state_->stream.assign(descriptor, error);
+    if (error) {
+        throw Problem{"cannot watch it: {}", error.message()};
+    }
+    resume();
+}
+
+Reader::~Reader() {
+    state_->stream.release();
+}
+
+void Reader::resume() {
+    State::read(state_);
+}
+
+} // namespace fbsgw::io

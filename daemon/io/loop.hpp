@@ -1,0 +1,57 @@
+// The one event loop, behind an interface that keeps Asio out of the rest of the daemon.
+#pragma once
+
+#include "base/bytes.hpp"
+#include "base/time.hpp"
+
+#include <functional>
+#include <memory>
+
+namespace fbsgw::io {
+
+class Loop {
+public:
+    Loop();
+    ~Loop();
+
+    // `handler` gets SIGINT, SIGTERM and SIGHUP, including any that came since the loop was made.
+    void run(const std::function<void(int signal)>& handler);
+    void stop();
+
+    struct Context; // in io/asio.hpp
+    [[nodiscard]] Context& context() { return *context_; }
+
+private:
+    std::unique_ptr<Context> context_;
+};
+
+class Timer {
+public:
+    Timer(Loop& loop, std::function<void()> on_time);
+    ~Timer();
+
+    // Calls back once, at `moment` or sooner. A timer that is already set for sooner is left alone, which saves a
+    // system call for each time-out that never comes to pass.
+    void wake_by(Time moment);
+
+private:
+    struct State;
+    std::shared_ptr<State> state_;
+};
+
+// Reads from a descriptor that somebody else owns.
+class Reader {
+public:
+    // Reading goes on until the end of the input or an error, which `on_end` gets as 0 or as the errno.
+    Reader(Loop& loop, int descriptor, std::function<void(Bytes)> on_data, std::function<void(int)> on_end);
+    ~Reader();
+
+    // After `on_end`.
+    void resume();
+
+private:
+    struct State;
+    std::shared_ptr<State> state_;
+};
+
+} // namespace fbsgw::io

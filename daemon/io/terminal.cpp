@@ -1,0 +1,102 @@
+#include "io/terminal.hpp"
+
+#include <asm/termbits.h> // termios2, which knows every speed, and which cannot share a file with <termios.h>
+#include <fcntl.h>
+#include <linux/major.h>
+#include <linux/serial.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+namespace fbsgw::io {
+namespace {
+
+constexpr const char* held_elsewhere = "another program holds it, such as a second fbsgwd, a getty or ModemManager";
+
+termios2 settings_of(int terminal) {
+    termios2 settings{};
+    checked(ioctl(terminal, TCGETS2, &settings), "read its settings");
+    return settings;
+}
+
+} // namespace
+
+Descriptor open_terminal(const std::filesystem::path& path) {
+    Descriptor terminal{open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
+    if (!terminal.is_open()) {
+        switch (errno) {
+        case ENOENT: throw Problem{"it does not exist"};
+        case EBUSY: throw Problem{"{}", held_elsewhere};
+        case EACCES:
+            throw Problem{"permission denied; the daemon's user must be in the device's group, usually dialout"};
+        default: throw Problem{"cannot open it: {}", std::strerror(errno)};
+        }
+    }
+    if (isatty(terminal.get()) == 0) {
+        throw Problem{"it is not a serial device"};
+    }
+    if (flock(terminal.get(), LOCK_EX | LOCK_NB) != 0) {
+        throw Problem{"{}", held_elsewhere};
+    }
+    return terminal;
+}
+
+bool is_pty(int terminal) {
+    struct stat status {};
+    checked(fstat(terminal, &status), "examine it");
+    const auto kind = major(status.st_rdev);
+    return kind >= UNIX98_PTY_SLAVE_MAJOR && kind < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+}
+
+void make_raw(int terminal, Marks marks) {
+    auto settings = settings_of(terminal);
+    settings.c_iflag = marks == Marks::on ? INPCK | PARMRK : 0;
+    settings.c_oflag = 0;
+    settings.c_lflag = 0;
+    settings.c_cflag = (settings.c_cflag & ~tcflag_t{CRTSCTS}) | CLOCAL | CREAD;
+    settings.c_cc[VMIN] = 1; // with 0, an empty read would look like a hang-up
+    settings.c_cc[VTIME] = 0;
+    checked(ioctl(terminal, TCSETS2, &settings), "set it up");
+}
+
+bool is_raw(int terminal) {
+    const auto settings = settings_of(terminal);
+    return (settings.c_lflag & (ECHO | ICANON | ISIG)) == 0 && (settings.c_oflag & OPOST) == 0 &&
+           (settings.c_iflag & (IXON | ICRNL | ISTRIP | PARMRK)) == 0;
+}
+
+Line line_in_use(int terminal) {
+    const auto settings = settings_of(terminal);
+    const auto has = [&](tcflag_t flag) { return (settings.c_cflag & flag) != 0; };
+    const auto parity = has(PARODD) ? Parity::odd : Parity::even;
+    return {settings.c_ospeed, 5 + (settings.c_cflag & CSIZE) / CS6, has(PARENB) ? parity : Parity::none,
+            has(CSTOPB) ? 2U : 1U};
+}
+
+// The polarity and delays that the board's device tree has set are kept.
+bool enable_rs485(int terminal) {
+    serial_rs485 mode{};
+    if (ioctl(terminal, TIOCGRS485, &mode) != 0) {
+        return false;
+    }
+    if ((mode.flags & (SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)) == 0) {
+        mode.flags |= SER_RS485_RTS_ON_SEND;
+    }
+    mode.flags |= SER_RS485_ENABLED;
+    return ioctl(terminal, TIOCSRS485, &mode) == 0;
+}
+
+void set_exclusive(int terminal, bool exclusive) {
+    ioctl(terminal, exclusive ? TIOCEXCL : TIOCNXCL);
+}
+
+void discard_input(int terminal) {
+    ioctl(terminal, TCFLSH, TCIFLUSH);
+}
+
+void discard_output(int terminal) {
+    ioctl(terminal, TCFLSH, TCOFLUSH);
+}
+
+} // namespace fbsgw::io

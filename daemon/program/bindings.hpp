@@ -1,0 +1,28 @@
+// What a program sees of the CPU: R[100], M[1] and their kin, the time and the log.
+#pragma once
+
+#include "base/time.hpp"
+#include "memory/register_file.hpp"
+
+#include <functional>
+
+struct lua_State;
+
+namespace fbsgw::program {
+
+// The sandbox's owner.
+struct Environment {
+    std::string_view text;
+    RegisterFile* memory = nullptr;
+    std::function<void(std::string_view)> log;
+    Duration since_run{};
+    Duration clock_tick = Duration::max(); // how often the fastest clock relay that the program has read changes
+    bool compiled = false;
+    bool lacks_scan = false;
+};
+
+// For Sandbox::run(). The first compiles the program and runs its top level, and the second calls its scan().
+int load_program(lua_State* lua);
+int call_scan(lua_State* lua);
+
+} // namespace fbsgw::program

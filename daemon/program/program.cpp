@@ -1,0 +1,77 @@
+#include "program/program.hpp"
+
+#include <fmt/core.h>
+
+namespace fbsgw::program {
+namespace {
+
+constexpr Duration load_budget = 500ms;
+constexpr Duration scan_budget = 50ms;
+
+constexpr unsigned log_lines_per_minute = 60;
+
+} // namespace
+
+Program::Program(Source source, Host& host) : source_{std::move(source)}, host_{host} {}
+
+std::optional<std::string> Program::start(RegisterFile& memory, Time now) {
+    started_ = now_ = now;
+    environment_ = {.text = source_.text, .memory = &memory, .log = [this](std::string_view text) { log(text); }};
+    sandbox_.reset();
+    sandbox_ = std::make_unique<Sandbox>(&environment_);
+    return run(load_program, load_budget);
+}
+
+std::optional<std::string> Program::scan(Time now) {
+    now_ = now;
+    environment_.since_run = now - started_;
+    return run(call_scan, scan_budget);
+}
+
+Time Program::next_scan() const {
+    const auto tick = environment_.clock_tick;
+    return std::min(now_ + source_.scan_time, tick == Duration::max() ? never : next_multiple(now_, tick));
+}
+
+std::optional<std::string> Program::run(int (*function)(lua_State*), Duration budget) {
+    const auto failure = sandbox_->run(function, budget);
+    if (!failure) {
+        return std::nullopt;
+    }
+    sandbox_.reset();
+    return fmt::format("{}:{}: {}", source_.file, std::max(failure->line, 1), failure->cause);
+}
+
+void Program::log(std::string_view text) {
+    if (now_ >= log_window_ends_) {
+        log_window_ends_ = now_ + 1min;
+        logged_ = 0;
+    }
+    if (logged_ < log_lines_per_minute) {
+        host_.report(Severity::info, fmt::format("program: {}", text));
+    } else if (logged_ == log_lines_per_minute) {
+        host_.report(
+            Severity::warning,
+            fmt::format("the program logs more than {} lines a minute; the rest are dropped", log_lines_per_minute));
+    }
+    logged_ = std::min(logged_, log_lines_per_minute) + 1;
+}
+
+std::optional<Flaw> check(const Source& source, const RegisterFile& memory) {
+    const auto scratch = std::make_unique<RegisterFile>(memory);
+    scratch->set_relay(special::running, true);
+    scratch->set_relay(special::first_scan, true);
+    Environment environment{.text = source.text, .memory = scratch.get(), .log = [](std::string_view /*text*/) {}};
+    Sandbox sandbox{&environment};
+    auto failure = sandbox.run(load_program, load_budget);
+    if (!failure) {
+        failure = sandbox.run(call_scan, scan_budget);
+    }
+    if (!failure) {
+        return std::nullopt;
+    }
+    const bool is_certain = !environment.compiled || environment.lacks_scan;
+    return Flaw{std::max(failure->line, 1), (is_certain ? "" : "a trial run failed: ") + failure->cause, is_certain};
+}
+
+} // namespace fbsgw::program

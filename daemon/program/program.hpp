@@ -1,0 +1,47 @@
+// The user's Lua program, in the place that the ladder has on the PLC.
+#pragma once
+
+#include "cpu/logic.hpp"
+#include "link/host.hpp"
+#include "program/bindings.hpp"
+#include "program/sandbox.hpp"
+#include "program/source.hpp"
+
+#include <memory>
+
+namespace fbsgw::program {
+
+class Program final : public Logic {
+public:
+    Program(Source source, Host& host);
+
+    std::optional<std::string> start(RegisterFile& memory, Time now) override;
+    std::optional<std::string> scan(Time now) override;
+    [[nodiscard]] Time next_scan() const override;
+
+    [[nodiscard]] const std::string& file() const { return source_.file; }
+
+private:
+    std::optional<std::string> run(int (*function)(lua_State*), Duration budget);
+    void log(std::string_view text);
+
+    Source source_;
+    Host& host_;
+    Environment environment_;
+    std::unique_ptr<Sandbox> sandbox_;
+    Time started_{};
+    Time now_{};
+    Time log_window_ends_{};
+    unsigned logged_ = 0;
+};
+
+struct Flaw {
+    int line = 1;
+    std::string cause;
+    bool is_certain = true; // it would fail whatever the memory held
+};
+
+// Compiles the program, and tries its top level and one scan on a copy of `memory`.
+std::optional<Flaw> check(const Source& source, const RegisterFile& memory);
+
+} // namespace fbsgw::program

@@ -1,0 +1,213 @@
+// Time is kept by a timer on the thread's processor clock, which costs a scan nothing and never wakes an idle daemon.
+// Past the budget, its signal sets a hook that raises an error at the next Lua instruction. Code that never reaches a
+// hook (a runaway pattern match, a finalizer) gets as long again, and is then abandoned by a long jump.
+#include "program/sandbox.hpp"
+
+#include "base/text.hpp"
+
+#include <lua.hpp>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <csetjmp>
+#include <csignal>
+#include <cstring>
+#include <ctime>
+#include <system_error>
+#include <utility>
+
+namespace fbsgw::program {
+namespace {
+
+constexpr Duration tick = 10ms;
+
+// What the signal handler shares with the one call that can be running.
+struct Watch {
+    lua_State* volatile lua = nullptr;
+    volatile std::sig_atomic_t ticks = 0;
+    volatile std::sig_atomic_t allowed_ticks = 0;
+    volatile std::sig_atomic_t uninterrupted = 0;
+    sigjmp_buf way_out{};
+    int line = 0;
+};
+Watch watch;
+
+int innermost_line(lua_State* lua) {
+    lua_Debug frame{};
+    for (int level = 0; lua_getstack(lua, level, &frame) != 0; ++level) {
+        if (lua_getinfo(lua, "Sl", &frame) != 0 && std::strcmp(frame.source, user_chunk) == 0) {
+            return std::max(frame.currentline, 0);
+        }
+    }
+    return 0;
+}
+
+void raise_overrun(lua_State* lua, lua_Debug* /*frame*/) {
+    // The first place counts: pcall() may catch this error, and then meets it again further out.
+    watch.line = watch.line != 0 ? watch.line : innermost_line(lua);
+    lua_pushnil(lua);
+    lua_error(lua);
+}
+
+int note_line(lua_State* lua) {
+    watch.line = watch.line != 0 ? watch.line : innermost_line(lua);
+    return 1;
+}
+
+void on_tick(int /*signal*/) {
+    auto* const lua = watch.lua;
+    if (lua == nullptr) {
+        return;
+    }
+    watch.ticks = watch.ticks + 1;
+    if (watch.ticks > 2 * watch.allowed_ticks && watch.uninterrupted == 0) {
+        siglongjmp(watch.way_out, 1);
+    }
+    if (watch.ticks > watch.allowed_ticks) {
+        lua_sethook(lua, raise_overrun, LUA_MASKCOUNT, 1); // made to be called from a signal handler
+    }
+}
+
+void start_ticking() {
+    struct sigaction action {};
+    action.sa_handler = on_tick;
+    action.sa_flags = SA_RESTART | SA_NODEFER; // a long jump would leave a deferred signal blocked
+    sigevent event{};
+    event.sigev_notify = SIGEV_THREAD_ID;
+    event.sigev_signo = SIGVTALRM;
+    event._sigev_un._tid = gettid();
+    const itimerspec period{{0, tick.count()}, {0, tick.count()}};
+    timer_t timer{};
+    if (sigaction(SIGVTALRM, &action, nullptr) != 0 || timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &timer) != 0 ||
+        timer_settime(timer, 0, &period, nullptr) != 0) {
+        throw std::system_error{errno, std::generic_category(), "cannot start the program's watchdog"};
+    }
+}
+
+// Lua starts a message with "chunk:line: ". The place is reported apart, and is always in the user's file.
+Failure failure_from(std::string_view message, int line) {
+    for (const std::string_view chunk : {"program:", "helpers:"}) {
+        const auto end = message.find(": ");
+        if (message.starts_with(chunk) && end != std::string_view::npos) {
+            const auto named = to_number(message.substr(chunk.size(), end - chunk.size()));
+            line = chunk == "program:" && named ? static_cast<int>(*named) : line;
+            message.remove_prefix(end + 2);
+        }
+    }
+    constexpr std::size_t longest = 200;
+    return {line, printable(message.substr(0, longest))};
+}
+
+int call_watched(lua_State* lua) {
+    if (sigsetjmp(watch.way_out, 0) != 0) {
+        watch.lua = nullptr;
+        watch.line = watch.line != 0 ? watch.line : innermost_line(lua);
+        return LUA_ERRRUN;
+    }
+    watch.lua = lua;
+    const auto status = lua_pcall(lua, 0, 0, 1);
+    watch.lua = nullptr;
+    return status;
+}
+
+} // namespace
+
+Sandbox::Uninterrupted::Uninterrupted() {
+    watch.uninterrupted = watch.uninterrupted + 1;
+}
+
+Sandbox::Uninterrupted::~Uninterrupted() {
+    watch.uninterrupted = watch.uninterrupted - 1;
+}
+
+Sandbox::Sandbox(void* owner) {
+    [[maybe_unused]] static const bool ticking = (start_ticking(), true);
+    lua_ = lua_newstate(allocate, this);
+    if (lua_ == nullptr) {
+        throw std::runtime_error{"there is no memory for the program"};
+    }
+    *static_cast<void**>(lua_getextraspace(lua_)) = owner;
+}
+
+void* Sandbox::owner_of(lua_State* lua) {
+    return *static_cast<void**>(lua_getextraspace(lua));
+}
+
+void Sandbox::open_libraries(lua_State* lua) {
+    constexpr std::array<luaL_Reg, 5> libraries{{
+        {LUA_GNAME, luaopen_base},
+        {LUA_STRLIBNAME, luaopen_string},
+        {LUA_TABLIBNAME, luaopen_table},
+        {LUA_MATHLIBNAME, luaopen_math},
+        {LUA_UTF8LIBNAME, luaopen_utf8},
+    }};
+    for (const auto& library : libraries) {
+        luaL_requiref(lua, library.name, library.func, 1);
+        lua_pop(lua, 1);
+    }
+    for (const char* name : {"dofile", "loadfile", "load", "print", "warn", "collectgarbage"}) {
+        lua_pushnil(lua);
+        lua_setglobal(lua, name);
+    }
+}
+
+std::optional<Failure> Sandbox::run(int (*function)(lua_State*), Duration budget) {
+    lua_settop(lua_, 0);
+    lua_pushcfunction(lua_, note_line);
+    lua_pushcfunction(lua_, function);
+    watch.line = 0;
+    watch.ticks = 0;
+    watch.allowed_ticks = static_cast<int>(budget / tick);
+    const auto status = call_watched(lua_);
+    if (watch.ticks > watch.allowed_ticks) {
+        return Failure{watch.line, fmt::format("it ran for more than {}; look for an endless loop", to_string(budget))};
+    }
+    if (status == LUA_ERRMEM || overdrawn_) {
+        return Failure{watch.line != 0 ? watch.line : refused_at_line_,
+                       fmt::format("it needs more than {} MiB of memory", memory_budget >> 20)};
+    }
+    if (status == LUA_OK) {
+        return std::nullopt;
+    }
+    return failure_from(lua_type(lua_, -1) == LUA_TSTRING ? lua_tostring(lua_, -1) : "error() was called", watch.line);
+}
+
+// Lua calls no message handler when memory runs out, so the line to blame must be found here.
+bool Sandbox::may_grow(std::size_t old_size, std::size_t new_size) {
+    if (new_size <= memory_budget && used_ - old_size + new_size <= memory_budget) {
+        return true;
+    }
+    if (old_size == 0) {
+        refused_at_line_ = innermost_line(lua_);
+        return false;
+    }
+    // The block on the move may be Lua's own stack, which cannot be walked now. Grant it, and stop at the next step.
+    lua_sethook(lua_, raise_overrun, LUA_MASKCOUNT, 1);
+    return !std::exchange(overdrawn_, true) && new_size <= 2 * memory_budget;
+}
+
+void* Sandbox::allocate(void* self, void* block, std::size_t old_size, std::size_t new_size) noexcept {
+    auto& sandbox = *static_cast<Sandbox*>(self);
+    const Uninterrupted guard;
+    old_size = block != nullptr ? old_size : 0;
+    if (new_size > old_size && !sandbox.may_grow(old_size, new_size)) {
+        return nullptr;
+    }
+    void* moved = nullptr;
+    if (new_size != 0) {
+        try {
+            moved = sandbox.pool_.allocate(new_size);
+        } catch (const std::bad_alloc&) {
+            return nullptr;
+        }
+    }
+    if (block != nullptr) {
+        std::copy_n(static_cast<const char*>(block), std::min(old_size, new_size), static_cast<char*>(moved));
+        sandbox.pool_.deallocate(block, old_size);
+    }
+    sandbox.used_ = sandbox.used_ - old_size + new_size;
+    return moved;
+}
+
+} // namespace fbsgw::program
