@@ -1,0 +1,37 @@
+# The configuration of fbsgwd. As it stands, it opens no serial device and listens only on its control socket.
+# Remove the # from what you need, indent with spaces, and check the result with:
+#
+#     fbsgwd --config fbsgw.yaml --check
+#
+# docs/configuration.md has every key, and config/examples has whole plants.
+
+station: 1                              # this CPU's number as a slave, 1 to 254
+control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
+
+#ports:                                 # 1 to 4; only `device` is required
+#  1:                                   # an HMI reads and writes the registers here
+#    device: /dev/ttyS1                 # or pty:/tmp/plc1, a virtual line
+#    line: 19200 8E1                    # default 9600 7E1, as on the PLC
+#    protocol: modbus-rtu               # fatek (default), modbus-rtu or modbus-ascii
+#  2:                                   # the meters hang on this one
+#    device: /dev/ttyUSB0               # a name in /dev/serial/by-id survives replugging
+#    line: 9600 8N1
+#    timeout: 500ms
+#    echo: false                        # true if the adapter hears its own bytes
+#    rs485: false                       # true if the kernel must switch the direction
+
+#listen:                                # anyone who can reach these can write any register
+#  - {protocol: modbus-tcp, address: "127.0.0.1:1502"}
+#  - {protocol: fatek-tcp, address: "127.0.0.1:1500"}
+
+#instructions:
+#  - name: meters
+#    type: m-bus                        # or clink-md0 for FATEK PLCs
+#    port: 2
+#    every: 200ms
+#    table:
+#      - {station: 5, read: 400001, into: R100, count: 10, ok: M200}
+#      - {station: 5, write: 400101, from: D0, count: 2}
+
+#memory:                                # values at start-up
+#  D0: [10, 20]
