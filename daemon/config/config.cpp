@@ -69,17 +69,21 @@ std::filesystem::path Reading::parse_path(std::string_view text) const {
 }
 
 std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings) {
-    std::optional<Node> root;
     try {
-        root = parse_document(read_source(file), findings);
+        return parse(read_source(file), std::filesystem::absolute(file).parent_path(), findings);
     } catch (const BadInput& mistake) {
         findings.error({}, "{}", mistake.what());
+        return nullptr;
     }
+}
+
+std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Findings& findings) {
+    const auto root = parse_document(text, findings);
     if (!root) {
         return nullptr;
     }
     auto config = std::make_unique<Config>();
-    Reading reading{*config, findings, std::filesystem::absolute(file).parent_path(), {}};
+    Reading reading{*config, findings, directory, {}};
     const Fields fields{*root, findings, "the file", keys};
     const auto section = [&](std::string_view key, void (*read)(const Node&, Reading&)) {
         if (const auto* const node = fields.find(key)) {

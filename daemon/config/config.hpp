@@ -30,7 +30,8 @@ struct Config {
     std::optional<program::Source> program;
 };
 
-// Null if the file has errors. Touches no device and no socket.
+// Null if the file has errors. These touch no device and no socket.
 std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings);
+std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Findings& findings);
 
 } // namespace fbsgw::config

@@ -1,0 +1,16 @@
+find_package(doctest REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp unit/*.cpp sim/*.cpp)
+add_executable(unit_tests ${sources})
+target_include_directories(unit_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(unit_tests PRIVATE fbsgw_config doctest::doctest)
+target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_compile_options(unit_tests PRIVATE -O0) # they take longer to optimise than to run
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
+add_executable(libmodbus_slave peers/libmodbus_slave.cpp)
+target_link_libraries(libmodbus_slave PRIVATE PkgConfig::modbus)
+
+add_library(fake_uart MODULE peers/fake_uart.cpp)
+set_target_properties(fake_uart PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})

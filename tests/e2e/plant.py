@@ -1,0 +1,236 @@
+"""Real daemons, peers and ptys for the end-to-end tests. Everything lives in one temporary folder."""
+import json
+import os
+import pathlib
+import re
+import select
+import shutil
+import socket
+import subprocess
+import textwrap
+import threading
+import time
+import tty
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BIN = pathlib.Path(os.environ.get("FBSGW_BIN", ROOT / "build" / "bin"))
+PATIENCE = 20
+
+
+def wait_for(probe, expected=True):
+    """Calls `probe` until it returns `expected`."""
+    deadline = time.monotonic() + PATIENCE
+    while (seen := probe()) != expected:
+        assert time.monotonic() < deadline, f"still {seen!r}, not {expected!r}"
+        time.sleep(0.005)
+
+
+def run(*command, **options):
+    return subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=PATIENCE, **options)
+
+
+def fatek(body):
+    frame = b"\x02" + body.encode()
+    return frame + b"%02X\x03" % (sum(frame) % 256)
+
+
+def read_exactly(descriptor, size):
+    data = b""
+    while len(data) < size:
+        assert select.select([descriptor], [], [], PATIENCE)[0], f"got only {data!r}"
+        more = os.read(descriptor, size - len(data))
+        assert more, f"closed after {data!r}"
+        data += more
+    return data
+
+
+class End:
+    """The test's end of a line."""
+
+    def __init__(self, descriptor):
+        self.descriptor = descriptor
+
+    def send(self, data):
+        os.write(self.descriptor, data)
+
+    def expect(self, data):
+        assert read_exactly(self.descriptor, len(data)) == data
+
+    def ask(self, request, reply):
+        self.send(request)
+        self.expect(reply)
+
+    def close(self):
+        if self.descriptor is not None:
+            os.close(self.descriptor)
+            self.descriptor = None
+
+
+class Pty(End):
+    """A pty whose far end is linked at `path`. It starts cooked, as a terminal does, unless `raw` is set."""
+
+    def __init__(self, path, raw=True):
+        descriptor, self.far_end = os.openpty()
+        super().__init__(descriptor)
+        self.path = path
+        if raw:
+            tty.setraw(self.far_end)
+        os.symlink(os.ttyname(self.far_end), f"{path}.new")
+        os.rename(f"{path}.new", path)
+
+    def close(self):
+        if self.descriptor is not None:
+            # The number may go to somebody's terminal next, so no link to it may remain.
+            if os.path.realpath(self.path) == os.ttyname(self.far_end):
+                os.unlink(self.path)
+            os.close(self.far_end)
+        super().close()
+
+
+class SharedLine(threading.Thread):
+    """Joins ptys as an RS-485 line joins stations: what one sends, all the others hear."""
+
+    def __init__(self, ends):
+        super().__init__(daemon=True)
+        self.descriptors = [end.descriptor for end in ends]
+        self.wake, self.waker = os.pipe()
+        for descriptor in self.descriptors:
+            os.set_blocking(descriptor, False)
+        self.start()
+
+    def run(self):
+        while self.wake not in (ready := select.select([self.wake, *self.descriptors], [], [])[0]):
+            for source in ready:
+                data = os.read(source, 4096)
+                for target in set(self.descriptors) - {source}:
+                    try:
+                        os.write(target, data)
+                    except BlockingIOError:
+                        pass  # nobody listens there
+
+    def close(self):
+        os.close(self.waker)
+        self.join()
+        os.close(self.wake)
+
+
+class Daemon:
+    def __init__(self, file, environment):
+        self.socket = file.with_suffix(".sock")
+        self.log_file = file.with_suffix(".log")
+        with self.log_file.open("w") as log:
+            self.process = subprocess.Popen([BIN / "fbsgwd", "--config", file], stderr=log, env=environment)
+
+    def is_up(self):
+        assert self.process.poll() is None, self.log()
+        with socket.socket(socket.AF_UNIX) as probe:
+            return probe.connect_ex(str(self.socket)) == 0
+
+    def log(self):
+        return self.log_file.read_text()
+
+    def ctl(self, *words):
+        return run(BIN / "fbsctl", "--socket", self.socket, *words)
+
+    def ask(self, *words):
+        result = self.ctl("--json", *words)
+        assert result.returncode == 0, result.stderr
+        return json.loads(result.stdout)
+
+    def get(self, *words):
+        return list(self.ask("get", *words).values())
+
+    def set(self, *words):
+        self.ask("set", *words)
+
+    def await_values(self, name, values):
+        wait_for(lambda: self.get(name, len(values)), list(values))
+
+    def status(self):
+        return self.ask("status")
+
+    def port(self, index=0):
+        return self.status()["ports"][index]
+
+    def address(self, index=0):
+        host, port = self.status()["listeners"][index]["address"].split(":")
+        return host, int(port)
+
+    def proc(self, name):
+        return pathlib.Path(f"/proc/{self.process.pid}/{name}")
+
+    def is_asleep(self):
+        return self.proc("stat").read_text().split()[2] == "S"
+
+    def close(self):
+        """Every test also checks that the daemon has survived it, and stops cleanly."""
+        if self.process.returncode is None:
+            self.process.terminate()
+            assert self.process.wait(PATIENCE) == 0, self.log()
+
+
+class Plant:
+    def __init__(self, folder, cleanup):
+        self.folder = folder
+        self.cleanup = cleanup
+
+    def keep(self, thing):
+        self.cleanup.callback(thing.close)
+        return thing
+
+    def write(self, name, text):
+        (self.folder / name).write_text(textwrap.dedent(text))
+        return self.folder / name
+
+    def daemon(self, yaml, name="gateway", **environment):
+        assert not re.search("^[^#]*/dev/", yaml, re.MULTILINE), "tests never open this machine's own ports"
+        file = self.write(f"{name}.yaml", textwrap.dedent(yaml) + f"\ncontrol_socket: {name}.sock\n")
+        daemon = self.keep(Daemon(file, {**os.environ, **environment}))
+        wait_for(daemon.is_up)
+        return daemon
+
+    def example(self, name, *devices, station=None):
+        """Runs a shipped example with only its devices, its TCP ports and perhaps its station changed."""
+        examples = ROOT / "config" / "examples"
+        yaml = (examples / f"{name}.yaml").read_text()
+        replacements = iter(devices)
+        yaml = re.sub(r"(?<=device: )[\w/:]+", lambda _: f'"{next(replacements)}"', yaml)
+        yaml = re.sub(r"(?<=127\.0\.0\.1:)\d+", "0", yaml)
+        if station:
+            yaml = re.sub(r"^station: \d+", f"station: {station}", yaml, flags=re.MULTILINE)
+        for program in re.findall(r"^program: (\S+)", yaml, re.MULTILINE):
+            shutil.copy(examples / program, self.folder)
+        return self.daemon(yaml, f"{name}-{station or ''}")
+
+    def pty(self, name, raw=True):
+        return self.keep(Pty(self.folder / name, raw))
+
+    def open(self, name):
+        return self.keep(End(os.open(self.folder / name, os.O_RDWR | os.O_NOCTTY)))
+
+    def shared_line(self, *names):
+        self.keep(SharedLine([self.pty(name) for name in names]))
+        return names
+
+    def connect(self, address):
+        return self.keep(socket.create_connection(address, PATIENCE))
+
+    def start(self, *command, **options):
+        process = subprocess.Popen([str(word) for word in command], **options)
+        self.cleanup.enter_context(process)
+        self.cleanup.callback(process.kill)
+        return process
+
+    def libmodbus_slave(self, line, station):
+        return self.start(BIN / "libmodbus_slave", self.folder / line, station)
+
+    def pymodbus_slave(self, line, station, framing):
+        script = ROOT / "tests" / "peers" / "pymodbus_slave.py"
+        return self.start("/usr/bin/python3", script, self.folder / line, station, framing)
+
+
+def mbpoll(*arguments):
+    """The values that one poll prints."""
+    result = run("mbpoll", "-1", "-o", 10, *arguments)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return [float(value) for value in re.findall(r"^\[\d+\]:\s+(\S+)", result.stdout, re.MULTILINE)]

@@ -1,0 +1,158 @@
+"""Devices that are missing, lost, shared or real."""
+import os
+import select
+import termios
+
+import pytest
+
+from plant import BIN, PATIENCE, fatek, wait_for
+
+ON_LINE = "ports: {1: {device: line}}"
+LOOP_BACK = fatek("014EHELLO")
+
+
+def is_open(gateway):
+    return gateway.port()["state"] == "open"
+
+
+def test_a_device_is_opened_when_it_comes_and_again_when_it_returns(plant):
+    gateway = plant.daemon('ports: {1: {device: line}, 2: {device: "pty:other"}}')
+    assert gateway.port()["problem"] == "it does not exist"
+    for _ in range(2):
+        line = plant.pty("line")
+        wait_for(lambda: is_open(gateway))
+        line.ask(LOOP_BACK, LOOP_BACK)
+        line.send(LOOP_BACK[:4])
+        line.close()
+        wait_for(lambda: is_open(gateway), False)
+        wait_for(gateway.is_asleep)
+        plant.open("other").ask(LOOP_BACK, LOOP_BACK)
+
+
+def test_a_link_that_comes_to_point_elsewhere_is_followed(plant):
+    plant.pty("line")
+    gateway = plant.daemon(ON_LINE)
+    replacement = plant.pty("line")
+    wait_for(lambda: gateway.log().count(": open"), 2)
+    replacement.ask(LOOP_BACK, LOOP_BACK)
+
+
+def test_every_byte_value_passes_a_terminal_that_was_left_cooked(plant):
+    line = plant.pty("line", raw=False)
+    every_byte = bytes(range(256))
+    gateway = plant.daemon(ON_LINE + f"""
+instructions: [{{type: clink-md1, port: 1, wr: R0, en: M1, mode: 1, hex: "{every_byte.hex()}"}}]
+memory: {{R4147: 255}}""")
+    gateway.set("M1", 1)
+    line.expect(every_byte)
+    line.send(every_byte)
+    gateway.await_values("R8", [256, *every_byte])
+
+
+def test_a_second_daemon_says_who_is_in_its_way_and_takes_over_later(plant):
+    line = plant.pty("line")
+    both = 'ports: {1: {device: line}, 2: {device: "pty:virtual"}}'
+    first = plant.daemon(both, "first")
+    second = plant.daemon(both, "second")
+    assert "another program holds it" in second.port(0)["problem"]
+    assert "another fbsgwd" in second.port(1)["problem"]
+    first.close()
+    wait_for(lambda: second.status()["degraded"], False)
+    line.ask(LOOP_BACK, LOOP_BACK)
+    plant.open("virtual").ask(LOOP_BACK, LOOP_BACK)
+
+
+def test_a_file_is_never_taken_for_a_device_or_replaced_by_a_link(plant):
+    notes = plant.write("notes", "precious")
+    gateway = plant.daemon('ports: {1: {device: notes}, 2: {device: "pty:notes"}}')
+    assert gateway.port(0)["problem"] == "it is not a serial device"
+    assert "something else has that name" in gateway.port(1)["problem"]
+    gateway.close()
+    assert notes.read_text() == "precious"
+
+
+def test_a_virtual_line_keeps_nothing_of_one_client_for_the_next(plant):
+    gateway = plant.daemon('ports: {1: {device: "pty:line"}}')
+    descriptors = len(os.listdir(gateway.proc("fd")))
+    rude = plant.open("line")
+    rude.send(fatek("014EUNREAD"))
+    assert select.select([rude.descriptor], [], [], PATIENCE)[0]
+    settings = termios.tcgetattr(rude.descriptor)
+    settings[3] |= termios.ECHO | termios.ICANON
+    termios.tcsetattr(rude.descriptor, termios.TCSANOW, settings)
+    rude.close()
+    gateway.status()
+    wait_for(lambda: len(os.listdir(gateway.proc("fd"))) <= descriptors and gateway.is_asleep())
+    plant.open("line").ask(LOOP_BACK, LOOP_BACK)
+
+
+def test_a_daemon_clears_up_after_itself_and_after_a_crash(plant):
+    virtual = 'ports: {1: {device: "pty:line"}}'
+    crashed = plant.daemon(virtual)
+    crashed.process.kill()
+    crashed.process.wait()
+    gateway = plant.daemon(virtual)
+    plant.open("line").ask(LOOP_BACK, LOOP_BACK)
+    gateway.close()
+    assert sorted(os.listdir(plant.folder)) == ["gateway.log", "gateway.yaml"]
+
+
+class Uart:
+    """A daemon whose port 2 goes through libserialport, to a pty in disguise."""
+
+    def __init__(self, plant, keys, rest="", **behaviour):
+        self.line = plant.pty("uart")
+        self.state = plant.write("state", "")
+        self.gateway = plant.daemon(f"ports: {{2: {{device: uart, {keys}}}}}\n{rest}", FAKE_UART_STATE=str(self.state),
+                                    LD_PRELOAD=str(BIN / "libfake_uart.so"), **behaviour)
+
+    def await_settings(self, settings):
+        wait_for(self.state.read_text, settings)
+
+
+def test_a_uart_takes_every_speed_and_framing_of_the_fbs(plant):
+    uart = Uart(plant, "rs485: true")
+    uart.await_settings("9600 7E1 marks rs485")
+    speeds = [4800, 9600, 19200, 38400, 76800, 153600, 307200, 614400, 7200, 14400, 28800, 57600, 115200, 230400,
+              921600, 1200]
+    uart.gateway.set("D4001", 15359)
+    for code, speed in enumerate(speeds):
+        for bits, framing in (0x40, "8N1"), (0xB0, "7O2"):
+            uart.gateway.set("R4158", 0x5600 + bits + code)
+            uart.await_settings(f"{speed} {framing} marks rs485")
+    uart.line.ask(LOOP_BACK, LOOP_BACK)
+
+
+def test_a_uart_that_refuses_a_setting_is_an_error(plant):
+    uart = Uart(plant, "line: 614400 8N1", FAKE_UART_LIMIT="115200")
+    assert "cannot set 614400 8N1: the device gives 115200 8N1" in uart.gateway.port()["problem"]
+    uart.gateway.set("R4158", 0x564C)
+    wait_for(lambda: is_open(uart.gateway))
+
+
+def test_a_true_ff_passes_the_kernels_error_marking(plant):
+    uart = Uart(plant, "line: 9600 8E1", "instructions: [{type: clink-md2, port: 2, wr: R0, end_code: CR}]")
+    uart.line.send(b"\xff\x00\xff\xff\r")
+    uart.gateway.await_values("R8", [5, 255, 0, 255, 255, 13])
+    assert uart.gateway.get("R0") == [0]
+
+
+def test_a_parity_error_reaches_md2(plant):
+    uart = Uart(plant, "line: 9600 8E1", "instructions: [{type: clink-md2, port: 2, wr: R0, end_code: CR, mode: 80H}]",
+                FAKE_UART_ERRORS="parity")
+    uart.line.send(b"A\xff\x00B\r")
+    uart.gateway.await_values("R8", [3, 65, 66, 13])
+    assert uart.gateway.get("R0") == [0x0B00]
+    assert uart.gateway.port()["line_errors"] == 1
+
+
+@pytest.mark.parametrize("cause, code", [("framing", 1), ("parity", 4)])
+def test_the_kind_of_a_line_error_reaches_r4059(plant, cause, code):
+    uart = Uart(plant, "", "instructions: [{type: clink-md3, port: 2, table: [{station: 2, share: R0}]}]",
+                FAKE_UART_ERRORS=cause)
+
+    def answer_badly():
+        uart.line.send(b"\xff\x00\x55")
+        return uart.gateway.get("R4059")[0] >> 8
+
+    wait_for(answer_badly, code)

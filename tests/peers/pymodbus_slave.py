@@ -1,0 +1,18 @@
+"""A Modbus slave that is all pymodbus, with the memory of libmodbus_slave. usage: DEVICE STATION rtu|ascii"""
+import sys
+
+from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
+from pymodbus.server import StartSerialServer
+from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer
+
+
+def block(value_at):
+    return ModbusSequentialDataBlock(0, [value_at(n) for n in range(300)])
+
+
+device, station, framing = sys.argv[1:]
+memory = ModbusSlaveContext(hr=block(lambda n: 1000 + n), ir=block(lambda n: 2000 + n), co=block(lambda n: False),
+                            di=block(lambda n: n % 3 == 0), zero_mode=True)
+StartSerialServer(context=ModbusServerContext(slaves={int(station): memory}, single=False), port=device,
+                  framer=ModbusAsciiFramer if framing == "ascii" else ModbusRtuFramer, baudrate=115200,
+                  ignore_missing_slaves=True)
