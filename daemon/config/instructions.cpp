@@ -51,7 +51,8 @@ void read_port(const Fields& fields, link::InstructionSetup& instruction, Readin
     } else if (port && !reading.config.setup.ports[*port - 1].fitted) {
         // As on a PLC that lacks the board, this is result 7. Without a WR to show that in, it can only be a mistake.
         if (fields.has("wr")) {
-            reading.findings.note(fields.position("port"), "port {} is not under 'ports', so every try gives result 7", *port);
+            reading.findings.note(fields.position("port"), "port {} is not under 'ports', so every try gives result 7",
+                                  *port);
         } else {
             reading.findings.error(fields.position("port"), "port {} has no device; add it under 'ports'", *port);
         }

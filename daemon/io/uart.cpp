@@ -74,6 +74,7 @@ void Uart::configure(const Line& line) {
     sp_set_config_bits(settings, static_cast<int>(line.data_bits));
     sp_set_config_parity(settings, parity_of(line));
     sp_set_config_stopbits(settings, static_cast<int>(line.stop_bits));
+    sp_set_config_flowcontrol(settings, SP_FLOWCONTROL_NONE); // 0.1.1 leaves XON/XOFF uninitialised
     require(sp_set_config(port_.get(), settings), attempt);
     make_raw(descriptor_, Marks::on);
     if (const auto got = line_in_use(descriptor_); !is_near(got, line)) {

@@ -74,7 +74,8 @@ int fake_lstat(const char* path, struct stat* status) {
 
 } // namespace
 
-// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name, bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name, bugprone-reserved-identifier,
+// readability-identifier-naming)
 extern "C" {
 
 int fstat(int descriptor, struct stat* status) noexcept {
@@ -94,7 +95,8 @@ int __lxstat(int /*version*/, const char* path, struct stat* status) {
 }
 
 ssize_t readlink(const char* path, char* target, size_t size) {
-    return next<ssize_t(const char*, char*, size_t)>("readlink")(is_sysfs_entry(path) ? "/proc/self" : path, target, size);
+    return next<ssize_t(const char*, char*, size_t)>("readlink")(is_sysfs_entry(path) ? "/proc/self" : path, target,
+                                                                 size);
 }
 
 int tcgetattr(int descriptor, Flags* flags) {
@@ -139,4 +141,5 @@ int ioctl(int descriptor, unsigned long request, ...) {
     }
 }
 }
-// NOLINTEND(readability-inconsistent-declaration-parameter-name, bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTEND(readability-inconsistent-declaration-parameter-name, bugprone-reserved-identifier,
+// readability-identifier-naming)

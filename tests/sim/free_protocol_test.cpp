@@ -8,8 +8,8 @@ using link::LineError;
 
 // SR is R0 and WR is R1000, so a message received lies behind its length in R1008.
 std::string rig(const std::string& type, const std::string& table) {
-    return "instructions: [{port: 1, sr: R0, wr: R1000, en: M1, pau: M2, abt: M3, act: M10, err: M11, dn: M12, type: " + type +
-           "}]\nmemory: {M1: on, R0: [" + table + "]}";
+    return "instructions: [{port: 1, sr: R0, wr: R1000, en: M1, pau: M2, abt: M3, act: M10, err: M11, dn: M12, type: " +
+           type + "}]\nmemory: {M1: on, R0: [" + table + "]}";
 }
 
 Frame stx_ok_etx() {

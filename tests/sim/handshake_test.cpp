@@ -10,10 +10,11 @@ namespace {
 class Rig {
 public:
     Rig(bool modbus, PortNumber port, const std::string& en = "M1", const Bench::Scan& ladder = {})
-        : bench{fmt::format("instructions: [{{type: {0}, port: {1}, en: {3}, pau: M2, abt: M3, act: M10, err: M11, dn: M12, "
-                            "wr: D0, sr: R5000, table: [{{station: 5, read: {2}, into: R0, ok: M20}}, "
-                            "{{station: 6, read: {2}, into: R1}}, {{station: 7, read: {2}, into: R2}}]}}]",
-                            modbus ? "m-bus" : "clink-md0", port, modbus ? "400001" : "R0", en),
+        : bench{fmt::format(
+                    "instructions: [{{type: {0}, port: {1}, en: {3}, pau: M2, abt: M3, act: M10, err: M11, dn: M12, "
+                    "wr: D0, sr: R5000, table: [{{station: 5, read: {2}, into: R0, ok: M20}}, "
+                    "{{station: 6, read: {2}, into: R1}}, {{station: 7, read: {2}, into: R2}}]}}]",
+                    modbus ? "m-bus" : "clink-md0", port, modbus ? "400001" : "R0", en),
                 ladder},
           modbus_{modbus}, port_{port} {}
 
@@ -27,7 +28,8 @@ public:
     // Such as "ACT" or "ERR DN".
     [[nodiscard]] std::string outputs() const {
         CHECK((bench.get("D4") >> 12) == (bench.get("WM8") >> 2 & 7U));
-        const auto all = std::string{bench.on("M10") ? " ACT" : ""} + (bench.on("M11") ? " ERR" : "") + (bench.on("M12") ? " DN" : "");
+        const auto all = std::string{bench.on("M10") ? " ACT" : ""} + (bench.on("M11") ? " ERR" : "") +
+                         (bench.on("M12") ? " DN" : "");
         return all.empty() ? all : all.substr(1);
     }
 
@@ -39,7 +41,8 @@ public:
     }
 
     void reply() {
-        bench.receive(port_, modbus_ ? rtu(fmt::format("{:02X} 03 02 002A", station_)) : fatek_frame(fmt::format("{:02X}460002A", station_)));
+        bench.receive(port_, modbus_ ? rtu(fmt::format("{:02X} 03 02 002A", station_))
+                                     : fatek_frame(fmt::format("{:02X}460002A", station_)));
     }
 
     unsigned serve() {

@@ -47,7 +47,8 @@ public:
     Plant() {
         std::string table = "instructions:\n- type: clink-md3\n  port: 2\n  en: M1\n  table:\n";
         for (unsigned n = 1; n <= size; ++n) {
-            table += fmt::format("  - {{station: {}, share: {}, count: 32, ok: M{}}}\n", n, to_string(block(n)), 100 + n);
+            table +=
+                fmt::format("  - {{station: {}, share: {}, count: 32, ok: M{}}}\n", n, to_string(block(n)), 100 + n);
         }
         for (unsigned n = 1; n <= size; ++n) {
             stations_.push_back(&bus.add(n == 1 ? table : slave(n)));
@@ -84,7 +85,9 @@ public:
 
 private:
     static Element block(unsigned station) { return R(1000 + 32 * (station - 1)); }
-    static unsigned value(unsigned batch, unsigned station, unsigned index) { return batch * 10000 + station * 100 + index; }
+    static unsigned value(unsigned batch, unsigned station, unsigned index) {
+        return batch * 10000 + station * 100 + index;
+    }
 
     std::vector<Bench*> stations_;
 };
@@ -160,7 +163,7 @@ TEST_CASE_FIXTURE(LinkBench, "MD3: R4058 and R4059 name the failing station, the
     auto corrupt = answer;
     corrupt.bytes[6] ^= 1U;
     const std::vector<std::tuple<Frame, link::LineError, unsigned>> faults{
-        {{}, none, 0x0A01},       {rtu("B2 02 80 0006 002A"), none, 0x0B02},
+        {{}, none, 0x0A01},        {rtu("B2 02 80 0006 002A"), none, 0x0B02},
         {answer, framing, 0x0103}, {answer, overrun, 0x0204},
         {answer, parity, 0x0405},  {corrupt, none, 0x0806},
     };
@@ -192,7 +195,7 @@ TEST_CASE_FIXTURE(LinkBench, "MD3: a slave takes part only with M1958 on and in 
     CHECK(station.ask(2, own_data + poll) == answer);
     CHECK(station.get("DR1000") == 0x56781234);
     CHECK(station.ask(2, rtu("B1 03 80 0005")).empty());
-    CHECK(station.ask(2, poll + own_data).empty());                 // the master has moved on
+    CHECK(station.ask(2, poll + own_data).empty());                // the master has moved on
     CHECK(station.ask(2, rtu("B2 01 01 0EFF 0001 0002")).empty()); // past R3839
     CHECK(station.get("DR3839") == 0);
     station.cpu().set_running(false);

@@ -66,33 +66,42 @@ unsigned refusal_of(const std::string& type, std::initializer_list<std::uint32_t
 } // namespace
 
 TEST_CASE("M-BUS: each kind of row uses its Modbus function") {
-    check_exchanges(
-        "m-bus",
-        {
-            {"station: 5, read: 000020, into: Y0, count: 16", rtu("05 01 0013 0010"), rtu("05 01 02 CD6B"), 0x0501, "WY0", 0x6BCD},
-            {"station: 5, read: 100197, into: S8, count: 9", rtu("05 02 00C4 0009"), rtu("05 02 02 ACFF"), 0x0502, "WS8", 0x01AC},
-            {"station: 5, read: 400108, into: R7, count: 2", rtu("05 03 006B 0002"), rtu("05 03 04 022B 0001"), 0x0503, "DR7", 0x1022B},
-            {"station: 5, read: 365535, into: D3999", rtu("05 04 FFFE 0001"), rtu("05 04 02 000A"), 0x0504, "D3999", 10},
-            {"station: 5, write_single: 000173, from: M16", rtu("05 05 00AC FF00"), rtu("05 05 00AC FF00"), 0x0505, "M16", 1},
-            {"station: 5, write_single: 400002, from: D100", rtu("05 06 0001 000A"), rtu("05 06 0001 000A"), 0x0506, "D100", 10},
-            {"station: 5, write: 000020, from: M16, count: 10", rtu("05 0F 0013 000A 02 CD01"), rtu("05 0F 0013 000A"), 0x050F, "M16", 1},
-            {"station: 247, write: 400002, from: D100, count: 2", rtu("F7 10 0001 0002 04 000A 0102"), rtu("F7 10 0001 0002"), 0xF710, "D100", 10},
-        });
+    check_exchanges("m-bus", {
+                                 {"station: 5, read: 000020, into: Y0, count: 16", rtu("05 01 0013 0010"),
+                                  rtu("05 01 02 CD6B"), 0x0501, "WY0", 0x6BCD},
+                                 {"station: 5, read: 100197, into: S8, count: 9", rtu("05 02 00C4 0009"),
+                                  rtu("05 02 02 ACFF"), 0x0502, "WS8", 0x01AC},
+                                 {"station: 5, read: 400108, into: R7, count: 2", rtu("05 03 006B 0002"),
+                                  rtu("05 03 04 022B 0001"), 0x0503, "DR7", 0x1022B},
+                                 {"station: 5, read: 365535, into: D3999", rtu("05 04 FFFE 0001"), rtu("05 04 02 000A"),
+                                  0x0504, "D3999", 10},
+                                 {"station: 5, write_single: 000173, from: M16", rtu("05 05 00AC FF00"),
+                                  rtu("05 05 00AC FF00"), 0x0505, "M16", 1},
+                                 {"station: 5, write_single: 400002, from: D100", rtu("05 06 0001 000A"),
+                                  rtu("05 06 0001 000A"), 0x0506, "D100", 10},
+                                 {"station: 5, write: 000020, from: M16, count: 10", rtu("05 0F 0013 000A 02 CD01"),
+                                  rtu("05 0F 0013 000A"), 0x050F, "M16", 1},
+                                 {"station: 247, write: 400002, from: D100, count: 2",
+                                  rtu("F7 10 0001 0002 04 000A 0102"), rtu("F7 10 0001 0002"), 0xF710, "D100", 10},
+                             });
     check_exchanges("m-bus, ascii: true", {{"station: 17, read: 400108, into: R7", text(":1103006B000180\r\n"),
                                             ascii("11 03 02 022B"), 0x1103, "R7", 0x022B}});
 }
 
 TEST_CASE("MD0: each kind of row uses its FATEK command") {
     const auto published = [](std::string_view characters) { return hex("02") + text(characters) + hex("03"); };
-    check_exchanges(
-        "clink-md0",
-        {
-            {"station: 1, read: X50, into: T0, count: 6", published("014406X00504E"), published("014400101101E"), 0x0144, "WT0", 0x1A},
-            {"station: 1, read: R12, into: WM32, count: 3", published("014603R0001275"), published("0146010A57FC4000189"), 0x0146, "DWM32", 0x7FC410A5},
-            {"station: 254, write: C3, from: M16, count: 4", fatek_frame("FE4504C00031011"), fatek_frame("FE450"), 0xFE45, "M16", 1},
-            {"station: 2, write: WY8, from: D100, count: 2", fatek_frame("024702WY0008000A0102"), fatek_frame("02470"), 0x0247, "D100", 10},
-            {"station: 2, read: TR5, into: CR199", fatek_frame("024601RT0005"), fatek_frame("024600007"), 0x0246, "RC199", 7},
-        });
+    check_exchanges("clink-md0", {
+                                     {"station: 1, read: X50, into: T0, count: 6", published("014406X00504E"),
+                                      published("014400101101E"), 0x0144, "WT0", 0x1A},
+                                     {"station: 1, read: R12, into: WM32, count: 3", published("014603R0001275"),
+                                      published("0146010A57FC4000189"), 0x0146, "DWM32", 0x7FC410A5},
+                                     {"station: 254, write: C3, from: M16, count: 4", fatek_frame("FE4504C00031011"),
+                                      fatek_frame("FE450"), 0xFE45, "M16", 1},
+                                     {"station: 2, write: WY8, from: D100, count: 2",
+                                      fatek_frame("024702WY0008000A0102"), fatek_frame("02470"), 0x0247, "D100", 10},
+                                     {"station: 2, read: TR5, into: CR199", fatek_frame("024601RT0005"),
+                                      fatek_frame("024600007"), 0x0246, "RC199", 7},
+                                 });
 }
 
 TEST_CASE("M-BUS: a bad table gives the manual's result code, and sends nothing") {
@@ -141,7 +150,8 @@ TEST_CASE("MD0: a bad table gives the manual's result code, and sends nothing") 
 }
 
 TEST_CASE("M-BUS: a table that runs off the end of its area is invalid") {
-    Bench bench{"instructions: [{type: m-bus, port: 1, sr: R3831, wr: D0}]\nmemory: {R3831: [A550H, 0702H, 1, 1, 1, 12, 0, 4, 1]}"};
+    Bench bench{"instructions: [{type: m-bus, port: 1, sr: R3831, wr: D0}]\nmemory: {R3831: [A550H, 0702H, 1, 1, 1, "
+                "12, 0, 4, 1]}"};
     bench.advance(1min);
     CHECK(bench.result("D0") == 8);
     CHECK(bench.sent(1).empty());
@@ -185,11 +195,15 @@ TEST_CASE("master: an exception, an error digit, a corrupt reply and a misfit gi
     check(m_bus, hex("01 03 02 00"), "the reply is cut short");
     check(m_bus, rtu("01 03 04 002A 002A"), "the reply does not fit");
     check(m_bus, rtu("01 04 02 002A"), "the reply does not fit");
-    check(one_row("m-bus", "station: 1, write_single: 400001, from: R0"), rtu("01 06 0000 0001"), "the reply does not fit");
+    check(one_row("m-bus", "station: 1, write_single: 400001, from: R0"), rtu("01 06 0000 0001"),
+          "the reply does not fit");
     const auto md0 = one_row("clink-md0", "station: 1, read: R0, into: R0");
     check(md0, fatek_frame("0146A"), "error A, address out of range");
     check(md0, fatek_frame("01460002G"), "the reply does not fit");
-    check(md0, text("\x02" "01460002A00\x03"), "the reply is cut short or has a wrong checksum");
+    check(md0,
+          text("\x02"
+               "01460002A00\x03"),
+          "the reply is cut short or has a wrong checksum");
 }
 
 TEST_CASE_FIXTURE(PollerBench, "master: rows run back to back, with only the frame gap between them") {
@@ -227,7 +241,8 @@ TEST_CASE_FIXTURE(PollerBench, "master: a late reply is not taken for the next r
 }
 
 TEST_CASE("master: a long reply on a slow line may outlast the time-out") {
-    Bench bench{one_row("m-bus", "station: 1, read: 400001, into: R0, count: 125") + "ports: {2: {device: a, line: 4800 8E1}}"};
+    Bench bench{one_row("m-bus", "station: 1, read: 400001, into: R0, count: 125") +
+                "ports: {2: {device: a, line: 4800 8E1}}"};
     bench.pulse("M1");
     bench.advance(400ms);
     for (const auto reply = rtu("01 03 FA" + repeated("0007", 125)); const auto byte : reply.bytes) {

@@ -115,7 +115,9 @@ TEST_CASE_FIXTURE(SlaveBench, "text slaves: a frame may pause, start again, and 
     CHECK(bench.ask(2, text("00000001fb\r\n")) == text(":010302002AD0\r\n"));
     CHECK(bench.ask(2, text(":0103:010300000001FB\r\n")) == text(":010302002AD0\r\n"));
     CHECK(bench.ask(2, text(":010300000001FC\r\n")).empty());
-    CHECK(bench.ask(3, text("\x02" "0146") + fatek_frame("014701R0000100ff")) == fatek_frame("01470"));
+    CHECK(bench.ask(3, text("\x02"
+                            "0146") +
+                           fatek_frame("014701R0000100ff")) == fatek_frame("01470"));
     CHECK(bench.get("R1") == 255);
 }
 

@@ -68,7 +68,8 @@ TEST_CASE("a nonsense setting is logged once, and changes nothing") {
     CHECK(timeout_of(bench, 1) == 500);
     CHECK(bench.line(1) == "9600 8N1");
     CHECK(bench.cpu().station() == 1);
-    for (const auto* part : {"R4146 = 1234H", "R4147 = 0000H", "port 1: the high byte of R4148", "R4055 = 5500H", "R4161 = 5661H"}) {
+    for (const auto* part :
+         {"R4146 = 1234H", "R4147 = 0000H", "port 1: the high byte of R4148", "R4055 = 5500H", "R4161 = 5661H"}) {
         CHECK(bench.count_logged(part) == 1);
     }
 }
@@ -86,8 +87,13 @@ TEST_CASE("Modbus RTU uses 8 data bits whatever the register says") {
 TEST_CASE("R4047 selects each port's protocol, in both of its forms") {
     Bench bench;
     CHECK(protocols_of(bench) == "FFFF");
-    for (const auto& [value, letters] : {std::pair{0x5502U, "RFFF"}, {0x5504U, "FRFF"}, {0x5506U, "RRFF"}, {0x5519U, "FFRR"},
-                                         {0x56E4U, "FFRA"}, {0x560BU, "ARFF"}, {0x571EU, "FFFF"}}) {
+    for (const auto& [value, letters] : {std::pair{0x5502U, "RFFF"},
+                                         {0x5504U, "FRFF"},
+                                         {0x5506U, "RRFF"},
+                                         {0x5519U, "FFRR"},
+                                         {0x56E4U, "FFRA"},
+                                         {0x560BU, "ARFF"},
+                                         {0x571EU, "FFFF"}}) {
         bench.set("R4047", value);
         CHECK(protocols_of(bench) == letters);
     }
@@ -147,7 +153,8 @@ TEST_CASE("R4040-R4042 delay each port's replies") {
 }
 
 TEST_CASE("R4148 sets the RTU gap only while M1956 is on") {
-    Bench bench{"ports: {1: {device: a, line: 115200 8N1, protocol: modbus-rtu}, 2: {device: b, frame_gap: 0ms, protocol: modbus-rtu}}"};
+    Bench bench{"ports: {1: {device: a, line: 115200 8N1, protocol: modbus-rtu}, 2: {device: b, frame_gap: 0ms, "
+                "protocol: modbus-rtu}}"};
     const auto request = rtu("01 03 0000 0001");
     bench.set("R4148", 0x1400);
     CHECK(reply_time(bench, 1, request) == 1750);
@@ -164,7 +171,8 @@ TEST_CASE("the calendar and the clock relays follow the time, and cannot be set"
     for (unsigned i = 0; i < expected.size(); ++i) {
         CHECK(bench.cpu().memory().word(R(4128) + i) == expected[i]);
     }
-    for (const auto& [relay, period] : {std::pair<const char*, Duration>{"M1920", 10ms}, {"M1921", 100ms}, {"M1922", 1s}, {"M1923", 60s}}) {
+    for (const auto& [relay, period] :
+         {std::pair<const char*, Duration>{"M1920", 10ms}, {"M1921", 100ms}, {"M1922", 1s}, {"M1923", 60s}}) {
         const bool before = bench.on(relay);
         bench.advance(period / 2);
         CHECK(bench.on(relay) != before);

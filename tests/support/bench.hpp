@@ -13,7 +13,8 @@ namespace fbsgw::test {
 inline constexpr Time bench_epoch{1h};
 
 // A Monday.
-inline constexpr WallTime bench_wall_epoch = std::chrono::local_days{std::chrono::year{2024} / 3 / 18} + 14h + 59min + 58s;
+inline constexpr WallTime bench_wall_epoch =
+    std::chrono::local_days{std::chrono::year{2024} / 3 / 18} + 14h + 59min + 58s;
 
 // All the errors and notes about `yaml`, one to a line, as if it were the file plant.yaml.
 std::string findings_of(const std::string& yaml);

@@ -43,7 +43,8 @@ TEST_CASE("YAML: a port's keys become its special registers") {
     CHECK(bench.get("R4161") == 0x564E);
     CHECK(bench.get("R4045") == 50);
     CHECK(bench.get("D4043") == 0x5608);
-    CHECK(Bench{"ports: {1: {device: a, protocol: modbus-rtu}, 4: {device: b, protocol: modbus-ascii}}"}.get("R4047") == 0x56C2);
+    CHECK(Bench{"ports: {1: {device: a, protocol: modbus-rtu}, 4: {device: b, protocol: modbus-ascii}}"}.get("R4047") ==
+          0x56C2);
 }
 
 TEST_CASE("YAML: tables and messages become SR words in the manual's layout") {
@@ -117,7 +118,8 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
         {port("echo: maybe"), "neither on nor off"},
         {"listen: [{protocol: modbus-tcp, address: 'plc.local:502'}]", "not an IP address"},
         {"listen: [{protocol: modbus-tcp, address: 127.0.0.1}]", "needs a port number"},
-        {"listen: [{protocol: modbus-tcp, address: '0.0.0.0:502'}, {protocol: fatek-tcp, address: 502}]", "already has"},
+        {"listen: [{protocol: modbus-tcp, address: '0.0.0.0:502'}, {protocol: fatek-tcp, address: 502}]",
+         "already has"},
         {"memory: {R0: 70000}", "from -32768 to 65535"},
         {"memory: {R4167: [1, 2]}", "runs past R4167"},
         {"memory: {R0: [1, 2], r01: 3}", "overlaps R0-R1"},
@@ -127,7 +129,8 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
         {instruction("type: m-bus, sr: R4000"), "SR and WR lie in R0-R3839, R5000-R8071 or D0-D3999"},
         {instruction("type: m-bus, sr: R0, wr: D3995"), "the area ends at D3999"},
         {instruction("type: m-bus, sr: R0, wr: R5000") + "ror: R5007", "read-only"},
-        {instruction("type: m-bus, sr: R0, wr: D0") + "- {port: 2, type: m-bus, sr: R0, wr: D7}", "overlaps D0-D7, the WR block"},
+        {instruction("type: m-bus, sr: R0, wr: D0") + "- {port: 2, type: m-bus, sr: R0, wr: D7}",
+         "overlaps D0-D7, the WR block"},
         {instruction("type: m-bus, sr: R0, act: M1, dn: M1"), "overlaps M1, the 'act' relay"},
         {instruction("type: m-bus, sr: R0, dn: M1960"), "special relay"},
         {instruction("type: m-bus, sr: R0, en: M1 M2"), "'M2' is out of place"},
@@ -166,8 +169,10 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
 }
 
 TEST_CASE("YAML: what works otherwise than written gets a note") {
-    CHECK(findings_of(port("timeout: 15ms")) == "plant.yaml:1:33: note: its register cannot hold 15 ms, so it becomes 20 ms\n");
-    CHECK(findings_of(row("station: 2, share: R0", "clink-md3")).find("links gateways, not real PLCs") != std::string::npos);
+    CHECK(findings_of(port("timeout: 15ms")) ==
+          "plant.yaml:1:33: note: its register cannot hold 15 ms, so it becomes 20 ms\n");
+    CHECK(findings_of(row("station: 2, share: R0", "clink-md3")).find("links gateways, not real PLCs") !=
+          std::string::npos);
     CHECK(findings_of(instruction("type: clink-md2, wr: R0, sr: R20")).find("room up to R19 for 11 received bytes") !=
           std::string::npos);
     CHECK(findings_of("# nothing\n").empty());

@@ -105,7 +105,8 @@ TEST_CASE("FATEK: commands 40, 41 and 53 show and change the run state") {
 }
 
 TEST_CASE("FATEK: a disabled relay takes remote writes, but not an instruction's") {
-    Bench bench{"instructions: [{type: clink-md0, port: 2, en: M1, table: [{station: 2, read: M0, into: Y0, count: 2}]}]"};
+    Bench bench{
+        "instructions: [{type: clink-md0, port: 2, en: M1, table: [{station: 2, read: M0, into: Y0, count: 2}]}]"};
     CHECK(answer(bench, "421Y0000") == "0");
     bench.pulse("M1");
     bench.receive(2, fatek_frame("0244011"));

@@ -8,13 +8,14 @@
 namespace fbsgw::test {
 
 TEST_CASE("each area ends where the FBs's does") {
-    for (const auto* name : {"X255", "Y255", "M2001", "S999", "T255", "C255", "RT255", "RC199", "DRC255", "R4167", "R5000",
-                             "R8071", "D4095", "F8191", "WX240", "WM1984", "DWM1968", "DR4166", "DD4094", "DF8190"}) {
+    for (const auto* name :
+         {"X255",  "Y255",  "M2001", "S999",  "T255",  "C255",   "RT255",   "RC199",  "DRC255", "R4167",
+          "R5000", "R8071", "D4095", "F8191", "WX240", "WM1984", "DWM1968", "DR4166", "DD4094", "DF8190"}) {
         CHECK(to_string(parse_element(name)) == name);
     }
-    for (const auto* name : {"X256", "Y256", "M2002", "S1000", "T256", "C256", "RT256", "RC200", "DRC199", "DRC256", "R4168",
-                             "R4999", "R8072", "D4096", "F8192", "WX248", "WM1992", "WM4", "DR4167", "R", "Q1", "R-1",
-                             "R4294967296"}) {
+    for (const auto* name : {"X256",   "Y256",   "M2002",  "S1000", "T256",  "C256",  "RT256",      "RC200",
+                             "DRC199", "DRC256", "R4168",  "R4999", "R8072", "D4096", "F8192",      "WX248",
+                             "WM1992", "WM4",    "DR4167", "R",     "Q1",    "R-1",   "R4294967296"}) {
         CAPTURE(name);
         CHECK_THROWS_AS(parse_element(name), BadInput);
     }
@@ -37,7 +38,9 @@ TEST_CASE("no two elements share storage") {
             }
         }
     };
-    for_all([&](Element element, std::uint32_t mask) { memory->write(element, static_cast<std::uint32_t>(written()) & mask); });
+    for_all([&](Element element, std::uint32_t mask) {
+        memory->write(element, static_cast<std::uint32_t>(written()) & mask);
+    });
     unsigned wrong = 0;
     for_all([&](Element element, std::uint32_t mask) {
         wrong += memory->read(element) != (expected() & mask) || parse_element(to_string(element)) != element ? 1U : 0U;

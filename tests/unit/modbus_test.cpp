@@ -8,7 +8,8 @@ namespace {
 // The reply's PDU.
 Frame answer(Bench& bench, const std::string& request, unsigned unit = 1) {
     Buffer reply;
-    bench.cpu().serve_modbus_tcp(hex(fmt::format("1234 0000 {:04X} {:02X} {}", hex(request).size() + 1, unit, request)), reply);
+    bench.cpu().serve_modbus_tcp(hex(fmt::format("1234 0000 {:04X} {:02X} {}", hex(request).size() + 1, unit, request)),
+                                 reply);
     const Frame frame{reply.bytes()};
     CHECK(frame.first(7) == hex(fmt::format("1234 0000 {:04X} {:02X}", frame.size() - 6, unit)));
     return frame.from(7);
@@ -40,8 +41,9 @@ TEST_CASE("Modbus: the standard's examples") {
 }
 
 TEST_CASE("Modbus: the coils lie where the manual's table puts them") {
-    for (const auto& block : {Block{1, 256, "Y0", "Y255"}, Block{1001, 1256, "X0", "X255"}, Block{2001, 4002, "M0", "M2001"},
-                              Block{6001, 7000, "S0", "S999"}, Block{9001, 9256, "T0", "T255"}, Block{9501, 9756, "C0", "C255"}}) {
+    for (const auto& block :
+         {Block{1, 256, "Y0", "Y255"}, Block{1001, 1256, "X0", "X255"}, Block{2001, 4002, "M0", "M2001"},
+          Block{6001, 7000, "S0", "S999"}, Block{9001, 9256, "T0", "T255"}, Block{9501, 9756, "C0", "C255"}}) {
         Bench bench;
         answer(bench, fmt::format("05 {:04X} FF00", block.first_reference - 1));
         answer(bench, fmt::format("05 {:04X} FF00", block.last_reference - 1));
@@ -52,8 +54,8 @@ TEST_CASE("Modbus: the coils lie where the manual's table puts them") {
 }
 
 TEST_CASE("Modbus: the holding registers lie where the manual's table puts them") {
-    for (const auto& block : {Block{1, 4168, "R0", "R4167"}, Block{5001, 5999, "R5000", "R5998"}, Block{6001, 8999, "D0", "D2998"},
-                              Block{9001, 9256, "RT0", "RT255"}}) {
+    for (const auto& block : {Block{1, 4168, "R0", "R4167"}, Block{5001, 5999, "R5000", "R5998"},
+                              Block{6001, 8999, "D0", "D2998"}, Block{9001, 9256, "RT0", "RT255"}}) {
         Bench bench;
         answer(bench, fmt::format("06 {:04X} 0007", block.first_reference - 1));
         answer(bench, fmt::format("06 {:04X} 0009", block.last_reference - 1));
@@ -88,7 +90,8 @@ TEST_CASE("Modbus: the manual's example of the windows in R3968-R3980") {
     bench.set("R3968", 0xA55A);
     CHECK(answer(bench, "01 0063 0001") == hex("01 01 01"));
     CHECK(answer(bench, "03 012B 0001") == hex("03 02 0009"));
-    for (const auto* outside : {"01 0064 0001", "02 0009 0001", "02 003C 0001", "03 0063 0001", "03 012B 0002", "04 003C 0001"}) {
+    for (const auto* outside :
+         {"01 0064 0001", "02 0009 0001", "02 003C 0001", "03 0063 0001", "03 012B 0002", "04 003C 0001"}) {
         CHECK(answer(bench, outside).from(1) == hex("02"));
     }
     bench.set("R3978", {0, 3839, 65535});

@@ -42,8 +42,9 @@ std::vector<Framer> framers() {
         {"RTU", [](Bytes input, bool silent) { return modbus::rtu::cut(input, {1}, silent); },
          [](Dice& dice) {
              const auto count = 1 + dice.below(20);
-             return dice.below(2) == 0 ? rtu("0103" + dice.digits(4))
-                                       : rtu(fmt::format("0110 0000 {:04X} {:02X}", count, 2 * count) + dice.digits(2UL * count));
+             return dice.below(2) == 0
+                        ? rtu("0103" + dice.digits(4))
+                        : rtu(fmt::format("0110 0000 {:04X} {:02X}", count, 2 * count) + dice.digits(2UL * count));
          }},
         {"ASCII", [](Bytes input, bool) { return modbus::ascii::cut(input); },
          [](Dice& dice) { return ascii(dice.digits(2 + dice.below(40))); }},
@@ -59,7 +60,10 @@ std::vector<Framer> framers() {
              const auto count = 1 + dice.below(32);
              return rtu(fmt::format("B2 07 {:02X} 0010", count - 1) + dice.digits(2UL * count));
          }},
-        {"free", [](Bytes input, bool idle) { return link::cut_message({0x02, 0x03}, input, idle); },
+        {"free",
+         [](Bytes input, bool idle) {
+             return link::cut_message({0x02, 0x03}, input, idle);
+         },
          [](Dice& dice) { return fatek_frame(dice.digits(dice.below(40))); }},
     };
 }
@@ -111,7 +115,8 @@ TEST_CASE("any split of a serial stream with junk in it gives the same frames") 
             Frame stream;
             for (int i = 0; i < 8; ++i) {
                 const auto torn = framer.make(dice);
-                stream = stream + hex(dice.digits(dice.below(4))) + torn.first(dice.below(torn.size())) + framer.make(dice);
+                stream =
+                    stream + hex(dice.digits(dice.below(4))) + torn.first(dice.below(torn.size())) + framer.make(dice);
             }
             const auto whole = frames_in(stream, framer, dice, 1'000'000);
             CHECK_FALSE(whole.empty());
@@ -127,8 +132,10 @@ TEST_CASE("tables round-trip through their registers") {
             std::vector<link::Row> rows(size);
             for (auto& row : rows) {
                 const auto random = hex(dice.digits(9));
-                row = {random.bytes[0], link::Command{random.bytes[1]}, random.bytes[2], random.bytes[3], word_at(random, 4),
-                       random.bytes[6], word_at(random, 7)};
+                row = {random.bytes[0],    link::Command{random.bytes[1]},
+                       random.bytes[2],    random.bytes[3],
+                       word_at(random, 4), random.bytes[6],
+                       word_at(random, 7)};
             }
             const auto words = encode_table(mode, rows);
             const link::Table table{mode, words};
@@ -156,10 +163,12 @@ TEST_CASE("nonsense in tables, settings and on the line never writes outside the
               - {type: clink-md2, port: 4, sr: R8060, wr: D3985, abt: M1922}
         )"};
         for (int step = 0; step < 400; ++step) {
-            const std::array<unsigned, 6> values{dice.below(5), dice.below(15), dice.below(130), 3830 + dice.below(12),
-                                                 0x5600 + dice.below(256), dice.below(65536)};
-            const std::array targets{R(8050) + dice.below(22), R(4146), R(4147), R(4148), R(4047), R(4055), R(4160), D(4044)};
-            bench.set(to_string(targets[dice.below(2) * dice.below(targets.size())]), values[dice.below(values.size())]);
+            const std::array<unsigned, 6> values{dice.below(5),         dice.below(15),           dice.below(130),
+                                                 3830 + dice.below(12), 0x5600 + dice.below(256), dice.below(65536)};
+            const std::array targets{
+                R(8050) + dice.below(22), R(4146), R(4147), R(4148), R(4047), R(4055), R(4160), D(4044)};
+            bench.set(to_string(targets[dice.below(2) * dice.below(targets.size())]),
+                      values[dice.below(values.size())]);
             bench.set("R8050", {0xA550, 0x0700 + dice.below(4)});
             bench.receive(1 + dice.below(4), hex(dice.digits(dice.below(40))));
             bench.advance(dice.below(100) * 1ms);
