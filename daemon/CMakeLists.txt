@@ -13,6 +13,9 @@ add_folder(io fbsgw_link Boost::headers PkgConfig::serialport)
 add_folder(program fbsgw_cpu PkgConfig::lua)
 add_folder(config fbsgw_io fbsgw_program PkgConfig::yaml)
 
+# The kernel's termios cannot share a translation unit with the C library's.
+set_source_files_properties(io/terminal.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS program/helpers.lua)
 file(READ program/helpers.lua HELPERS_SOURCE)
 configure_file(program/helpers.hpp.in generated/program/helpers.hpp @ONLY)

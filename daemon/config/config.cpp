@@ -8,7 +8,7 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 12> keys{
+constexpr std::array<std::string_view, 12> file_keys{
     "station", "edition",      "state_dir", "control_socket", "ports",     "listen",
     "memory",  "instructions", "ror",       "program",        "scan_time", "counter_words",
 };
@@ -84,7 +84,7 @@ std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::pa
     }
     auto config = std::make_unique<Config>();
     Reading reading{*config, findings, directory, {}};
-    const Fields fields{*root, findings, "the file", keys};
+    const Fields fields{*root, findings, "the file", file_keys};
     const auto section = [&](std::string_view key, void (*read)(const Node&, Reading&)) {
         if (const auto* const node = fields.find(key)) {
             read(*node, reading);

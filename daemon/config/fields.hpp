@@ -41,13 +41,13 @@ public:
     [[nodiscard]] Position position(std::string_view key) const;
 
     template <typename Parse>
-    auto get(std::string_view key, Parse parse) const {
+    [[nodiscard]] auto get(std::string_view key, Parse parse) const {
         const auto* const node = find(key);
         return node != nullptr ? convert(*node, findings_, parse) : std::nullopt;
     }
 
     template <typename Parse>
-    auto require(std::string_view key, Parse parse) const {
+    [[nodiscard]] auto require(std::string_view key, Parse parse) const {
         if (!has(key)) {
             report_missing(fmt::format("'{}'", key));
         }

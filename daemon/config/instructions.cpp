@@ -8,7 +8,7 @@ namespace {
 using link::Mode;
 using Use = Layout::Use;
 
-constexpr std::array<std::string_view, 19> keys{
+constexpr std::array<std::string_view, 19> instruction_keys{
     "name", "type", "port", "ascii", "every", "table", "sr",   "wr",         "en",       "pau",
     "abt",  "act",  "err",  "dn",    "text",  "hex",   "mode", "start_code", "end_code",
 };
@@ -43,7 +43,7 @@ Range parse_operand(std::string_view text, unsigned size, const link::Edition& e
                    to_string(areas[1]), to_string(areas[2])};
 }
 
-void read_port(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
+void read_port_number(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
     const auto port = fields.require("port", [&](std::string_view text) { return reading.parse_port(text); });
     instruction.port = port.value_or(1);
     if (port && instruction.mode == Mode::md3 && *port != special::high_speed_port) {
@@ -170,7 +170,7 @@ Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
                                instruction.name);
     }
     forbid_other_modes_keys(fields, mode);
-    read_port(fields, instruction, reading);
+    read_port_number(fields, instruction, reading);
     instruction.ascii = fields.get("ascii", parse_switch).value_or(false);
     instruction.cycles = !fields.has("en");
     instruction.every = fields.get("every", parse_duration).value_or(Duration{});
@@ -206,7 +206,7 @@ void read_instructions(const Node& node, Reading& reading) {
     auto& rungs = reading.config.setup.rungs;
     std::vector<Position> work_positions;
     for (const auto& item : list_items(node, reading.findings, "'instructions'")) {
-        const Fields fields{item, reading.findings, "an instruction", keys};
+        const Fields fields{item, reading.findings, "an instruction", instruction_keys};
         if (const auto mode = fields.require("type", choice<Mode>(link::mode_names))) {
             rungs.push_back(read_instruction(fields, *mode, reading));
             work_positions.push_back(fields.position("wr"));

@@ -6,7 +6,7 @@ namespace {
 
 using Protocol = Listener::Protocol;
 
-constexpr std::array<std::string_view, 3> keys{"protocol", "address", "checksum"};
+constexpr std::array<std::string_view, 3> listener_keys{"protocol", "address", "checksum"};
 
 bool clash(const Listener& a, const Listener& b) {
     return (a.protocol == Protocol::fatek_udp) == (b.protocol == Protocol::fatek_udp) && a.address.overlaps(b.address);
@@ -17,7 +17,7 @@ bool clash(const Listener& a, const Listener& b) {
 void read_listeners(const Node& node, Reading& reading) {
     auto& listeners = reading.config.listeners;
     for (const auto& item : list_items(node, reading.findings, "'listen'")) {
-        const Fields fields{item, reading.findings, "a listener", keys};
+        const Fields fields{item, reading.findings, "a listener", listener_keys};
         const auto protocol = fields.require("protocol", choice<Protocol>(Listener::protocol_names));
         const auto address = fields.require("address", io::parse_address);
         const auto checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names));

@@ -59,7 +59,7 @@ std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode) {
     }
     if (key == "text" && as_text(message).find('\\') != std::string_view::npos) {
         findings.note(fields.position(key),
-                      "a backslash is sent as it is; \\r and \\x02 work only inside \"double quotes\"");
+                      R"(a backslash is sent as it is; \r and \x02 work only inside "double quotes")");
     }
     if (mode == link::Mode::md1 && !fields.has(key) && !fields.has("sr")) {
         fields.report_missing("'text', 'hex' or 'sr'");

@@ -6,7 +6,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array<std::string_view, 11> keys{
+constexpr std::array<std::string_view, 11> port_keys{
     "device",    "line", "protocol", "timeout",  "tx_delay",        "reply_delay",
     "frame_gap", "echo", "rs485",    "checksum", "high_speed_line",
 };
@@ -122,7 +122,7 @@ void read_times(const Fields& fields, PortNumber number, Setup& setup) {
 }
 
 void read_port(const Node& node, PortNumber number, Reading& reading) {
-    const Fields fields{node, reading.findings, "a port", keys};
+    const Fields fields{node, reading.findings, "a port", port_keys};
     auto& setup = reading.config.setup;
     setup.ports[number - 1] = {
         .fitted = true,

@@ -35,8 +35,9 @@ constexpr std::optional<std::uint32_t> from_hex(std::string_view digits) {
 
 inline void push_hex(Buffer& out, std::uint32_t value, unsigned digits) {
     constexpr std::string_view alphabet = "0123456789ABCDEF";
-    for (auto& c : out.extend(digits)) {
-        c = static_cast<std::uint8_t>(alphabet[value >> (4 * --digits) & 0xFU]);
+    const auto field = out.extend(digits);
+    for (auto c = field.rbegin(); c != field.rend(); ++c, value >>= 4) {
+        *c = static_cast<std::uint8_t>(alphabet[value & 0xFU]);
     }
 }
 

@@ -67,7 +67,7 @@ void Cpu::advance() {
         const bool progress = poll_ports(now);
         if (is_scan_due(now)) {
             scan();
-        } else if (!progress) {
+        } else if (!progress && now.next() > now_) {
             deadline_ = now.next();
             return;
         }

@@ -66,19 +66,20 @@ std::optional<Outcome> HighSpeedMaster::poll(Now& now) {
         saw_wrong_reply_ = false;
         phase_ = Phase::sending;
     }
-    const auto fault = exchange(now);
-    if (!fault) {
-        return std::nullopt;
-    }
+    const auto ended = exchange(now);
+    return ended ? std::optional{end_row(*ended, now.time())} : std::nullopt;
+}
+
+Outcome HighSpeedMaster::end_row(Fault fault, Time now) {
     if (header_.kind == packet::Kind::poll) {
-        channel_.stations.record(header_.station, *fault, timeout(), now.time());
-        log_fault(*fault);
+        channel_.stations.record(header_.station, fault, timeout(), now);
+        log_fault(fault);
     }
     phase_ = Phase::choosing;
     cycle_is_over_ = is_last_row_;
     auto report = report_;
-    report.result = fault->result();
-    return Outcome{report, Outcome::Scope::packet, is_last_row_};
+    report.result = fault.result();
+    return {report, Outcome::Scope::packet, is_last_row_};
 }
 
 std::optional<Fault> HighSpeedMaster::exchange(Now& now) {
@@ -102,27 +103,34 @@ std::optional<Fault> HighSpeedMaster::exchange(Now& now) {
 
 std::optional<Fault> HighSpeedMaster::await_data(Now& now) {
     auto& wire = channel_.wire;
-    const packet::Header wanted{packet::Kind::data, header_.station, header_.registers};
     const bool silent = wire.is_silent_for(wire.patience(), now);
-    while (const auto received = wire.take(packet::cut(wire.input(), silent))) {
-        const auto header = packet::header_of(received->frame);
-        if (header == wanted && !received->damaged) {
-            wire.count_good_frame();
-            packet::store(received->frame, channel_.memory);
-            return Fault{};
-        }
-        if (header.kind == packet::Kind::data && header.station == wanted.station) {
-            wire.count_bad_frame();
-            saw_wrong_reply_ = true;
-        } else {
-            wire.explain_heard();
-        }
+    if (wire.take_until([&] { return packet::cut(wire.input(), silent); },
+                        [&](const Received& received) { return accept(received); })) {
+        return Fault{};
     }
     if (!channel_.pacer.timed_out(timeout(), wire.patience(), now)) {
         return std::nullopt;
     }
     wire.discard_input();
     return fault_at_timeout(wire, saw_wrong_reply_);
+}
+
+// Stores the data that we polled for, and steps over anything else.
+bool HighSpeedMaster::accept(const Received& received) {
+    auto& wire = channel_.wire;
+    const auto header = packet::header_of(received.frame);
+    if (header.kind != packet::Kind::data || header.station != header_.station) {
+        wire.explain_heard();
+        return false;
+    }
+    if (header.registers != header_.registers || received.damaged) {
+        wire.count_bad_frame();
+        saw_wrong_reply_ = true;
+        return false;
+    }
+    wire.count_good_frame();
+    packet::store(received.frame, channel_.memory);
+    return true;
 }
 
 Duration HighSpeedMaster::timeout() const {

@@ -22,6 +22,8 @@ private:
     std::optional<Outcome> load_row(unsigned index);
     std::optional<Fault> exchange(Now& now);
     std::optional<Fault> await_data(Now& now);
+    bool accept(const Received& received);
+    Outcome end_row(Fault fault, Time now);
     [[nodiscard]] Duration timeout() const;
     void log_fault(Fault fault);
 

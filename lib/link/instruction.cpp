@@ -58,7 +58,7 @@ bool Instruction::scan(Inputs inputs, Time now) {
     end_pulse();
     if (inputs.abt || (inputs.pau && keeps_port() && state_ == State::active)) {
         abort(now);
-    } else if (edge && state_ != State::waiting && !(keeps_port() && state_ == State::active) && !needs_abort_) {
+    } else if (edge && takes_edge()) {
         edge_is_pending_ = true;
         is_continuous_ = !keeps_port();
     }
@@ -81,6 +81,11 @@ void Instruction::end_pulse() {
         err_ = dn_ = false;
         channel_.memory.drive(special::port(setup_.port).finished, 0);
     }
+}
+
+// An edge during a transaction asks for the next one. While waiting, or listening, there is nothing more to ask for.
+bool Instruction::takes_edge() const {
+    return state_ == State::idle ? !needs_abort_ : state_ == State::active && !keeps_port();
 }
 
 bool Instruction::may_start_by_itself() const {

@@ -74,6 +74,7 @@ public:
 
 private:
     [[nodiscard]] bool keeps_port() const { return setup_.mode == Mode::md2 || setup_.mode == Mode::md3; }
+    [[nodiscard]] bool takes_edge() const;
     [[nodiscard]] bool may_start_by_itself() const;
     void abort(Time now);
     void end_pulse();

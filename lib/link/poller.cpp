@@ -51,25 +51,30 @@ void Poller::prepare_part() {
 }
 
 std::optional<Outcome> Poller::poll(Now& now) {
-    while (const auto ended = phase_ == Phase::sending ? send(now) : await_reply(now)) {
-        const auto fault = *ended;
-        channel_.pacer.pause(channel_.settings.tx_delay, now.time());
-        done_ += part_.count;
-        if (!fault && done_ < row_.count) {
-            prepare_part();
-            continue;
-        }
-        if (!fault.is_answer()) {
-            channel_.pacer.pause_after_failure(now.time());
-        } else if (!fault && row_.command == Command::read) {
-            store_values();
-        }
-        if (row_.station != broadcast_station) {
-            channel_.stations.record(row_.station, fault, channel_.settings.timeout, now.time());
-        }
-        return end_row(fault.result());
+    const auto ended = phase_ == Phase::sending ? send(now) : await_reply(now);
+    if (!ended) {
+        return std::nullopt;
     }
+    channel_.pacer.pause(channel_.settings.tx_delay, now.time());
+    done_ += part_.count;
+    if (*ended || done_ == row_.count) {
+        return end_transaction(*ended, now.time());
+    }
+    prepare_part();
+    now.wake_at(now.time());
     return std::nullopt;
+}
+
+Outcome Poller::end_transaction(Fault fault, Time now) {
+    if (!fault.is_answer()) {
+        channel_.pacer.pause_after_failure(now);
+    } else if (!fault && row_.command == Command::read) {
+        store_values();
+    }
+    if (row_.station != broadcast_station) {
+        channel_.stations.record(row_.station, fault, channel_.settings.timeout, now);
+    }
+    return end_row(fault.result());
 }
 
 std::optional<Fault> Poller::send(Now& now) {
@@ -94,10 +99,9 @@ std::optional<Fault> Poller::await_reply(Now& now) {
     }
     const bool silent = protocol_ == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
     const modbus::rtu::Awaited awaited{row_.station, modbus::rtu::Shape::reply};
-    while (const auto received = wire.take(cut_frame(protocol_, wire.input(), awaited, silent))) {
-        if (const auto answer = judge(*received)) {
-            return answer;
-        }
+    if (const auto answer = wire.take_until([&] { return cut_frame(protocol_, wire.input(), awaited, silent); },
+                                            [&](const Received& received) { return judge(received); })) {
+        return answer;
     }
     // A text frame has an end mark, and so may pause for as long as a whole reply may be late.
     const auto timeout = channel_.settings.timeout;

@@ -23,6 +23,7 @@ private:
     std::optional<Fault> await_reply(Now& now);
     std::optional<Fault> judge(const Received& received);
     void store_values();
+    Outcome end_transaction(Fault fault, Time now);
     Outcome end_row(Result result);
 
     Channel& channel_;

@@ -6,7 +6,7 @@ namespace fbsgw::link {
 namespace {
 
 // By then the master has given up, and a reply would only disturb its next request.
-constexpr Duration longest_wait_for_quiet = 1s;
+constexpr Duration longest_wait_to_reply = 1s;
 
 // A line that turns round can leave a 00 or an FF behind a frame. More than that is another frame, or the rest of one.
 bool more_follows(Bytes input) {
@@ -26,7 +26,7 @@ bool Responder::flush(Now& now) {
     if (wire.is_quiet_for(gap_, now)) {
         wire.send(reply_.bytes(), now.time());
         replied_at_ = now.time();
-    } else if (!now.reached(std::max(reply_at_, wire.sent_until()) + gap_ + longest_wait_for_quiet)) {
+    } else if (!now.reached(std::max(reply_at_, wire.sent_until()) + gap_ + longest_wait_to_reply)) {
         return false;
     }
     reply_waits_ = false;

@@ -62,6 +62,21 @@ public:
 
     // Drops the noise that a framer found, and takes the frame behind it if there is one.
     std::optional<Received> take(Cut cut);
+
+    // Takes frame after frame until `judge` makes something of one, and returns that.
+    template <typename Framer, typename Judge>
+    auto take_until(Framer framer, Judge judge) {
+        while (true) {
+            const auto received = take(framer());
+            if (!received) {
+                return std::invoke_result_t<Judge, Received>{};
+            }
+            if (auto verdict = judge(*received)) {
+                return verdict;
+            }
+        }
+    }
+
     void discard_input() { take({input().size(), 0}); }
 
     // What the protocol made of the frame taken. A good one also proves that our last frame has left.

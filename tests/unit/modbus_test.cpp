@@ -5,8 +5,7 @@
 namespace fbsgw::test {
 namespace {
 
-// The reply's PDU.
-Frame answer(Bench& bench, const std::string& request, unsigned unit = 1) {
+Frame reply_pdu(Bench& bench, const std::string& request, unsigned unit = 1) {
     Buffer reply;
     bench.cpu().serve_modbus_tcp(hex(fmt::format("1234 0000 {:04X} {:02X} {}", hex(request).size() + 1, unit, request)),
                                  reply);
@@ -27,16 +26,16 @@ struct Block {
 // The requests and replies are those of sections 6.1 to 6.12 of the Modbus Application Protocol.
 TEST_CASE("Modbus: the standard's examples") {
     Bench bench{"memory: {R107: [022BH, 0, 64H], R8: 10, R3972: [196, 0, 22], R3975: [0, 0, 100], DWM0: 35DBACH}"};
-    CHECK(answer(bench, "0F 0013 0013 03 CD6B05") == hex("0F 0013 0013"));
-    CHECK(answer(bench, "01 0013 0013") == hex("01 03 CD6B05"));
-    CHECK(answer(bench, "02 00C4 0016") == hex("02 03 ACDB35"));
-    CHECK(answer(bench, "03 006B 0003") == hex("03 06 022B 0000 0064"));
-    CHECK(answer(bench, "04 0008 0001") == hex("04 02 000A"));
-    CHECK(answer(bench, "05 00AC FF00") == hex("05 00AC FF00"));
+    CHECK(reply_pdu(bench, "0F 0013 0013 03 CD6B05") == hex("0F 0013 0013"));
+    CHECK(reply_pdu(bench, "01 0013 0013") == hex("01 03 CD6B05"));
+    CHECK(reply_pdu(bench, "02 00C4 0016") == hex("02 03 ACDB35"));
+    CHECK(reply_pdu(bench, "03 006B 0003") == hex("03 06 022B 0000 0064"));
+    CHECK(reply_pdu(bench, "04 0008 0001") == hex("04 02 000A"));
+    CHECK(reply_pdu(bench, "05 00AC FF00") == hex("05 00AC FF00"));
     CHECK(bench.on("Y172"));
-    CHECK(answer(bench, "06 0001 0003") == hex("06 0001 0003"));
+    CHECK(reply_pdu(bench, "06 0001 0003") == hex("06 0001 0003"));
     CHECK(bench.get("R1") == 3);
-    CHECK(answer(bench, "10 0001 0002 04 000A 0102") == hex("10 0001 0002"));
+    CHECK(reply_pdu(bench, "10 0001 0002 04 000A 0102") == hex("10 0001 0002"));
     CHECK(bench.get("DR1") == 0x0102000A);
 }
 
@@ -45,11 +44,11 @@ TEST_CASE("Modbus: the coils lie where the manual's table puts them") {
          {Block{1, 256, "Y0", "Y255"}, Block{1001, 1256, "X0", "X255"}, Block{2001, 4002, "M0", "M2001"},
           Block{6001, 7000, "S0", "S999"}, Block{9001, 9256, "T0", "T255"}, Block{9501, 9756, "C0", "C255"}}) {
         Bench bench;
-        answer(bench, fmt::format("05 {:04X} FF00", block.first_reference - 1));
-        answer(bench, fmt::format("05 {:04X} FF00", block.last_reference - 1));
+        reply_pdu(bench, fmt::format("05 {:04X} FF00", block.first_reference - 1));
+        reply_pdu(bench, fmt::format("05 {:04X} FF00", block.last_reference - 1));
         CHECK(bench.on(block.first));
         CHECK(bench.on(block.last));
-        CHECK(answer(bench, fmt::format("01 {:04X} 0002", block.last_reference - 1)) == hex("81 02"));
+        CHECK(reply_pdu(bench, fmt::format("01 {:04X} 0002", block.last_reference - 1)) == hex("81 02"));
     }
 }
 
@@ -57,23 +56,23 @@ TEST_CASE("Modbus: the holding registers lie where the manual's table puts them"
     for (const auto& block : {Block{1, 4168, "R0", "R4167"}, Block{5001, 5999, "R5000", "R5998"},
                               Block{6001, 8999, "D0", "D2998"}, Block{9001, 9256, "RT0", "RT255"}}) {
         Bench bench;
-        answer(bench, fmt::format("06 {:04X} 0007", block.first_reference - 1));
-        answer(bench, fmt::format("06 {:04X} 0009", block.last_reference - 1));
+        reply_pdu(bench, fmt::format("06 {:04X} 0007", block.first_reference - 1));
+        reply_pdu(bench, fmt::format("06 {:04X} 0009", block.last_reference - 1));
         CHECK(bench.get(block.first) == 7);
         CHECK(bench.get(block.last) == 9);
-        CHECK(answer(bench, fmt::format("03 {:04X} 0002", block.last_reference - 1)) == hex("83 02"));
+        CHECK(reply_pdu(bench, fmt::format("03 {:04X} 0002", block.last_reference - 1)) == hex("83 02"));
     }
 }
 
 TEST_CASE("Modbus: C200-C255 take two registers each from 409701") {
     const std::string counters = "memory: {RC0: 1, RC199: 2, DRC200: 12345678H, DRC255: 3}\n";
     Bench bench{counters};
-    CHECK(answer(bench, "03 251C 0001") == hex("03 02 0001"));
-    CHECK(answer(bench, "03 25E3 0003") == hex("03 06 0002 5678 1234"));
-    CHECK(answer(bench, "03 2652 0002") == hex("03 04 0003 0000"));
-    CHECK(answer(bench, "03 2654 0001") == hex("83 02"));
+    CHECK(reply_pdu(bench, "03 251C 0001") == hex("03 02 0001"));
+    CHECK(reply_pdu(bench, "03 25E3 0003") == hex("03 06 0002 5678 1234"));
+    CHECK(reply_pdu(bench, "03 2652 0002") == hex("03 04 0003 0000"));
+    CHECK(reply_pdu(bench, "03 2654 0001") == hex("83 02"));
     Bench swapped{counters + "counter_words: high-first"};
-    CHECK(answer(swapped, "03 25E3 0003") == hex("03 06 0002 1234 5678"));
+    CHECK(reply_pdu(swapped, "03 25E3 0003") == hex("03 06 0002 1234 5678"));
 }
 
 TEST_CASE("Modbus: the manual's example of the windows in R3968-R3980") {
@@ -84,41 +83,41 @@ TEST_CASE("Modbus: the manual's example of the windows in R3968-R3980") {
           R1009: 7
           R2199: 9
     )"};
-    CHECK(answer(bench, "02 000A 0001") == hex("02 01 01"));
-    CHECK(answer(bench, "04 003B 0001") == hex("04 02 0007"));
-    CHECK(answer(bench, "03 012B 0001") == hex("03 02 0000"));
+    CHECK(reply_pdu(bench, "02 000A 0001") == hex("02 01 01"));
+    CHECK(reply_pdu(bench, "04 003B 0001") == hex("04 02 0007"));
+    CHECK(reply_pdu(bench, "03 012B 0001") == hex("03 02 0000"));
     bench.set("R3968", 0xA55A);
-    CHECK(answer(bench, "01 0063 0001") == hex("01 01 01"));
-    CHECK(answer(bench, "03 012B 0001") == hex("03 02 0009"));
+    CHECK(reply_pdu(bench, "01 0063 0001") == hex("01 01 01"));
+    CHECK(reply_pdu(bench, "03 012B 0001") == hex("03 02 0009"));
     for (const auto* outside :
          {"01 0064 0001", "02 0009 0001", "02 003C 0001", "03 0063 0001", "03 012B 0002", "04 003C 0001"}) {
-        CHECK(answer(bench, outside).from(1) == hex("02"));
+        CHECK(reply_pdu(bench, outside).from(1) == hex("02"));
     }
     bench.set("R3978", {0, 3839, 65535});
-    CHECK(answer(bench, "03 0000 0002") == hex("83 02"));
+    CHECK(reply_pdu(bench, "03 0000 0002") == hex("83 02"));
 }
 
 TEST_CASE("Modbus: exceptions") {
     Bench bench{"ror: R5001"};
-    CHECK(answer(bench, "41") == hex("C1 01"));
-    CHECK(answer(bench, "02 0000 0001") == hex("82 02"));
-    CHECK(answer(bench, "03 FFFF 0002") == hex("83 02"));
+    CHECK(reply_pdu(bench, "41") == hex("C1 01"));
+    CHECK(reply_pdu(bench, "02 0000 0001") == hex("82 02"));
+    CHECK(reply_pdu(bench, "03 FFFF 0002") == hex("83 02"));
     for (const auto* request : {"03 0000 0000", "03 0000 007E", "01 07D0 07D1", "05 0000 0001", "10 0000 0002 02 0001",
                                 "0F 0000 0009 01 FF", "03 0000", "06"}) {
-        CHECK(answer(bench, request).from(1) == hex("03"));
+        CHECK(reply_pdu(bench, request).from(1) == hex("03"));
     }
-    CHECK(answer(bench, "03 0000 007D").size() == 252);
-    CHECK(answer(bench, "01 07D0 07D0").size() == 252);
-    CHECK(answer(bench, "10 1388 0002 04 0001 0002") == hex("90 02"));
+    CHECK(reply_pdu(bench, "03 0000 007D").size() == 252);
+    CHECK(reply_pdu(bench, "01 07D0 07D0").size() == 252);
+    CHECK(reply_pdu(bench, "10 1388 0002 04 0001 0002") == hex("90 02"));
     CHECK(bench.get("R5000") == 0);
 }
 
 TEST_CASE("Modbus TCP: the station, 0 and 255 all mean this CPU") {
     Bench bench{"station: 9"};
     for (const unsigned unit : {9U, 0U, 255U}) {
-        CHECK(answer(bench, "03 0000 0001", unit) == hex("03 02 0000"));
+        CHECK(reply_pdu(bench, "03 0000 0001", unit) == hex("03 02 0000"));
     }
-    CHECK(answer(bench, "03 0000 0001", 1) == hex("83 0A"));
+    CHECK(reply_pdu(bench, "03 0000 0001", 1) == hex("83 0A"));
 }
 
 TEST_CASE("Modbus references are read by their length, and round-trip") {

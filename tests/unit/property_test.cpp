@@ -167,7 +167,7 @@ TEST_CASE("nonsense in tables, settings and on the line never writes outside the
                                                  3830 + dice.below(12), 0x5600 + dice.below(256), dice.below(65536)};
             const std::array targets{
                 R(8050) + dice.below(22), R(4146), R(4147), R(4148), R(4047), R(4055), R(4160), D(4044)};
-            bench.set(to_string(targets[dice.below(2) * dice.below(targets.size())]),
+            bench.set(to_string(targets[dice.below(2) == 0 ? 0 : dice.below(targets.size())]),
                       values[dice.below(values.size())]);
             bench.set("R8050", {0xA550, 0x0700 + dice.below(4)});
             bench.receive(1 + dice.below(4), hex(dice.digits(dice.below(40))));
