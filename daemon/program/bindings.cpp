@@ -111,6 +111,11 @@ int write_log(lua_State* lua) {
     return 0;
 }
 
+int stride_of(lua_State* lua) {
+    lua_pushinteger(lua, element_of(lua).stride());
+    return 1;
+}
+
 int crc16_of(lua_State* lua) {
     lua_pushinteger(lua, crc16(as_bytes(text_argument(lua))));
     return 1;
@@ -160,7 +165,8 @@ int load_program(lua_State* lua) {
     lua_register(lua, "sum8", sum8_of);
     compile(lua, helpers_source, "=helpers");
     lua_pushcfunction(lua, write_log);
-    lua_call(lua, 1, 0);
+    lua_pushcfunction(lua, stride_of);
+    lua_call(lua, 2, 0);
 
     auto& environment = environment_of(lua);
     compile(lua, environment.text, user_chunk);

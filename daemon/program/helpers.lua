@@ -1,6 +1,6 @@
 -- The helpers that every program has, beside those in bindings.cpp. docs/programs.md describes them.
 
-local now, write_log = now, ...
+local now, write_log, stride_of = now, ...
 
 function log(...)
     local words = table.pack(...)
@@ -31,10 +31,10 @@ end
 function copy(from, first, to, target, count)
     local values = {}
     for i = 1, count do
-        values[i] = from[first + i - 1]
+        values[i] = from[first + (i - 1) * stride_of(from, first)]
     end
     for i = 1, count do
-        to[target + i - 1] = values[i]
+        to[target + (i - 1) * stride_of(to, target)] = values[i]
     end
 end
 

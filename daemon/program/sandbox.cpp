@@ -160,12 +160,13 @@ std::optional<Failure> Sandbox::run(int (*function)(lua_State*), Duration budget
     watch.ticks = 0;
     watch.allowed_ticks = static_cast<int>(budget / tick);
     const auto status = call_watched(lua_);
-    if (watch.ticks > watch.allowed_ticks) {
-        return Failure{watch.line, fmt::format("it ran for more than {}; look for an endless loop", to_string(budget))};
-    }
-    if (status == LUA_ERRMEM || overdrawn_) {
+    const bool overran = watch.ticks > watch.allowed_ticks;
+    if (status == LUA_ERRMEM || overdrawn_ || (overran && used_ > memory_budget)) {
         return Failure{watch.line != 0 ? watch.line : refused_at_line_,
                        fmt::format("it needs more than {} MiB of memory", memory_budget >> 20)};
+    }
+    if (overran) {
+        return Failure{watch.line, fmt::format("it ran for more than {}; look for an endless loop", to_string(budget))};
     }
     if (status == LUA_OK) {
         return std::nullopt;
@@ -173,18 +174,29 @@ std::optional<Failure> Sandbox::run(int (*function)(lua_State*), Duration budget
     return failure_from(lua_type(lua_, -1) == LUA_TSTRING ? lua_tostring(lua_, -1) : "error() was called", watch.line);
 }
 
-// Lua calls no message handler when memory runs out, so the line to blame must be found here.
+// Much of what is in use may be garbage, and no collection can run inside the allocator. So the program may overdraw,
+// and the account is settled before its next instruction, where the line to blame is known too.
 bool Sandbox::may_grow(std::size_t old_size, std::size_t new_size) {
-    if (new_size <= memory_budget && used_ - old_size + new_size <= memory_budget) {
+    const auto fits = [&](std::size_t limit) { return new_size <= limit && used_ - old_size + new_size <= limit; };
+    if (fits(memory_budget)) {
         return true;
     }
-    if (old_size == 0) {
-        refused_at_line_ = innermost_line(lua_);
-        return false;
+    lua_sethook(lua_, settle_overdraft, LUA_MASKCOUNT, 1);
+    // A block on the move may be Lua's own stack, which cannot be walked then.
+    refused_at_line_ = old_size == 0 ? innermost_line(lua_) : refused_at_line_;
+    return fits(2 * memory_budget);
+}
+
+void Sandbox::settle_overdraft(lua_State* lua, lua_Debug* frame) {
+    void* self = nullptr;
+    lua_getallocf(lua, &self);
+    auto& sandbox = *static_cast<Sandbox*>(self);
+    lua_gc(lua, LUA_GCCOLLECT);
+    sandbox.overdrawn_ = sandbox.overdrawn_ || sandbox.used_ > memory_budget;
+    if (sandbox.overdrawn_) {
+        raise_overrun(lua, frame);
     }
-    // The block on the move may be Lua's own stack, which cannot be walked now. Grant it, and stop at the next step.
-    lua_sethook(lua_, raise_overrun, LUA_MASKCOUNT, 1);
-    return !std::exchange(overdrawn_, true) && new_size <= 2 * memory_budget;
+    lua_sethook(lua, nullptr, 0, 0);
 }
 
 void* Sandbox::allocate(void* self, void* block, std::size_t old_size, std::size_t new_size) noexcept {

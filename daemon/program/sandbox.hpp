@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 
+struct lua_Debug;
 struct lua_State;
 
 namespace fbsgw::program {
@@ -49,6 +50,7 @@ public:
 private:
     static void* allocate(void* self, void* block, std::size_t old_size, std::size_t new_size) noexcept;
     bool may_grow(std::size_t old_size, std::size_t new_size);
+    static void settle_overdraft(lua_State* lua, lua_Debug* frame);
 
     // Dropping the pool frees the whole interpreter without running any of it, as lua_close() would.
     std::pmr::unsynchronized_pool_resource pool_;

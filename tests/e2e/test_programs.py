@@ -27,12 +27,14 @@ def test_helpers_for_bytes_and_numbers(plant):
             R[0] = put_bytes(R, 1, "OK\\r")
             M[0] = get_bytes(R, 1, 2) == "OK"
             copy(R, 0, R, 1, 4)
+            copy(DR, 1, DF, 0, 2)
             DD[0] = from_float(to_float(0x3FC00000) * signed(0xFFFE))
             DD[2] = swap_words(0x12345678)
             D[4], D[5], D[6] = crc16("123456789"), sum8("\\200\\100"), signed32(0xFFFFFFF6) // -2
             if M[1924] then log("ready", 1, "\\27[31m") end
         end
     """)
+    assert gateway.get("F0", 4) == gateway.get("R1", 4)
     assert gateway.get("R1", 4, "M0") == [3, 79, 75, 13, 1]
     assert gateway.get("DD0", 2, "D4", 3) == [0xC0400000, 0x56781234, 0x4B37, 44, 5]
     wait_for(lambda: "program: ready 1 \\x1B[31m" in gateway.log())
@@ -80,8 +82,7 @@ def test_a_program_has_no_way_out(plant):
     ("while true do pcall(function() while true do end end) end", "endless loop"),
     ("xpcall(error, function() while true do end end)", "endless loop"),
     ("string.find(('a'):rep(200), ('a*'):rep(20) .. 'b')", "endless loop"),
-    ("local t = {} for i = 1, 1e9 do t[i] = i end", "8 MiB of memory"),
-    ("local s = 'x' while true do s = s .. s end", "8 MiB of memory"),
+    ("local s = ('x'):rep(1e9)", "8 MiB of memory"),
 ])
 def test_a_failure_stops_the_cpu_while_the_slaves_go_on(plant, statement, cause):
     gateway = start(plant, f"function scan()\n  R[1] = 1\n  if M[0] then {statement} end\nend\n",
@@ -100,6 +101,24 @@ def test_a_failure_stops_the_cpu_while_the_slaves_go_on(plant, statement, cause)
         gateway.set("M0", 0)
         gateway.ask("run")
         line.ask(fatek("0140"), fatek("01400010000"))
+
+
+@pytest.mark.parametrize("leak", ["kept[#kept + 1] = ('x'):rep(100000)", "for i = 1, 10000 do kept[#kept + 1] = i end"])
+def test_a_leak_stops_the_cpu(plant, leak):
+    gateway = start(plant, f"local kept = {{}}\nfunction scan()\n  {leak}\nend", "scan_time: 1ms")
+    wait_for(lambda: gateway.status()["program_error"],
+             f"{plant.folder}/logic.lua:3: it needs more than 8 MiB of memory")
+
+
+def test_garbage_does_not_count_against_the_memory_budget(plant):
+    gateway = start(plant, """
+        local kept = {}
+        for i = 1, 60 do kept[i] = ("x"):rep(100000) end
+        function scan()
+            R[0] = #(get_bytes(R, 1000, 511):rep(100) .. kept[1]) > 0 and math.min(R[0] + 1, 200)
+        end
+    """, "scan_time: 1ms")
+    gateway.await_values("R0", [200])
 
 
 def test_stop_halts_the_program_and_run_starts_it_afresh(plant):
