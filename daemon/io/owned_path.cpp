@@ -15,7 +15,8 @@ OwnedPath::OwnedPath(fs::path path, fs::file_type type) : path_{std::move(path)}
         throw Problem{"cannot make its directory: {}", error.message()};
     }
     const auto found = fs::symlink_status(path_, error);
-    if (fs::exists(found) && found.type() != type) {
+    const bool is_foreign_link = fs::is_symlink(found) && fs::read_symlink(path_, error).parent_path() != "/dev/pts";
+    if (fs::exists(found) && (found.type() != type || is_foreign_link)) {
         throw Problem{"something else has that name; remove it or choose another"};
     }
     Descriptor lock{checked(open(lock_path_.c_str(), O_RDONLY | O_CREAT | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC, 0600),

@@ -10,7 +10,7 @@ namespace fbsgw::io {
 // A lock on PATH.lock tells a live owner from the leavings of a crash, without a race between two daemons that start.
 class OwnedPath {
 public:
-    // Makes the directory, and clears away a stale file of the given type but of no other. Throws Problem.
+    // Makes the directory, and clears away a stale socket or link to a pty, but nothing else. Throws Problem.
     OwnedPath(std::filesystem::path path, std::filesystem::file_type type);
     OwnedPath(OwnedPath&&) = default;
     ~OwnedPath();

@@ -64,11 +64,12 @@ def test_a_second_daemon_says_who_is_in_its_way_and_takes_over_later(plant):
 
 def test_a_file_is_never_taken_for_a_device_or_replaced_by_a_link(plant):
     notes = plant.write("notes", "precious")
-    gateway = plant.daemon('ports: {1: {device: notes}, 2: {device: "pty:notes"}}')
+    (plant.folder / "link").symlink_to(notes)
+    gateway = plant.daemon('ports: {1: {device: notes}, 2: {device: "pty:notes"}, 3: {device: "pty:link"}}')
     assert gateway.port(0)["problem"] == "it is not a serial device"
     assert "something else has that name" in gateway.port(1)["problem"]
     gateway.close()
-    assert notes.read_text() == "precious"
+    assert (plant.folder / "link").read_text() == "precious"
 
 
 def test_a_virtual_line_keeps_nothing_of_one_client_for_the_next(plant):
