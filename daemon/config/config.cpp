@@ -83,7 +83,7 @@ std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::pa
         return nullptr;
     }
     auto config = std::make_unique<Config>();
-    Reading reading{*config, findings, directory, {}};
+    Reading reading{*config, findings, directory, {}, {}};
     const Fields fields{*root, findings, "the file", file_keys};
     const auto section = [&](std::string_view key, void (*read)(const Node&, Reading&)) {
         if (const auto* const node = fields.find(key)) {
@@ -99,6 +99,7 @@ std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::pa
     section("instructions", read_instructions);
     section("memory", read_memory);
     read_program(fields, reading);
+    review_instructions(reading);
     return findings.errors() == 0 ? std::move(config) : nullptr;
 }
 

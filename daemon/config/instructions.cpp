@@ -15,9 +15,6 @@ constexpr std::array<std::string_view, 19> instruction_keys{
 
 constexpr std::size_t longest_name = 64;
 
-// WR+8 and at least one byte.
-constexpr unsigned least_message_room = 2;
-
 std::string parse_name(std::string_view text) {
     const auto is_control = [](std::uint8_t byte) { return byte < ' ' || byte == 0x7F; };
     if (trimmed(text).empty() || text.size() > longest_name || std::ranges::any_of(as_bytes(text), is_control)) {
@@ -70,7 +67,7 @@ void forbid_other_modes_keys(const Fields& fields, Mode mode) {
             fields.forbid(key, "only clink-md1 and clink-md2 have a message");
         }
     }
-    if (mode == Mode::md2 || mode == Mode::md3) {
+    if (keeps_port(mode)) {
         fields.forbid("every", fmt::format("{} runs on until PAU or ABT", name_of(mode)));
     } else if (fields.has("en")) {
         fields.forbid("every", "with 'en', each rising edge starts one row");
@@ -92,18 +89,14 @@ void read_table(const Fields& fields, link::InstructionSetup& instruction, Readi
     auto& setup = reading.config.setup;
     const auto size = static_cast<unsigned>(std::max(words.size(), link::MessageTable::header_size));
     instruction.sr = fields.get("sr", [&](std::string_view text) { return parse_operand(text, size, setup.edition); });
-    if (instruction.sr) {
+    if (instruction.sr && !words.empty()) {
         std::ranges::copy(words, setup.memory.words(instruction.sr->first, words.size()).begin());
         reading.layout.claim({{instruction.sr->first, size},
-                              words.empty() ? Use::open_table : Use::table,
+                              Use::table,
                               fmt::format("the SR table of '{}'", instruction.name),
                               fields.position("sr")},
                              reading.findings);
     }
-}
-
-unsigned least_work_size(Mode mode) {
-    return link::work_registers + (is_free_protocol(mode) ? least_message_room : 0);
 }
 
 void read_work_registers(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
@@ -121,39 +114,6 @@ void read_work_registers(const Fields& fields, link::InstructionSetup& instructi
     reading.layout.claim(
         {block, Use::exclusive, fmt::format("the WR block of '{}'", instruction.name), fields.position("wr")},
         reading.findings);
-}
-
-// A received message may be 511 registers long, and must stop short of anything else that the file places.
-void limit_message_room(link::InstructionSetup& instruction, Position position, Reading& reading) {
-    if (!instruction.wr || !is_free_protocol(instruction.mode)) {
-        return;
-    }
-    constexpr unsigned header = link::work_registers + 1;
-    auto& room = *instruction.wr;
-    unsigned size = least_work_size(instruction.mode);
-    while (size < std::min<unsigned>(room.count, header + link::longest_message) &&
-           !reading.layout.is_claimed(room.first + size) &&
-           !reading.config.setup.memory.is_read_only({room.first + size})) {
-        ++size;
-    }
-    room.count = size;
-    if (size < header + link::longest_message) {
-        reading.findings.note(position, "there is room up to {} for {} received bytes; a longer message gives result 2",
-                              to_string(room.last()), size - header);
-    }
-}
-
-void add_notes(const Fields& fields, const link::InstructionSetup& instruction, const Setup& setup) {
-    auto& findings = fields.findings();
-    if (instruction.mode == Mode::md3) {
-        findings.note(fields.position("type"), "{}", high_speed_warning);
-    }
-    if (instruction.mode == Mode::md2 && !fields.has("wr")) {
-        findings.note(fields.position("type"), "without 'wr' nothing can read the messages received");
-    }
-    if (instruction.mode == Mode::m_bus && fields.has("pau") && setup.edition.name != link::fb.name) {
-        findings.note(fields.position("pau"), "PAU works here, though the FBs's own M-BUS has no such input");
-    }
 }
 
 Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
@@ -179,7 +139,7 @@ Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
     instruction.act = read_output(fields, "act", instruction.name, reading);
     instruction.err = read_output(fields, "err", instruction.name, reading);
     instruction.dn = read_output(fields, "dn", instruction.name, reading);
-    add_notes(fields, instruction, reading.config.setup);
+
     return rung;
 }
 
@@ -204,16 +164,13 @@ std::optional<Element> read_output(const Fields& fields, std::string_view key, s
 
 void read_instructions(const Node& node, Reading& reading) {
     auto& rungs = reading.config.setup.rungs;
-    std::vector<Position> work_positions;
+
     for (const auto& item : list_items(node, reading.findings, "'instructions'")) {
         const Fields fields{item, reading.findings, "an instruction", instruction_keys};
         if (const auto mode = fields.require("type", choice<Mode>(link::mode_names))) {
             rungs.push_back(read_instruction(fields, *mode, reading));
-            work_positions.push_back(fields.position("wr"));
+            reading.instructions.push_back(fields);
         }
-    }
-    for (std::size_t i = 0; i < rungs.size(); ++i) {
-        limit_message_room(rungs[i].instruction, work_positions[i], reading);
     }
 }
 

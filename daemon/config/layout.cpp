@@ -7,6 +7,9 @@ using Use = Layout::Use;
 
 // Rows may share a target, and instructions a table that at most one of them fills. A row may also fetch such a table.
 bool clash(Use a, Use b) {
+    if (a == Use::value || b == Use::value) {
+        return a == Use::table || b == Use::table;
+    }
     if (a == Use::exclusive || b == Use::exclusive) {
         return true;
     }
@@ -27,21 +30,8 @@ void Layout::claim(Claim claim, Findings& findings) {
                            to_string(other.range), other.owner, other.position.line);
             break;
         }
-        if (other.use == Use::open_table) {
-            holder->second = claims_.size();
-        }
     }
     claims_.push_back(std::move(claim));
-}
-
-const Layout::Claim* Layout::table_in(Range range) const {
-    const auto end = holders_.lower_bound({range.first.area, range.end()});
-    for (auto holder = holders_.lower_bound({range.first.area, range.first.number}); holder != end; ++holder) {
-        if (claims_[holder->second].use == Use::table) {
-            return &claims_[holder->second];
-        }
-    }
-    return nullptr;
 }
 
 } // namespace fbsgw::config

@@ -13,8 +13,9 @@ public:
     enum class Use : std::uint8_t {
         exclusive,  // WR, or an output relay
         table,      // an SR table that the file fills
-        open_table, // the start of an SR table that something else fills
+        open_table, // an SR table that something else fills
         data,       // the target of a row
+        value,      // set by `memory`
     };
 
     struct Claim {
@@ -26,9 +27,6 @@ public:
 
     // Reports the first earlier claim that this one clashes with.
     void claim(Claim claim, Findings& findings);
-
-    // A table from the file that lies partly in `range`, if there is one.
-    [[nodiscard]] const Claim* table_in(Range range) const;
 
     [[nodiscard]] bool is_claimed(Element element) const { return holders_.contains({element.area, element.number}); }
 

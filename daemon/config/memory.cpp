@@ -43,16 +43,17 @@ void read_memory(const Node& node, Reading& reading) {
             return;
         }
         given.claim({*range, Layout::Use::exclusive, "a start-up value", key.position}, findings);
-        if (const auto* const table = reading.layout.table_in(*range)) {
-            findings.error(key.position, "{} would overwrite {}, {} (line {})", to_string(*range),
-                           to_string(table->range), table->owner, table->position.line);
-        }
+        reading.layout.claim({*range, Layout::Use::value, "a start-up value", key.position}, findings);
         auto element = range->first;
         for (const auto& item : values) {
             const auto number =
                 convert(item, findings, [&](std::string_view text) { return parse_value(element, text); });
             reading.config.setup.memory.write(element, number.value_or(0));
             element = element + 1;
+        }
+        if (range->overlaps({special::station}) &&
+            high_byte(reading.config.setup.memory.word(special::station)) != special::key_55) {
+            findings.note(key.position, "R4055 sets the station only with 55H in its high byte; use the key 'station'");
         }
     });
 }

@@ -26,6 +26,9 @@ std::uint8_t parse_code(std::string_view text) {
     if (named != control_characters.end()) {
         return named->code;
     }
+    if (text == "\r\n" || upper_case(text) == "CRLF") {
+        throw BadInput{"a code is one byte; for lines that end in CR LF, write LF"};
+    }
     if (text.size() == 1 && !to_number(text)) {
         return as_bytes(text)[0];
     }
@@ -78,6 +81,9 @@ std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode) {
         }
         return wanted;
     });
+    if (mode == link::Mode::md1 && !both_ways && !fields.has("mode") && fields.has("wr")) {
+        findings.note(fields.position(key), "this only sends; for a reply give an 'end_code' or 'mode: 01H'");
+    }
     return link::encode_message_table(stated.value_or(implied), codes, message);
 }
 

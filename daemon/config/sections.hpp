@@ -12,6 +12,7 @@ struct Reading {
     Findings& findings;
     std::filesystem::path directory; // that relative paths start from
     Layout layout;
+    std::vector<Fields> instructions; // one for each rung
 
     // These throw BadInput.
     [[nodiscard]] PortNumber parse_port(std::string_view text) const;
@@ -24,11 +25,19 @@ inline constexpr std::array<std::string_view, 5> message_keys{"text", "hex", "mo
 inline constexpr std::string_view high_speed_warning =
     "the high-speed link uses fbsgw's own frames, as FATEK's are unpublished: it links gateways, not real PLCs";
 
+// WR, and for MD1 and MD2 also WR+8 and at least one byte.
+constexpr unsigned least_work_size(link::Mode mode) {
+    return link::work_registers + (is_free_protocol(mode) ? 2 : 0);
+}
+
 void read_ports(const Node& node, Reading& reading);
 void read_listeners(const Node& node, Reading& reading);
 void read_instructions(const Node& node, Reading& reading);
 void read_read_only(const Node& node, Reading& reading);
 void read_memory(const Node& node, Reading& reading);
+
+// What can be judged only once the memory has its start-up values.
+void review_instructions(Reading& reading);
 
 // An instruction's SR words, from its `table` or from its message keys. Empty if the file leaves them to `sr`.
 std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, Reading& reading);

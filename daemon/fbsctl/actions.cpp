@@ -37,14 +37,17 @@ std::vector<Range> parse_ranges(const Invocation& invocation) {
     return ranges;
 }
 
+void append_values(std::vector<Value>& values, Element element, const Json& reply) {
+    for (const auto& bits : reply.at("values")) {
+        values.push_back({element, bits.get<std::uint32_t>()});
+        element = element + 1;
+    }
+}
+
 std::vector<Value> read_values(Client& client, const std::vector<Range>& ranges) {
     std::vector<Value> values;
-    for (const auto& range : ranges) {
-        const auto reply =
-            client.ask({{"command", "get"}, {"element", to_string(range.first)}, {"count", range.count}});
-        for (unsigned i = 0; i < range.count; ++i) {
-            values.push_back({range.first + i, reply.at("values").at(i).get<std::uint32_t>()});
-        }
+    for (const auto& [first, count] : ranges) {
+        append_values(values, first, client.ask({{"command", "get"}, {"element", to_string(first)}, {"count", count}}));
     }
     return values;
 }
@@ -96,13 +99,13 @@ void get(const Invocation& invocation) {
 
 void set(const Invocation& invocation) {
     const auto first = invocation.view.element_for(parse_element(invocation.words.front()));
-    std::vector<Value> values;
     auto numbers = Json::array();
     for (const auto& word : std::span{invocation.words}.subspan(1)) {
-        values.push_back({first + static_cast<unsigned>(values.size()), invocation.view.parse(first, word)});
-        numbers.push_back(values.back().bits);
+        numbers.push_back(invocation.view.parse(first, word));
     }
-    Client{invocation.socket}.ask({{"command", "set"}, {"element", to_string(first)}, {"values", numbers}});
+    Client client{invocation.socket};
+    std::vector<Value> values;
+    append_values(values, first, client.ask({{"command", "set"}, {"element", to_string(first)}, {"values", numbers}}));
     print_values(values, invocation);
 }
 

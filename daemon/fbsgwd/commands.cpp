@@ -26,15 +26,19 @@ std::string as_typed(const Json& value) {
     return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
-Json get(const Json& request, const Cpu& cpu) {
-    const auto count = request.contains("count") ? parse_integer(as_typed(request["count"]), 1, UINT16_MAX) : 1;
-    const Range range{parse_element(as_typed(field(request, "element"))), static_cast<unsigned>(count)};
-    require_exists(range);
+Json values_of(Range range, const Cpu& cpu) {
     std::vector<std::uint32_t> values;
     for (unsigned i = 0; i < range.count; ++i) {
         values.push_back(cpu.memory().read(range.first + i));
     }
     return {{"element", to_string(range.first)}, {"values", values}};
+}
+
+Json get(const Json& request, const Cpu& cpu) {
+    const auto count = request.contains("count") ? parse_integer(as_typed(request["count"]), 1, UINT16_MAX) : 1;
+    const Range range{parse_element(as_typed(field(request, "element"))), static_cast<unsigned>(count)};
+    require_exists(range);
+    return values_of(range, cpu);
 }
 
 Json set(const Json& request, Cpu& cpu) {
@@ -47,7 +51,7 @@ Json set(const Json& request, Cpu& cpu) {
         throw BadInput{"there is no value to set"};
     }
     cpu.write(first, values);
-    return {{"element", to_string(first)}, {"values", values}};
+    return values_of({first, static_cast<unsigned>(values.size())}, cpu);
 }
 
 Json set_running(bool running, Cpu& cpu) {

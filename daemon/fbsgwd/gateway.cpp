@@ -25,6 +25,12 @@ Gateway::Gateway(io::Loop& loop, const config::Config& config)
     control_.emplace(loop, config.control_socket, command_service(*this));
 }
 
+Time Gateway::transmit(PortNumber port, Bytes frame) {
+    const auto now = Time::clock::now();
+    ports_[port - 1]->transmit(frame);
+    return now;
+}
+
 void Gateway::report(Severity severity, std::string_view text) {
     log(severity, text);
 }

@@ -23,7 +23,7 @@ public:
     [[nodiscard]] const SerialPort* port(PortNumber number) const { return ports_[number - 1].get(); }
 
 private:
-    void transmit(PortNumber port, Bytes frame) override { ports_[port - 1]->transmit(frame); }
+    Time transmit(PortNumber port, Bytes frame) override;
     void configure(PortNumber port, const Line& line) override { ports_[port - 1]->configure(line); }
     void report(Severity severity, std::string_view text) override;
 

@@ -27,7 +27,7 @@ Json station_status(unsigned number, const link::Station& station, Time now) {
     const bool has_failed = static_cast<bool>(station.last_fault);
     return {
         {"station", number},
-        {"state", station.failures_in_a_row == 0 ? "ok" : "failing"},
+        {"state", station.is_failing ? "failing" : "ok"},
         {"successes", station.successes},
         {"timeouts", station.timeouts},
         {"errors", station.errors},
@@ -69,12 +69,12 @@ Json row_statuses(const link::Instruction& instruction, Time now) {
     auto rows = Json::array();
     unsigned number = 0;
     for (const auto& row : instruction.rows()) {
-        if (row.result) {
+        if (const auto& report = row.report) {
             rows.push_back({
                 {"row", number},
-                {"station", row.station},
-                {"result", static_cast<unsigned>(*row.result)},
-                {"result_text", describe(*row.result)},
+                {"station", report->station},
+                {"result", static_cast<unsigned>(report->result)},
+                {"result_text", describe(*report)},
                 {"last_success_age_s", age(row.last_success, now)},
             });
         }
@@ -105,7 +105,7 @@ Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
         {"transactions", instruction.transactions()},
         {"failures", instruction.failures()},
         {"result", report ? Json(static_cast<unsigned>(report->result)) : Json()},
-        {"result_text", report ? Json(describe(report->result)) : Json()},
+        {"result_text", report ? Json(describe(*report)) : Json()},
         {"rows", row_statuses(instruction, cpu.now())},
     };
 }

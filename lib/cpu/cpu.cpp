@@ -6,7 +6,7 @@
 namespace fbsgw {
 namespace {
 
-// Contacts can be wired to oscillate. After this many rounds at one instant the rest of the daemon gets a turn.
+// Contacts can be wired to oscillate. After this many rounds with no headway on a line, the daemon gets a turn.
 constexpr unsigned most_rounds = 200;
 constexpr Duration breather = 10ms;
 
@@ -65,6 +65,7 @@ void Cpu::advance() {
     for (unsigned round = 0; round < most_rounds; ++round) {
         Now now{now_};
         const bool progress = poll_ports(now);
+        round = progress ? 0 : round;
         if (is_scan_due(now)) {
             scan();
         } else if (!progress && now.next() > now_) {

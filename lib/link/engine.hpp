@@ -5,13 +5,20 @@
 
 namespace fbsgw::link {
 
-// WR+0 and WR+1.
+// WR+0 and WR+1, and the cause behind the result.
 struct Report {
     Result result = Result::ok;
     std::uint8_t row = 0;
     std::uint8_t station = 0;
     std::uint8_t command = 0;
+    Fault fault{};
+
+    [[nodiscard]] Report with(Fault cause) const { return {cause.result(), row, station, command, cause}; }
 };
+
+inline std::string describe(const Report& report) {
+    return report.fault ? describe(report.fault) : std::string{describe(report.result)};
+}
 
 struct Outcome {
     enum class Scope : std::uint8_t {

@@ -21,7 +21,7 @@ std::uint8_t abnormal_code(Fault fault) {
 std::optional<Outcome> HighSpeedMaster::start() {
     const auto station = channel_.settings.station;
     if (station != 1 && channel_.memory.word(special::high_speed_master) != make_word(special::key_55, station)) {
-        return Outcome{{Result::bad_table}, Outcome::Scope::unusable};
+        return Outcome{Report{}.with({Fault::Kind::not_master}), Outcome::Scope::unusable};
     }
     // The whole table is checked before the link starts. It may change later, so each row is checked again in turn.
     for (unsigned index = 0; index == 0 || index < table_.size(); ++index) {
@@ -77,9 +77,7 @@ Outcome HighSpeedMaster::end_row(Fault fault, Time now) {
     }
     phase_ = Phase::choosing;
     cycle_is_over_ = is_last_row_;
-    auto report = report_;
-    report.result = fault.result();
-    return {report, Outcome::Scope::packet, is_last_row_};
+    return {report_.with(fault), Outcome::Scope::packet, is_last_row_};
 }
 
 std::optional<Fault> HighSpeedMaster::exchange(Now& now) {

@@ -14,7 +14,8 @@ class Host {
 public:
     virtual ~Host() = default;
 
-    virtual void transmit(PortNumber port, Bytes frame) = 0;
+    // Returns when the frame was handed over, which a long scan makes later than the time that the CPU was given.
+    virtual Time transmit(PortNumber port, Bytes frame) = 0;
     virtual void configure(PortNumber port, const Line& line) = 0;
     virtual void report(Severity severity, std::string_view text) = 0;
 };

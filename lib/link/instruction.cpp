@@ -110,6 +110,7 @@ void Instruction::stop(Time now) {
     needs_abort_ = has_run_ = err_ = dn_ = false;
     pulse_scans_ = 0;
     next_pass_ = {};
+    channel_.memory.drive(special::port(setup_.port).finished, 0);
     forget_rows_from(0);
     show_outputs();
 }
@@ -184,13 +185,8 @@ void Instruction::record(const Outcome& outcome, Time now) {
         rows_.resize(report.row + 1U);
     }
     auto& row = rows_[report.row];
-    if (is_refusal(report.result) && row.result != report.result && outcome.scope != Scope::message) {
-        channel_.wire.report(Severity::warning,
-                             fmt::format("{}: row {} gives result {:X}, {}", setup_.name, report.row,
-                                         static_cast<unsigned>(report.result), describe(report.result)));
-    }
-    row.result = report.result;
-    row.station = report.station;
+    log_change(row, report, now);
+    row.report = report;
     row.last_success = succeeded ? now : row.last_success;
     if (report.row < setup_.ok.size()) {
         drive(setup_.ok[report.row], succeeded);
@@ -198,6 +194,26 @@ void Instruction::record(const Outcome& outcome, Time now) {
     if (outcome.ends_pass || outcome.scope == Scope::unusable) {
         rows_.resize(report.row + 1U); // the table may have shrunk
         forget_rows_from(outcome.ends_pass ? rows_.size() : 0);
+    }
+}
+
+// A station that fails as a whole is reported as that, once, and not here for each of its rows.
+void Instruction::log_change(RowStatus& row, const Report& report, Time now) const {
+    const auto say = [&](Severity severity, const std::string& what) {
+        const auto place = is_free_protocol(setup_.mode) ? "" : fmt::format(", row {}", report.row);
+        channel_.wire.report(severity, fmt::format("{}{}: {}", setup_.name, place, what));
+    };
+    const auto fault = report.fault;
+    if (report.result == Result::ok) {
+        if (row.trouble.succeed()) {
+            say(Severity::info, "it works again");
+        }
+        return;
+    }
+    const bool refused = !fault || fault.kind == Fault::Kind::not_master;
+    const bool is_ours = fault.kind != Fault::Kind::offline && (fault.is_answer() || is_free_protocol(setup_.mode));
+    if (refused ? !row.report || row.report->result != report.result : is_ours && row.trouble.fail(now)) {
+        say(Severity::warning, fmt::format("result {:X}, {}", static_cast<unsigned>(report.result), describe(report)));
     }
 }
 

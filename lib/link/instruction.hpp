@@ -38,9 +38,9 @@ struct Inputs {
 };
 
 struct RowStatus {
-    std::optional<Result> result;
+    std::optional<Report> report;
     std::optional<Time> last_success;
-    std::uint8_t station = 0;
+    Trouble trouble;
 };
 
 class Instruction {
@@ -73,13 +73,14 @@ public:
     [[nodiscard]] std::uint64_t failures() const { return failures_; }
 
 private:
-    [[nodiscard]] bool keeps_port() const { return setup_.mode == Mode::md2 || setup_.mode == Mode::md3; }
+    [[nodiscard]] bool keeps_port() const { return link::keeps_port(setup_.mode); }
     [[nodiscard]] bool takes_edge() const;
     [[nodiscard]] bool may_start_by_itself() const;
     void abort(Time now);
     void end_pulse();
     void conclude(const Outcome& outcome, Time now);
     void record(const Outcome& outcome, Time now);
+    void log_change(RowStatus& row, const Report& report, Time now) const;
     void forget_rows_from(std::size_t first);
     void plan_next_pass(Outcome::Scope scope, Time now);
     void show(const Report& report);

@@ -61,7 +61,7 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     if (message.size() > longest_message || message.size() >= store_.size()) {
         inside_overlong_ = codes_.end != 0 ? message.back() != codes_.end : !idle;
         wire.count_bad_frame();
-        return Taken{Result::bad_length, false};
+        return Taken{{Fault::Kind::too_long}, false};
     }
     const bool stored = !received->damaged || mode.has(MessageMode::keeps_damaged);
     if (stored) {
@@ -71,10 +71,10 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     }
     if (received->damaged) {
         wire.count_bad_frame();
-        return Taken{Result::bad_response, stored};
+        return Taken{{Fault::Kind::line_error, static_cast<std::uint8_t>(wire.heard().error)}, stored};
     }
     wire.count_good_frame();
-    return Taken{Result::ok, stored};
+    return Taken{{}, stored};
 }
 
 // Drops the tail of a message that was too long, so that it is not taken for the next one. True at its end.

@@ -58,9 +58,9 @@ public:
 
     void begin(Codes codes);
 
-    // The result of the next message, once it is complete. `stored` tells whether it is now at WR+8.
+    // The next message, once it is complete. `stored` tells whether it is now at WR+8.
     struct Taken {
-        Result result;
+        Fault fault;
         bool stored;
     };
     std::optional<Taken> poll(MessageMode mode, Now& now);

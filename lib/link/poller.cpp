@@ -24,9 +24,9 @@ std::optional<Outcome> Poller::start() {
     next_row_ = index + 1;
     is_last_row_ = next_row_ == table_.size();
     row_ = table_.row(index);
-    report_ = {Result::ok, low_byte(index), row_.station};
-    if (const auto result = check_row(mode_, channel_.edition, row_); result != Result::ok) {
-        return end_row(result);
+    report_ = {check_row(mode_, channel_.edition, row_), low_byte(index), row_.station};
+    if (report_.result != Result::ok) {
+        return end_row();
     }
     report_.command = command_code(protocol_, row_);
     if (row_.command != Command::read) {
@@ -74,7 +74,8 @@ Outcome Poller::end_transaction(Fault fault, Time now) {
     if (row_.station != broadcast_station) {
         channel_.stations.record(row_.station, fault, channel_.settings.timeout, now);
     }
-    return end_row(fault.result());
+    report_ = report_.with(fault);
+    return end_row();
 }
 
 std::optional<Fault> Poller::send(Now& now) {
@@ -149,9 +150,8 @@ void Poller::store_values() {
     }
 }
 
-Outcome Poller::end_row(Result result) {
+Outcome Poller::end_row() {
     phase_ = Phase::idle;
-    report_.result = result;
     return {report_, is_last_row_ ? Outcome::Scope::table : Outcome::Scope::row};
 }
 

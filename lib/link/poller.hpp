@@ -24,7 +24,7 @@ private:
     std::optional<Fault> judge(const Received& received);
     void store_values();
     Outcome end_transaction(Fault fault, Time now);
-    Outcome end_row(Result result);
+    Outcome end_row();
 
     Channel& channel_;
     Protocol protocol_;

@@ -16,15 +16,15 @@ std::optional<Outcome> Receiver::start() {
 }
 
 std::optional<Outcome> Receiver::poll(Now& now) {
-    const auto result = phase_ == Phase::listening ? listen(now) : reply(now);
-    if (!result) {
+    const auto ended = phase_ == Phase::listening ? listen(now) : reply(now);
+    if (!ended) {
         return std::nullopt;
     }
     phase_ = Phase::listening;
-    return Outcome{{*result}, Outcome::Scope::message};
+    return Outcome{Report{}.with(*ended), Outcome::Scope::message};
 }
 
-std::optional<Result> Receiver::listen(Now& now) {
+std::optional<Fault> Receiver::listen(Now& now) {
     auto& wire = channel_.wire;
     if (!wire.use_line(channel_.settings.line, now)) {
         return std::nullopt;
@@ -34,36 +34,50 @@ std::optional<Result> Receiver::listen(Now& now) {
     }
     if (const auto taken = reader_.poll(mode_, now)) {
         if (!taken->stored || !mode_.has(MessageMode::both_ways)) {
-            return taken->result;
+            return taken->fault;
         }
         // Storing the message has called for a scan, which comes before the first look at SR+2.
-        received_ = taken->result;
+        received_ = taken->fault;
         received_at_ = now.time();
         phase_ = Phase::awaiting_reply;
         return std::nullopt;
     }
-    // A message whose end never comes would otherwise spoil the next one too.
     if (has_end_code_ && wire.is_silent_for(std::max(channel_.settings.timeout, wire.patience()), now)) {
-        wire.discard_input();
-        wire.count_bad_frame();
-        return Result::bad_response;
+        return drop_unfinished();
     }
     return std::nullopt;
 }
 
-std::optional<Result> Receiver::reply(Now& now) {
+// A message whose end never comes would spoil the next one too. The LF behind a CR is no message, nor is a glitch.
+std::optional<Fault> Receiver::drop_unfinished() {
+    auto& wire = channel_.wire;
+    const bool harmless =
+        as_text(wire.input()).find_first_not_of(std::string_view{"\r\n\0\xFF", 4}) == std::string_view::npos;
+    wire.discard_input();
+    if (harmless) {
+        return std::nullopt;
+    }
+    wire.count_bad_frame();
+    return Fault{Fault::Kind::unframed};
+}
+
+std::optional<Fault> Receiver::reply(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::awaiting_reply) {
+        // Messages that only silence keeps apart cannot be queued: they would run together.
+        if (!has_end_code_ && wire.is_silent_for(channel_.settings.message_gap, now)) {
+            wire.discard_input();
+        }
         if (table_.length() == 0) {
-            return now.reached(received_at_ + channel_.settings.timeout) ? std::optional{Result::no_response}
-                                                                         : std::nullopt;
+            const bool late = now.reached(received_at_ + channel_.settings.timeout);
+            return late ? std::optional{Fault{Fault::Kind::no_reply_given}} : std::nullopt;
         }
         if (!now.reached(received_at_ + channel_.settings.reply_delay)) {
             return std::nullopt;
         }
         Buffer message;
         if (!table_.read_message(message)) {
-            return Result::bad_length;
+            return Fault{Fault::Kind::too_long};
         }
         wire.send(message.bytes(), now.time());
         phase_ = Phase::replying;

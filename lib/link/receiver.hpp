@@ -18,8 +18,9 @@ public:
 private:
     enum class Phase : std::uint8_t { listening, awaiting_reply, replying };
 
-    std::optional<Result> listen(Now& now);
-    std::optional<Result> reply(Now& now);
+    std::optional<Fault> listen(Now& now);
+    std::optional<Fault> drop_unfinished();
+    std::optional<Fault> reply(Now& now);
 
     Channel& channel_;
     MessageTable table_;
@@ -27,7 +28,7 @@ private:
     Phase phase_ = Phase::listening;
     MessageMode mode_;
     bool has_end_code_ = false;
-    Result received_ = Result::ok;
+    Fault received_;
     Time received_at_{};
 };
 

@@ -1,5 +1,6 @@
 #include "link/responder.hpp"
 
+#include "fatek/fields.hpp"
 #include "link/packet.hpp"
 
 namespace fbsgw::link {
@@ -8,9 +9,19 @@ namespace {
 // By then the master has given up, and a reply would only disturb its next request.
 constexpr Duration longest_wait_to_reply = 1s;
 
+constexpr unsigned repeats_before_hint = 20;
+
 // A line that turns round can leave a 00 or an FF behind a frame. More than that is another frame, or the rest of one.
 bool more_follows(Bytes input) {
     return std::ranges::count_if(input, [](std::uint8_t byte) { return byte != 0x00 && byte != 0xFF; }) >= 2;
+}
+
+// Commands 44 to 47 open with a count and an element's name.
+bool opens_like_request(std::string_view data) {
+    fatek::FieldReader fields{data};
+    fields.count();
+    fields.name();
+    return !fields.failed();
 }
 
 } // namespace
@@ -25,7 +36,7 @@ bool Responder::flush(Now& now) {
     auto& wire = channel_.wire;
     if (wire.is_quiet_for(gap_, now)) {
         wire.send(reply_.bytes(), now.time());
-        replied_at_ = now.time();
+        replied_at_ = wire.sent_at();
     } else if (!now.reached(std::max(reply_at_, wire.sent_until()) + gap_ + longest_wait_to_reply)) {
         return false;
     }
@@ -67,8 +78,18 @@ void Responder::serve_fatek(Bytes frame) {
     if (!is_own(frame, request->command == fatek::Command::loop_back) &&
         (request->station == settings.station || request->station == broadcast_station || settings.any_station)) {
         channel_.wire.count_good_frame();
-        slaves_.fatek.serve(*request, reply_);
+        if (!is_late_reply(*request)) {
+            slaves_.fatek.serve(*request, reply_);
+        }
     }
+}
+
+// A gateway and its PLC are often both station 1, and FATEK's replies bear no mark but their error digit.
+bool Responder::is_late_reply(const fatek::Frame& frame) const {
+    const auto& wire = channel_.wire;
+    const auto asked = wire.sent_at() != replied_at_ ? fatek::decode(wire.last_sent()) : std::nullopt;
+    return asked && asked->station == frame.station && asked->command == frame.command &&
+           !opens_like_request(frame.data);
 }
 
 void Responder::serve_modbus(const Received& received) {
@@ -104,14 +125,14 @@ void Responder::serve_modbus(const Received& received) {
 // Where a reply repeats its request, our own reply cannot be told from the same request sent again, and is served.
 bool Responder::is_own(Bytes frame, bool reply_repeats_request) {
     auto& wire = channel_.wire;
-    if (!wire.is_own(frame)) {
-        return false;
+    const bool own = wire.is_own(frame);
+    repeats_ = own ? repeats_ + 1 : 0;
+    // No master can have heard our reply and sent its request again so soon, on a real line.
+    const bool too_soon = wire.last_heard() < wire.sent_until() + wire.time_for(frame.size());
+    if (own && (!reply_repeats_request || (too_soon && repeats_ >= repeats_before_hint))) {
+        wire.hint_at_echo();
     }
-    if (reply_repeats_request) {
-        return wire.sent_at() != replied_at_;
-    }
-    wire.hint_at_echo();
-    return true;
+    return own && (!reply_repeats_request || wire.sent_at() != replied_at_);
 }
 
 bool Responder::serve_high_speed(Now& now) {

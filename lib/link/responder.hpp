@@ -27,6 +27,7 @@ public:
 private:
     void serve_fatek(Bytes frame);
     void serve_modbus(const Received& received);
+    [[nodiscard]] bool is_late_reply(const fatek::Frame& frame) const;
     bool is_own(Bytes frame, bool reply_repeats_request);
     void schedule_reply(Duration gap, Now& now);
 
@@ -35,6 +36,7 @@ private:
     Buffer reply_;
     bool reply_waits_ = false;
     Time replied_at_ = never;
+    unsigned repeats_ = 0;
     Time reply_at_{};
     Duration gap_{};
 };

@@ -19,11 +19,6 @@ enum class Result : std::uint8_t {
     bad_response = 0xB,
 };
 
-// A mistake in the table, as against a fault on the line.
-constexpr bool is_refusal(Result result) {
-    return result != Result::ok && result < Result::no_response;
-}
-
 constexpr std::string_view describe(Result result) {
     switch (result) {
     case Result::ok: return "success";

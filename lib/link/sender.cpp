@@ -16,46 +16,49 @@ std::optional<Outcome> Sender::start() {
 }
 
 std::optional<Outcome> Sender::poll(Now& now) {
-    const auto result = step(now);
-    if (!result) {
+    const auto ended = step(now);
+    if (!ended) {
         return std::nullopt;
     }
-    if (*result != Result::ok) {
+    if (*ended) {
         channel_.pacer.pause_after_failure(now.time());
     }
     phase_ = Phase::idle;
-    return Outcome{{*result}, Outcome::Scope::table};
+    return Outcome{Report{}.with(*ended), Outcome::Scope::table};
 }
 
-std::optional<Result> Sender::step(Now& now) {
+std::optional<Fault> Sender::step(Now& now) {
+    auto& wire = channel_.wire;
     if (phase_ == Phase::sending) {
-        switch (channel_.pacer.send(message_.bytes(), channel_.settings.line, {}, now)) {
-        case Pacer::Turn::wait: return std::nullopt;
-        case Pacer::Turn::jammed: return Result::bad_response;
-        case Pacer::Turn::sent: phase_ = Phase::sent;
+        // The device may be one that never stops talking, so there is no silence to wait for.
+        wire.discard_input();
+        if (channel_.pacer.send(message_.bytes(), channel_.settings.line, {}, now) != Pacer::Turn::sent) {
+            return std::nullopt;
         }
+        phase_ = Phase::sent;
     }
     if (mode_.has(MessageMode::both_ways)) {
         return await_reply(now);
     }
-    if (!now.reached(channel_.wire.sent_until())) {
+    if (!now.reached(wire.sent_until())) {
         return std::nullopt;
     }
-    return channel_.wire.is_online() ? Result::ok : Result::no_response;
+    return wire.is_online() ? Fault{} : Fault{Fault::Kind::offline};
 }
 
-std::optional<Result> Sender::await_reply(Now& now) {
+std::optional<Fault> Sender::await_reply(Now& now) {
     if (const auto taken = reader_.poll(mode_, now)) {
-        return taken->result;
+        return taken->fault;
     }
     auto& wire = channel_.wire;
     const auto& settings = channel_.settings;
-    if (!channel_.pacer.timed_out(settings.timeout, std::max({settings.timeout, settings.message_gap, wire.patience()}),
-                                  now)) {
+    const auto patience = std::max({settings.timeout, settings.message_gap, wire.patience()});
+    if (!channel_.pacer.timed_out(settings.timeout, patience, now)) {
         return std::nullopt;
     }
     wire.discard_input();
-    return fault_at_timeout(wire, false).result();
+    const auto fault = fault_at_timeout(wire, false);
+    return fault.kind == Fault::Kind::garbled ? Fault{Fault::Kind::unframed} : fault;
 }
 
 void Sender::abort(Time now) {

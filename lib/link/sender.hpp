@@ -18,8 +18,8 @@ public:
 private:
     enum class Phase : std::uint8_t { idle, sending, sent };
 
-    std::optional<Result> step(Now& now);
-    std::optional<Result> await_reply(Now& now);
+    std::optional<Fault> step(Now& now);
+    std::optional<Fault> await_reply(Now& now);
 
     Channel& channel_;
     MessageTable table_;

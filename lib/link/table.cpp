@@ -69,8 +69,7 @@ Result check_remote_side(Mode mode, const Row& row, bool local_relays) {
 } // namespace
 
 Result Table::check() const {
-    const auto header = header_size(mode_);
-    const bool whole = words_.size() >= header && size() != 0 && words_.size() >= header + size() * row_size;
+    const bool whole = words_.size() >= header_size(mode_) && size() != 0 && words_.size() >= extent();
     if (mode_ == Mode::m_bus) {
         return whole && words_[0] == m_bus_mark && high_byte(words_[1]) == row_size ? Result::ok : Result::bad_table;
     }
@@ -79,6 +78,10 @@ Result Table::check() const {
 
 unsigned Table::size() const {
     return low_byte(words_[header_size(mode_) - 1]);
+}
+
+std::size_t Table::extent() const {
+    return header_size(mode_) + size() * row_size;
 }
 
 Row Table::row(unsigned index) const {

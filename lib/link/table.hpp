@@ -22,6 +22,11 @@ constexpr bool is_free_protocol(Mode mode) {
     return mode == Mode::md1 || mode == Mode::md2;
 }
 
+// Until PAU or ABT, and not just for one transaction.
+constexpr bool keeps_port(Mode mode) {
+    return mode == Mode::md2 || mode == Mode::md3;
+}
+
 enum class Command : std::uint8_t { read = 1, write = 2, write_single = 3, share = 4 };
 
 inline constexpr unsigned most_rows = 255;
@@ -47,6 +52,7 @@ public:
     // Whether it has its header and at least one row, and all its rows lie inside the area. The rest needs this.
     [[nodiscard]] Result check() const;
     [[nodiscard]] unsigned size() const;
+    [[nodiscard]] std::size_t extent() const; // in registers
     [[nodiscard]] Row row(unsigned index) const;
 
 private:

@@ -46,6 +46,9 @@ void Wire::receive(Bytes bytes, LineError error, Time now) {
         counters_.noise_bytes += inbox_.take(inbox_.bytes().size()).size();
         bytes = bytes.last(std::min(bytes.size(), Inbox::capacity));
         heard_.error = LineError::overrun;
+        // So that the rest of a message whose start was dropped cannot pass for a whole one.
+        inbox_.append(bytes.first(1), LineError::overrun);
+        bytes = bytes.subspan(1);
     }
     inbox_.append(bytes, error);
     if (echo_is_due_) {
@@ -124,14 +127,11 @@ void Wire::send(Bytes frame, Time now) {
     partial_echo_ = 0;
     heard_ = {};
     sent_.assign(frame);
-    sent_at_ = now;
-    sent_until_ = std::max(now, sent_until_) + time_for(frame.size());
+    sent_at_ = online_ ? host_.transmit(port_, frame) : now;
+    sent_until_ = std::max(sent_at_, sent_until_) + time_for(frame.size());
+    counters_.frames_sent += online_ ? 1 : 0;
     may_come_back_ = online_;
     echo_is_due_ = online_ && echoes_;
-    if (online_) {
-        ++counters_.frames_sent;
-        host_.transmit(port_, frame);
-    }
 }
 
 Duration Wire::time_for(std::size_t characters) const {

@@ -95,6 +95,7 @@ public:
     // Whether the line has been quiet for `gap`.
     [[nodiscard]] bool is_quiet_for(Duration gap, Now& now) const;
     void send(Bytes frame, Time now);
+    [[nodiscard]] Bytes last_sent() const { return sent_.bytes(); }
     [[nodiscard]] Time sent_at() const { return sent_at_; }
     [[nodiscard]] Time sent_until() const { return sent_until_; }
     [[nodiscard]] Duration time_for(std::size_t characters) const;

@@ -70,6 +70,7 @@ def test_get_and_set_in_every_view(plant):
     shown("set", "--float", "D0", "230.1", "-1.5")
     assert gateway.ask("get", "D0", 4, "--hex") == {"D0": "199AH", "D1": "4366H", "D2": "0000H", "D3": "BFC0H"}
     assert gateway.ask("get", "D0", 2, "--float") == {"DD0": 230.1, "DD2": -1.5}
+    assert shown("set", "R4055", 7) == ["R4055 = 1"]
     shown("set", "M1", "on", "off", "1")
     assert gateway.ask("get", "WM0", "M3") == {"WM0": 10, "M3": 1}
 

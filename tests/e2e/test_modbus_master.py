@@ -83,5 +83,5 @@ def test_status_says_how_each_station_answers(plant):
     assert station["successes"] > 0 and station["timeouts"] >= 3 and station["errors"] > 0
     assert station["round_trip_ms"] > 0
     assert station["last_fault"].startswith("exception 02")
-    assert "row 1, station 5: result B" in gateway.ctl("status").stdout
+    assert "row 1, station 5: result B, exception 02" in gateway.ctl("status").stdout
     wait_for(lambda: "station 5 answers again" in gateway.log())

@@ -229,4 +229,41 @@ TEST_CASE("a message is never stored past the end of WR's area, or over another 
     CHECK(bench.get("R13") == 0);
 }
 
+TEST_CASE("MD1 sends at once to a device that never stops talking") {
+    Bench bench{"instructions: [{type: clink-md1, port: 1, en: M1, text: T}]"};
+    bench.receive(1, hex("02") + text("+0012"));
+    bench.pulse("M1");
+    CHECK(bench.sent(1) == text("T"));
+}
+
+TEST_CASE("MD1 with a wrong end code says so in the log, once") {
+    Bench bench{"instructions: [{name: scale, type: clink-md1, port: 1, text: W, end_code: ETX}]"};
+    for (int round = 0; round < 9; ++round) {
+        bench.await(1);
+        bench.receive(1, text("12\r"));
+    }
+    CHECK(bench.count_logged("scale: result B, bytes came, but without the start code or the end code") == 1);
+}
+
+TEST_CASE("MD2 does not run together messages that come while it waits for SR+2") {
+    Bench bench{rig("clink-md2", "1, 0")};
+    for (const auto* message : {"AAA", "BBB", "CCC"}) {
+        bench.receive(1, text(message));
+        bench.advance(150ms);
+    }
+    bench.advance(1s);
+    CHECK(bench.message_at("R1008") == text("AAA"));
+}
+
+TEST_CASE("MD2 takes every message of a burst, and the LF behind a CR is no fault") {
+    Bench bench{rig("clink-md2", "0, 000DH")};
+    for (int read = 0; read < 10; ++read) {
+        bench.receive(1, text(repeated("1\r", 512)));
+    }
+    bench.receive(1, text("\n"));
+    bench.advance(1s);
+    CHECK(bench.cpu().instructions()[0].transactions() == 5120);
+    CHECK(bench.cpu().instructions()[0].failures() == 0);
+}
+
 } // namespace fbsgw::test

@@ -337,4 +337,40 @@ TEST_CASE("master: `every` starts a pass each period, without drift") {
     CHECK(listener.get("D0") == 5);
 }
 
+TEST_CASE("master: a long scan before the request is not taken out of the time-out") {
+    Bench bench{one_row("m-bus", "station: 1, read: 400001, into: R0")};
+    bench.transmit_lag = 40ms;
+    bench.pulse("M1");
+    bench.advance(545ms);
+    bench.receive(2, rtu("01 03 02 002A"));
+    CHECK(bench.get("R0") == 42);
+}
+
+TEST_CASE("master: a late reply from a station with our own number is not served as a request") {
+    Bench plc{one_row("clink-md0", "station: 1, read: R0, into: R0")};
+    plc.pulse("M1");
+    plc.advance(550ms);
+    plc.sent(2);
+    CHECK(plc.ask(2, fatek_frame("01460002A")).empty());
+    CHECK(plc.ask(2, fatek_frame("014601R00001")) == fatek_frame("014600000"));
+
+    Bench meter{one_row("m-bus", "station: 1, write_single: 400002, from: R0") + "memory: {R0: 7, R4047: 5504H}"};
+    meter.pulse("M1");
+    meter.advance(550ms);
+    CHECK(meter.ask(2, meter.sent(2)).empty());
+    CHECK(meter.get("R1") == 0);
+}
+
+TEST_CASE("master: a row that is always refused is logged once, though its station has good rows") {
+    Bus bus{2};
+    auto& master = bus.add(two_rows);
+    auto& meter = bus.add("memory: {R4047: 5504H, R3968: A55AH, R3978: [0, 0, 1]}");
+    bus.advance(2min);
+    CHECK(master.count_logged("row 1: result B, exception 02") == 1);
+    meter.set("R3968", 0);
+    bus.advance(1s);
+    CHECK(master.count_logged("row 1: it works again") == 1);
+    CHECK(master.count_logged("station 1") == 0);
+}
+
 } // namespace fbsgw::test

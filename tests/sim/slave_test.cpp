@@ -132,4 +132,18 @@ TEST_CASE_FIXTURE(SlaveBench, "slave: an endless stream of junk leaves it workin
     CHECK(bench.cpu().deadline() == never);
 }
 
+TEST_CASE_FIXTURE(SlaveBench,
+                  "slave: a write that keeps coming back sooner than a master could send it gets the hint") {
+    for (int round = 0; round < 30; ++round) {
+        CHECK(bench.ask(1, write) == write);
+    }
+    CHECK(bench.count_logged("echo: true") == 0);
+    for (int round = 0; round < 30; ++round) {
+        bench.receive(1, write);
+        bench.await(1);
+        bench.advance(9ms);
+    }
+    CHECK(bench.count_logged("echo: true") == 1);
+}
+
 } // namespace fbsgw::test

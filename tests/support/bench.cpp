@@ -126,12 +126,13 @@ void Bench::receive(PortNumber port, const Frame& bytes, link::LineError error) 
     cpu_->advance();
 }
 
-void Bench::transmit(PortNumber port, Bytes frame) {
+Time Bench::transmit(PortNumber port, Bytes frame) {
     if (on_transmit) {
         on_transmit(port, frame);
     } else {
         sent_[port - 1] = sent_[port - 1] + Frame{frame};
     }
+    return now_ + transmit_lag;
 }
 
 Frame Bench::sent(PortNumber port) {

@@ -60,13 +60,16 @@ public:
     [[nodiscard]] std::string line(PortNumber port) const { return to_string(lines_[port - 1]); }
     [[nodiscard]] std::size_t count_logged(std::string_view part) const;
 
+    // How long the host takes to get a frame to its device.
+    Duration transmit_lag{};
+
     // For the bus: if set, frames go here and not to sent().
     std::function<void(PortNumber, Bytes)> on_transmit;
 
 private:
     class Ladder;
 
-    void transmit(PortNumber port, Bytes frame) override;
+    Time transmit(PortNumber port, Bytes frame) override;
     void configure(PortNumber port, const Line& line) override { lines_[port - 1] = line; }
     void report(Severity /*severity*/, std::string_view text) override { log_.emplace_back(text); }
     void set_time(Time moment);

@@ -142,7 +142,9 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
         {instruction("type: clink-md1, hex: 0"), "two digits"},
         {instruction("type: clink-md1, text: a, mode: 80H"), "00H, 01H and 81H"},
         {instruction("type: clink-md1, text: " + repeated("x", 512)), "1 to 511 bytes"},
-        {instruction("type: clink-md1, text: a, sr: R0") + "memory: {R3: 1}", "would overwrite R0-R3"},
+        {instruction("type: clink-md1, text: a, sr: R0") + "memory: {R3: 1}", "overlaps R0-R3, the SR table"},
+        {instruction("type: clink-md0, sr: R0, wr: R5") + "memory: {R0: [1, 1, 1, 1, 12]}", "R0-R7, the SR table"},
+        {instruction("type: clink-md2, wr: R0, end_code: CRLF"), "write LF"},
         {row("station: 248, read: 40001, into: R0"), "from 0 to 247"},
         {row("station: 0, read: 40001, into: R0"), "broadcast"},
         {row("station: 1, read: 40000, into: R0"), "count from 1"},
@@ -171,10 +173,21 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
 TEST_CASE("YAML: what works otherwise than written gets a note") {
     CHECK(findings_of(port("timeout: 15ms")) ==
           "plant.yaml:1:33: note: its register cannot hold 15 ms, so it becomes 20 ms\n");
-    CHECK(findings_of(row("station: 2, share: R0", "clink-md3")).find("links gateways, not real PLCs") !=
-          std::string::npos);
-    CHECK(findings_of(instruction("type: clink-md2, wr: R0, sr: R20")).find("room up to R19 for 11 received bytes") !=
-          std::string::npos);
+    const std::vector<std::pair<std::string, std::string>> cases{
+        {row("station: 2, share: R0", "clink-md3"), "links gateways, not real PLCs"},
+        {row("station: 2, share: R0", "clink-md3") + "station: 3", "R4054"},
+        {instruction("type: clink-md2, wr: R0, sr: R20"), "room up to R19 for 11 received bytes"},
+        {instruction("type: clink-md2, wr: R0") + "memory: {R8: 0, R20: 1500}", "room up to R19 for 11 received bytes"},
+        {instruction("type: clink-md2, wr: R0") + "- {port: 2, type: m-bus, sr: D0}", "wait for ever"},
+        {instruction("type: clink-md1, wr: R0, text: a"), "this only sends"},
+        {"memory: {R4055: 7}", "only with 55H"},
+    };
+    for (const auto& one : cases) {
+        const auto report = findings_of(one.first);
+        INFO(one.first, "\n", report);
+        CHECK(report.find(one.second) != std::string::npos);
+        CHECK(Bench{one.first}.cpu().state().running);
+    }
     CHECK(findings_of("# nothing\n").empty());
 }
 

@@ -1,0 +1,59 @@
+// Why a transaction failed, more exactly than its result code can say.
+#pragma once
+
+#include "link/result.hpp"
+#include "link/wire.hpp"
+
+namespace fbsgw::link {
+
+struct Fault {
+    enum class Kind : std::uint8_t {
+        none,
+        offline,
+        silence,
+        jammed,
+        line_error, // code: a LineError
+        garbled,
+        wrong_reply,
+        exception, // code: the Modbus exception
+        error,     // code: the FATEK error digit
+        unframed,  // the rest are of MD1, MD2 and MD3
+        too_long,
+        no_reply_given,
+        not_master,
+    };
+
+    Kind kind = Kind::none;
+    std::uint8_t code = 0;
+
+    explicit operator bool() const { return kind != Kind::none; }
+
+    // An exception or an error digit is still an answer.
+    [[nodiscard]] bool is_answer() const {
+        return kind == Kind::none || kind == Kind::exception || kind == Kind::error;
+    }
+
+    [[nodiscard]] Result result() const;
+};
+
+std::string describe(Fault fault);
+
+// Why a wait on this wire ended without a good reply. `saw_wrong_reply`: a sound frame came that did not fit.
+Fault fault_at_timeout(const Wire& wire, bool saw_wrong_reply);
+
+// Decides when a run of failures is worth a line in the log, and when its end is.
+class Trouble {
+public:
+    [[nodiscard]] unsigned failures() const { return failures_; }
+
+    // Each is true if the log should hear of it.
+    bool fail(Time now);
+    bool succeed();
+
+private:
+    unsigned failures_ = 0;
+    bool reported_ = false;
+    Time next_report_{};
+};
+
+} // namespace fbsgw::link
