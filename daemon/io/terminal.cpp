@@ -66,6 +66,14 @@ bool is_raw(int terminal) {
            (settings.c_iflag & (IXON | ICRNL | ISTRIP | PARMRK)) == 0;
 }
 
+// HUPCL is turned over too, so that landing in the middle of a client's request does not undo its change.
+void prime_for_parity(int pty) {
+    if (termios2 settings{}; ioctl(pty, TCGETS2, &settings) == 0 && (settings.c_cflag & CLOCAL) != 0) {
+        settings.c_cflag ^= CLOCAL | HUPCL;
+        ioctl(pty, TCSETS2, &settings);
+    }
+}
+
 Line line_in_use(int terminal) {
     const auto settings = settings_of(terminal);
     const auto has = [&](tcflag_t flag) { return (settings.c_cflag & flag) != 0; };

@@ -20,6 +20,10 @@ enum class Marks : std::uint8_t { off, on };
 void make_raw(int terminal, Marks marks);
 bool is_raw(int terminal);
 
+// A pty cannot do parity or 7 data bits, and the C library fails a request for them unless something else changes with
+// it. This clears CLOCAL, which serial clients set and a pty ignores, so that something does.
+void prime_for_parity(int pty);
+
 // A driver that cannot do what it was asked for may silently do something else.
 Line line_in_use(int terminal);
 

@@ -32,6 +32,7 @@ void VirtualLine::hold_far_end() {
     if (!is_raw(far_end_.get())) {
         make_raw(far_end_.get(), Marks::off);
     }
+    prime_for_parity(descriptor());
 }
 
 bool VirtualLine::has_client() {
@@ -49,6 +50,10 @@ bool VirtualLine::has_client() {
 
 void VirtualLine::deliver(Bytes bytes, const Sink& sink) {
     far_end_ = {};
+    // The next client may open the line before we have seen this one leave.
+    if (!is_plain_) {
+        prime_for_parity(descriptor());
+    }
     Device::deliver(bytes, sink);
 }
 

@@ -4,6 +4,7 @@ import select
 import termios
 
 import pytest
+import serial
 
 from plant import BIN, PATIENCE, fatek, wait_for
 
@@ -85,6 +86,14 @@ def test_a_virtual_line_keeps_nothing_of_one_client_for_the_next(plant):
     gateway.status()
     wait_for(lambda: len(os.listdir(gateway.proc("fd"))) <= descriptors and gateway.is_asleep())
     plant.open("line").ask(LOOP_BACK, LOOP_BACK)
+
+
+def test_one_client_after_another_can_ask_a_virtual_line_for_7e1(plant):
+    plant.daemon('ports: {1: {device: "pty:line"}}')
+    for _ in range(20):
+        with serial.Serial(str(plant.folder / "line"), 9600, 7, "E", timeout=PATIENCE) as client:
+            client.write(fatek("014E"))
+            assert client.read_until(b"\x03") == fatek("014E")
 
 
 def test_a_daemon_clears_up_after_itself_and_after_a_crash(plant):
