@@ -82,6 +82,9 @@ std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::pa
     if (!root) {
         return nullptr;
     }
+    if (root->kind == Node::Kind::empty) {
+        findings.note({}, "the file sets nothing, so there are no ports and no listeners");
+    }
     auto config = std::make_unique<Config>();
     Reading reading{*config, findings, directory, {}, {}};
     const Fields fields{*root, findings, "the file", file_keys};

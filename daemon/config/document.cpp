@@ -113,17 +113,23 @@ private:
     std::size_t values_ = 0;
 };
 
-// YAML forbids these, but yaml-cpp either takes them or complains of something else.
-bool check_indentation(const std::string& text, Findings& findings) {
+// What editors and web pages slip into a file. yaml-cpp either takes these or complains of something else.
+bool check_lines(const std::string& text, Findings& findings) {
+    constexpr std::string_view no_break_space = "\xC2\xA0";
     const auto before = findings.errors();
     std::istringstream lines{text};
     int number = 0;
-    for (std::string line; std::getline(lines, line);) {
+    for (std::string whole; std::getline(lines, whole);) {
         ++number;
+        const auto line = std::string_view{whole}.substr(0, whole.find('#'));
         const auto indent = line.find_first_not_of(" \t");
-        const auto tab = line.find('\t');
-        if (indent != std::string::npos && line[indent] != '#' && tab < indent) {
-            findings.error({number, static_cast<int>(tab) + 1}, "this line is indented with a tab; YAML needs spaces");
+        const auto at = [&](std::size_t offset) { return Position{number, static_cast<int>(offset) + 1}; };
+        if (const auto tab = line.find('\t'); indent != std::string_view::npos && tab < indent) {
+            findings.error(at(tab), "this line is indented with a tab; YAML needs spaces");
+        } else if (const auto space = line.find(no_break_space); space != std::string_view::npos) {
+            findings.error(at(space), "this is a non-breaking space, as web pages have; type a plain one");
+        } else if (line.starts_with("```")) {
+            findings.error(at(0), "this line was copied along with the example; remove it");
         }
     }
     return findings.errors() == before;
@@ -149,7 +155,7 @@ std::string in_plain_words(const std::string& message) {
 } // namespace
 
 std::optional<Node> parse_document(const std::string& text, Findings& findings) {
-    if (!check_indentation(text, findings)) {
+    if (!check_lines(text, findings)) {
         return std::nullopt;
     }
     try {

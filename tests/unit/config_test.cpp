@@ -93,6 +93,8 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
     const std::vector<std::pair<std::string, std::string>> cases{
         {"ports:\n\t1: {device: a}", "2:1: this line is indented with a tab"},
         {"ports: {1: {device: a}", "closing '}' is missing"},
+        {"station:\u00A01", "1:9: this is a non-breaking space"},
+        {"```yaml\nstation: 1", "1:1: this line was copied"},
         {"station:1", "a space after each ':'"},
         {"station:\nports:", "1:1: the value is missing"},
         {"station: [1]", "not a list"},
@@ -180,6 +182,7 @@ TEST_CASE("YAML: what works otherwise than written gets a note") {
         {instruction("type: clink-md2, wr: R0") + "memory: {R8: 0, R20: 1500}", "room up to R19 for 11 received bytes"},
         {instruction("type: clink-md2, wr: R0") + "- {port: 2, type: m-bus, sr: D0}", "wait for ever"},
         {instruction("type: clink-md1, wr: R0, text: a"), "this only sends"},
+        {"# nothing\n", "sets nothing"},
         {"memory: {R4055: 7}", "only with 55H"},
     };
     for (const auto& one : cases) {
@@ -188,7 +191,6 @@ TEST_CASE("YAML: what works otherwise than written gets a note") {
         CHECK(report.find(one.second) != std::string::npos);
         CHECK(Bench{one.first}.cpu().state().running);
     }
-    CHECK(findings_of("# nothing\n").empty());
 }
 
 TEST_CASE("contacts bind as not, then and, then or") {
