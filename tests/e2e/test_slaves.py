@@ -1,12 +1,15 @@
 """The slaves, against masters that others wrote, and against careless clients."""
+import re
+import select
 import socket
 import struct
+import threading
 
 import pytest
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer
 
-from plant import End, fatek, mbpoll, read_exactly, wait_for
+from plant import PATIENCE, End, fatek, mbpoll, wait_for
 
 SLAVE = """
     station: 7
@@ -89,17 +92,17 @@ def test_a_tcp_stream_is_not_read_as_messages(plant):
 def test_a_client_that_does_not_read_holds_up_nobody_and_loses_nothing(plant):
     gateway = plant.daemon(SLAVE)
     plant.connect(gateway.address()).send(read_request(1)[:3])
-    stalled = plant.keep(socket.socket())
-    stalled.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
-    stalled.connect(gateway.address())
-    stalled.setblocking(False)
-    flood, sent = read_request(1, 125) * 100_000, 0
-    with pytest.raises(BlockingIOError):
-        while sent < len(flood):
-            sent += stalled.send(flood[sent:])
+    stalled, requests = plant.connect(gateway.address()), 80_000  # 20 MB of replies, more than the kernel will hold
+    flood = threading.Thread(target=stalled.sendall, args=[read_request(1, 125) * requests], daemon=True)
+    flood.start()
+    select.select([stalled], [], [], PATIENCE)
+    wait_for(gateway.is_asleep)
     End(plant.connect(gateway.address()).fileno()).ask(read_request(2), read_reply(2))
-    for _ in range(sent // 12):
-        assert read_exactly(stalled.fileno(), 259)[:11] == bytes.fromhex("0001 0000 00FD 07 03 FA 002A")
+    assert int(re.search(r"RssAnon:\s*(\d+) kB", gateway.proc("status").read_text())[1]) < 4000
+    reply = bytes.fromhex("0001 0000 00FD 07 03 FA 002A") + bytes(248)
+    for _ in range(requests // 100):
+        End(stalled.fileno()).expect(reply * 100)
+    flood.join()
 
 
 def test_another_protocol_on_the_modbus_port_is_turned_away(plant):
