@@ -159,6 +159,9 @@ class Daemon:
     def proc(self, name):
         return pathlib.Path(f"/proc/{self.process.pid}/{name}")
 
+    def resident_kb(self):
+        return int(re.search(r"VmRSS:\s*(\d+)", self.proc("status").read_text())[1])
+
     def is_asleep(self):
         return self.proc("stat").read_text().split()[2] == "S"
 

@@ -1,5 +1,4 @@
 """The slaves, against masters that others wrote, and against careless clients."""
-import re
 import select
 import socket
 import struct
@@ -92,13 +91,14 @@ def test_a_tcp_stream_is_not_read_as_messages(plant):
 def test_a_client_that_does_not_read_holds_up_nobody_and_loses_nothing(plant):
     gateway = plant.daemon(SLAVE)
     plant.connect(gateway.address()).send(read_request(1)[:3])
+    before = gateway.resident_kb()
     stalled, requests = plant.connect(gateway.address()), 80_000  # 20 MB of replies, more than the kernel will hold
     flood = threading.Thread(target=stalled.sendall, args=[read_request(1, 125) * requests], daemon=True)
     flood.start()
     select.select([stalled], [], [], PATIENCE)
     wait_for(gateway.is_asleep)
     End(plant.connect(gateway.address()).fileno()).ask(read_request(2), read_reply(2))
-    assert int(re.search(r"RssAnon:\s*(\d+) kB", gateway.proc("status").read_text())[1]) < 4000
+    assert gateway.resident_kb() - before < 4000
     reply = bytes.fromhex("0001 0000 00FD 07 03 FA 002A") + bytes(248)
     for _ in range(requests // 100):
         End(stalled.fileno()).expect(reply * 100)
