@@ -14,14 +14,13 @@ constexpr Duration first_pause = 50ms;
 constexpr Duration longest_pause = 1s;
 
 // So that a loose plug cannot flood the log.
-constexpr unsigned most_failures_logged = 5;
-constexpr Duration log_window = 1min;
+constexpr unsigned failures_logged_per_minute = 5;
 
 } // namespace
 
 Time Health::fail(std::string problem, Time now) {
     problem_ = std::move(problem);
-    if (problem_ != logged_problem_ && may_log(now)) {
+    if (problem_ != logged_problem_ && logged_.add(now) <= failures_logged_per_minute) {
         logged_problem_ = problem_;
         log(Severity::error, fmt::format("{}: {}; will keep trying", subject_, problem_));
     }
@@ -41,14 +40,6 @@ void Health::recover(std::string_view how, Time now) {
 
 void Health::warn(std::string_view text) const {
     log(Severity::warning, fmt::format("{}: {}", subject_, text));
-}
-
-bool Health::may_log(Time now) {
-    if (now >= log_window_ends_) {
-        log_window_ends_ = now + log_window;
-        logged_ = 0;
-    }
-    return ++logged_ <= most_failures_logged;
 }
 
 } // namespace fbsgw

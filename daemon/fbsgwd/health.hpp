@@ -1,7 +1,7 @@
 // Whether a device or a socket works, when to try it again, and what the log says about that.
 #pragma once
 
-#include "base/time.hpp"
+#include "base/minute_count.hpp"
 
 #include <string>
 
@@ -22,15 +22,12 @@ public:
     void warn(std::string_view text) const;
 
 private:
-    [[nodiscard]] bool may_log(Time now);
-
     std::string subject_;
     std::string problem_;
     std::string logged_problem_;
     Duration pause_{};
     Time worked_since_ = never;
-    Time log_window_ends_{};
-    unsigned logged_ = 0;
+    MinuteCount logged_;
 };
 
 } // namespace fbsgw

@@ -29,12 +29,16 @@ function put_bytes(area, first, text)
 end
 
 function copy(from, first, to, target, count)
-    local values = {}
-    for i = 1, count do
-        values[i] = from[first + (i - 1) * stride_of(from, first)]
+    if count < 1 then
+        return
     end
+    local values, step = {}, stride_of(from, first)
     for i = 1, count do
-        to[target + (i - 1) * stride_of(to, target)] = values[i]
+        values[i] = from[first + (i - 1) * step]
+    end
+    step = stride_of(to, target)
+    for i = 1, count do
+        to[target + (i - 1) * step] = values[i]
     end
 end
 

@@ -43,18 +43,14 @@ std::optional<std::string> Program::run(int (*function)(lua_State*), Duration bu
 }
 
 void Program::log(std::string_view text) {
-    if (now_ >= log_window_ends_) {
-        log_window_ends_ = now_ + 1min;
-        logged_ = 0;
-    }
-    if (logged_ < log_lines_per_minute) {
+    const auto line = logged_.add(now_);
+    if (line <= log_lines_per_minute) {
         host_.report(Severity::info, fmt::format("program: {}", text));
-    } else if (logged_ == log_lines_per_minute) {
+    } else if (line == log_lines_per_minute + 1) {
         host_.report(
             Severity::warning,
             fmt::format("the program logs more than {} lines a minute; the rest are dropped", log_lines_per_minute));
     }
-    logged_ = std::min(logged_, log_lines_per_minute) + 1;
 }
 
 std::optional<Flaw> check(const Source& source, const RegisterFile& memory) {

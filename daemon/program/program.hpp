@@ -1,6 +1,7 @@
 // The user's Lua program, in the place that the ladder has on the PLC.
 #pragma once
 
+#include "base/minute_count.hpp"
 #include "cpu/logic.hpp"
 #include "link/host.hpp"
 #include "program/bindings.hpp"
@@ -31,8 +32,7 @@ private:
     std::unique_ptr<Sandbox> sandbox_;
     Time started_{};
     Time now_{};
-    Time log_window_ends_{};
-    unsigned logged_ = 0;
+    MinuteCount logged_;
 };
 
 struct Flaw {

@@ -43,15 +43,21 @@ int innermost_line(lua_State* lua) {
     return 0;
 }
 
+// The first place counts: pcall() may catch an overrun, and then meets it again further out.
+void blame_line(lua_State* lua) {
+    if (watch.line == 0) {
+        watch.line = innermost_line(lua);
+    }
+}
+
 void raise_overrun(lua_State* lua, lua_Debug* /*frame*/) {
-    // The first place counts: pcall() may catch this error, and then meets it again further out.
-    watch.line = watch.line != 0 ? watch.line : innermost_line(lua);
+    blame_line(lua);
     lua_pushnil(lua);
     lua_error(lua);
 }
 
 int note_line(lua_State* lua) {
-    watch.line = watch.line != 0 ? watch.line : innermost_line(lua);
+    blame_line(lua);
     return 1;
 }
 
@@ -102,7 +108,7 @@ Failure failure_from(std::string_view message, int line) {
 int call_watched(lua_State* lua) {
     if (sigsetjmp(watch.way_out, 0) != 0) {
         watch.lua = nullptr;
-        watch.line = watch.line != 0 ? watch.line : innermost_line(lua);
+        blame_line(lua);
         return LUA_ERRRUN;
     }
     watch.lua = lua;

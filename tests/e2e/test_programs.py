@@ -57,6 +57,13 @@ def test_edges_see_every_write_and_timers_keep_time(plant):
     gateway.await_values("M2", [1, 1])
 
 
+def test_a_program_logs_at_most_60_lines_a_minute(plant):
+    gateway = start(plant, "function scan() if M[1924] then for i = 1, 100 do log(i) end end end")
+    gateway.close()
+    assert gateway.log().count("info: program: ") == 60
+    assert gateway.log().count("the rest are dropped") == 1
+
+
 def test_a_program_has_no_way_out(plant):
     gateway = start(plant, """
         function scan()
