@@ -121,7 +121,6 @@ void Cpu::scan() {
     if (state_.running) {
         memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
         memory_.drive(special::scan_toggle, memory_.relay(special::scan_toggle) ? 0 : 1);
-        read_station();
         run_program();
         follow_run_state();
     }
@@ -162,6 +161,7 @@ void Cpu::run_program() {
     if (logic_ == nullptr) {
         return;
     }
+    read_station(); // so that the program finds R4055 showing it
     auto failure = is_first_scan_ ? logic_->start(memory_, now_) : std::nullopt;
     if (!failure) {
         failure = logic_->scan(now_);

@@ -17,6 +17,9 @@ void Port::show_ready() {
 }
 
 void Port::read_settings(std::uint8_t station, bool running) {
+    if (!channel_.options.fitted && instructions_.empty()) {
+        return; // nothing would use them
+    }
     auto& settings = channel_.settings;
     settings.station = station;
     is_high_speed_slave_ =
