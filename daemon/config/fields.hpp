@@ -33,7 +33,6 @@ public:
     Fields(const Node& node, Findings& findings, std::string_view what, std::span<const std::string_view> keys);
 
     [[nodiscard]] Findings& findings() const { return findings_; }
-    [[nodiscard]] Position position() const { return position_; }
     [[nodiscard]] bool has(std::string_view key) const { return find(key) != nullptr; }
     [[nodiscard]] const Node* find(std::string_view key) const;
 

@@ -91,11 +91,7 @@ void read_table(const Fields& fields, link::InstructionSetup& instruction, Readi
     instruction.sr = fields.get("sr", [&](std::string_view text) { return parse_operand(text, size, setup.edition); });
     if (instruction.sr && !words.empty()) {
         std::ranges::copy(words, setup.memory.words(instruction.sr->first, words.size()).begin());
-        reading.layout.claim({{instruction.sr->first, size},
-                              Use::table,
-                              fmt::format("the SR table of '{}'", instruction.name),
-                              fields.position("sr")},
-                             reading.findings);
+        claim_table(fields, instruction.name, {instruction.sr->first, size}, Use::table, reading);
     }
 }
 
@@ -144,6 +140,11 @@ Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
 }
 
 } // namespace
+
+void claim_table(const Fields& fields, std::string_view owner, Range words, Use use, Reading& reading) {
+    reading.layout.claim({words, use, fmt::format("the SR table of '{}'", owner), fields.position("sr")},
+                         reading.findings);
+}
 
 std::optional<Element> read_output(const Fields& fields, std::string_view key, std::string_view owner,
                                    Reading& reading) {

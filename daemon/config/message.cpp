@@ -45,8 +45,12 @@ std::vector<std::uint8_t> parse_text(std::string_view text) {
 
 } // namespace
 
+bool gives_message(const Fields& fields) {
+    return std::ranges::any_of(message_keys, [&](std::string_view key) { return fields.has(key); });
+}
+
 std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode) {
-    if (std::ranges::none_of(message_keys, [&](std::string_view key) { return fields.has(key); })) {
+    if (!gives_message(fields)) {
         return {};
     }
     auto& findings = fields.findings();

@@ -1,5 +1,6 @@
 // The checks of each instruction against the rest of the file.
 #include "config/sections.hpp"
+#include "link/high_speed_master.hpp"
 #include "link/message.hpp"
 
 namespace fbsgw::config {
@@ -9,8 +10,7 @@ using link::Mode;
 
 // A table that the file leaves to `sr` is as long as the start-up memory makes it.
 void claim_open_table(const Fields& fields, const link::InstructionSetup& instruction, Reading& reading) {
-    const auto is_given = [&](std::string_view key) { return fields.has(key); };
-    if (!instruction.sr || is_given("table") || std::ranges::any_of(message_keys, is_given)) {
+    if (!instruction.sr || fields.has("table") || gives_message(fields)) {
         return;
     }
     const auto words = reading.config.setup.memory.words(instruction.sr->first, instruction.sr->count);
@@ -21,11 +21,8 @@ void claim_open_table(const Fields& fields, const link::InstructionSetup& instru
     } else if (table.check() == link::Result::ok) {
         size = table.extent();
     }
-    reading.layout.claim({{instruction.sr->first, static_cast<unsigned>(size)},
-                          Layout::Use::open_table,
-                          fmt::format("the SR table of '{}'", instruction.name),
-                          fields.position("sr")},
-                         reading.findings);
+    claim_table(fields, instruction.name, {instruction.sr->first, static_cast<unsigned>(size)}, Layout::Use::open_table,
+                reading);
 }
 
 // A received message may be 511 registers long, and must stop short of anything else that the file puts there.
@@ -50,9 +47,9 @@ void limit_message_room(const Fields& fields, link::InstructionSetup& instructio
     }
 }
 
-bool may_lead_high_speed_link(const RegisterFile& memory) {
+std::uint8_t station_at_start(const RegisterFile& memory) {
     const auto word = memory.word(special::station);
-    return high_byte(word) != special::key_55 || low_byte(word) == 1 || memory.word(special::high_speed_master) == word;
+    return high_byte(word) == special::key_55 ? low_byte(word) : 1;
 }
 
 void add_notes(const Fields& fields, const link::InstructionSetup& instruction, const Config& config) {
@@ -63,7 +60,7 @@ void add_notes(const Fields& fields, const link::InstructionSetup& instruction, 
     if (mode == Mode::md3) {
         findings.note(position, "{}", high_speed_warning);
     }
-    if (mode == Mode::md3 && !config.program && !may_lead_high_speed_link(setup.memory)) {
+    if (mode == Mode::md3 && !config.program && !link::may_lead_link(setup.memory, station_at_start(setup.memory))) {
         findings.note(position, "{}", describe(link::Fault{link::Fault::Kind::not_master}));
     }
     if (mode == Mode::md2 && !fields.has("wr")) {

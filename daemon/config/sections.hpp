@@ -43,6 +43,10 @@ void review_instructions(Reading& reading);
 std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, Reading& reading);
 std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode);
 
+bool gives_message(const Fields& fields);
+
+void claim_table(const Fields& fields, std::string_view owner, Range words, Layout::Use use, Reading& reading);
+
 // A relay that the instruction named `owner` drives.
 std::optional<Element> read_output(const Fields& fields, std::string_view key, std::string_view owner,
                                    Reading& reading);

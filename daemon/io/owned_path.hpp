@@ -15,8 +15,6 @@ public:
     OwnedPath(OwnedPath&&) = default;
     ~OwnedPath();
 
-    [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-
 private:
     std::filesystem::path path_;
     std::filesystem::path lock_path_;

@@ -45,8 +45,9 @@ public:
     // The transaction in hand.
     [[nodiscard]] virtual Report report() const { return {}; }
 
-    // Gives up the transaction in hand, if there is one, and goes back to the first row.
-    virtual void abort(Time now) = 0;
+    // Gives up the transaction in hand, if there is one, and goes back to the first row. An engine whose start() always
+    // begins afresh has nothing to do here.
+    virtual void abort(Time /*now*/) {}
 };
 
 } // namespace fbsgw::link

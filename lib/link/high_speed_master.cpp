@@ -18,31 +18,32 @@ std::uint8_t abnormal_code(Fault fault) {
 
 } // namespace
 
+bool may_lead_link(const RegisterFile& memory, std::uint8_t station) {
+    return station == 1 || memory.word(special::high_speed_master) == make_word(special::key_55, station);
+}
+
 std::optional<Outcome> HighSpeedMaster::start() {
-    const auto station = channel_.settings.station;
-    if (station != 1 && channel_.memory.word(special::high_speed_master) != make_word(special::key_55, station)) {
+    if (!may_lead_link(channel_.memory, channel_.settings.station)) {
         return Outcome{Report{}.with({Fault::Kind::not_master}), Outcome::Scope::unusable};
     }
     // The whole table is checked before the link starts. It may change later, so each row is checked again in turn.
-    for (unsigned index = 0; index == 0 || index < table_.size(); ++index) {
-        if (const auto refusal = load_row(index)) {
+    cursor_.rewind();
+    while (!cursor_.is_at_last_row()) {
+        if (const auto refusal = load_next_row()) {
             return refusal;
         }
     }
+    cursor_.rewind();
     phase_ = Phase::choosing;
-    next_row_ = 0;
-    cycle_is_over_ = false;
     report_ = {};
     return std::nullopt;
 }
 
-std::optional<Outcome> HighSpeedMaster::load_row(unsigned index) {
+std::optional<Outcome> HighSpeedMaster::load_next_row() {
     if (const auto result = table_.check(); result != Result::ok) {
         return Outcome{{result}, Outcome::Scope::unusable};
     }
-    index = index < table_.size() ? index : 0;
-    next_row_ = index + 1;
-    is_last_row_ = next_row_ == table_.size();
+    const auto index = cursor_.advance(table_);
     const auto row = table_.row(index);
     report_ = {check_row(Mode::md3, channel_.edition, row), low_byte(index), row.station,
                static_cast<std::uint8_t>(row.command)};
@@ -57,10 +58,10 @@ std::optional<Outcome> HighSpeedMaster::load_row(unsigned index) {
 
 std::optional<Outcome> HighSpeedMaster::poll(Now& now) {
     if (phase_ == Phase::choosing) {
-        if (cycle_is_over_ && channel_.memory.relay(special::high_speed_once)) {
+        if (cursor_.is_at_last_row() && channel_.memory.relay(special::high_speed_once)) {
             return Outcome{report_, Outcome::Scope::table};
         }
-        if (const auto refusal = load_row(next_row_)) {
+        if (const auto refusal = load_next_row()) {
             return refusal;
         }
         saw_wrong_reply_ = false;
@@ -76,8 +77,7 @@ Outcome HighSpeedMaster::end_row(Fault fault, Time now) {
         log_fault(fault);
     }
     phase_ = Phase::choosing;
-    cycle_is_over_ = is_last_row_;
-    return {report_.with(fault), Outcome::Scope::packet, is_last_row_};
+    return {report_.with(fault), Outcome::Scope::packet, cursor_.is_at_last_row()};
 }
 
 std::optional<Fault> HighSpeedMaster::exchange(Now& now) {
@@ -145,13 +145,6 @@ void HighSpeedMaster::log_fault(Fault fault) {
         errors = make_word(abnormal_code(fault), std::min(low_byte(errors) + 1U, 255U));
         channel_.memory.word(special::high_speed_failed_station) = header_.station;
     }
-}
-
-void HighSpeedMaster::abort(Time /*now*/) {
-    if (phase_ == Phase::sending) {
-        channel_.pacer.cancel();
-    }
-    phase_ = Phase::choosing;
 }
 
 } // namespace fbsgw::link

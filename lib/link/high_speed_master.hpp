@@ -7,6 +7,9 @@
 
 namespace fbsgw::link {
 
+// Station 1, or the one that R4054 names.
+bool may_lead_link(const RegisterFile& memory, std::uint8_t station);
+
 class HighSpeedMaster final : public Engine {
 public:
     HighSpeedMaster(Channel& channel, ConstWords table) : channel_{channel}, table_{Mode::md3, table} {}
@@ -14,12 +17,11 @@ public:
     std::optional<Outcome> start() override;
     std::optional<Outcome> poll(Now& now) override;
     [[nodiscard]] Report report() const override { return report_; }
-    void abort(Time now) override;
 
 private:
     enum class Phase : std::uint8_t { choosing, sending, waiting };
 
-    std::optional<Outcome> load_row(unsigned index);
+    std::optional<Outcome> load_next_row();
     std::optional<Fault> exchange(Now& now);
     std::optional<Fault> await_data(Now& now);
     bool accept(const Received& received);
@@ -30,9 +32,7 @@ private:
     Channel& channel_;
     Table table_;
     Phase phase_ = Phase::choosing;
-    unsigned next_row_ = 0;
-    bool is_last_row_ = false;
-    bool cycle_is_over_ = false;
+    RowCursor cursor_;
     Report report_;
     packet::Header header_;
     Buffer frame_;

@@ -97,6 +97,9 @@ Time Instruction::next_start() const {
 }
 
 void Instruction::abort(Time now) {
+    if (state_ == State::active) {
+        channel_.pacer.cancel();
+    }
     engine_->abort(now);
     refusal_.reset();
     state_ = State::idle;

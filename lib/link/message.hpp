@@ -57,6 +57,7 @@ public:
     MessageReader(Channel& channel, Words store) : channel_{channel}, store_{store} {}
 
     void begin(Codes codes);
+    [[nodiscard]] bool has_end_code() const { return codes_.end != 0; }
 
     // The next message, once it is complete. `stored` tells whether it is now at WR+8.
     struct Taken {

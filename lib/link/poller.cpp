@@ -16,13 +16,11 @@ Poller::Poller(Channel& channel, Protocol protocol, ConstWords table)
 
 std::optional<Outcome> Poller::start() {
     if (const auto result = table_.check(); result != Result::ok) {
-        next_row_ = 0;
+        cursor_.rewind();
         report_ = {result};
         return Outcome{report_, Outcome::Scope::unusable};
     }
-    const auto index = next_row_ < table_.size() ? next_row_ : 0;
-    next_row_ = index + 1;
-    is_last_row_ = next_row_ == table_.size();
+    const auto index = cursor_.advance(table_);
     row_ = table_.row(index);
     report_ = {check_row(mode_, channel_.edition, row_), low_byte(index), row_.station};
     if (report_.result != Result::ok) {
@@ -152,7 +150,7 @@ void Poller::store_values() {
 
 Outcome Poller::end_row() {
     phase_ = Phase::idle;
-    return {report_, is_last_row_ ? Outcome::Scope::table : Outcome::Scope::row};
+    return {report_, cursor_.is_at_last_row() ? Outcome::Scope::table : Outcome::Scope::row};
 }
 
 void Poller::abort(Time now) {
@@ -160,11 +158,9 @@ void Poller::abort(Time now) {
         channel_.pacer.pause_after_abort(row_.station == broadcast_station ? Duration{} : channel_.settings.timeout,
                                          now);
         channel_.pacer.pause(channel_.settings.tx_delay, now);
-    } else if (phase_ == Phase::sending) {
-        channel_.pacer.cancel();
     }
     phase_ = Phase::idle;
-    next_row_ = 0;
+    cursor_.rewind();
 }
 
 } // namespace fbsgw::link

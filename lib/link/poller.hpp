@@ -32,8 +32,7 @@ private:
     Table table_;
 
     Phase phase_ = Phase::idle;
-    unsigned next_row_ = 0;
-    bool is_last_row_ = false;
+    RowCursor cursor_;
     Report report_;
 
     Row row_;

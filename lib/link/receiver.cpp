@@ -9,7 +9,6 @@ std::optional<Outcome> Receiver::start() {
     }
     // The manual: new codes count only after PAU or ABT and a new EN.
     reader_.begin(table_.codes());
-    has_end_code_ = table_.codes().end != 0;
     channel_.wire.discard_input();
     phase_ = Phase::listening;
     return std::nullopt;
@@ -42,7 +41,7 @@ std::optional<Fault> Receiver::listen(Now& now) {
         phase_ = Phase::awaiting_reply;
         return std::nullopt;
     }
-    if (has_end_code_ && wire.is_silent_for(std::max(channel_.settings.timeout, wire.patience()), now)) {
+    if (reader_.has_end_code() && wire.is_silent_for(std::max(channel_.settings.timeout, wire.patience()), now)) {
         return drop_unfinished();
     }
     return std::nullopt;
@@ -65,7 +64,7 @@ std::optional<Fault> Receiver::reply(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::awaiting_reply) {
         // Messages that only silence keeps apart cannot be queued: they would run together.
-        if (!has_end_code_ && wire.is_silent_for(channel_.settings.message_gap, now)) {
+        if (!reader_.has_end_code() && wire.is_silent_for(channel_.settings.message_gap, now)) {
             wire.discard_input();
         }
         if (table_.length() == 0) {

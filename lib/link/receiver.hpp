@@ -13,7 +13,6 @@ public:
 
     std::optional<Outcome> start() override;
     std::optional<Outcome> poll(Now& now) override;
-    void abort(Time /*now*/) override {}
 
 private:
     enum class Phase : std::uint8_t { listening, awaiting_reply, replying };
@@ -27,7 +26,6 @@ private:
     MessageReader reader_;
     Phase phase_ = Phase::listening;
     MessageMode mode_;
-    bool has_end_code_ = false;
     Fault received_;
     Time received_at_{};
 };

@@ -62,9 +62,7 @@ std::optional<Fault> Sender::await_reply(Now& now) {
 }
 
 void Sender::abort(Time now) {
-    if (phase_ == Phase::sending) {
-        channel_.pacer.cancel();
-    } else if (phase_ == Phase::sent && mode_.has(MessageMode::both_ways)) {
+    if (phase_ == Phase::sent && mode_.has(MessageMode::both_ways)) {
         channel_.pacer.pause_after_abort(channel_.settings.timeout, now);
     }
     phase_ = Phase::idle;
