@@ -89,12 +89,11 @@ TEST_CASE("M-BUS: each kind of row uses its Modbus function") {
 }
 
 TEST_CASE("MD0: each kind of row uses its FATEK command") {
-    const auto published = [](std::string_view characters) { return hex("02") + text(characters) + hex("03"); };
     check_exchanges("clink-md0", {
-                                     {"station: 1, read: X50, into: T0, count: 6", published("014406X00504E"),
-                                      published("014400101101E"), 0x0144, "WT0", 0x1A},
-                                     {"station: 1, read: R12, into: WM32, count: 3", published("014603R0001275"),
-                                      published("0146010A57FC4000189"), 0x0146, "DWM32", 0x7FC410A5},
+                                     {"station: 1, read: X50, into: T0, count: 6", marked("014406X00504E"),
+                                      marked("014400101101E"), 0x0144, "WT0", 0x1A},
+                                     {"station: 1, read: R12, into: WM32, count: 3", marked("014603R0001275"),
+                                      marked("0146010A57FC4000189"), 0x0146, "DWM32", 0x7FC410A5},
                                      {"station: 254, write: C3, from: M16, count: 4", fatek_frame("FE4504C00031011"),
                                       fatek_frame("FE450"), 0xFE45, "M16", 1},
                                      {"station: 2, write: WY8, from: D100, count: 2",

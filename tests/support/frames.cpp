@@ -60,6 +60,10 @@ Frame fatek_frame(std::string_view characters) {
     return body + text(fmt::format("{:02X}\x03", sum_of(body)));
 }
 
+Frame marked(std::string_view characters) {
+    return hex("02") + text(characters) + hex("03");
+}
+
 std::string repeated(std::string_view piece, std::size_t times) {
     std::string all;
     for (std::size_t i = 0; i < times; ++i) {

@@ -36,6 +36,9 @@ Frame rtu(std::string_view digits);
 Frame ascii(std::string_view digits);
 Frame fatek_frame(std::string_view characters);
 
+// Adds only STX and ETX, for a published frame that has its own sum.
+Frame marked(std::string_view characters);
+
 std::string repeated(std::string_view piece, std::size_t times);
 
 } // namespace fbsgw::test

@@ -3,10 +3,6 @@
 namespace fbsgw::test {
 namespace {
 
-Frame marked(std::string_view characters) {
-    return hex("02") + text(characters) + hex("03");
-}
-
 // The reply's error digit and data.
 std::string reply_data(Bench& bench, const std::string& request) {
     const auto reply = bench.ask(1, fatek_frame("01" + request));
