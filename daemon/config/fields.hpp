@@ -27,6 +27,11 @@ std::span<const Node> list_items(const Node& node, Findings& findings, std::stri
 void for_each_entry(const Node& node, Findings& findings, std::string_view what,
                     const std::function<void(const Node& key, const Node& value)>& visit);
 
+// A list, or one value that stands for a list of one.
+inline std::span<const Node> values_of(const Node& node) {
+    return node.kind == Node::Kind::list ? std::span{node.items} : std::span{&node, 1};
+}
+
 // A map with a fixed set of keys.
 class Fields {
 public:

@@ -14,11 +14,6 @@ Range parse_read_only(std::string_view text) {
     return range;
 }
 
-// A list, or one value that stands for a list of one.
-std::span<const Node> values_of(const Node& node) {
-    return node.kind == Node::Kind::list ? std::span{node.items} : std::span{&node, 1};
-}
-
 } // namespace
 
 void read_read_only(const Node& node, Reading& reading) {

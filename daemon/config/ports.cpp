@@ -6,9 +6,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array<std::string_view, 11> port_keys{
+constexpr std::array<std::string_view, 12> port_keys{
     "device",    "line", "protocol", "timeout",  "tx_delay",        "reply_delay",
-    "frame_gap", "echo", "rs485",    "checksum", "high_speed_line",
+    "frame_gap", "echo", "rs485",    "checksum", "high_speed_line", "modem",
 };
 
 // The slave protocols, and then M1958.
@@ -133,6 +133,11 @@ void read_port(const Node& node, PortNumber number, Reading& reading) {
     read_device(fields, number, reading);
     read_protocol(fields, number, setup.memory);
     read_times(fields, number, setup);
+    if (number != special::modem_port) {
+        fields.forbid("modem", "only port 1 can have a modem");
+    } else if (const auto* const modem = fields.find("modem")) {
+        read_modem(*modem, reading);
+    }
     if (setup.memory.relay(special::high_speed_slave) && number == special::high_speed_port) {
         reading.findings.note(fields.position("protocol"), "{}", high_speed_warning);
     }

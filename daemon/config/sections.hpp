@@ -31,6 +31,7 @@ constexpr unsigned least_work_size(link::Mode mode) {
 }
 
 void read_ports(const Node& node, Reading& reading);
+void read_modem(const Node& node, Reading& reading);
 void read_listeners(const Node& node, Reading& reading);
 void read_instructions(const Node& node, Reading& reading);
 void read_read_only(const Node& node, Reading& reading);

@@ -4,6 +4,8 @@
 #include "fbsctl/client.hpp"
 #include "fbsctl/status_text.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include <ctime>
@@ -134,6 +136,29 @@ void run(const Invocation& invocation) {
 
 void stop(const Invocation& invocation) {
     change_state(invocation, "stop");
+}
+
+void dial(const Invocation& invocation) {
+    constexpr Duration look_period = 100ms;
+    Json request{{"command", "dial"}};
+    if (!invocation.words.empty()) {
+        request["number"] = fmt::format("{}", fmt::join(invocation.words, " "));
+    }
+    Client client{invocation.socket};
+    auto modem = client.ask(request);
+    while (invocation.waits && modem.is_object() && !modem.at("try").is_null()) {
+        std::this_thread::sleep_for(look_period);
+        modem = client.ask({{"command", "status"}}).at("modem");
+    }
+    fmt::print("{}", invocation.json ? modem.dump() + '\n' : modem_line(modem));
+    if (invocation.waits && (!modem.is_object() || modem.at("state") != "connected" || modem.at("incoming") == true)) {
+        throw io::Problem{"the call was not connected"};
+    }
+}
+
+void hang_up(const Invocation& invocation) {
+    const auto modem = Client{invocation.socket}.ask({{"command", "hangup"}});
+    fmt::print("{}", invocation.json ? modem.dump() + '\n' : modem_line(modem));
 }
 
 } // namespace fbsgw::ctl

@@ -11,8 +11,9 @@ struct Invocation {
     std::string socket = control::default_socket;
     bool json = false;
     View view;
-    std::vector<std::string> words; // elements and counts, or an element and its values
+    std::vector<std::string> words; // what follows the command
     std::string interval = "100ms";
+    bool waits = false;
 };
 
 // These print their result, and throw BadInput or io::Problem.
@@ -22,5 +23,7 @@ void set(const Invocation& invocation);
 void watch(const Invocation& invocation);
 void run(const Invocation& invocation);
 void stop(const Invocation& invocation);
+void dial(const Invocation& invocation);
+void hang_up(const Invocation& invocation);
 
 } // namespace fbsgw::ctl

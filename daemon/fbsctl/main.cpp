@@ -50,6 +50,10 @@ int carry_out(int argc, char** argv) {
         ->capture_default_str();
     command("run", "Put the CPU in RUN", run);
     command("stop", "Put the CPU in STOP; the slaves go on answering", stop);
+    auto* const dialling = command("dial", "Have the modem dial the stored number, or NUMBER this once", dial);
+    dialling->add_option("NUMBER", invocation.words, "Digits, # and *, with a comma for each pause");
+    dialling->add_flag("--wait", invocation.waits, "Wait for the outcome, and fail unless the call is connected");
+    command("hangup", "End the modem's call, or its dialling", hang_up);
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& outcome) {

@@ -83,6 +83,26 @@ std::string listener_line(const Json& listener) {
 
 } // namespace
 
+std::string modem_line(const Json& modem) {
+    if (modem.is_null()) {
+        return "";
+    }
+    auto line = "modem  " + (text(modem, "state") == "absent" ? "ABSENT" : text(modem, "state"));
+    if (modem.at("incoming") == true) {
+        line += "  an incoming call";
+    }
+    if (!modem.at("number").is_null()) {
+        line += "  number " + text(modem, "number");
+    }
+    if (!modem.at("try").is_null()) {
+        line += ", try " + text(modem, "try");
+    }
+    if (!modem.at("last_result").is_null()) {
+        line += fmt::format("  last result: {} ({})", text(modem, "last_result"), ago(modem.at("last_result_age_s")));
+    }
+    return line + '\n';
+}
+
 std::string status_text(const Json& status) {
     auto lines = fmt::format("station {}  {}{}  fbsgwd {}, up {}\n", text(status, "station"),
                              text(status, "state") == "run" ? "RUN" : "STOP",
@@ -95,6 +115,9 @@ std::string status_text(const Json& status) {
     }
     for (const auto& port : status.at("ports")) {
         lines += port_lines(port);
+        if (const auto modem = status.value("modem", Json{}); port.at("port") == 1 && !modem.is_null()) {
+            lines += "  " + modem_line(modem);
+        }
     }
     const auto paragraph = [&](const Json& items, std::string (*lay_out)(const Json&)) {
         lines += items.empty() ? "" : "\n";

@@ -8,5 +8,6 @@
 namespace fbsgw::ctl {
 
 std::string status_text(const control::Json& status);
+std::string modem_line(const control::Json& modem);
 
 } // namespace fbsgw::ctl

@@ -34,14 +34,18 @@ Json values_of(Range range, const Cpu& cpu) {
     return {{"element", to_string(range.first)}, {"values", values}};
 }
 
-Json get(const Json& request, const Cpu& cpu) {
+Json status(const Json& /*request*/, Gateway& gateway) {
+    return status_of(gateway);
+}
+
+Json get(const Json& request, Gateway& gateway) {
     const auto count = request.contains("count") ? parse_integer(as_typed(request["count"]), 1, UINT16_MAX) : 1;
     const Range range{parse_element(as_typed(field(request, "element"))), static_cast<unsigned>(count)};
     require_exists(range);
-    return values_of(range, cpu);
+    return values_of(range, gateway.cpu());
 }
 
-Json set(const Json& request, Cpu& cpu) {
+Json set(const Json& request, Gateway& gateway) {
     const auto first = parse_element(as_typed(field(request, "element")));
     std::vector<std::uint32_t> values;
     for (const auto& value : field(request, "values")) {
@@ -50,19 +54,36 @@ Json set(const Json& request, Cpu& cpu) {
     if (values.empty()) {
         throw BadInput{"there is no value to set"};
     }
-    cpu.write(first, values);
-    return values_of({first, static_cast<unsigned>(values.size())}, cpu);
+    gateway.cpu().write(first, values);
+    return values_of({first, static_cast<unsigned>(values.size())}, gateway.cpu());
 }
 
-Json set_running(bool running, Cpu& cpu) {
-    cpu.set_running(running);
-    if (running && !cpu.state().running) {
+Json start(const Json& /*request*/, Gateway& gateway) {
+    auto& cpu = gateway.cpu();
+    cpu.set_running(true);
+    if (!cpu.state().running) {
         throw BadInput{"the program failed at once: {}", cpu.program_error()};
     }
-    return {{"state", running ? "run" : "stop"}};
+    return {{"state", "run"}};
 }
 
-Json carry_out(std::string_view line, const Gateway& gateway, Cpu& cpu) {
+Json stop(const Json& /*request*/, Gateway& gateway) {
+    gateway.cpu().set_running(false);
+    return {{"state", "stop"}};
+}
+
+Json dial(const Json& request, Gateway& gateway) {
+    const bool has_number = request.contains("number");
+    gateway.cpu().dial(has_number ? std::optional{modem::Number::parse(as_typed(request["number"]))} : std::nullopt);
+    return status_of(gateway)["modem"];
+}
+
+Json hang_up(const Json& /*request*/, Gateway& gateway) {
+    gateway.cpu().hang_up();
+    return status_of(gateway)["modem"];
+}
+
+Json carry_out(std::string_view line, Gateway& gateway) {
     const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
         if (depth > deepest_request) {
             throw BadInput{"the request is nested too deep"};
@@ -73,14 +94,9 @@ Json carry_out(std::string_view line, const Gateway& gateway, Cpu& cpu) {
     if (!request.is_object()) {
         throw BadInput{R"(a request is one line of JSON, such as {{"command": "status"}})"};
     }
-    enum Command : std::uint8_t { status_command, get_command, set_command, run_command, stop_command };
-    constexpr std::array<std::string_view, 5> names{"status", "get", "set", "run", "stop"};
-    switch (const auto command = parse_choice(as_typed(field(request, "command")), names)) {
-    case status_command: return status_of(gateway);
-    case get_command: return get(request, cpu);
-    case set_command: return set(request, cpu);
-    default: return set_running(command == run_command, cpu);
-    }
+    constexpr std::array<std::string_view, 7> names{"status", "get", "set", "run", "stop", "dial", "hangup"};
+    constexpr std::array actions{status, get, set, start, stop, dial, hang_up};
+    return actions[parse_choice(as_typed(field(request, "command")), names)](request, gateway);
 }
 
 void append_line(std::vector<std::uint8_t>& output, const Json& reply) {
@@ -100,9 +116,9 @@ io::Service command_service(Gateway& gateway) {
             append_line(output, {{"error", fmt::format("a request has at most {} bytes", control::longest_request)}});
             return std::nullopt;
         }
-        gateway.runner().handle([&](Cpu& cpu) {
+        gateway.runner().handle([&](Cpu& /*cpu*/) {
             try {
-                append_line(output, carry_out(as_text(input).substr(0, end), gateway, cpu));
+                append_line(output, carry_out(as_text(input).substr(0, end), gateway));
             } catch (const BadInput& mistake) {
                 append_line(output, {{"error", mistake.what()}});
             }

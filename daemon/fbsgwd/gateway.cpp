@@ -6,7 +6,8 @@
 namespace fbsgw {
 
 Gateway::Gateway(io::Loop& loop, const config::Config& config)
-    : program_{config.program ? std::make_unique<program::Program>(*config.program, static_cast<Host&>(*this))
+    : loop_{loop},
+      program_{config.program ? std::make_unique<program::Program>(*config.program, static_cast<Host&>(*this))
                               : nullptr},
       runner_{loop, config.setup, *this, program_.get()} {
     // Virtual lines first, as another port's device may be the far end of one.
@@ -23,6 +24,20 @@ Gateway::Gateway(io::Loop& loop, const config::Config& config)
     runner_.advance();
     // Last, so that whoever finds the control socket finds everything else in place.
     control_.emplace(loop, config.control_socket, command_service(*this));
+}
+
+void Gateway::shut_down() {
+    runner_.handle([](Cpu& cpu) { cpu.shut_down(); });
+    stop_if_finished();
+}
+
+void Gateway::stop_if_finished() {
+    constexpr Duration look_period = 10ms;
+    if (cpu().modem().has_finished()) {
+        loop_.stop();
+    } else {
+        parting_.wake_by(Time::clock::now() + look_period);
+    }
 }
 
 Time Gateway::transmit(PortNumber port, Bytes frame) {

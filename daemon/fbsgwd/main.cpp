@@ -38,7 +38,7 @@ void serve(std::unique_ptr<config::Config> config) {
             log(Severity::warning, "SIGHUP is ignored; restart the daemon to apply a new configuration");
         } else {
             log(Severity::info, "fbsgwd is stopping");
-            loop.stop();
+            gateway->shut_down();
         }
     });
 }

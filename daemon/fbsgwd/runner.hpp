@@ -23,6 +23,14 @@ public:
         handle([](Cpu& cpu) { cpu.advance(); });
     }
 
+    // This may be called from inside the CPU, which therefore gets its turn afterwards.
+    void set_online(PortNumber port, bool online) {
+        if (online != cpu_.port(port).channel().wire.is_open()) {
+            cpu_.set_online(port, online);
+            timer_.wake_by(Time::clock::now());
+        }
+    }
+
     // For what needs no time.
     [[nodiscard]] Cpu& cpu() { return cpu_; }
     [[nodiscard]] const Cpu& cpu() const { return cpu_; }

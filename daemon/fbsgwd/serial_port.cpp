@@ -42,14 +42,14 @@ void SerialPort::open() {
     };
     reader_.emplace(
         loop_, device_->descriptor(), [this](Bytes bytes) { receive(bytes); }, on_end);
-    runner_.cpu().set_online(number_, true);
+    runner_.set_online(number_, true);
     const auto remark = device_->remark();
     health_.recover(remark.empty() ? "open" : "open, but " + remark, Time::clock::now());
     watch_link();
 }
 
 void SerialPort::close() {
-    runner_.cpu().set_online(number_, false);
+    runner_.set_online(number_, false);
     reader_.reset();
     device_.reset();
 }
@@ -64,6 +64,12 @@ void SerialPort::configure(const Line& line) {
 void SerialPort::transmit(Bytes frame) {
     if (device_) {
         attempt([&] { device_->write(frame); });
+    }
+}
+
+void SerialPort::set_dtr(bool on) {
+    if (device_) {
+        device_->set_dtr(on);
     }
 }
 

@@ -14,6 +14,8 @@ public:
     // The CPU calls these.
     void configure(const Line& line);
     void transmit(Bytes frame);
+    void set_dtr(bool on);
+    [[nodiscard]] std::optional<bool> carrier() const { return device_ ? device_->carrier() : std::nullopt; }
 
     [[nodiscard]] const io::DeviceSpec& spec() const { return spec_; }
     [[nodiscard]] const std::string& problem() const { return health_.problem(); }

@@ -110,6 +110,24 @@ Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
     };
 }
 
+Json modem_status(const ModemPort& modem, Time now) {
+    if (!modem.is_in_use()) {
+        return {};
+    }
+    constexpr std::array<std::string_view, 8> states{"closed",  "setting-up", "absent",    "waiting",
+                                                     "ringing", "dialling",   "connected", "hanging-up"};
+    const auto& caller = modem.caller();
+    const auto& result = caller.last_result();
+    return {
+        {"state", states[static_cast<std::size_t>(modem.driver().state())]},
+        {"incoming", modem.driver().has_incoming_call()},
+        {"number", caller.number() != nullptr ? Json(caller.number()->text()) : Json()},
+        {"try", caller.current_try() != 0 ? Json(caller.current_try()) : Json()},
+        {"last_result", text_or_null(result.text)},
+        {"last_result_age_s", result.text.empty() ? Json() : age(result.time, now)},
+    };
+}
+
 Json listener_status(const Listener& listener) {
     return {
         {"protocol", listener.protocol()},
@@ -124,7 +142,7 @@ Json listener_status(const Listener& listener) {
 
 Json status_of(const Gateway& gateway) {
     const auto& cpu = gateway.cpu();
-    bool degraded = cpu.state().watchdog;
+    bool degraded = cpu.state().watchdog || cpu.modem().driver().state() == modem::State::absent;
     auto ports = Json::array();
     for (PortNumber number = 1; number <= port_count; ++number) {
         if (const auto* const device = gateway.port(number)) {
@@ -152,6 +170,7 @@ Json status_of(const Gateway& gateway) {
         {"watchdog", cpu.state().watchdog},
         {"program_error", text_or_null(cpu.program_error())},
         {"ports", ports},
+        {"modem", modem_status(cpu.modem(), cpu.now())},
         {"listeners", listeners},
         {"instructions", instructions},
     };

@@ -37,6 +37,10 @@ public:
     // Reading has ended with this errno, or with 0 at a hang-up. If this returns, reading goes on.
     virtual void handle_end(int error);
 
+    // The modem's control lines, which only a UART has.
+    virtual void set_dtr(bool /*on*/) {}
+    [[nodiscard]] virtual std::optional<bool> carrier() const { return std::nullopt; }
+
     // Something that the technician should know, though the device works.
     [[nodiscard]] virtual std::string remark() const { return {}; }
 };

@@ -102,6 +102,20 @@ void Uart::deliver(Bytes bytes, const Sink& sink) {
     }
 }
 
+// Where this fails, the modem does not answer the fall of DTR, and +++ follows.
+void Uart::set_dtr(bool on) {
+    const int line = TIOCM_DTR;
+    ioctl(descriptor_, on ? TIOCMBIS : TIOCMBIC, &line); // sp_set_dtr() would write all the settings again
+}
+
+std::optional<bool> Uart::carrier() const {
+    sp_signal signals{};
+    if (sp_get_signals(port_.get(), &signals) != SP_OK) {
+        return std::nullopt;
+    }
+    return (signals & SP_SIG_DCD) != 0;
+}
+
 Uart::ErrorCounts Uart::error_counts() const {
     serial_icounter_struct counts{};
     ioctl(descriptor_, TIOCGICOUNT, &counts);

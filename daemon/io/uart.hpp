@@ -17,6 +17,8 @@ public:
     [[nodiscard]] int descriptor() const override { return descriptor_; }
     void configure(const Line& line) override;
     void deliver(Bytes bytes, const Sink& sink) override;
+    void set_dtr(bool on) override;
+    [[nodiscard]] std::optional<bool> carrier() const override;
     [[nodiscard]] std::string remark() const override { return remark_; }
 
 private:

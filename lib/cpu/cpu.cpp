@@ -34,14 +34,21 @@ Duration shortest_tick(const std::vector<Rung>& rungs) {
 
 Cpu::Cpu(const Setup& setup, Host& host, Logic* logic)
     : host_{host}, logic_{logic}, memory_{setup.memory}, slaves_{{memory_, state_}, {memory_, setup.counter_words}},
-      rungs_{setup.rungs}, inputs_(rungs_.size()), contact_tick_{shortest_tick(rungs_)} {
-    for (PortNumber number = 1; number <= port_count; ++number) {
-        ports_.emplace_back(memory_, setup.edition, host, number, setup.ports[number - 1], slaves_);
-    }
+      ports_{make_ports(setup)}, modem_{ports_[special::modem_port - 1], host}, rungs_{setup.rungs},
+      inputs_(rungs_.size()), contact_tick_{shortest_tick(rungs_)} {
+    modem_.use(setup.modem);
     for (auto& rung : rungs_) {
         auto& port = ports_[rung.instruction.port - 1];
         port.attach(instructions_.emplace_back(std::move(rung.instruction), port.channel()));
     }
+}
+
+std::deque<link::Port> Cpu::make_ports(const Setup& setup) {
+    std::deque<link::Port> ports;
+    for (PortNumber number = 1; number <= port_count; ++number) {
+        ports.emplace_back(memory_, setup.edition, host_, number, setup.ports[number - 1], slaves_);
+    }
+    return ports;
 }
 
 void Cpu::set_time(Time now, WallTime wall_time) {
@@ -54,7 +61,11 @@ void Cpu::set_time(Time now, WallTime wall_time) {
 }
 
 void Cpu::receive(PortNumber port, Bytes bytes, link::LineError error) {
-    ports_[port - 1].channel().wire.receive(bytes, error, now_);
+    if (port == special::modem_port && modem_.is_in_use()) {
+        modem_.receive(bytes, error, now_);
+    } else {
+        ports_[port - 1].channel().wire.receive(bytes, error, now_);
+    }
 }
 
 // The ports come first in each round, so that no scan stands between a request and the line.
@@ -77,6 +88,9 @@ void Cpu::advance() {
 }
 
 bool Cpu::poll_ports(Now& now) {
+    if (modem_.poll(now)) {
+        owe_scans(1);
+    }
     bool any = false;
     for (auto& port : ports_) {
         const auto progress = port.poll(now);
@@ -87,6 +101,7 @@ bool Cpu::poll_ports(Now& now) {
             scan_if_written();
         }
     }
+    modem_.follow_port(now);
     return any;
 }
 
@@ -111,6 +126,11 @@ void Cpu::follow_write() {
     }
 }
 
+void Cpu::follow_command() {
+    memory_.mark_written();
+    follow_write();
+}
+
 void Cpu::scan() {
     ++scans_;
     owed_scans_ -= std::min(owed_scans_, 1U);
@@ -127,6 +147,9 @@ void Cpu::scan() {
     read_station();
     for (auto& port : ports_) {
         port.read_settings(station_, state_.running);
+    }
+    if (modem_.scan(state_.running, now_)) {
+        owe_scans(1);
     }
     if (state_.running) {
         run_instructions();
@@ -256,14 +279,27 @@ void Cpu::write(Element first, std::span<const std::uint32_t> values) {
     for (unsigned i = 0; i < range.count; ++i) {
         memory_.write(first + i, values[i]);
     }
-    memory_.mark_written();
-    follow_write();
+    follow_command();
 }
 
 void Cpu::set_running(bool running) {
     state_.running = running;
-    memory_.mark_written();
-    follow_write();
+    follow_command();
+}
+
+void Cpu::dial(std::optional<modem::Number> number) {
+    modem_.dial(std::move(number), now_);
+    follow_command();
+}
+
+void Cpu::hang_up() {
+    modem_.hang_up();
+    follow_command();
+}
+
+void Cpu::shut_down() {
+    modem_.shut_down();
+    follow_command();
 }
 
 } // namespace fbsgw

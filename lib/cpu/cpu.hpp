@@ -3,8 +3,8 @@
 
 #include "cpu/clock.hpp"
 #include "cpu/logic.hpp"
+#include "cpu/modem_port.hpp"
 #include "cpu/setup.hpp"
-#include "link/port.hpp"
 
 #include <deque>
 
@@ -23,16 +23,21 @@ public:
     [[nodiscard]] Time now() const { return now_; }
     [[nodiscard]] Time deadline() const { return deadline_; }
 
-    void set_online(PortNumber port, bool online) { ports_[port - 1].channel().wire.set_online(online); }
+    void set_online(PortNumber port, bool online) { ports_[port - 1].channel().wire.set_open(online); }
     void receive(PortNumber port, Bytes bytes, link::LineError error = link::LineError::none);
 
     // A frame from the network. `reply` stays empty if there is none. A write is followed by its scan.
     void serve_modbus_tcp(Bytes frame, Buffer& reply);
     void serve_fatek(Bytes frame, fatek::Checksum checksum, Buffer& reply);
 
-    // The operator's commands, each followed by its scan. write() throws BadInput, and then changes nothing.
+    // The operator's commands, each followed by its scan. One that throws BadInput has changed nothing.
     void write(Element first, std::span<const std::uint32_t> values);
     void set_running(bool running);
+    void dial(std::optional<modem::Number> number);
+    void hang_up();
+
+    // Ends the modem's call, which takes until modem().has_finished().
+    void shut_down();
 
     [[nodiscard]] const RegisterFile& memory() const { return memory_; }
     [[nodiscard]] const RunState& state() const { return state_; }
@@ -40,14 +45,17 @@ public:
     [[nodiscard]] std::uint8_t station() const { return station_; }
     [[nodiscard]] std::uint64_t scans() const { return scans_; }
     [[nodiscard]] const link::Port& port(PortNumber number) const { return ports_[number - 1]; }
+    [[nodiscard]] const ModemPort& modem() const { return modem_; }
     [[nodiscard]] const std::deque<link::Instruction>& instructions() const { return instructions_; }
 
 private:
+    std::deque<link::Port> make_ports(const Setup& setup);
     bool poll_ports(Now& now);
     bool is_scan_due(Now& now);
     void scan();
     bool scan_if_written();
     void follow_write();
+    void follow_command();
     void follow_run_state();
     void run_program();
     void read_station();
@@ -61,6 +69,7 @@ private:
     RunState state_;
     link::Slaves slaves_;
     std::deque<link::Port> ports_;
+    ModemPort modem_;
     std::vector<Rung> rungs_;
     std::deque<link::Instruction> instructions_;
     std::vector<link::Inputs> inputs_;

@@ -4,6 +4,7 @@
 #include "cpu/contact.hpp"
 #include "link/instruction.hpp"
 #include "modbus/slave.hpp"
+#include "modem/settings.hpp"
 
 namespace fbsgw {
 
@@ -19,6 +20,7 @@ struct Setup {
     link::Edition edition = link::fbs;
     modbus::WordOrder counter_words = modbus::WordOrder::low_first;
     std::array<link::PortOptions, port_count> ports;
+    modem::Options modem;
     std::vector<Rung> rungs;
     RegisterFile memory;
 };

@@ -29,6 +29,7 @@ Result Fault::result() const {
     switch (kind) {
     case none: return Result::ok;
     case offline:
+    case no_call:
     case silence:
     case no_reply_given: return Result::no_response;
     case too_long: return Result::bad_length;
@@ -42,6 +43,7 @@ std::string describe(Fault fault) {
     switch (fault.kind) {
     case none: break;
     case offline: return "the port's device is not open";
+    case no_call: return "the modem is not connected";
     case silence: return "no reply within the time-out";
     case jammed: return "the line never falls quiet";
     case line_error: return fmt::format("{} on the line", words_for(static_cast<LineError>(fault.code)));
@@ -58,11 +60,18 @@ std::string describe(Fault fault) {
     return "none";
 }
 
+Fault fault_of_outage(const Wire& wire) {
+    if (wire.outage() == Outage::none) {
+        return {};
+    }
+    return {wire.outage() == Outage::closed ? Fault::Kind::offline : Fault::Kind::no_call};
+}
+
 Fault fault_at_timeout(const Wire& wire, bool saw_wrong_reply) {
     using enum Fault::Kind;
     const auto heard = wire.heard();
-    if (!wire.is_online()) {
-        return {offline};
+    if (const auto outage = fault_of_outage(wire)) {
+        return outage;
     }
     if (heard.error != LineError::none) {
         return {line_error, static_cast<std::uint8_t>(heard.error)};

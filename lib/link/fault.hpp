@@ -10,6 +10,7 @@ struct Fault {
     enum class Kind : std::uint8_t {
         none,
         offline,
+        no_call,
         silence,
         jammed,
         line_error, // code: a LineError
@@ -33,10 +34,16 @@ struct Fault {
         return kind == Kind::none || kind == Kind::exception || kind == Kind::error;
     }
 
+    // The log has heard of these from the device or the modem.
+    [[nodiscard]] bool is_outage() const { return kind == Kind::offline || kind == Kind::no_call; }
+
     [[nodiscard]] Result result() const;
 };
 
 std::string describe(Fault fault);
+
+// What, if anything, has kept our last frame or its reply from getting through.
+Fault fault_of_outage(const Wire& wire);
 
 // Why a wait on this wire ended without a good reply. `saw_wrong_reply`: a sound frame came that did not fit.
 Fault fault_at_timeout(const Wire& wire, bool saw_wrong_reply);

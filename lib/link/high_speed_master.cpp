@@ -93,10 +93,10 @@ std::optional<Fault> HighSpeedMaster::exchange(Now& now) {
     if (header_.kind == packet::Kind::poll) {
         return await_data(now);
     }
-    if (!now.reached(wire.sent_until() + (wire.is_online() ? Duration{} : timeout()))) {
+    if (!now.reached(wire.sent_until() + (fault_of_outage(wire) ? timeout() : Duration{}))) {
         return std::nullopt;
     }
-    return wire.is_online() ? Fault{} : Fault{Fault::Kind::offline};
+    return fault_of_outage(wire);
 }
 
 std::optional<Fault> HighSpeedMaster::await_data(Now& now) {

@@ -2,12 +2,11 @@
 #pragma once
 
 #include "base/bytes.hpp"
+#include "base/severity.hpp"
 #include "memory/line.hpp"
 #include "memory/special.hpp"
 
 namespace fbsgw {
-
-enum class Severity : std::uint8_t { info, warning, error };
 
 // None of these may block, or call back into the CPU.
 class Host {
@@ -18,6 +17,10 @@ public:
     virtual Time transmit(PortNumber port, Bytes frame) = 0;
     virtual void configure(PortNumber port, const Line& line) = 0;
     virtual void report(Severity severity, std::string_view text) = 0;
+
+    // The modem's control lines. A pty has none.
+    virtual void set_dtr(PortNumber port, bool on) = 0;
+    virtual std::optional<bool> carrier(PortNumber port) = 0;
 };
 
 } // namespace fbsgw

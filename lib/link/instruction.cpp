@@ -214,7 +214,7 @@ void Instruction::log_change(RowStatus& row, const Report& report, Time now) con
         return;
     }
     const bool refused = !fault || fault.kind == Fault::Kind::not_master;
-    const bool is_ours = fault.kind != Fault::Kind::offline && (fault.is_answer() || is_free_protocol(setup_.mode));
+    const bool is_ours = !fault.is_outage() && (fault.is_answer() || is_free_protocol(setup_.mode));
     if (refused ? !row.report || row.report->result != report.result : is_ours && row.trouble.fail(now)) {
         say(Severity::warning, fmt::format("result {:X}, {}", static_cast<unsigned>(report.result), describe(report)));
     }

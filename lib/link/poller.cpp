@@ -94,7 +94,7 @@ std::optional<Fault> Poller::await_reply(Now& now) {
         if (!now.reached(wire.sent_until() + turnaround_delay)) {
             return std::nullopt;
         }
-        return wire.is_online() ? Fault{} : Fault{Fault::Kind::offline};
+        return fault_of_outage(wire);
     }
     const bool silent = protocol_ == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
     const modbus::rtu::Awaited awaited{row_.station, modbus::rtu::Shape::reply};

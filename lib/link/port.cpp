@@ -9,6 +9,13 @@ void Port::attach(Instruction& instruction) {
     queue_.reserve(instructions_.size());
 }
 
+Line Port::common_line() const {
+    const bool has_rtu_master = std::ranges::any_of(instructions_, [](const Instruction* instruction) {
+        return instruction->setup().mode == Mode::m_bus && !instruction->setup().ascii;
+    });
+    return line_for(has_rtu_master ? Protocol::modbus_rtu : channel_.settings.protocol, channel_.settings.line);
+}
+
 void Port::show_ready() {
     if (holder_ != nullptr && holder_->state() != Instruction::State::active) {
         holder_ = nullptr;

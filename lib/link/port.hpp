@@ -16,6 +16,10 @@ public:
     [[nodiscard]] const Channel& channel() const { return channel_; }
     [[nodiscard]] const Instruction* holder() const { return holder_; }
     [[nodiscard]] bool is_high_speed_slave() const { return is_high_speed_slave_; }
+    [[nodiscard]] bool owes_reply() const { return responder_.owes_reply(); }
+
+    // The one line that suits the slave and every instruction, for a modem, which cannot change it in a call.
+    [[nodiscard]] Line common_line() const;
 
     void attach(Instruction& instruction);
 

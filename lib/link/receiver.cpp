@@ -71,7 +71,7 @@ std::optional<Fault> Receiver::reply(Now& now) {
             const bool late = now.reached(received_at_ + channel_.settings.timeout);
             return late ? std::optional{Fault{Fault::Kind::no_reply_given}} : std::nullopt;
         }
-        if (!now.reached(received_at_ + channel_.settings.reply_delay)) {
+        if (!now.reached(std::max(received_at_ + channel_.settings.reply_delay, wire.last_heard()))) {
             return std::nullopt;
         }
         Buffer message;
@@ -79,6 +79,9 @@ std::optional<Fault> Receiver::reply(Now& now) {
             return Fault{Fault::Kind::too_long};
         }
         wire.send(message.bytes(), now.time());
+        if (const auto outage = fault_of_outage(wire)) {
+            return outage;
+        }
         phase_ = Phase::replying;
     }
     // The next message proves that the reply has left.

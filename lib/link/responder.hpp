@@ -19,6 +19,7 @@ public:
 
     // Sends the reply that is waiting, if its time has come. False while it still waits.
     bool flush(Now& now);
+    [[nodiscard]] bool owes_reply() const { return reply_waits_; }
 
     // Each deals with at most one frame, so that a scan can follow every write, and says whether it did.
     bool serve(Now& now);

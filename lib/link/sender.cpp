@@ -43,7 +43,7 @@ std::optional<Fault> Sender::step(Now& now) {
     if (!now.reached(wire.sent_until())) {
         return std::nullopt;
     }
-    return wire.is_online() ? Fault{} : Fault{Fault::Kind::offline};
+    return fault_of_outage(wire);
 }
 
 std::optional<Fault> Sender::await_reply(Now& now) {

@@ -33,7 +33,7 @@ void Stations::record(std::uint8_t number, Fault fault, Duration timeout, Time n
         if (station.trouble.succeed()) {
             wire_.report(Severity::info, fmt::format("station {} answers again", number));
         }
-    } else if (fault.kind != Fault::Kind::offline && station.trouble.fail(now)) { // the host reports a missing device
+    } else if (!fault.is_outage() && station.trouble.fail(now)) {
         wire_.report(Severity::warning, complaint(number, station, timeout, wire_.line()));
     }
 }

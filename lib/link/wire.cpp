@@ -23,7 +23,28 @@ void Wire::report(Severity severity, std::string_view text) const {
     host_.report(severity, fmt::format("port {}: {}", port_, text));
 }
 
-bool Wire::use_line(const Line& line, Now& now) {
+Outage Wire::present_outage() const {
+    if (!open_) {
+        return Outage::closed;
+    }
+    return route_ == Route::no_call ? Outage::no_call : Outage::none;
+}
+
+void Wire::set_open(bool open) {
+    open_ = open;
+    outage_ = open ? outage_ : Outage::closed;
+}
+
+// The half of a frame that a lost call leaves must not meet the next call's first bytes.
+void Wire::set_route(Route route) {
+    route_ = route;
+    if (route == Route::no_call) {
+        outage_ = present_outage();
+        discard_input();
+    }
+}
+
+bool Wire::change_line(const Line& line, Now& now) {
     if (configured_ && line == line_) {
         return true;
     }
@@ -110,7 +131,9 @@ bool Wire::is_own(Bytes frame) {
 }
 
 void Wire::hint_at_echo() {
-    if (!echoes_ && !hinted_) {
+    if (route_ != Route::direct) {
+        modem_echoes_ = true;
+    } else if (!echoes_ && !hinted_) {
         hinted_ = true;
         report(Severity::warning,
                "our own frames come back; if the adapter hears itself, set 'echo: true' on this port");
@@ -127,11 +150,13 @@ void Wire::send(Bytes frame, Time now) {
     partial_echo_ = 0;
     heard_ = {};
     sent_.assign(frame);
-    sent_at_ = online_ ? host_.transmit(port_, frame) : now;
+    outage_ = present_outage();
+    const bool leaves = outage_ == Outage::none;
+    sent_at_ = leaves ? host_.transmit(port_, frame) : now;
     sent_until_ = std::max(sent_at_, sent_until_) + time_for(frame.size());
-    counters_.frames_sent += online_ ? 1 : 0;
-    may_come_back_ = online_;
-    echo_is_due_ = online_ && echoes_;
+    counters_.frames_sent += leaves ? 1 : 0;
+    may_come_back_ = leaves;
+    echo_is_due_ = leaves && echoes_;
 }
 
 Duration Wire::time_for(std::size_t characters) const {

@@ -7,6 +7,7 @@
 #include "link/inbox.hpp"
 
 #include <optional>
+#include <utility>
 
 namespace fbsgw::link {
 
@@ -24,6 +25,12 @@ struct Received {
     bool after_noise = false;
 };
 
+// What lies between the port and its peers.
+enum class Route : std::uint8_t { direct, no_call, call };
+
+// Why frames get nowhere.
+enum class Outage : std::uint8_t { none, closed, no_call };
+
 // What the line has carried since our last frame.
 struct Heard {
     bool anything = false;
@@ -34,19 +41,30 @@ class Wire {
 public:
     Wire(Host& host, PortNumber port, bool echoes) : host_{host}, port_{port}, echoes_{echoes} {}
 
-    void set_online(bool online) { online_ = online; }
-    [[nodiscard]] bool is_online() const { return online_; }
+    void set_open(bool open);
+    void set_route(Route route);
+    [[nodiscard]] bool is_open() const { return open_; }
+    [[nodiscard]] Route route() const { return route_; }
+
+    // At any time since our last frame was due to leave.
+    [[nodiscard]] Outage outage() const { return outage_; }
+
     [[nodiscard]] const Line& line() const { return line_; }
     [[nodiscard]] const WireCounters& counters() const { return counters_; }
     void report(Severity severity, std::string_view text) const;
 
-    // False while the change waits for our last frame to leave.
-    bool use_line(const Line& line, Now& now);
+    // False while the change waits for our last frame to leave. With a modem, only the modem's code may change the
+    // line.
+    bool change_line(const Line& line, Now& now);
+    bool use_line(const Line& line, Now& now) { return route_ != Route::direct || change_line(line, now); }
 
     // Receiving.
 
     void receive(Bytes bytes, LineError error, Time now);
     void give_up_on_echo(Now& now);
+
+    // Bytes have come that the modem's code holds back. The line counts as busy until the time returned.
+    Time expect_more(Time now) { return last_heard_ = now + patience(); }
 
     [[nodiscard]] Bytes input() const { return inbox_.bytes().first(inbox_.bytes().size() - partial_echo_); }
     [[nodiscard]] Time last_heard() const { return last_heard_; }
@@ -87,6 +105,9 @@ public:
     bool is_own(Bytes frame);
     void hint_at_echo();
 
+    // Whether a frame has come back during a call, which is the work of a modem in command mode.
+    bool take_echo() { return std::exchange(modem_echoes_, false); }
+
     // The frame taken was sound but not meant for us, so it says nothing about the station that we asked.
     void explain_heard() { heard_.anything = !input().empty(); }
 
@@ -102,11 +123,14 @@ public:
 
 private:
     void remove_echo();
+    [[nodiscard]] Outage present_outage() const;
 
     Host& host_;
     PortNumber port_;
     bool echoes_;
-    bool online_ = false;
+    bool open_ = false;
+    Route route_ = Route::direct;
+    Outage outage_ = Outage::none;
     bool configured_ = false;
     Line line_;
     WireCounters counters_;
@@ -121,6 +145,7 @@ private:
     bool may_come_back_ = false;
     bool echo_is_due_ = false;
     bool hinted_ = false;
+    bool modem_echoes_ = false;
     std::size_t partial_echo_ = 0; // bytes at the end of the inbox that may be the echo's start
 };
 

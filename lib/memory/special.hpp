@@ -65,6 +65,15 @@ inline constexpr Element high_speed_errors = R(4059);
 inline constexpr Element high_speed_timeout = R(4160);
 inline constexpr Element high_speed_parameters = R(4161);
 
+inline constexpr PortNumber modem_port = 1;
+inline constexpr Element pulse_dialling = M(1959);
+inline constexpr Element dial = M(1964);
+inline constexpr Element call_connected = M(1965);
+inline constexpr Element call_failed = M(1966);
+inline constexpr Range phone_number = from_to(R(4140), R(4145));
+inline constexpr Element modem_mode = R(4149);
+inline constexpr Element modem_settings = R(4163);
+
 // Each window is three registers: the first Modbus address, the first M or R, and the length.
 inline constexpr Element address_map = R(3968);
 inline constexpr std::uint16_t use_windows = 0xA55A;

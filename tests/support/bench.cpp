@@ -61,8 +61,8 @@ private:
     RegisterFile* memory_ = nullptr;
 };
 
-Bench::Bench(const std::string& yaml, Scan ladder)
-    : ladder_{ladder ? std::make_unique<Ladder>(std::move(ladder)) : nullptr} {
+Bench::Bench(const std::string& yaml, Scan ladder, Time start)
+    : now_{start}, ladder_{ladder ? std::make_unique<Ladder>(std::move(ladder)) : nullptr} {
     std::string report;
     const auto config =
         read_config(unindented(yaml) + (yaml.find("ports:") == std::string::npos ? four_ports : ""), report);

@@ -24,7 +24,7 @@ public:
     using Scan = std::function<void(RegisterFile&)>;
 
     // Unless `yaml` has ports of its own, it gets all four at 9600 8N1. `ladder` runs in every scan.
-    explicit Bench(const std::string& yaml = {}, Scan ladder = {});
+    explicit Bench(const std::string& yaml = {}, Scan ladder = {}, Time start = bench_epoch);
     ~Bench() override;
 
     [[nodiscard]] Cpu& cpu() { return *cpu_; }
@@ -66,15 +66,21 @@ public:
     // For the bus: if set, frames go here and not to sent().
     std::function<void(PortNumber, Bytes)> on_transmit;
 
+    // Port 1's modem lines. Without DCD it has neither.
+    bool dtr = false;
+    std::optional<bool> dcd;
+
 private:
     class Ladder;
 
     Time transmit(PortNumber port, Bytes frame) override;
     void configure(PortNumber port, const Line& line) override { lines_[port - 1] = line; }
     void report(Severity /*severity*/, std::string_view text) override { log_.emplace_back(text); }
+    void set_dtr(PortNumber /*port*/, bool on) override { dtr = on; }
+    std::optional<bool> carrier(PortNumber /*port*/) override { return dcd; }
     void set_time(Time moment);
 
-    Time now_ = bench_epoch;
+    Time now_;
     std::array<Frame, port_count> sent_;
     std::array<Line, port_count> lines_;
     std::vector<std::string> log_;

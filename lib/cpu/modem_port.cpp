@@ -1,0 +1,129 @@
+#include "cpu/modem_port.hpp"
+
+#include "base/text.hpp"
+
+namespace fbsgw {
+
+using link::Route;
+using modem::State;
+
+bool ModemPort::scan(bool running, Time now) {
+    const auto& channel = port_.channel();
+    const auto mode = channel.options.fitted && !is_shut_down_ ? modem::read_mode(channel.memory) : modem::Mode::none;
+    const bool is_start = !std::exchange(has_scanned_, true);
+    const bool was_wanted = std::exchange(is_wanted_, mode != modem::Mode::none);
+    if (is_wanted_) {
+        if (is_start && mode == modem::Mode::dial_at_start) {
+            caller_.dial_at_start(now);
+        }
+        driver_.use(modem::read_settings(channel.memory));
+        caller_.scan(running, now);
+    } else if (was_wanted) {
+        caller_.cancel();
+    }
+    return (is_wanted_ || is_in_use()) && caller_.show();
+}
+
+bool ModemPort::poll(Now& now) {
+    if (!is_wanted_ && !is_in_use()) {
+        return false;
+    }
+    if (!wire_.is_open() && driver_.state() != State::off) {
+        driver_.abandon(now.time());
+    }
+    driver_.poll(now);
+    // A write that ends the call, or that turns the modem on, may have come through this port, and is answered first.
+    awaits_reply_ = port_.owes_reply();
+    if (!awaits_reply_) {
+        attach_or_release(now);
+        caller_.poll(now);
+        driver_.poll(now);
+    }
+    return caller_.show();
+}
+
+void ModemPort::attach_or_release(Now& now) {
+    if (!is_wanted_) {
+        driver_.release();
+        if (driver_.state() == State::off && !is_shut_down_) {
+            wire_.set_route(Route::direct);
+        }
+        return;
+    }
+    if (!is_in_use()) {
+        wire_.set_route(Route::no_call);
+    }
+    if (follow_line(now) && driver_.state() == State::off && wire_.is_open()) {
+        driver_.start();
+    }
+}
+
+// A modem learns the line from each AT, and then keeps it for the whole call.
+bool ModemPort::follow_line(Now& now) {
+    const auto state = driver_.state();
+    if (state != State::off && state != State::absent && state != State::waiting) {
+        return true;
+    }
+    const auto line = port_.common_line();
+    if (line != wire_.line()) {
+        driver_.set_up_again();
+    }
+    return wire_.change_line(line, now);
+}
+
+void ModemPort::follow_port(Now& now) {
+    if (!is_wanted_ && !is_in_use()) {
+        return;
+    }
+    if (const auto frames = wire_.counters().frames_sent; std::exchange(frames_seen_, frames) != frames) {
+        driver_.note_sent(wire_.last_sent(), wire_.sent_at(), wire_.sent_until());
+        now.wake_at(now.time());
+    }
+    if (wire_.take_echo()) {
+        driver_.lose_call("the modem echoes our frames, so it has been switched off and on", now.time());
+        now.wake_at(now.time());
+    }
+    if (awaits_reply_ && !port_.owes_reply()) {
+        now.wake_at(now.time());
+    }
+}
+
+void ModemPort::receive(Bytes bytes, link::LineError error, Time now) {
+    error_ = std::max(error_, error);
+    driver_.receive(bytes, now);
+}
+
+void ModemPort::require_modem() const {
+    if (!is_wanted_) {
+        throw BadInput{"port 1 has no modem; give it 'modem: true', or set R4149 to 5500H"};
+    }
+}
+
+void ModemPort::dial(std::optional<modem::Number> number, Time now) {
+    require_modem();
+    caller_.dial(std::move(number), now);
+}
+
+void ModemPort::hang_up() {
+    require_modem();
+    caller_.hang_up();
+}
+
+Time ModemPort::send(std::string_view text) {
+    return host_.transmit(special::modem_port, as_bytes(text)) + wire_.time_for(text.size());
+}
+
+void ModemPort::set_connected(bool connected) {
+    error_ = link::LineError::none;
+    wire_.set_route(connected ? Route::call : Route::no_call);
+}
+
+void ModemPort::deliver(Bytes data, Time now) {
+    wire_.receive(data, std::exchange(error_, link::LineError::none), now);
+}
+
+void ModemPort::report(Severity severity, std::string_view text) {
+    wire_.report(severity, fmt::format("modem: {}", text));
+}
+
+} // namespace fbsgw

@@ -1,0 +1,62 @@
+// Puts the modem between port 1 and its device, for as long as R4149 asks for that.
+#pragma once
+
+#include "link/port.hpp"
+#include "modem/caller.hpp"
+
+namespace fbsgw {
+
+class ModemPort final : private modem::Cable {
+public:
+    ModemPort(link::Port& port, Host& host) : port_{port}, wire_{port.channel().wire}, host_{host} {}
+
+    void use(const modem::Options& options) { driver_.use(options); }
+
+    // Whether port 1's bytes belong here and not to its wire.
+    [[nodiscard]] bool is_in_use() const { return wire_.route() != link::Route::direct; }
+    void receive(Bytes bytes, link::LineError error, Time now);
+
+    // Both say whether M1965 or M1966 has changed. poll() comes before the port's, and follow_port() after it.
+    bool scan(bool running, Time now);
+    bool poll(Now& now);
+    void follow_port(Now& now);
+
+    // The operator's commands. They throw BadInput.
+    void dial(std::optional<modem::Number> number, Time now);
+    void hang_up();
+
+    // Ends any call, for good.
+    void shut_down() { is_shut_down_ = true; }
+    [[nodiscard]] bool has_finished() const { return is_shut_down_ && driver_.state() == modem::State::off; }
+
+    [[nodiscard]] const modem::Driver& driver() const { return driver_; }
+    [[nodiscard]] const modem::Caller& caller() const { return caller_; }
+
+private:
+    Time send(std::string_view text) override;
+    void set_dtr(bool on) override { host_.set_dtr(special::modem_port, on); }
+    std::optional<bool> carrier() override { return host_.carrier(special::modem_port); }
+    void set_connected(bool connected) override;
+    void deliver(Bytes data, Time now) override;
+    Time announce_more(Time now) override { return wire_.expect_more(now); }
+    void report(Severity severity, std::string_view text) override;
+
+    void require_modem() const;
+    void attach_or_release(Now& now);
+    bool follow_line(Now& now);
+
+    link::Port& port_;
+    link::Wire& wire_;
+    Host& host_;
+    modem::Driver driver_{*this};
+    modem::Caller caller_{port_.channel().memory, driver_, *this};
+
+    bool is_wanted_ = false;
+    bool has_scanned_ = false;
+    bool is_shut_down_ = false;
+    bool awaits_reply_ = false;
+    std::uint64_t frames_seen_ = 0;
+    link::LineError error_ = link::LineError::none; // of bytes that are not yet delivered
+};
+
+} // namespace fbsgw

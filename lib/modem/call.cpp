@@ -1,0 +1,112 @@
+#include "modem/call.hpp"
+
+#include "modem/response.hpp"
+
+namespace fbsgw::modem {
+namespace {
+
+// A modem that rings in a call has been switched off and on.
+constexpr std::array<std::string_view, 2> notices{"NO CARRIER", "RING"};
+
+// An endless run of line ends is data.
+constexpr std::size_t most_held = 32;
+
+constexpr Duration carrier_look_period = 200ms;
+constexpr std::size_t escape_length = 3;
+
+bool may_become_notice(std::string_view line) {
+    return std::ranges::any_of(notices, [&](std::string_view notice) { return notice.starts_with(line); });
+}
+
+} // namespace
+
+Bytes Call::receive(Bytes bytes, Time now) {
+    last_heard_ = now;
+    for (; !bytes.empty() && loss_.empty(); bytes = bytes.subspan(1)) {
+        if (skips_line_end_ && is_line_end(bytes[0])) {
+            skips_line_end_ = bytes[0] == '\r';
+        } else {
+            skips_line_end_ = false;
+            sift(bytes[0]);
+        }
+    }
+    release(input_.size() - held_, now);
+    held_until_ = held_ != 0 ? cable_.announce_more(now) : never;
+    return bytes;
+}
+
+void Call::sift(std::uint8_t byte) {
+    input_ += static_cast<char>(byte);
+    held_ = std::min(held_ + 1, most_held);
+    if (!is_line_end(byte)) {
+        if (!line_ || !notice_.empty() || !may_become_notice(*line_ += static_cast<char>(byte))) {
+            line_.reset();
+            notice_.clear();
+            held_ = 0;
+        }
+        return;
+    }
+    if (line_ && std::ranges::find(notices, *line_) != notices.end()) {
+        notice_ = *line_;
+        line_feeds_ = 0;
+    } else if (line_ != "") {
+        held_ = 1;
+    }
+    line_ = "";
+    // A second line feed opens the modem's next response.
+    if (!notice_.empty() && byte == '\n' && ++line_feeds_ == 2) {
+        loss_ = notice_;
+    }
+}
+
+void Call::release(std::size_t count, Time now) {
+    if (count != 0) {
+        cable_.deliver(as_bytes(input_).first(count), now);
+        input_.erase(0, count);
+    }
+}
+
+void Call::poll(Now& now) {
+    if (now.reached(held_until_)) {
+        held_until_ = never;
+        loss_ = notice_;
+        release(notice_.empty() ? std::exchange(held_, 0) : 0, last_heard_);
+    }
+    if (options_.dcd) {
+        watch_carrier(now);
+    }
+}
+
+bool Call::has_gone_idle(Now& now) const {
+    return options_.idle_timeout && now.reached(last_heard_ + *options_.idle_timeout);
+}
+
+// A DCD that has not been on in this call is not wired, and says nothing.
+void Call::watch_carrier(Now& now) {
+    if (now.time() >= next_look_) {
+        next_look_ = now.time() + carrier_look_period;
+        const bool carrier = cable_.carrier().value_or(false);
+        if (saw_carrier_ && !carrier) {
+            loss_ = "DCD went off";
+        }
+        saw_carrier_ = saw_carrier_ || carrier;
+    }
+    now.wake_at(next_look_);
+}
+
+// A false alarm costs a second, so the times here err on that side.
+void Call::note_sent(Bytes frame, Time from, Time until) {
+    const bool is_guarded = from - std::exchange(sent_until_, until) >= options_.modem_guard_time() / 2;
+    const bool only_pluses = as_text(frame).find_first_not_of('+') == std::string_view::npos;
+    pluses_ = only_pluses && (is_guarded || pluses_ != 0) ? pluses_ + frame.size() : 0;
+}
+
+bool Call::take_stray_escape(Now& now) {
+    if (pluses_ < escape_length || !now.reached(sent_until_ + options_.modem_guard_time() * 3 / 4)) {
+        return false;
+    }
+    pluses_ = 0;
+    return true;
+}
+
+} // namespace fbsgw::modem

@@ -1,0 +1,318 @@
+#include "modem/driver.hpp"
+
+#include "base/text.hpp"
+
+namespace fbsgw::modem {
+namespace {
+
+using Kind = Response::Kind;
+
+// Longer than the pause between two rings in any country.
+constexpr Duration ring_period = 8s;
+
+constexpr Duration pause_while_absent = 2s;
+
+// For the last ATH to leave the adapter.
+constexpr Duration parting_patience = 100ms;
+
+// A setting's value may be a PIN, and the log is no place for that.
+std::string name_of(const Command& command) {
+    return command.text.substr(0, command.text.find_first_of(command.text.starts_with("AT+") ? "=\r" : "\r"));
+}
+
+bool ends_call(const Command& command) {
+    return command.step <= Step::hang_up;
+}
+
+} // namespace
+
+void Driver::use(const Settings& settings) {
+    is_stale_ = std::exchange(settings_, settings) != settings || is_stale_;
+}
+
+void Driver::use(const Options& options) {
+    is_stale_ = std::exchange(options_, options) != options || is_stale_;
+}
+
+void Driver::start() {
+    is_releasing_ = has_escaped_ = false;
+    if (options_.dtr) {
+        cable_.set_dtr(true);
+    }
+    if ((options_.dcd || options_.dtr) && !cable_.carrier()) {
+        cable_.report(Severity::warning, "this device has no DCD or DTR, so +++, ATH and NO CARRIER must do");
+    }
+    set_up_after({}, State::setting_up);
+}
+
+void Driver::release() {
+    if (std::exchange(is_releasing_, true)) {
+        return;
+    }
+    hang_up();
+    if (state_ != State::hanging_up) {
+        dialogue_.cancel();
+        state_ = State::off;
+        return;
+    }
+    set_up_after(Script{dialogue_.rest()}, State::hanging_up);
+}
+
+void Driver::abandon(Time now) {
+    const std::string cause = "the port's device was lost";
+    lose_call(cause, now);
+    last_result_ = {cause, now};
+    dialogue_.cancel();
+    state_ = State::off;
+}
+
+void Driver::set_up_after(const Script& script, State state) {
+    state_ = state;
+    is_stale_ = false;
+    if (!is_releasing_) {
+        dialogue_.play(script + set_up_to_answer(settings_, options_));
+        return;
+    }
+    Script parting;
+    std::ranges::copy_if(script, std::back_inserter(parting), ends_call);
+    if (!parting.empty() && parting.back().step == Step::hang_up) {
+        parting.back().patience = parting_patience;
+    }
+    dialogue_.play(parting);
+}
+
+void Driver::dial(const Number& number, bool pulse) {
+    state_ = State::dialling;
+    dialogue_.play(set_up_and_dial(settings_, options_, number, pulse));
+}
+
+void Driver::hang_up() {
+    if (state_ == State::connected) {
+        cable_.report(Severity::info, "hanging up");
+        end_call_with(end_call(options_));
+    } else if (state_ == State::ringing || dialogue_.awaits(Step::dial)) {
+        end_call_with(abort_call());
+    } else if (state_ == State::dialling) {
+        set_up_after({}, State::setting_up);
+    }
+}
+
+// After NO CARRIER the set-up is enough. Should that have been mere data, its silence leads to an escape.
+void Driver::lose_call(const std::string& cause, Time now) {
+    if (state_ != State::connected) {
+        return;
+    }
+    last_result_ = {cause, now};
+    cable_.report(is_outgoing_ ? Severity::warning : Severity::info, "the call has ended: " + cause);
+    end_call_with({});
+    state_ = State::setting_up;
+}
+
+void Driver::end_call_with(const Script& script) {
+    call_.reset();
+    cable_.set_connected(false);
+    dialogue_.cancel();
+    set_up_after(script, State::hanging_up);
+}
+
+void Driver::receive(Bytes bytes, Time now) {
+    while (!bytes.empty() && state_ != State::off) {
+        if (!call_ || !passes_data()) {
+            const auto response = reader_.feed(bytes[0]);
+            bytes = bytes.subspan(1);
+            if (response) {
+                hear(*response, now);
+            }
+            continue;
+        }
+        bytes = call_->receive(bytes, now);
+        if (const auto loss = call_->loss(); !loss.empty()) {
+            lose_call(loss, now);
+        }
+    }
+}
+
+void Driver::note_sent(Bytes frame, Time from, Time until) {
+    dialogue_.note_data_until(until);
+    if (call_) {
+        call_->note_sent(frame, from, until);
+    }
+}
+
+void Driver::hear(const Response& response, Time now) {
+    const bool is_idle = dialogue_.is_over();
+    if (response.kind == Kind::connect) {
+        connect(response, now);
+    } else if (const auto exchange = dialogue_.hear(response, now)) {
+        conclude(*exchange, now);
+    } else if (is_idle && response.kind == Kind::ring) {
+        hear_ring(now);
+    } else if (is_idle && response.kind == Kind::no_call) {
+        last_result_ = {response.text, now};
+        set_up_after({}, State::setting_up);
+    }
+}
+
+// Once the modem has picked up, any byte from us would abort its handshake.
+void Driver::hear_ring(Time now) {
+    rings_ = state_ == State::ringing ? rings_ + 1 : 1;
+    state_ = State::ringing;
+    ringing_until_ = now + (rings_ >= settings_.rings ? options_.connect_timeout : ring_period);
+    next_check_ = now + options_.connect_timeout;
+    if (rings_ > settings_.rings + 1) {
+        cable_.report(Severity::warning, "it lets the telephone ring, so it is set up again and told to answer");
+        dialogue_.play(set_up_to_answer(settings_, options_) + answer_now(options_));
+    }
+}
+
+void Driver::connect(const Response& response, Time now) {
+    if (state_ == State::hanging_up && (dialogue_.awaits(Step::escape) || dialogue_.awaits(Step::drop_dtr))) {
+        return; // the far end's data
+    }
+    const bool was_dialled = dialogue_.awaits(Step::dial);
+    const bool is_too_late = state_ == State::hanging_up;
+    dialogue_.cancel();
+    if (is_too_late) {
+        dialogue_.note_data_until(now);
+        end_call_with(end_call(options_));
+        return;
+    }
+    if (call_) {
+        call_->skip_line_end();
+    } else {
+        call_.emplace(cable_, options_, now);
+        dialogue_.note_data_until(now);
+        state_ = State::connected;
+        is_outgoing_ = was_dialled;
+        last_result_ = {response.text, now};
+        cable_.report(Severity::info, (is_outgoing_ ? "connected: " : "answered a call: ") + response.text);
+    }
+    cable_.set_connected(true);
+}
+
+void Driver::conclude(const Exchange& exchange, Time now) {
+    const auto& [command, response, information] = exchange;
+    switch (command.step) {
+    case Step::drop_dtr:
+        if (response.kind != Kind::silence) {
+            set_up_after({}, State::hanging_up);
+        }
+        break;
+    case Step::escape:
+    case Step::abort:
+    case Step::hang_up: break;
+    case Step::wake:
+    case Step::reset:
+    case Step::setting:
+    case Step::ready: conclude_setting(exchange, now); break;
+    case Step::check:
+        // A modem that has been switched off has forgotten our ring count.
+        if (state_ == State::waiting && (response.kind != Kind::ok || to_number(information) != settings_.rings)) {
+            set_up_after({}, State::setting_up);
+        }
+        break;
+    default: conclude_call_step(exchange, now);
+    }
+    if (dialogue_.is_over() && !call_) {
+        settle(now);
+    }
+}
+
+void Driver::conclude_setting(const Exchange& exchange, Time now) {
+    const auto& [command, response, information] = exchange;
+    const bool is_silent = response.kind == Kind::silence;
+    if (is_silent && (command.step == Step::wake || command.step == Step::ready)) {
+        recover("the modem does not answer", now);
+    } else if (command.step == Step::ready && response.kind != Kind::ok) {
+        recover(fmt::format("the modem refuses {}", name_of(command)), now);
+    } else if (command.step == Step::wake && state_ == State::hanging_up) {
+        state_ = State::setting_up;
+    } else if (command.step == Step::setting && response.kind != Kind::ok && refused_.insert(command.text).second) {
+        cable_.report(Severity::warning, fmt::format("it {} {}; going on without that",
+                                                     is_silent ? "does not answer" : "refuses", name_of(command)));
+    }
+}
+
+void Driver::conclude_call_step(const Exchange& exchange, Time now) {
+    const auto& [command, response, information] = exchange;
+    const bool is_silent = response.kind == Kind::silence;
+    if (command.step == Step::stray_escape && is_silent) {
+        cable_.set_connected(true);
+    } else if (command.step == Step::stray_escape && response.kind == Kind::ok) {
+        dialogue_.play(resume_call());
+    } else if (call_) {
+        lose_call(is_silent ? "the modem does not go back to it after +++ in the data" : response.text, now);
+    } else if (is_silent) {
+        last_result_ = {"no connection within " + to_string(command.patience), now};
+        end_call_with(abort_call());
+    } else {
+        last_result_ = {response.text, now};
+        set_up_after({}, State::setting_up);
+    }
+}
+
+// A silent modem is switched off, or is in a call that we know nothing of. So every other try begins with an escape.
+void Driver::recover(const std::string& problem, Time now) {
+    has_escaped_ = !has_escaped_;
+    if (state_ == State::dialling || !has_escaped_) {
+        last_result_ = {problem, now};
+    }
+    if (has_escaped_) {
+        set_up_after(escape(options_), state_ == State::absent ? state_ : State::setting_up);
+        return;
+    }
+    if (!std::exchange(has_complained_, true)) {
+        cable_.report(Severity::error, problem + "; check its power, its cable and the port's line; will keep trying");
+    }
+    set_up_after({}, State::absent);
+    dialogue_.hold_until(now + pause_while_absent);
+}
+
+void Driver::settle(Time now) {
+    state_ = is_releasing_ ? State::off : State::waiting;
+    has_escaped_ = false;
+    next_check_ = now + options_.check_every;
+    if (!is_releasing_ && std::exchange(has_complained_, false)) {
+        cable_.report(Severity::info, "it answers again, and waits for calls");
+    }
+}
+
+void Driver::poll(Now& now) {
+    if (call_ && passes_data()) {
+        poll_call(*call_, now);
+    } else if (dialogue_.is_over() && state_ != State::off) {
+        poll_idle(now);
+    }
+    if (const auto exchange = dialogue_.poll(now)) {
+        conclude(*exchange, now.time());
+        now.wake_at(now.time());
+    }
+}
+
+void Driver::poll_call(Call& call, Now& now) {
+    call.poll(now);
+    if (const auto loss = call.loss(); !loss.empty()) {
+        lose_call(loss, now.time());
+    } else if (call.has_gone_idle(now)) {
+        last_result_ = {"nothing came within idle_timeout", now.time()};
+        cable_.report(Severity::warning, last_result_.text);
+        hang_up();
+    } else if (call.take_stray_escape(now)) {
+        cable_.set_connected(false);
+        dialogue_.play(await_stray_escape(options_));
+    }
+}
+
+void Driver::poll_idle(Now& now) {
+    if (state_ == State::ringing && !now.reached(ringing_until_)) {
+        return;
+    }
+    state_ = State::waiting;
+    if (is_stale_) {
+        set_up_after({}, State::setting_up);
+    } else if (now.reached(next_check_)) {
+        dialogue_.play(ask_for_rings());
+    }
+}
+
+} // namespace fbsgw::modem

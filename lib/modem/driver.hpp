@@ -1,0 +1,88 @@
+// Keeps the modem in a known state: set to answer, dialling one number, or in a call.
+#pragma once
+
+#include "modem/call.hpp"
+#include "modem/dialogue.hpp"
+
+#include <set>
+
+namespace fbsgw::modem {
+
+enum class State : std::uint8_t { off, setting_up, absent, waiting, ringing, dialling, connected, hanging_up };
+
+// The modem's own words where it had any.
+struct LastResult {
+    std::string text;
+    Time time;
+};
+
+class Driver {
+public:
+    explicit Driver(Cable& cable) : cable_{cable} {}
+
+    // These take effect once the modem is idle.
+    void use(const Settings& settings);
+    void use(const Options& options);
+    void set_up_again() { is_stale_ = true; }
+
+    // From `off`, with the modem in any state.
+    void start();
+
+    // Hangs up, and then turns `off`.
+    void release();
+
+    // Turns `off` at once, as the cable is gone.
+    void abandon(Time now);
+
+    // Only while `waiting`. One try, which ends in a call or in last_result().
+    void dial(const Number& number, bool pulse);
+    void hang_up();
+    void lose_call(const std::string& cause, Time now);
+
+    void receive(Bytes bytes, Time now);
+    void note_sent(Bytes frame, Time from, Time until);
+    void poll(Now& now);
+
+    [[nodiscard]] State state() const { return state_; }
+    [[nodiscard]] bool has_incoming_call() const { return state_ == State::connected && !is_outgoing_; }
+    [[nodiscard]] bool has_outgoing_call() const { return state_ == State::connected && is_outgoing_; }
+    [[nodiscard]] const Options& options() const { return options_; }
+    [[nodiscard]] const LastResult& last_result() const { return last_result_; }
+
+private:
+    [[nodiscard]] bool passes_data() const { return call_ && dialogue_.is_over(); }
+    void hear(const Response& response, Time now);
+    void hear_ring(Time now);
+    void connect(const Response& response, Time now);
+    void conclude(const Exchange& exchange, Time now);
+    void conclude_setting(const Exchange& exchange, Time now);
+    void conclude_call_step(const Exchange& exchange, Time now);
+    void recover(const std::string& problem, Time now);
+    void settle(Time now);
+    void poll_call(Call& call, Now& now);
+    void poll_idle(Now& now);
+    void end_call_with(const Script& script);
+    void set_up_after(const Script& script, State state);
+
+    Cable& cable_;
+    Settings settings_;
+    Options options_;
+    Dialogue dialogue_{cable_};
+    ResponseReader reader_;
+    std::optional<Call> call_;
+
+    State state_ = State::off;
+    LastResult last_result_;
+    bool is_outgoing_ = false;
+    bool is_stale_ = false;
+    bool is_releasing_ = false;
+    bool has_escaped_ = false; // since the modem last answered
+    bool has_complained_ = false;
+    std::set<std::string> refused_;
+
+    unsigned rings_ = 0;
+    Time ringing_until_{};
+    Time next_check_{};
+};
+
+} // namespace fbsgw::modem

@@ -1,0 +1,105 @@
+#include "modem/script.hpp"
+
+#include <fmt/core.h>
+
+namespace fbsgw::modem {
+namespace {
+
+constexpr Duration usual_patience = 1500ms;
+constexpr Duration hang_up_patience = 5s;
+constexpr Duration init_patience = 15s; // a mobile modem takes seconds over a PIN
+constexpr Duration dtr_off_time = 500ms;
+
+// A modem may still be deaf just after its response, and for longer after a reset.
+constexpr Duration usual_pause = 50ms;
+constexpr Duration pause_after_reset = 300ms;
+
+// V.250 5.6.1: a character aborts a command, but not in its first 125 ms.
+constexpr Duration pause_before_abort = 200ms;
+
+constexpr Duration guard_margin = 100ms;
+constexpr Duration s12_unit = 20ms;
+
+// No echo, results as words, results on.
+constexpr std::string_view plain_responses = "E0V1Q0";
+
+Command at(Step step, std::string_view body, Duration patience = usual_patience, Duration pause = usual_pause) {
+    return {step, fmt::format("AT{}\r", body), patience, pause};
+}
+
+// One setting a line, as a modem drops the rest of a line at the first command that it does not know.
+Script set_up(const Settings& settings, const Options& options, unsigned rings) {
+    Script script{
+        at(Step::wake, plain_responses),
+        at(Step::setting, "H", hang_up_patience), // a crash between +++ and ATH leaves the call up
+        at(Step::reset, settings.stored_profile ? "Z" : "&F"),
+        at(Step::setting, plain_responses, usual_patience, pause_after_reset),
+        at(Step::setting, fmt::format("X{}", settings.x_level)),
+        at(Step::setting, fmt::format("S7={}", std::chrono::ceil<std::chrono::seconds>(options.connect_timeout) / 1s)),
+        at(Step::setting, fmt::format("S2=43S12={}", options.modem_guard_time() / s12_unit)),
+        at(Step::setting, options.dtr ? "&D2" : "&D0"),
+    };
+    if (options.dcd) {
+        script.push_back(at(Step::setting, "&C1"));
+    }
+    // The factory's flow control waits for an RTS that three wires lack, or takes bytes out of binary frames.
+    if (!settings.stored_profile) {
+        script.push_back(at(Step::setting, "&K0"));
+    }
+    for (const auto& line : options.init) {
+        script.push_back(at(Step::setting, line, init_patience));
+    }
+    script.push_back(at(Step::ready, fmt::format("{}S0={}", plain_responses, rings)));
+    return script;
+}
+
+} // namespace
+
+Script operator+(Script first, const Script& second) {
+    first.insert(first.end(), second.begin(), second.end());
+    return first;
+}
+
+Script set_up_to_answer(const Settings& settings, const Options& options) {
+    return set_up(settings, options, settings.rings);
+}
+
+Script set_up_and_dial(const Settings& settings, const Options& options, const Number& number, bool pulse) {
+    return set_up(settings, options, 0) +
+           Script{at(Step::dial, (pulse ? "DP" : "DT") + number.text(), options.connect_timeout)};
+}
+
+// The modem's OK tells when the second guard time is over.
+Script escape(const Options& options) {
+    return {{Step::escape, "+++", options.guard_time + 3 * guard_margin, options.guard_time + guard_margin}};
+}
+
+Script end_call(const Options& options) {
+    auto script = escape(options) + Script{at(Step::hang_up, "H", hang_up_patience)};
+    if (options.dtr) {
+        script.push_front({Step::drop_dtr, "", dtr_off_time, usual_pause});
+    }
+    return script;
+}
+
+Script abort_call() {
+    return {{Step::abort, "\r", usual_patience, pause_before_abort}};
+}
+
+Script answer_now(const Options& options) {
+    return {at(Step::answer, "A", options.connect_timeout)};
+}
+
+Script ask_for_rings() {
+    return {at(Step::check, "S0?")};
+}
+
+Script await_stray_escape(const Options& options) {
+    return {{Step::stray_escape, "", options.guard_time, {}}};
+}
+
+Script resume_call() {
+    return {at(Step::resume, "O", hang_up_patience)};
+}
+
+} // namespace fbsgw::modem

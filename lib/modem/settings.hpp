@@ -1,0 +1,46 @@
+// How the modem is to be used, and the form of that in the special registers.
+#pragma once
+
+#include "memory/line.hpp"
+#include "memory/register_file.hpp"
+
+namespace fbsgw::modem {
+
+// R4149's high byte.
+enum class Mode : std::uint8_t { none = 0x00, on_request = 0x55, dial_at_start = 0xAA };
+
+Mode read_mode(const RegisterFile& memory);
+void write_mode(RegisterFile& memory, Mode mode);
+
+// R4163.
+struct Settings {
+    unsigned x_level = 4;
+    bool stored_profile = false;
+    unsigned rings = 1;
+
+    bool operator==(const Settings&) const = default;
+};
+
+Settings read_settings(const RegisterFile& memory);
+void write_settings(RegisterFile& memory, const Settings& settings);
+
+inline constexpr Duration shortest_redial_delay = 10s;
+
+// What no register holds.
+struct Options {
+    std::vector<std::string> init{}; // each a command line, without its AT
+    Duration connect_timeout = 1min;
+    Duration redial_delay = shortest_redial_delay;
+    Duration guard_time = 1s;
+    Duration check_every = 30s;
+    std::optional<Duration> idle_timeout{};
+    bool dcd = false;
+    bool dtr = false;
+
+    bool operator==(const Options&) const = default;
+
+    // The modem is asked for less than we keep, so that a busy call can still end within a shutdown's 2 s.
+    [[nodiscard]] Duration modem_guard_time() const { return guard_time / 2; }
+};
+
+} // namespace fbsgw::modem
