@@ -1,9 +1,13 @@
 find_package(doctest REQUIRED)
 
+add_library(telephones STATIC peers/exchange.cpp peers/hayes.cpp)
+target_include_directories(telephones PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib)
+add_executable(modem_pair peers/modem_pair.cpp)
+target_link_libraries(modem_pair PRIVATE telephones)
+
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp unit/*.cpp sim/*.cpp)
 add_executable(unit_tests ${sources})
-target_include_directories(unit_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(unit_tests PRIVATE fbsgw_config doctest::doctest)
+target_link_libraries(unit_tests PRIVATE fbsgw_config telephones doctest::doctest)
 target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE -O0) # they take longer to optimise than to run
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

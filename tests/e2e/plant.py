@@ -114,6 +114,24 @@ class SharedLine(threading.Thread):
         os.close(self.wake)
 
 
+class Modems:
+    """Two modems and their exchange, each modem at the near end of a pty."""
+
+    def __init__(self, plant, *names):
+        ends = [plant.pty(name).descriptor for name in names]
+        self.process = plant.start(BIN / "modem_pair", *ends, pass_fds=ends, text=True,
+                                   stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+
+    def order(self, words=""):
+        """For each modem: its state, the bytes that reached it in command mode but were none, and its last dial."""
+        print(words, file=self.process.stdin, flush=True)
+        fields = self.process.stdout.readline().split()
+        return fields[:3], fields[3:]
+
+    def states(self):
+        return [state for state, _, _ in self.order()]
+
+
 class Daemon:
     def __init__(self, file, environment):
         self.socket = file.with_suffix(".sock")
@@ -151,6 +169,9 @@ class Daemon:
 
     def port(self, index=0):
         return self.status()["ports"][index]
+
+    def await_modem(self, state):
+        wait_for(lambda: self.status()["modem"]["state"], state)
 
     def address(self, index=0):
         host, port = self.status()["listeners"][index]["address"].split(":")

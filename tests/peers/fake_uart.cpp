@@ -3,6 +3,7 @@
 // FAKE_UART_STATE   a file that always holds the settings in use, such as "9600 7E1 marks rs485"
 // FAKE_UART_LIMIT   the highest speed; asked for more, it silently gives this, as drivers do
 // FAKE_UART_ERRORS  "parity" or "framing": the test writes the kernel's error marks itself, and this is their cause
+// FAKE_UART_LINES   a folder: DCD is on while it has a file "dcd", and each setting of DTR adds a 0 or 1 to "dtr"
 #include <asm/ioctls.h>
 #include <asm/termbits.h>
 #include <dlfcn.h>
@@ -29,6 +30,10 @@ struct Flags {
     tcflag_t input, output, control, local;
 };
 
+// TIOCM_DTR and TIOCM_CAR, whose header cannot join these.
+constexpr int dtr_bit = 0x002;
+constexpr int dcd_bit = 0x040;
+
 tcflag_t framing = CS8;
 bool rs485 = false;
 int errors = 0;
@@ -41,6 +46,11 @@ Function* next(const char* name) {
 std::string_view setting(const char* name) {
     const char* const value = std::getenv(name);
     return value != nullptr ? value : "";
+}
+
+std::string line_file(const char* line) {
+    const std::string folder{setting("FAKE_UART_LINES")};
+    return folder.empty() ? "" : folder + '/' + line;
 }
 
 int real_ioctl(int descriptor, unsigned long request, void* argument) {
@@ -133,10 +143,14 @@ int ioctl(int descriptor, unsigned long request, ...) {
         return 0;
     }
     case TIOCSRS485: rs485 = (static_cast<serial_rs485*>(argument)->flags & SER_RS485_ENABLED) != 0; return 0;
-    case TIOCMGET: *static_cast<int*>(argument) = 0; return 0;
-    case TIOCGRS485:
+    case TIOCMGET: *static_cast<int*>(argument) = std::ifstream{line_file("dcd")} ? dcd_bit : 0; return 0;
     case TIOCMBIS:
-    case TIOCMBIC: return 0;
+    case TIOCMBIC:
+        if (*static_cast<int*>(argument) == dtr_bit) {
+            std::ofstream{line_file("dtr"), std::ios::app} << (request == TIOCMBIS);
+        }
+        return 0;
+    case TIOCGRS485: return 0;
     default: return real_ioctl(descriptor, request, argument);
     }
 }
