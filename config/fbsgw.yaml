@@ -13,6 +13,7 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #    device: /dev/ttyS1                 # or pty:/tmp/plc1, a virtual line
 #    line: 19200 8E1                    # default 9600 7E1, as on the PLC
 #    protocol: modbus-rtu               # fatek (default), modbus-rtu or modbus-ascii
+#    modem: false                       # true if it comes through a modem
 #  2:                                   # the meters hang on this one
 #    device: /dev/ttyUSB0               # a name in /dev/serial/by-id survives replugging
 #    line: 9600 8N1
