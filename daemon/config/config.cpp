@@ -1,6 +1,6 @@
 #include "config/sections.hpp"
-#include "config/source.hpp"
 #include "control/socket.hpp"
+#include "disk/text_file.hpp"
 #include "program/program.hpp"
 
 #include <sys/un.h>
@@ -8,9 +8,9 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 12> file_keys{
-    "station", "edition",      "state_dir", "control_socket", "ports",     "listen",
-    "memory",  "instructions", "ror",       "program",        "scan_time", "counter_words",
+constexpr std::array<std::string_view, 14> file_keys{
+    "station",      "edition", "state_dir", "control_socket", "ports",         "listen", "memory",
+    "instructions", "ror",     "program",   "scan_time",      "counter_words", "retain", "save_interval",
 };
 
 constexpr std::array editions{link::fbs, link::fbs_early, link::fb};
@@ -35,10 +35,7 @@ void read_paths(const Fields& fields, Reading& reading) {
                                "a socket's full path has at most {} characters, not {}",
                                sizeof sockaddr_un::sun_path - 1, length);
     }
-    if (fields.get("state_dir", path)) {
-        reading.findings.note(fields.position("state_dir"),
-                              "this version has no retentive memory, so state_dir stays unused");
-    }
+    reading.config.store.directory = fields.get("state_dir", path).value_or("");
 }
 
 void read_program(const Fields& fields, Reading& reading) {
@@ -48,7 +45,7 @@ void read_program(const Fields& fields, Reading& reading) {
     }
     auto source = fields.get("program", [&](std::string_view text) {
         const auto file = reading.parse_path(text);
-        return program::Source{file.string(), read_source(file), scan_time.value_or(program::default_scan_time)};
+        return program::Source{file.string(), disk::read_text(file), scan_time.value_or(program::default_scan_time)};
     });
     if (!source) {
         return;
@@ -70,7 +67,7 @@ std::filesystem::path Reading::parse_path(std::string_view text) const {
 
 std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings) {
     try {
-        return parse(read_source(file), std::filesystem::absolute(file).parent_path(), findings);
+        return parse(disk::read_text(file), std::filesystem::absolute(file).parent_path(), findings);
     } catch (const BadInput& mistake) {
         findings.error({}, "{}", mistake.what());
         return nullptr;
@@ -96,6 +93,9 @@ std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::pa
     // Each may build on those before it, and `memory` has the last word.
     read_cpu(fields, config->setup);
     read_paths(fields, reading);
+    config->store.save_interval =
+        fields.get("save_interval", duration(100ms, 24h)).value_or(config->store.save_interval);
+    section("retain", read_retained);
     section("ports", read_ports);
     section("listen", read_listeners);
     section("ror", read_read_only);

@@ -6,6 +6,7 @@
 #include "io/address.hpp"
 #include "io/device.hpp"
 #include "program/source.hpp"
+#include "store/settings.hpp"
 
 #include <filesystem>
 
@@ -19,6 +20,8 @@ struct Listener {
     io::Address address;
     fatek::Checksum checksum = fatek::Checksum::check;
 
+    bool operator==(const Listener&) const = default;
+
     [[nodiscard]] std::string_view protocol_name() const { return protocol_names[static_cast<std::size_t>(protocol)]; }
 };
 
@@ -28,6 +31,7 @@ struct Config {
     std::vector<Listener> listeners;
     std::filesystem::path control_socket;
     std::optional<program::Source> program;
+    store::Settings store;
 };
 
 // Null if the file has errors. These touch no device and no socket.

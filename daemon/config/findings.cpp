@@ -20,4 +20,14 @@ std::vector<Finding> Findings::sorted() const {
     return all;
 }
 
+std::vector<std::string> Findings::messages() const {
+    std::vector<std::string> lines;
+    for (const auto& finding : sorted()) {
+        if (finding.is_error || errors_ == 0) {
+            lines.push_back(finding.message());
+        }
+    }
+    return lines;
+}
+
 } // namespace fbsgw::config

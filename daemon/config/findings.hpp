@@ -48,6 +48,9 @@ public:
     // In the order of the file.
     [[nodiscard]] std::vector<Finding> sorted() const;
 
+    // The errors, or else the notes, which would only hide them.
+    [[nodiscard]] std::vector<std::string> messages() const;
+
 private:
     std::string file_;
     std::vector<Finding> findings_;

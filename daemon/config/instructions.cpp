@@ -91,7 +91,8 @@ void read_table(const Fields& fields, link::InstructionSetup& instruction, Readi
     instruction.sr = fields.get("sr", [&](std::string_view text) { return parse_operand(text, size, setup.edition); });
     if (instruction.sr && !words.empty()) {
         std::ranges::copy(words, setup.memory.words(instruction.sr->first, words.size()).begin());
-        claim_table(fields, instruction.name, {instruction.sr->first, size}, Use::table, reading);
+        claim_table(fields, instruction.name, setup.tables.emplace_back(Range{instruction.sr->first, size}), Use::table,
+                    reading);
     }
 }
 

@@ -1,10 +1,8 @@
-// The `memory` and `ror` sections.
+// The `memory`, `ror` and `retain` sections.
 #include "config/sections.hpp"
 
 namespace fbsgw::config {
 namespace {
-
-constexpr Range ror_area = from_to(R(5000), R(8071));
 
 Range parse_read_only(std::string_view text) {
     const auto range = parse_range(text);
@@ -24,6 +22,16 @@ void read_read_only(const Node& node, Reading& reading) {
     }
 }
 
+void read_retained(const Node& node, Reading& reading) {
+    auto& ranges = reading.config.store.retained;
+    ranges.clear();
+    for (const auto& item : values_of(node)) {
+        for (const auto& range : convert(item, reading.findings, parse_retained).value_or(std::vector<Range>{})) {
+            ranges.push_back(range);
+        }
+    }
+}
+
 void read_memory(const Node& node, Reading& reading) {
     auto& findings = reading.findings;
     Layout given;
@@ -39,6 +47,7 @@ void read_memory(const Node& node, Reading& reading) {
         }
         given.claim({*range, Layout::Use::exclusive, "a start-up value", key.position}, findings);
         reading.layout.claim({*range, Layout::Use::value, "a start-up value", key.position}, findings);
+        reading.config.setup.values.push_back(*range);
         auto element = range->first;
         for (const auto& item : values) {
             const auto number =

@@ -28,11 +28,13 @@ std::string parse_init(std::string_view text) {
     return std::string{body};
 }
 
-void read_modem_registers(const Fields& fields, RegisterFile& memory) {
+void read_modem_registers(const Fields& fields, Setup& setup) {
+    auto& memory = setup.memory;
     const bool dials_at_start = fields.get("dial_at_start", parse_switch).value_or(false);
     modem::write_mode(memory, dials_at_start ? modem::Mode::dial_at_start : modem::Mode::on_request);
     if (const auto number = fields.get("number", modem::Number::parse)) {
         number->write(memory);
+        setup.values.push_back(special::phone_number);
     }
     memory.set_relay(special::pulse_dialling, fields.get("pulse", parse_switch).value_or(false));
     if (fields.has("x_level") || fields.has("profile") || fields.has("rings")) {
@@ -71,7 +73,7 @@ void read_modem(const Node& node, Reading& reading) {
     auto& setup = reading.config.setup;
     if (node.kind == Node::Kind::map) {
         const Fields fields{node, reading.findings, "a modem", modem_keys};
-        read_modem_registers(fields, setup.memory);
+        read_modem_registers(fields, setup);
         read_modem_options(fields, setup.modem);
     } else if (convert(node, reading.findings, parse_switch).value_or(false)) {
         modem::write_mode(setup.memory, modem::Mode::on_request);

@@ -35,6 +35,7 @@ void read_modem(const Node& node, Reading& reading);
 void read_listeners(const Node& node, Reading& reading);
 void read_instructions(const Node& node, Reading& reading);
 void read_read_only(const Node& node, Reading& reading);
+void read_retained(const Node& node, Reading& reading);
 void read_memory(const Node& node, Reading& reading);
 
 // What can be judged only once the memory has its start-up values.

@@ -9,7 +9,7 @@ using Json = nlohmann::ordered_json;
 
 inline constexpr const char* default_socket = "/run/fbsgw/control.sock";
 
-// Enough to set the largest area in one request.
-inline constexpr std::size_t longest_request = 65536;
+// Enough to restore the whole memory in one request.
+inline constexpr std::size_t longest_request = 262144;
 
 } // namespace fbsgw::control

@@ -26,4 +26,10 @@ void stop(const Invocation& invocation);
 void dial(const Invocation& invocation);
 void hang_up(const Invocation& invocation);
 
+// In upkeep.cpp.
+void reload(const Invocation& invocation);
+void save(const Invocation& invocation);
+void backup(const Invocation& invocation);
+void restore(const Invocation& invocation);
+
 } // namespace fbsgw::ctl

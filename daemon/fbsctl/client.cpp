@@ -9,8 +9,6 @@
 namespace fbsgw::ctl {
 namespace {
 
-constexpr timeval patience{5, 0};
-
 std::string_view advice_for(int error) {
     return error == EACCES ? "run fbsctl as root, or as a member of the daemon's group"
                            : "check that fbsgwd runs, and give its control_socket with --socket";
@@ -18,14 +16,15 @@ std::string_view advice_for(int error) {
 
 } // namespace
 
-Client::Client(const std::string& path)
-    : socket_{io::checked(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "make a socket")} {
+Client::Client(const std::string& path, std::chrono::seconds patience)
+    : socket_{io::checked(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "make a socket")}, patience_{patience} {
     sockaddr_un address{AF_UNIX, {}};
     if (path.copy(address.sun_path, sizeof address.sun_path - 1) != path.size()) {
         throw io::Problem{"{} is too long for a socket's path", path};
     }
-    setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
-    setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    const timeval limit{std::chrono::duration<std::time_t>{patience}.count(), 0};
+    setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit);
+    setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof limit);
     if (connect(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
         throw io::Problem{"cannot reach the daemon at {}: {}; {}", path, std::strerror(errno), advice_for(errno)};
     }
@@ -56,7 +55,7 @@ std::string Client::read_line() {
     while (!line.ends_with('\n')) {
         const auto size = recv(socket_.get(), block.data(), block.size(), 0);
         if (size < 0 && errno == EAGAIN) {
-            throw io::Problem{"the daemon did not answer within {} s", patience.tv_sec};
+            throw io::Problem{"the daemon did not answer within {} s", patience_.count()};
         }
         if (size == 0 || (size < 0 && errno != EINTR)) {
             throw io::Problem{"the daemon has closed the connection"};

@@ -4,6 +4,7 @@
 #include "control/socket.hpp"
 #include "io/descriptor.hpp"
 
+#include <chrono>
 #include <string>
 
 namespace fbsgw::ctl {
@@ -11,7 +12,7 @@ namespace fbsgw::ctl {
 // Throws io::Problem if the daemon cannot be reached, and BadInput if it refuses a request.
 class Client {
 public:
-    explicit Client(const std::string& path);
+    explicit Client(const std::string& path, std::chrono::seconds patience = std::chrono::seconds{5});
 
     control::Json ask(const control::Json& request);
 
@@ -19,6 +20,7 @@ private:
     std::string read_line();
 
     io::Descriptor socket_;
+    std::chrono::seconds patience_;
 };
 
 } // namespace fbsgw::ctl

@@ -54,6 +54,15 @@ int carry_out(int argc, char** argv) {
     dialling->add_option("NUMBER", invocation.words, "Digits, # and *, with a comma for each pause");
     dialling->add_flag("--wait", invocation.waits, "Wait for the outcome, and fail unless the call is connected");
     command("hangup", "End the modem's call, or its dialling", hang_up);
+    command("reload", "Apply the configuration file as it is now, or print its errors", reload);
+    command("save", "Write the retentive memory to the disk now", save);
+    command("backup", "Write the retentive memory to a text file", backup)
+        ->add_option("FILE", invocation.words, "Without it, the text is printed")
+        ->expected(0, 1);
+    command("restore", "Load the memory from a backup", restore)
+        ->add_option("FILE", invocation.words, "The backup")
+        ->required()
+        ->expected(1);
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& outcome) {

@@ -75,6 +75,19 @@ std::string instruction_lines(const Json& instruction) {
     return lines;
 }
 
+std::string store_lines(const Json& store) {
+    if (store.is_null()) {
+        return "memory  not kept: there is no state_dir\n";
+    }
+    auto lines = "memory  kept in " + text(store, "directory");
+    if (!store.at("problem").is_null()) {
+        lines += "  FAILING: " + text(store, "problem");
+    } else if (!store.at("last_save_age_s").is_null()) {
+        lines += "  saved " + ago(store.at("last_save_age_s"));
+    }
+    return lines + (store.at("damage").is_null() ? "\n" : "\n  at start-up: " + text(store, "damage") + '\n');
+}
+
 std::string listener_line(const Json& listener) {
     const auto protocol = text(listener, "protocol");
     return fmt::format("{}  {}  {}{}\n", protocol, text(listener, "address"), state_and_problem(listener),
@@ -112,6 +125,10 @@ std::string status_text(const Json& status) {
         lines += fmt::format("watchdog: the program failed: {}\n", text(status, "program_error"));
     } else if (!status.at("program").is_null()) {
         lines += fmt::format("program {}  {} scans\n", text(status, "program"), text(status, "scans"));
+    }
+    lines += store_lines(status.value("store", Json{}));
+    if (!status.value("reload_error", Json{}).is_null()) {
+        lines += "the last reload FAILED: " + text(status, "reload_error") + '\n';
     }
     for (const auto& port : status.at("ports")) {
         lines += port_lines(port);

@@ -83,7 +83,60 @@ Json hang_up(const Json& /*request*/, Gateway& gateway) {
     return status_of(gateway)["modem"];
 }
 
-Json carry_out(std::string_view line, Gateway& gateway) {
+Json backup(const Json& /*request*/, Gateway& gateway) {
+    return {{"text", to_text(*gateway.keeper().image(), Seal::none)}};
+}
+
+std::string line_of(const Json& reply) {
+    return reply.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+// The commands from here on wait for the disk, and so reply later.
+
+void save(const Json& /*request*/, Gateway& gateway, io::Client& client) {
+    auto& keeper = gateway.keeper();
+    if (keeper.directory().empty()) {
+        throw BadInput{"nothing is kept, as the configuration has no state_dir"};
+    }
+    keeper.save([&keeper, reply = client.defer()](const std::string& problem) {
+        reply(line_of(problem.empty() ? Json{{"saved", keeper.directory().string()}} : Json{{"error", problem}}));
+    });
+}
+
+void restore(const Json& request, Gateway& gateway, io::Client& client) {
+    auto left_out = Json::array();
+    for (const auto& range : gateway.cpu().restore(*parse_image(as_typed(field(request, "text")), Seal::none))) {
+        left_out.push_back(to_string(range));
+    }
+    const auto answer = [left_out, reply = client.defer()](const std::string& problem) {
+        reply(line_of(problem.empty() ? Json{{"left_out", left_out}}
+                                      : Json{{"error", "the values are restored, but not saved: " + problem}}));
+    };
+    gateway.keeper().directory().empty() ? answer({}) : gateway.keeper().save(answer);
+}
+
+void reload(const Json& /*request*/, Gateway& gateway, io::Client& client) {
+    gateway.reload([reply = client.defer()](const Gateway::Reloaded& outcome) {
+        std::string error = "the file has errors, so nothing has changed:";
+        for (const auto& line : outcome.errors) {
+            error += '\n' + line;
+        }
+        reply(line_of(outcome.errors.empty() ? Json{{"notes", outcome.notes}}
+                                             : Json{{"error", error}, {"errors", outcome.errors}}));
+    });
+}
+
+void reply_now(io::Client& client, const Json& reply) {
+    const auto line = line_of(reply);
+    client.output.insert(client.output.end(), line.begin(), line.end());
+}
+
+template <Json (*Command)(const Json&, Gateway&)>
+void at_once(const Json& request, Gateway& gateway, io::Client& client) {
+    reply_now(client, Command(request, gateway));
+}
+
+void carry_out(std::string_view line, Gateway& gateway, io::Client& client) {
     const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
         if (depth > deepest_request) {
             throw BadInput{"the request is nested too deep"};
@@ -94,33 +147,32 @@ Json carry_out(std::string_view line, Gateway& gateway) {
     if (!request.is_object()) {
         throw BadInput{R"(a request is one line of JSON, such as {{"command": "status"}})"};
     }
-    constexpr std::array<std::string_view, 7> names{"status", "get", "set", "run", "stop", "dial", "hangup"};
-    constexpr std::array actions{status, get, set, start, stop, dial, hang_up};
-    return actions[parse_choice(as_typed(field(request, "command")), names)](request, gateway);
-}
-
-void append_line(std::vector<std::uint8_t>& output, const Json& reply) {
-    const auto text = reply.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
-    output.insert(output.end(), text.begin(), text.end());
+    constexpr std::array<std::string_view, 11> names{"status", "get",    "set",  "run",     "stop",  "dial",
+                                                     "hangup", "backup", "save", "restore", "reload"};
+    constexpr std::array commands{at_once<status>, at_once<get>,     at_once<set>,    at_once<start>, at_once<stop>,
+                                  at_once<dial>,   at_once<hang_up>, at_once<backup>, save,           restore,
+                                  reload};
+    static_assert(commands.size() == names.size());
+    commands[parse_choice(as_typed(field(request, "command")), names)](request, gateway, client);
 }
 
 } // namespace
 
 io::Service command_service(Gateway& gateway) {
-    return [&gateway](Bytes input, std::vector<std::uint8_t>& output) -> std::optional<std::size_t> {
+    return [&gateway](Bytes input, io::Client& client) -> std::optional<std::size_t> {
         const auto end = as_text(input).find('\n');
         if (end == std::string_view::npos && input.size() < control::longest_request) {
             return 0;
         }
         if (end == std::string_view::npos) {
-            append_line(output, {{"error", fmt::format("a request has at most {} bytes", control::longest_request)}});
+            reply_now(client, {{"error", fmt::format("a request has at most {} bytes", control::longest_request)}});
             return std::nullopt;
         }
         gateway.runner().handle([&](Cpu& /*cpu*/) {
             try {
-                append_line(output, carry_out(as_text(input).substr(0, end), gateway));
+                carry_out(as_text(input).substr(0, end), gateway, client);
             } catch (const BadInput& mistake) {
-                append_line(output, {{"error", mistake.what()}});
+                reply_now(client, {{"error", mistake.what()}});
             }
         });
         return end + 1;

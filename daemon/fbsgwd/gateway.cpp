@@ -5,25 +5,80 @@
 
 namespace fbsgw {
 
-Gateway::Gateway(io::Loop& loop, const config::Config& config)
-    : loop_{loop},
-      program_{config.program ? std::make_unique<program::Program>(*config.program, static_cast<Host&>(*this))
-                              : nullptr},
-      runner_{loop, config.setup, *this, program_.get()} {
-    // Virtual lines first, as another port's device may be the far end of one.
-    for (const bool is_virtual : {true, false}) {
-        for (PortNumber number = 1; number <= port_count; ++number) {
-            if (const auto& device = config.devices[number - 1]; device && device->is_virtual == is_virtual) {
-                ports_[number - 1] = std::make_unique<SerialPort>(loop, runner_, number, *device);
-            }
-        }
-    }
-    for (const auto& listener : config.listeners) {
-        listeners_.emplace_back(loop, runner_, listener);
-    }
+Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
+    : loop_{loop}, file_{std::move(file)}, control_socket_{config.control_socket}, state_dir_{config.store.directory},
+      keeper_{loop, config.store, config.setup}, program_{make_program(config)},
+      runner_{loop, config.setup, keeper_.memory(), ports_, program_.get()} {
+    ports_.open(loop, runner_, config.devices);
+    replace_listeners(config.listeners);
     runner_.advance();
     // Last, so that whoever finds the control socket finds everything else in place.
-    control_.emplace(loop, config.control_socket, command_service(*this));
+    control_.emplace(loop, control_socket_, command_service(*this));
+}
+
+std::unique_ptr<program::Program> Gateway::make_program(const config::Config& config) {
+    return config.program ? std::make_unique<program::Program>(*config.program, ports_) : nullptr;
+}
+
+void Gateway::reload(std::function<void(const Reloaded&)> then) {
+    reader_.run([this, then = std::move(then)] {
+        config::Findings findings{file_};
+        const std::shared_ptr config = config::load(file_, findings);
+        Reloaded outcome;
+        (config ? outcome.notes : outcome.errors) = findings.messages();
+        return [this, then, config, outcome]() mutable {
+            end_reload(config.get(), outcome);
+            then(outcome);
+        };
+    });
+}
+
+void Gateway::end_reload(const config::Config* config, Reloaded& outcome) {
+    reload_error_ = outcome.errors.empty() ? "" : outcome.errors.front();
+    for (const auto& error : outcome.errors) {
+        log(Severity::error, error);
+    }
+    if (config == nullptr) {
+        log(Severity::error, file_ + " has errors, so the configuration stays as it was");
+        return;
+    }
+    if (config->control_socket != control_socket_ || config->store.directory != state_dir_) {
+        outcome.notes.push_back(file_ + ": note: a change of control_socket or state_dir waits for a restart");
+    }
+    for (const auto& note : outcome.notes) {
+        log(Severity::warning, note);
+    }
+    apply(*config);
+    log(Severity::info, file_ + " is reloaded");
+}
+
+void Gateway::apply(const config::Config& config) {
+    // The old program stays until the CPU has let go of it.
+    std::unique_ptr<program::Program> old_program;
+    if (config.program != (program_ ? std::optional{program_->source()} : std::nullopt)) {
+        old_program = std::exchange(program_, make_program(config));
+    }
+    ports_.close_all_but(runner_, config.devices);
+    runner_.handle([&](Cpu& cpu) {
+        cpu.reload(config.setup, program_.get());
+        ports_.open(loop_, runner_, config.devices);
+        cpu.advance();
+    });
+    replace_listeners(config.listeners);
+    keeper_.use(config.store);
+}
+
+void Gateway::replace_listeners(const std::vector<config::Listener>& wanted) {
+    auto old = std::exchange(listeners_, {});
+    old.remove_if(
+        [&](const Listener& listener) { return std::ranges::find(wanted, listener.settings()) == wanted.end(); });
+    for (const auto& settings : wanted) {
+        if (const auto same = std::ranges::find(old, settings, &Listener::settings); same != old.end()) {
+            listeners_.splice(listeners_.end(), old, same);
+        } else {
+            listeners_.emplace_back(loop_, runner_, settings);
+        }
+    }
 }
 
 void Gateway::shut_down() {
@@ -38,16 +93,6 @@ void Gateway::stop_if_finished() {
     } else {
         parting_.wake_by(Time::clock::now() + look_period);
     }
-}
-
-Time Gateway::transmit(PortNumber port, Bytes frame) {
-    const auto now = Time::clock::now();
-    ports_[port - 1]->transmit(frame);
-    return now;
-}
-
-void Gateway::report(Severity severity, std::string_view text) {
-    log(severity, text);
 }
 
 } // namespace fbsgw

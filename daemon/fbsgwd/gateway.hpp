@@ -1,17 +1,26 @@
-// The running daemon: a CPU, with its devices, listeners and control socket.
+// The running daemon: a CPU, with its memory's keeper, its devices, listeners and control socket.
 #pragma once
 
+#include "fbsgwd/keeper.hpp"
 #include "fbsgwd/listener.hpp"
-#include "fbsgwd/serial_port.hpp"
+#include "fbsgwd/ports.hpp"
 #include "program/program.hpp"
 
 #include <list>
 
 namespace fbsgw {
 
-class Gateway final : private Host {
+class Gateway {
 public:
-    Gateway(io::Loop& loop, const config::Config& config);
+    // Throws store::InUse.
+    Gateway(io::Loop& loop, std::string file, const config::Config& config);
+
+    // Reads the file again, away from the loop. With `errors` nothing has changed.
+    struct Reloaded {
+        std::vector<std::string> errors;
+        std::vector<std::string> notes;
+    };
+    void reload(std::function<void(const Reloaded&)> then);
 
     // Ends the modem's call, if there is one, and then stops the loop.
     void shut_down();
@@ -19,30 +28,40 @@ public:
     [[nodiscard]] Runner& runner() { return runner_; }
     [[nodiscard]] Cpu& cpu() { return runner_.cpu(); }
     [[nodiscard]] const Cpu& cpu() const { return runner_.cpu(); }
+    [[nodiscard]] Keeper& keeper() { return keeper_; }
+    [[nodiscard]] const Keeper& keeper() const { return keeper_; }
     [[nodiscard]] Time started() const { return started_; }
     [[nodiscard]] const std::list<Listener>& listeners() const { return listeners_; }
 
+    // The first error of the last reload, or empty.
+    [[nodiscard]] const std::string& reload_error() const { return reload_error_; }
+
     // Null if there is none.
     [[nodiscard]] const program::Program* program() const { return program_.get(); }
-    [[nodiscard]] const SerialPort* port(PortNumber number) const { return ports_[number - 1].get(); }
+    [[nodiscard]] const SerialPort* port(PortNumber number) const { return ports_[number]; }
 
 private:
-    Time transmit(PortNumber port, Bytes frame) override;
-    void configure(PortNumber port, const Line& line) override { ports_[port - 1]->configure(line); }
-    void report(Severity severity, std::string_view text) override;
-    void set_dtr(PortNumber port, bool on) override { ports_[port - 1]->set_dtr(on); }
-    std::optional<bool> carrier(PortNumber port) override { return ports_[port - 1]->carrier(); }
-
+    [[nodiscard]] std::unique_ptr<program::Program> make_program(const config::Config& config);
+    void end_reload(const config::Config* config, Reloaded& outcome);
+    void apply(const config::Config& config);
+    void replace_listeners(const std::vector<config::Listener>& wanted);
     void stop_if_finished();
 
     io::Loop& loop_;
-    io::Timer parting_{loop_, [this] { stop_if_finished(); }};
+    std::string file_;
+    std::filesystem::path control_socket_;
+    std::filesystem::path state_dir_;
+    std::string reload_error_;
     Time started_ = Time::clock::now();
+
+    Keeper keeper_;
+    Ports ports_;
     std::unique_ptr<program::Program> program_;
     Runner runner_;
-    std::array<std::unique_ptr<SerialPort>, port_count> ports_;
     std::list<Listener> listeners_;
     std::optional<Listener> control_;
+    io::Timer parting_{loop_, [this] { stop_if_finished(); }};
+    io::Worker reader_{loop_};
 };
 
 } // namespace fbsgw

@@ -12,7 +12,7 @@ using Protocol = config::Listener::Protocol;
 io::Service slave_service(Runner& runner, const config::Listener& settings) {
     const bool modbus = settings.protocol == Protocol::modbus_tcp;
     return [&runner, modbus, checksum = settings.checksum,
-            reply = Buffer{}](Bytes input, std::vector<std::uint8_t>& output) mutable -> std::optional<std::size_t> {
+            reply = Buffer{}](Bytes input, io::Client& client) mutable -> std::optional<std::size_t> {
         const auto cut = modbus ? modbus::tcp::cut(input) : fatek::cut(input);
         if (modbus && cut.noise != 0) {
             return std::nullopt;
@@ -22,7 +22,7 @@ io::Service slave_service(Runner& runner, const config::Listener& settings) {
             runner.handle([&](Cpu& cpu) {
                 modbus ? cpu.serve_modbus_tcp(frame, reply) : cpu.serve_fatek(frame, checksum, reply);
             });
-            output.insert(output.end(), reply.bytes().begin(), reply.bytes().end());
+            client.output.insert(client.output.end(), reply.bytes().begin(), reply.bytes().end());
         }
         return cut.noise + cut.frame;
     };
@@ -36,7 +36,9 @@ Listener::Listener(io::Loop& loop, Runner& runner, const config::Listener& setti
                    return settings.protocol == Protocol::fatek_udp
                               ? io::serve_udp(loop, settings.address, service)
                               : io::serve_tcp(loop, settings.address, service, std::move(options));
-               }} {}
+               }} {
+    settings_ = settings;
+}
 
 Listener::Listener(io::Loop& loop, const std::filesystem::path& path, io::Service service)
     : Listener{loop, "control socket", path.string(),

@@ -16,6 +16,7 @@ public:
     // The control socket.
     Listener(io::Loop& loop, const std::filesystem::path& path, io::Service service);
 
+    [[nodiscard]] const config::Listener& settings() const { return settings_; }
     [[nodiscard]] std::string_view protocol() const { return protocol_; }
     [[nodiscard]] std::string address() const { return server_ ? server_->address() : address_; }
     [[nodiscard]] std::size_t connections() const { return server_ ? server_->connections() : 0; }
@@ -27,6 +28,7 @@ private:
     Listener(io::Loop& loop, std::string_view protocol, std::string address, Opener opener);
     void open();
 
+    config::Listener settings_;
     std::string_view protocol_;
     std::string address_;
     Opener opener_;

@@ -1,7 +1,9 @@
-// The daemon's log, on standard error.
+// The daemon's log, on standard error. Where that is the journal, lines carry their priority and no time.
 #pragma once
 
-#include "link/host.hpp"
+#include "base/severity.hpp"
+
+#include <string_view>
 
 namespace fbsgw {
 
@@ -15,5 +17,8 @@ public:
 };
 
 void log(Severity severity, std::string_view text);
+
+// At once and undecorated, for what comes before the log or after it.
+void print_plainly(Severity severity, std::string_view text);
 
 } // namespace fbsgw

@@ -1,6 +1,8 @@
 // fbsgwd: reads the configuration, then runs the gateway until it is told to stop.
 #include "fbsgwd/gateway.hpp"
 #include "fbsgwd/log.hpp"
+#include "fbsgwd/service.hpp"
+#include "fbsgwd/status.hpp"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -16,31 +18,34 @@ namespace {
 std::unique_ptr<config::Config> load_and_report(const std::string& file) {
     config::Findings findings{file};
     auto config = config::load(file, findings);
-    for (const auto& finding : findings.sorted()) {
-        // Notes would only hide the errors.
-        if (finding.is_error || config) {
-            fmt::print(stderr, "{}\n", finding.message());
-        }
+    for (const auto& message : findings.messages()) {
+        print_plainly(config ? Severity::warning : Severity::error, message);
     }
     return config;
 }
 
-void serve(std::unique_ptr<config::Config> config) {
+void serve(const std::string& file, std::unique_ptr<config::Config> config) {
     std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN); // a file size limit is one more way for a disk to be full
+    mallopt(M_ARENA_MAX, 1);       // the helper threads are too idle to need heaps of their own
     const LogWriter log_writer;
-    log(Severity::info, "fbsgwd " FBSGW_VERSION " is starting; memory is not kept across restarts");
+    log(Severity::info, "fbsgwd " FBSGW_VERSION " is starting");
     io::Loop loop;
-    const auto gateway = std::make_unique<Gateway>(loop, *config);
+    const auto gateway = std::make_unique<Gateway>(loop, file, *config);
     config.reset();
     malloc_trim(0); // a large file's tree
+    Service service{loop, [&] { return summary_of(*gateway); }};
     loop.run([&](int signal) {
         if (signal == SIGHUP) {
-            log(Severity::warning, "SIGHUP is ignored; restart the daemon to apply a new configuration");
+            Service::report_reloading();
+            gateway->reload([&](const Gateway::Reloaded& /*outcome*/) { service.report_ready(); });
         } else {
             log(Severity::info, "fbsgwd is stopping");
+            service.report_stopping();
             gateway->shut_down();
         }
     });
+    gateway->keeper().close();
 }
 
 int run(int argc, char** argv) {
@@ -62,7 +67,7 @@ int run(int argc, char** argv) {
     if (check) {
         fmt::print("{}: OK\n", file);
     } else {
-        serve(std::move(config));
+        serve(file, std::move(config));
     }
     return EX_OK;
 }
@@ -74,7 +79,7 @@ int main(int argc, char** argv) {
     try {
         return fbsgw::run(argc, argv);
     } catch (const std::exception& failure) {
-        std::fprintf(stderr, "fbsgwd: %s\n", failure.what());
-        return EX_SOFTWARE;
+        fbsgw::print_plainly(fbsgw::Severity::error, std::string{"fbsgwd: "} + failure.what());
+        return dynamic_cast<const fbsgw::store::InUse*>(&failure) != nullptr ? EX_UNAVAILABLE : EX_SOFTWARE;
     }
 }

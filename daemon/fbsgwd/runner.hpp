@@ -8,8 +8,8 @@ namespace fbsgw {
 
 class Runner {
 public:
-    Runner(io::Loop& loop, const Setup& setup, Host& host, Logic* logic)
-        : cpu_{setup, host, logic}, timer_{loop, [this] { advance(); }} {}
+    Runner(io::Loop& loop, const Setup& setup, RegisterFile& memory, Host& host, Logic* logic)
+        : cpu_{setup, memory, host, logic}, timer_{loop, [this] { advance(); }} {}
 
     // Every event reaches the CPU through here: with the time set before it, and the next deadline kept after it.
     template <typename Event>

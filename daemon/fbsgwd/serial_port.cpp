@@ -10,8 +10,8 @@ constexpr Duration link_check_period = 1500ms;
 
 } // namespace
 
-SerialPort::SerialPort(io::Loop& loop, Runner& runner, PortNumber number, io::DeviceSpec spec)
-    : loop_{loop}, runner_{runner}, number_{number}, spec_{std::move(spec)},
+SerialPort::SerialPort(io::Loop& loop, Runner& runner, PortNumber number, io::DeviceSpec spec, std::optional<Line> line)
+    : loop_{loop}, runner_{runner}, number_{number}, spec_{std::move(spec)}, line_{line},
       health_{fmt::format("port {}: {}", number, to_string(spec_))},
       sink_{[this](Bytes bytes, link::LineError error) { runner_.cpu().receive(number_, bytes, error); }},
       timer_{loop, [this] { attempt([this] { device_ ? watch_link() : open(); }); }} {

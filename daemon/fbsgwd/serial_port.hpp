@@ -9,7 +9,8 @@ namespace fbsgw {
 
 class SerialPort {
 public:
-    SerialPort(io::Loop& loop, Runner& runner, PortNumber number, io::DeviceSpec spec);
+    // `line` is the one that the CPU has last asked of this port, if it has.
+    SerialPort(io::Loop& loop, Runner& runner, PortNumber number, io::DeviceSpec spec, std::optional<Line> line);
 
     // The CPU calls these.
     void configure(const Line& line);

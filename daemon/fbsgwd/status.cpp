@@ -138,22 +138,60 @@ Json listener_status(const Listener& listener) {
     };
 }
 
+Json store_status(const Keeper& keeper, Time now) {
+    if (keeper.directory().empty()) {
+        return {};
+    }
+    return {
+        {"directory", keeper.directory().string()},
+        {"state", keeper.problem().empty() ? "ok" : "failing"},
+        {"problem", text_or_null(keeper.problem())},
+        {"damage", text_or_null(keeper.damage())},
+        {"saves", keeper.saves()},
+        {"last_save_age_s", age(keeper.last_save(), now)},
+    };
+}
+
+// Whatever makes the gateway degraded, each with "; " before it.
+std::string problems_of(const Gateway& gateway) {
+    std::string problems;
+    const auto add = [&](std::string_view subject, std::string_view problem) {
+        problems += problem.empty() ? "" : fmt::format("; {}: {}", subject, problem);
+    };
+    const auto& cpu = gateway.cpu();
+    add("program", cpu.program_error());
+    for (PortNumber number = 1; number <= port_count; ++number) {
+        if (const auto* const device = gateway.port(number)) {
+            add(fmt::format("port {}", number), device->problem());
+        }
+    }
+    add("modem", cpu.modem().driver().state() == modem::State::absent ? "absent" : "");
+    for (const auto& listener : gateway.listeners()) {
+        add(listener.address(), listener.problem());
+    }
+    add("retentive memory", gateway.keeper().problem());
+    return problems;
+}
+
 } // namespace
+
+std::string summary_of(const Gateway& gateway) {
+    const auto problems = problems_of(gateway);
+    return fmt::format("station {} in {}{}{}", gateway.cpu().station(), gateway.cpu().state().running ? "RUN" : "STOP",
+                       problems.empty() ? "" : ", DEGRADED", problems);
+}
 
 Json status_of(const Gateway& gateway) {
     const auto& cpu = gateway.cpu();
-    bool degraded = cpu.state().watchdog || cpu.modem().driver().state() == modem::State::absent;
     auto ports = Json::array();
     for (PortNumber number = 1; number <= port_count; ++number) {
         if (const auto* const device = gateway.port(number)) {
             ports.push_back(port_status(*device, cpu.port(number), cpu.now()));
-            degraded = degraded || !device->problem().empty();
         }
     }
     auto listeners = Json::array();
     for (const auto& listener : gateway.listeners()) {
         listeners.push_back(listener_status(listener));
-        degraded = degraded || !listener.problem().empty();
     }
     auto instructions = Json::array();
     for (const auto& instruction : cpu.instructions()) {
@@ -163,12 +201,14 @@ Json status_of(const Gateway& gateway) {
         {"version", FBSGW_VERSION},
         {"station", cpu.station()},
         {"state", cpu.state().running ? "run" : "stop"},
-        {"degraded", degraded},
+        {"degraded", !problems_of(gateway).empty()},
         {"uptime_s", in_units(cpu.now() - gateway.started(), 1s)},
         {"scans", cpu.scans()},
-        {"program", gateway.program() != nullptr ? Json(gateway.program()->file()) : Json()},
+        {"program", gateway.program() != nullptr ? Json(gateway.program()->source().file) : Json()},
         {"watchdog", cpu.state().watchdog},
         {"program_error", text_or_null(cpu.program_error())},
+        {"reload_error", text_or_null(gateway.reload_error())},
+        {"store", store_status(gateway.keeper(), cpu.now())},
         {"ports", ports},
         {"modem", modem_status(cpu.modem(), cpu.now())},
         {"listeners", listeners},

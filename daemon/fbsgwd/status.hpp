@@ -9,4 +9,7 @@ class Gateway;
 
 control::Json status_of(const Gateway& gateway);
 
+// The same in one line, for systemctl status.
+std::string summary_of(const Gateway& gateway);
+
 } // namespace fbsgw

@@ -11,6 +11,8 @@ struct Address {
     std::string host = "127.0.0.1"; // in digits, so that nothing is ever looked up
     std::uint16_t port = 0;         // 0 is any free one
 
+    bool operator==(const Address&) const = default;
+
     [[nodiscard]] bool overlaps(const Address& other) const;
 };
 

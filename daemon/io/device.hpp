@@ -14,6 +14,8 @@ struct DeviceSpec {
     std::filesystem::path path;
     bool is_virtual = false;
     bool rs485 = false;
+
+    bool operator==(const DeviceSpec&) const = default;
 };
 
 std::string to_string(const DeviceSpec& spec);

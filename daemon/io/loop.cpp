@@ -2,6 +2,7 @@
 #include "io/descriptor.hpp"
 
 #include <boost/asio/posix/basic_stream_descriptor.hpp>
+#include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 
 namespace fbsgw::io {
@@ -37,6 +38,10 @@ void Loop::run(const std::function<void(int)>& handler) {
 
 void Loop::stop() {
     context_->io.stop();
+}
+
+void Loop::post(std::function<void()> action) {
+    asio::post(context_->io, std::move(action));
 }
 
 // Handlers share each State with its owner, since one may already be queued when the owner goes.

@@ -18,6 +18,9 @@ public:
     void run(const std::function<void(int signal)>& handler);
     void stop();
 
+    // Has the loop call `action`. This alone may be called from another thread.
+    void post(std::function<void()> action);
+
     struct Context; // in io/asio.hpp
     [[nodiscard]] Context& context() { return *context_; }
 

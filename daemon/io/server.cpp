@@ -7,6 +7,7 @@
 #include <boost/asio/basic_socket_acceptor.hpp>
 #include <boost/asio/generic/datagram_protocol.hpp>
 #include <boost/asio/generic/stream_protocol.hpp>
+#include <boost/asio/post.hpp>
 
 #include <set>
 
@@ -20,13 +21,16 @@ using Socket = asio::basic_stream_socket<Stream, Executor>;
 // More than this is not prepared for a client until it has taken what there is.
 constexpr std::size_t output_batch = 16384;
 
+// The input buffer starts at this size, and grows to what the server allows.
+constexpr std::size_t usual_request = 4096;
+
 // After accept() fails, as it does at once and for ever while there is no descriptor to spare.
 constexpr Duration accept_pause = 250ms;
 
 // False if the stream must close.
-bool serve_batch(const Service& service, Bytes& input, std::vector<std::uint8_t>& output) {
-    while (!input.empty() && output.size() < output_batch) {
-        const auto used = service(input, output);
+bool serve_batch(const Service& service, Bytes& input, Client& client) {
+    while (!input.empty() && client.output.size() < output_batch && !client.waits) {
+        const auto used = service(input, client);
         if (!used || *used == 0) {
             return used.has_value();
         }
@@ -50,7 +54,8 @@ struct Hub {
 class Connection : public std::enable_shared_from_this<Connection> {
 public:
     Connection(Socket socket, std::shared_ptr<Hub> hub)
-        : socket_{std::move(socket)}, hub_{std::move(hub)}, input_(hub_->options.longest_request) {
+        : socket_{std::move(socket)}, hub_{std::move(hub)}, input_(usual_request) {
+        client_.defer = [this] { return defer(); };
         hub_->connections.insert(this);
     }
 
@@ -64,6 +69,9 @@ public:
     }
 
     void read() {
+        if (filled_ == input_.size()) {
+            input_.resize(std::min(2 * filled_, hub_->options.longest_request));
+        }
         const auto room = asio::buffer(input_) + filled_;
         socket_.async_read_some(room, pooled([self = shared_from_this()](ErrorCode error, std::size_t size) {
                                     if (!error && self->socket_.is_open()) {
@@ -76,23 +84,39 @@ public:
 private:
     void serve() {
         auto rest = Bytes{input_}.first(filled_);
-        output_.clear();
+        client_.output.clear();
         written_ = 0;
-        stays_open_ = serve_batch(hub_->service, rest, output_) && rest.size() < input_.size();
-        has_more_ = output_.size() >= output_batch;
+        stays_open_ = serve_batch(hub_->service, rest, client_) && rest.size() < hub_->options.longest_request;
+        has_more_ = client_.output.size() >= output_batch;
         std::memmove(input_.data(), rest.data(), rest.size());
         filled_ = rest.size();
+        if (client_.waits) {
+            return;
+        }
         // The usual case needs no trip through the loop: the whole answer fits into the socket at once.
-        if (!has_more_ && !output_.empty()) {
-            const auto sent =
-                ::send(socket_.native_handle(), output_.data(), output_.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+        if (!has_more_ && !client_.output.empty()) {
+            const auto sent = ::send(socket_.native_handle(), client_.output.data(), client_.output.size(),
+                                     MSG_DONTWAIT | MSG_NOSIGNAL);
             written_ = static_cast<std::size_t>(std::max<ssize_t>(sent, 0));
         }
         go_on();
     }
 
+    // The reply goes through the loop, as it may be given while serve() still runs.
+    Client::Reply defer() {
+        client_.waits = true;
+        return [self = shared_from_this()](std::string reply) {
+            asio::post(self->socket_.get_executor(), [self, reply = std::move(reply)] {
+                self->client_.output.insert(self->client_.output.end(), reply.begin(), reply.end());
+                self->client_.waits = false;
+                self->has_more_ = true;
+                self->write();
+            });
+        };
+    }
+
     void go_on() {
-        if (written_ < output_.size()) {
+        if (written_ < client_.output.size()) {
             write();
         } else if (stays_open_) {
             read();
@@ -100,13 +124,13 @@ private:
     }
 
     void write() {
-        const auto rest = asio::buffer(output_) + written_;
+        const auto rest = asio::buffer(client_.output) + written_;
         socket_.async_write_some(rest, pooled([self = shared_from_this()](ErrorCode error, std::size_t size) {
                                      if (error || !self->socket_.is_open()) {
                                          return;
                                      }
                                      self->written_ += size;
-                                     if (self->written_ == self->output_.size() && self->has_more_ &&
+                                     if (self->written_ == self->client_.output.size() && self->has_more_ &&
                                          self->stays_open_) {
                                          self->serve();
                                      } else {
@@ -119,7 +143,7 @@ private:
     std::shared_ptr<Hub> hub_;
     std::vector<std::uint8_t> input_;
     std::size_t filled_ = 0;
-    std::vector<std::uint8_t> output_;
+    Client client_;
     std::size_t written_ = 0;
     bool has_more_ = false;
     bool stays_open_ = true;
@@ -197,7 +221,7 @@ private:
         Service service;
         Datagrams::endpoint sender{};
         std::array<std::uint8_t, 2048> input{};
-        std::vector<std::uint8_t> output{};
+        Client client{};
     };
 
     static void receive(const std::shared_ptr<State>& state) {
@@ -207,11 +231,11 @@ private:
                     return;
                 }
                 auto input = Bytes{state->input}.first(error ? 0 : size);
-                state->output.clear();
-                serve_batch(state->service, input, state->output);
-                if (!state->output.empty()) {
-                    ::sendto(state->socket.native_handle(), state->output.data(), state->output.size(), MSG_DONTWAIT,
-                             state->sender.data(), static_cast<socklen_t>(state->sender.size()));
+                state->client.output.clear();
+                serve_batch(state->service, input, state->client);
+                if (!state->client.output.empty()) {
+                    ::sendto(state->socket.native_handle(), state->client.output.data(), state->client.output.size(),
+                             MSG_DONTWAIT, state->sender.data(), static_cast<socklen_t>(state->sender.size()));
                 }
                 receive(state);
             }));

@@ -10,9 +10,20 @@
 
 namespace fbsgw::io {
 
-// Answers requests at the front of `input` by appending to `output`, and returns how many bytes it is done with. It is
-// called again while it makes headway. Nothing means that the stream makes no sense, and closes it behind the output.
-using Service = std::function<std::optional<std::size_t>(Bytes input, std::vector<std::uint8_t>& output)>;
+// Whoever has sent a request.
+struct Client {
+    std::vector<std::uint8_t> output;
+
+    // On a stream: puts the reply off until the function returned is called, once. Later requests wait for that.
+    using Reply = std::function<void(std::string)>;
+    std::function<Reply()> defer;
+    bool waits = false;
+};
+
+// Answers requests at the front of `input` by appending to the client's output, and returns how many bytes it is done
+// with. It is called again while it makes headway. Nothing means that the stream makes no sense, and closes it behind
+// the output.
+using Service = std::function<std::optional<std::size_t>(Bytes input, Client& client)>;
 
 class Server {
 public:

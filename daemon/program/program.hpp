@@ -20,7 +20,7 @@ public:
     std::optional<std::string> scan(Time now) override;
     [[nodiscard]] Time next_scan() const override;
 
-    [[nodiscard]] const std::string& file() const { return source_.file; }
+    [[nodiscard]] const Source& source() const { return source_; }
 
 private:
     std::optional<std::string> run(int (*function)(lua_State*), Duration budget);

@@ -22,7 +22,8 @@ namespace {
 
 constexpr Duration tick = 10ms;
 
-// What the signal handler shares with the one call that can be running.
+// What the signal handler shares with the one call that can be running in a thread. A reload tries its program in
+// another.
 struct Watch {
     lua_State* volatile lua = nullptr;
     volatile std::sig_atomic_t ticks = 0;
@@ -31,7 +32,7 @@ struct Watch {
     sigjmp_buf way_out{};
     int line = 0;
 };
-Watch watch;
+constinit thread_local Watch watch;
 
 int innermost_line(lua_State* lua) {
     lua_Debug frame{};
@@ -128,7 +129,7 @@ Sandbox::Uninterrupted::~Uninterrupted() {
 }
 
 Sandbox::Sandbox(void* owner) {
-    [[maybe_unused]] static const bool ticking = (start_ticking(), true);
+    [[maybe_unused]] thread_local const bool ticking = (start_ticking(), true);
     lua_ = lua_newstate(allocate, this);
     if (lua_ == nullptr) {
         throw std::runtime_error{"there is no memory for the program"};

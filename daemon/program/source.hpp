@@ -13,6 +13,8 @@ struct Source {
     std::string file;
     std::string text;
     Duration scan_time = default_scan_time; // the longest pause between two scans
+
+    bool operator==(const Source&) const = default;
 };
 
 } // namespace fbsgw::program

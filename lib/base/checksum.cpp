@@ -39,4 +39,16 @@ std::uint8_t sum8(Bytes bytes) {
     return low_byte(std::accumulate(bytes.begin(), bytes.end(), 0U));
 }
 
+std::uint32_t crc32(Bytes bytes) {
+    constexpr std::uint32_t reversed_polynomial = 0xEDB88320;
+    auto crc = ~std::uint32_t{0};
+    for (const auto byte : bytes) {
+        crc ^= byte;
+        for (unsigned i = 0; i < 8; ++i) {
+            crc = crc >> 1 ^ (bit(crc, 0) ? reversed_polynomial : 0);
+        }
+    }
+    return ~crc;
+}
+
 } // namespace fbsgw

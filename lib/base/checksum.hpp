@@ -17,4 +17,7 @@ void append_crc16(Buffer& frame);
 // The sum of the bytes, modulo 256.
 std::uint8_t sum8(Bytes bytes);
 
+// The CRC-32 of zlib and Ethernet.
+std::uint32_t crc32(Bytes bytes);
+
 } // namespace fbsgw

@@ -13,6 +13,8 @@ public:
     // Throws BadInput.
     explicit Contact(std::string_view text);
 
+    bool operator==(const Contact&) const = default;
+
     [[nodiscard]] bool is_closed(const RegisterFile& memory) const;
     [[nodiscard]] bool reads(Element relay) const;
 
@@ -23,6 +25,8 @@ private:
     struct Step {
         Operation operation;
         Element relay;
+
+        bool operator==(const Step&) const = default;
     };
 
     // In postfix order, run on a stack of bits as a PLC runs its ladder.

@@ -10,46 +10,7 @@ namespace {
 constexpr unsigned most_rounds = 200;
 constexpr Duration breather = 10ms;
 
-// A contact on M1925, which changes with every scan, needs scans to go on as they do on the PLC.
-constexpr Duration free_running_scan = 10ms;
-
-Duration shortest_tick(const std::vector<Rung>& rungs) {
-    const auto is_read = [&](Element relay) {
-        return std::ranges::any_of(rungs, [&](const Rung& rung) {
-            return rung.en.reads(relay) || rung.pau.reads(relay) || rung.abt.reads(relay);
-        });
-    };
-    if (!is_read(special::pulses.first) && is_read(special::scan_toggle)) {
-        return free_running_scan;
-    }
-    for (unsigned i = 0; i < pulse_periods.size(); ++i) {
-        if (is_read(special::pulses.first + i)) {
-            return pulse_periods[i] / 2;
-        }
-    }
-    return {};
-}
-
 } // namespace
-
-Cpu::Cpu(const Setup& setup, Host& host, Logic* logic)
-    : host_{host}, logic_{logic}, memory_{setup.memory}, slaves_{{memory_, state_}, {memory_, setup.counter_words}},
-      ports_{make_ports(setup)}, modem_{ports_[special::modem_port - 1], host}, rungs_{setup.rungs},
-      inputs_(rungs_.size()), contact_tick_{shortest_tick(rungs_)} {
-    modem_.use(setup.modem);
-    for (auto& rung : rungs_) {
-        auto& port = ports_[rung.instruction.port - 1];
-        port.attach(instructions_.emplace_back(std::move(rung.instruction), port.channel()));
-    }
-}
-
-std::deque<link::Port> Cpu::make_ports(const Setup& setup) {
-    std::deque<link::Port> ports;
-    for (PortNumber number = 1; number <= port_count; ++number) {
-        ports.emplace_back(memory_, setup.edition, host_, number, setup.ports[number - 1], slaves_);
-    }
-    return ports;
-}
 
 void Cpu::set_time(Time now, WallTime wall_time) {
     now_ = now;
@@ -215,8 +176,8 @@ void Cpu::read_station() {
 
 // Every contact is read before any instruction acts, so their order in the file gives none an advantage.
 void Cpu::run_instructions() {
-    for (std::size_t i = 0; i < rungs_.size(); ++i) {
-        const auto& rung = rungs_[i];
+    for (std::size_t i = 0; i < setup_.rungs.size(); ++i) {
+        const auto& rung = setup_.rungs[i];
         inputs_[i] = {rung.en.is_closed(memory_), rung.pau.is_closed(memory_), rung.abt.is_closed(memory_)};
     }
     auto inputs = inputs_.begin();
@@ -280,6 +241,24 @@ void Cpu::write(Element first, std::span<const std::uint32_t> values) {
         memory_.write(first + i, values[i]);
     }
     follow_command();
+}
+
+std::vector<Range> Cpu::restore(const Image& image) {
+    std::vector<Range> left_out;
+    for (const auto& range : image.ranges) {
+        for (unsigned i = 0; i < range.count; ++i) {
+            const auto element = range.first + i;
+            if (!memory_.is_read_only({element}) && !is_among(setup_.tables, element)) {
+                memory_.copy_from(image.memory, {element});
+            } else if (!left_out.empty() && left_out.back().last() + 1 == element) {
+                ++left_out.back().count;
+            } else {
+                left_out.push_back({element});
+            }
+        }
+    }
+    follow_command();
+    return left_out;
 }
 
 void Cpu::set_running(bool running) {

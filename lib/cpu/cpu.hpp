@@ -5,16 +5,18 @@
 #include "cpu/logic.hpp"
 #include "cpu/modem_port.hpp"
 #include "cpu/setup.hpp"
+#include "memory/image.hpp"
 
 #include <deque>
+#include <list>
 
 namespace fbsgw {
 
 // Its driver sets the time, hands over what has happened, calls advance(), and sleeps until deadline().
 class Cpu {
 public:
-    // `logic` is null without a program.
-    Cpu(const Setup& setup, Host& host, Logic* logic);
+    // `memory` holds the values to start from. `logic` is null without a program.
+    Cpu(const Setup& setup, RegisterFile& memory, Host& host, Logic* logic);
     Cpu(const Cpu&) = delete;
     Cpu& operator=(const Cpu&) = delete;
 
@@ -36,6 +38,13 @@ public:
     void dial(std::optional<modem::Number> number);
     void hang_up();
 
+    // Writes all of the image but read-only ranges and the setup's tables, and returns what it has left out.
+    std::vector<Range> restore(const Image& image);
+
+    // Changes over to another setup, and disturbs nothing that the two have in common. Another `logic` starts afresh.
+    // Nothing is sent before the next advance().
+    void reload(const Setup& setup, Logic* logic);
+
     // Ends the modem's call, which takes until modem().has_finished().
     void shut_down();
 
@@ -46,10 +55,13 @@ public:
     [[nodiscard]] std::uint64_t scans() const { return scans_; }
     [[nodiscard]] const link::Port& port(PortNumber number) const { return ports_[number - 1]; }
     [[nodiscard]] const ModemPort& modem() const { return modem_; }
-    [[nodiscard]] const std::deque<link::Instruction>& instructions() const { return instructions_; }
+    [[nodiscard]] const std::list<link::Instruction>& instructions() const { return instructions_; }
 
 private:
-    std::deque<link::Port> make_ports(const Setup& setup);
+    std::deque<link::Port> make_ports();
+    void install(const Setup& setup, std::span<const Range> rewritten);
+    void replace_instructions(const Setup& setup, std::span<const Range> rewritten);
+
     bool poll_ports(Now& now);
     bool is_scan_due(Now& now);
     void scan();
@@ -65,13 +77,13 @@ private:
 
     Host& host_;
     Logic* logic_;
-    RegisterFile memory_;
+    Setup setup_;
+    RegisterFile& memory_;
     RunState state_;
     link::Slaves slaves_;
     std::deque<link::Port> ports_;
     ModemPort modem_;
-    std::vector<Rung> rungs_;
-    std::deque<link::Instruction> instructions_;
+    std::list<link::Instruction> instructions_; // one for each rung
     std::vector<link::Inputs> inputs_;
     Duration contact_tick_{}; // how often a clock relay in some contact changes
 

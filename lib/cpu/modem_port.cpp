@@ -8,6 +8,7 @@ using link::Route;
 using modem::State;
 
 bool ModemPort::scan(bool running, Time now) {
+    notice_lost_device(now);
     const auto& channel = port_.channel();
     const auto mode = channel.options.fitted && !is_shut_down_ ? modem::read_mode(channel.memory) : modem::Mode::none;
     const bool is_start = !std::exchange(has_scanned_, true);
@@ -28,9 +29,7 @@ bool ModemPort::poll(Now& now) {
     if (!is_wanted_ && !is_in_use()) {
         return false;
     }
-    if (!wire_.is_open() && driver_.state() != State::off) {
-        driver_.abandon(now.time());
-    }
+    notice_lost_device(now.time());
     driver_.poll(now);
     // A write that ends the call, or that turns the modem on, may have come through this port, and is answered first.
     awaits_reply_ = port_.owes_reply();
@@ -40,6 +39,12 @@ bool ModemPort::poll(Now& now) {
         driver_.poll(now);
     }
     return caller_.show();
+}
+
+void ModemPort::notice_lost_device(Time now) {
+    if (!wire_.is_open() && driver_.state() != State::off) {
+        driver_.abandon(now);
+    }
 }
 
 void ModemPort::attach_or_release(Now& now) {

@@ -42,6 +42,7 @@ private:
     void report(Severity severity, std::string_view text) override;
 
     void require_modem() const;
+    void notice_lost_device(Time now);
     void attach_or_release(Now& now);
     bool follow_line(Now& now);
 

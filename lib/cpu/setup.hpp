@@ -14,6 +14,8 @@ struct Rung {
     Contact en;
     Contact pau;
     Contact abt;
+
+    bool operator==(const Rung&) const = default;
 };
 
 struct Setup {
@@ -23,6 +25,17 @@ struct Setup {
     modem::Options modem;
     std::vector<Rung> rungs;
     RegisterFile memory;
+
+    // The parts of `memory` that the file spells out, which win over retained values.
+    std::vector<Range> tables;
+    std::vector<Range> values;
+
+    // `memory`, with these ranges of `kept` wherever the file is silent.
+    [[nodiscard]] std::unique_ptr<RegisterFile> memory_with(const RegisterFile& kept,
+                                                            std::span<const Range> ranges) const;
+
+    // Writes what this setup gives and `before` did not, or gave otherwise. Returns the tables and values among that.
+    std::vector<Range> write_changes(const Setup& before, RegisterFile& live) const;
 };
 
 } // namespace fbsgw

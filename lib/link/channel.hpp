@@ -8,16 +8,14 @@
 namespace fbsgw::link {
 
 struct Channel {
-    Channel(RegisterFile& cpu_memory, const Edition& cpu_edition, Host& host, PortNumber number,
-            const PortOptions& port_options)
-        : memory{cpu_memory}, edition{cpu_edition}, port{number}, options{port_options},
-          wire{host, number, port_options.echo} {}
+    Channel(RegisterFile& cpu_memory, Host& host, PortNumber number)
+        : memory{cpu_memory}, port{number}, wire{host, number} {}
 
     Channel(const Channel&) = delete;
     Channel& operator=(const Channel&) = delete;
 
     RegisterFile& memory;
-    Edition edition;
+    Edition edition = fbs;
     PortNumber port;
     PortOptions options;
     Settings settings;

@@ -48,6 +48,7 @@ Instruction::Instruction(InstructionSetup setup, Channel& channel)
       work_{words_of(channel.memory, setup_.wr, own_work_)},
       engine_{make_engine(setup_, channel, words_of(channel.memory, setup_.sr, setup_.table), work_)} {
     rows_.reserve(is_free_protocol(setup_.mode) ? 1 : most_rows);
+    forget_rows_from(0); // a retained `ok` relay would vouch for old values
 }
 
 bool Instruction::scan(Inputs inputs, Time now) {

@@ -29,6 +29,8 @@ struct InstructionSetup {
     std::optional<Element> err;
     std::optional<Element> dn;
     std::vector<std::optional<Element>> ok; // by row
+
+    bool operator==(const InstructionSetup&) const = default;
 };
 
 struct Inputs {

@@ -4,9 +4,21 @@
 
 namespace fbsgw::link {
 
+void Port::use(const Edition& edition, const PortOptions& options) {
+    channel_.edition = edition;
+    channel_.options = options;
+    channel_.wire.set_echoes(options.echo);
+}
+
 void Port::attach(Instruction& instruction) {
     instructions_.push_back(&instruction);
     queue_.reserve(instructions_.size());
+}
+
+void Port::detach(const Instruction& instruction) {
+    std::erase(instructions_, &instruction);
+    std::erase(queue_, &instruction);
+    holder_ = holder_ == &instruction ? nullptr : holder_;
 }
 
 Line Port::common_line() const {

@@ -8,9 +8,8 @@ namespace fbsgw::link {
 
 class Port {
 public:
-    Port(RegisterFile& memory, const Edition& edition, Host& host, PortNumber number, const PortOptions& options,
-         Slaves& slaves)
-        : channel_{memory, edition, host, number, options}, responder_{channel_, slaves} {}
+    Port(RegisterFile& memory, Host& host, PortNumber number, Slaves& slaves)
+        : channel_{memory, host, number}, responder_{channel_, slaves} {}
 
     [[nodiscard]] Channel& channel() { return channel_; }
     [[nodiscard]] const Channel& channel() const { return channel_; }
@@ -21,7 +20,9 @@ public:
     // The one line that suits the slave and every instruction, for a modem, which cannot change it in a call.
     [[nodiscard]] Line common_line() const;
 
+    void use(const Edition& edition, const PortOptions& options);
     void attach(Instruction& instruction);
+    void detach(const Instruction& instruction);
 
     // The port's parts of a scan, in this order, with the program before read_settings() and the instructions after it.
     void show_ready();

@@ -13,6 +13,8 @@ struct PortOptions {
     bool echo = false;
     std::optional<Duration> frame_gap;
     fatek::Checksum checksum = fatek::Checksum::check;
+
+    bool operator==(const PortOptions&) const = default;
 };
 
 inline constexpr Duration default_timeout = 500ms;

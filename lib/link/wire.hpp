@@ -39,8 +39,9 @@ struct Heard {
 
 class Wire {
 public:
-    Wire(Host& host, PortNumber port, bool echoes) : host_{host}, port_{port}, echoes_{echoes} {}
+    Wire(Host& host, PortNumber port) : host_{host}, port_{port} {}
 
+    void set_echoes(bool echoes) { echoes_ = echoes; }
     void set_open(bool open);
     void set_route(Route route);
     [[nodiscard]] bool is_open() const { return open_; }
@@ -127,7 +128,7 @@ private:
 
     Host& host_;
     PortNumber port_;
-    bool echoes_;
+    bool echoes_ = false;
     bool open_ = false;
     Route route_ = Route::direct;
     Outage outage_ = Outage::none;

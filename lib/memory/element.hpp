@@ -1,9 +1,11 @@
 // The names of the FBs's relays and registers, and which of them exist.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -84,6 +86,11 @@ struct Range {
 
 constexpr Range from_to(Element first, Element last) {
     return {first, (last.number - first.number) / first.stride() + 1};
+}
+
+// Whether `element` touches any of them.
+constexpr bool is_among(std::span<const Range> ranges, Element element) {
+    return std::ranges::any_of(ranges, [&](Range range) { return range.overlaps({element}); });
 }
 
 // Every element there is. R4168-R4999 is a gap, and no run crosses from one of these into the next.

@@ -55,8 +55,41 @@ void RegisterFile::drive(Element element, std::uint32_t value) {
     }
 }
 
+void RegisterFile::copy_from(const RegisterFile& other, Range range) {
+    const auto first = index_of(range.first);
+    if (holds_relays(range.first.area)) {
+        std::copy_n(&other.relays_[first], cells_in(range), &relays_[first]);
+    } else {
+        std::copy_n(&other.words_[first], cells_in(range), &words_[first]);
+    }
+}
+
+bool RegisterFile::equals(const RegisterFile& other, Range range) const {
+    const auto same = [&](const auto& ours, const auto& theirs) {
+        const auto first = index_of(range.first);
+        return std::ranges::equal(std::span{ours}.subspan(first, cells_in(range)),
+                                  std::span{theirs}.subspan(first, cells_in(range)));
+    };
+    return holds_relays(range.first.area) ? same(relays_, other.relays_) : same(words_, other.words_);
+}
+
+void RegisterFile::make_read_only(Range range) {
+    for (auto number = range.first.number; number < range.end(); ++number) {
+        read_only_.set(number - ror_area.first.number);
+    }
+}
+
 bool RegisterFile::is_read_only(Range range) const {
-    return std::ranges::any_of(read_only_, [&](Range fixed) { return fixed.overlaps(range); });
+    if (!range.overlaps(ror_area)) {
+        return false;
+    }
+    for (auto number = std::max(range.first.number, ror_area.first.number);
+         number < std::min(range.end(), ror_area.end()); ++number) {
+        if (read_only_[number - ror_area.first.number]) {
+            return true;
+        }
+    }
+    return false;
 }
 
 } // namespace fbsgw

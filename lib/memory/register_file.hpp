@@ -10,7 +10,10 @@
 
 namespace fbsgw {
 
+inline constexpr Range ror_area = from_to(R(5000), R(8071));
+
 // Every element passed here must exist: callers check once, with exists(), where a name comes in.
+// It holds no pointer, so that it can lie in a mapped file; daemon/store/live_memory.cpp numbers its layout.
 class RegisterFile {
 public:
     // With the special registers at their factory values, and all else zero.
@@ -35,8 +38,12 @@ public:
     [[nodiscard]] bool is_disabled(Element element) const { return disabled_[index_of(element)]; }
     void set_disabled(Element element, bool disabled) { disabled_[index_of(element)] = disabled; }
 
-    // The manual's ROR.
-    void make_read_only(Range range) { read_only_.push_back(range); }
+    void copy_from(const RegisterFile& other, Range range);
+    [[nodiscard]] bool equals(const RegisterFile& other, Range range) const;
+
+    // The manual's ROR, which lies within ror_area.
+    void make_read_only(Range range);
+    void copy_read_only_from(const RegisterFile& other) { read_only_ = other.read_only_; }
     [[nodiscard]] bool is_read_only(Range range) const;
 
     // Slaves mark their writes, so that a scan follows each one and no edge is lost.
@@ -54,10 +61,14 @@ private:
         return starts[static_cast<std::size_t>(element.area)] + element.number + extra;
     }
 
+    static constexpr std::size_t cells_in(Range range) {
+        return index_of(range.first + range.count) - index_of(range.first);
+    }
+
     std::array<bool, relay_count> relays_{};
     std::array<std::uint16_t, word_count> words_{};
     std::bitset<relay_count> disabled_;
-    std::vector<Range> read_only_;
+    std::bitset<ror_area.count> read_only_;
     bool written_ = false;
 };
 

@@ -48,6 +48,7 @@ constexpr const PortElements& port(PortNumber number) {
 }
 
 inline constexpr Range relays = from_to(M(1912), M(2001));
+inline constexpr std::array areas{relays, from_to(R(3968), R(4167)), from_to(D(4000), D(4095))};
 
 inline constexpr Element station = R(4055);
 inline constexpr Element protocols = R(4047);

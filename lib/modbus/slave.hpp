@@ -12,6 +12,8 @@ class Slave {
 public:
     Slave(RegisterFile& memory, WordOrder counter_words) : memory_{memory}, counter_words_{counter_words} {}
 
+    void use(WordOrder counter_words) { counter_words_ = counter_words; }
+
     // Appends the answer to `request`, a PDU of at least one byte. After an exception nothing has changed.
     void serve(Bytes request, Buffer& reply);
 

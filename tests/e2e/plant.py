@@ -1,4 +1,5 @@
 """Real daemons, peers and ptys for the end-to-end tests. Everything lives in one temporary folder."""
+import contextlib
 import json
 import os
 import pathlib
@@ -7,6 +8,7 @@ import select
 import shutil
 import socket
 import subprocess
+import tempfile
 import textwrap
 import threading
 import time
@@ -15,6 +17,7 @@ import tty
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("FBSGW_BIN", ROOT / "build" / "bin"))
 PATIENCE = 20
+FROM_SYSTEMD = {"NOTIFY_SOCKET", "STATE_DIRECTORY", "WATCHDOG_PID", "WATCHDOG_USEC"}
 
 
 def wait_for(probe, expected=True):
@@ -186,6 +189,10 @@ class Daemon:
     def is_asleep(self):
         return self.proc("stat").read_text().split()[2] == "S"
 
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
     def close(self):
         """Every test also checks that the daemon has survived it, and stops cleanly."""
         if self.process.returncode is None:
@@ -197,6 +204,9 @@ class Plant:
     def __init__(self, folder, cleanup):
         self.folder = folder
         self.cleanup = cleanup
+        # Whatever service the tests run under is none of the daemons' business.
+        self.environment = {name: value for name, value in os.environ.items() if name not in FROM_SYSTEMD}
+        self.environment["RUNTIME_DIRECTORY"] = str(folder)
 
     def keep(self, thing):
         self.cleanup.callback(thing.close)
@@ -206,10 +216,12 @@ class Plant:
         (self.folder / name).write_text(textwrap.dedent(text))
         return self.folder / name
 
-    def daemon(self, yaml, name="gateway", **environment):
+    def configure(self, yaml, name="gateway"):
         assert not re.search("^[^#]*/dev/", yaml, re.MULTILINE), "tests never open this machine's own ports"
-        file = self.write(f"{name}.yaml", textwrap.dedent(yaml) + f"\ncontrol_socket: {name}.sock\n")
-        daemon = self.keep(Daemon(file, {**os.environ, **environment}))
+        return self.write(f"{name}.yaml", textwrap.dedent(yaml) + f"\ncontrol_socket: {name}.sock\n")
+
+    def daemon(self, yaml, name="gateway", **environment):
+        daemon = self.keep(Daemon(self.configure(yaml, name), {**self.environment, **environment}))
         wait_for(daemon.is_up)
         return daemon
 
@@ -251,6 +263,13 @@ class Plant:
     def pymodbus_slave(self, line, station, framing):
         script = ROOT / "tests" / "peers" / "pymodbus_slave.py"
         return self.start("/usr/bin/python3", script, self.folder / line, station, framing)
+
+
+@contextlib.contextmanager
+def temporary_plant():
+    # Not pytest's tmp_path, which can be too long for a socket's name.
+    with tempfile.TemporaryDirectory(prefix="fbsgw-") as folder, contextlib.ExitStack() as cleanup:
+        yield Plant(pathlib.Path(folder), cleanup)
 
 
 def mbpoll(*arguments):

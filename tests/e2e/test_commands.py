@@ -139,6 +139,6 @@ def test_the_control_socket_is_private_and_survives_nonsense(plant):
                     b'{"command": "set", "element": "R0", "values": [[1]]}', b'{"command": 1e999}']:
         client.sendall(request + b"\n")
         assert "error" in json.loads(replies.readline())
-    client.sendall(b"x" * 65536)
-    assert b"at most 65536 bytes" in read_exactly(client.fileno(), 46)
+    client.sendall(b"x" * 262144)
+    assert b"at most 262144 bytes" in read_exactly(client.fileno(), 47)
     assert gateway.status()["state"] == "run"

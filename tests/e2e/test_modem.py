@@ -80,8 +80,7 @@ def test_shutdown_hangs_up(plant, modems):
 
 def test_a_call_that_a_crash_left_up_is_ended(plant, modems):
     near, _ = call(plant)
-    near.process.kill()
-    near.process.wait()
+    near.kill()
     assert modems.states()[0] == "online"
     station(plant, "near").await_modem("waiting")
     assert modems.states()[0] == "on-hook"

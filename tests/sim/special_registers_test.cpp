@@ -12,7 +12,7 @@ std::string reader_on(PortNumber port) {
 }
 
 // In whole milliseconds from the request's end.
-long timeout_of(Bench& bench, PortNumber port) {
+std::int64_t timeout_of(Bench& bench, PortNumber port) {
     bench.advance(1s);
     bench.pulse("M1");
     const auto start = bench.cpu().port(port).channel().wire.sent_until();
@@ -23,7 +23,7 @@ long timeout_of(Bench& bench, PortNumber port) {
 }
 
 // In microseconds.
-long reply_time(Bench& bench, PortNumber port, const Frame& request) {
+std::int64_t reply_time(Bench& bench, PortNumber port, const Frame& request) {
     bench.advance(1s);
     const auto start = bench.now();
     bench.receive(port, request);

@@ -1,7 +1,5 @@
 #include "support/bench.hpp"
 
-#include "config/config.hpp"
-
 namespace fbsgw::test {
 namespace {
 
@@ -40,6 +38,15 @@ std::string findings_of(const std::string& yaml) {
     return report;
 }
 
+std::unique_ptr<config::Config> config_of(const std::string& yaml) {
+    std::string report;
+    auto config = read_config(unindented(yaml) + (yaml.find("ports:") == std::string::npos ? four_ports : ""), report);
+    if (!config) {
+        throw std::invalid_argument{report};
+    }
+    return config;
+}
+
 class Bench::Ladder final : public Logic {
 public:
     explicit Ladder(Scan scan) : scan_{std::move(scan)} {}
@@ -63,13 +70,9 @@ private:
 
 Bench::Bench(const std::string& yaml, Scan ladder, Time start)
     : now_{start}, ladder_{ladder ? std::make_unique<Ladder>(std::move(ladder)) : nullptr} {
-    std::string report;
-    const auto config =
-        read_config(unindented(yaml) + (yaml.find("ports:") == std::string::npos ? four_ports : ""), report);
-    if (!config) {
-        throw std::invalid_argument{report};
-    }
-    cpu_ = std::make_unique<Cpu>(config->setup, static_cast<Host&>(*this), ladder_.get());
+    const auto config = config_of(yaml);
+    memory_ = std::make_unique<RegisterFile>(config->setup.memory);
+    cpu_ = std::make_unique<Cpu>(config->setup, *memory_, static_cast<Host&>(*this), ladder_.get());
     for (PortNumber port = 1; port <= port_count; ++port) {
         cpu_->set_online(port, true);
     }
@@ -82,6 +85,11 @@ Bench::~Bench() = default;
 void Bench::set_time(Time moment) {
     now_ = moment;
     cpu_->set_time(moment, bench_wall_epoch + std::chrono::floor<std::chrono::seconds>(moment - bench_epoch));
+}
+
+void Bench::reload(const std::string& yaml) {
+    cpu_->reload(config_of(yaml)->setup, ladder_.get());
+    cpu_->advance();
 }
 
 void Bench::advance(Duration length) {

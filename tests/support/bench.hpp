@@ -1,6 +1,7 @@
 // A CPU on a simulated clock, with the test at the far end of its lines.
 #pragma once
 
+#include "config/config.hpp"
 #include "cpu/cpu.hpp"
 #include "support/frames.hpp"
 
@@ -19,11 +20,14 @@ inline constexpr WallTime bench_wall_epoch =
 // All the errors and notes about `yaml`, one to a line, as if it were the file plant.yaml.
 std::string findings_of(const std::string& yaml);
 
+// Unless `yaml` has ports of its own, it gets all four at 9600 8N1. Throws if it has errors.
+std::unique_ptr<config::Config> config_of(const std::string& yaml);
+
 class Bench final : private Host {
 public:
     using Scan = std::function<void(RegisterFile&)>;
 
-    // Unless `yaml` has ports of its own, it gets all four at 9600 8N1. `ladder` runs in every scan.
+    // `ladder` runs in every scan.
     explicit Bench(const std::string& yaml = {}, Scan ladder = {}, Time start = bench_epoch);
     ~Bench() override;
 
@@ -31,6 +35,7 @@ public:
     [[nodiscard]] const Cpu& cpu() const { return *cpu_; }
     [[nodiscard]] Time now() const { return now_; }
 
+    void reload(const std::string& yaml);
     void advance(Duration length);
     void advance_to(Time moment);
 
@@ -85,6 +90,7 @@ private:
     std::array<Line, port_count> lines_;
     std::vector<std::string> log_;
     std::unique_ptr<Ladder> ladder_;
+    std::unique_ptr<RegisterFile> memory_;
     std::unique_ptr<Cpu> cpu_;
 };
 

@@ -1,4 +1,4 @@
-#include "config/source.hpp"
+#include "disk/text_file.hpp"
 
 #include "base/text.hpp"
 
@@ -9,7 +9,7 @@
 #include <cstring>
 #include <memory>
 
-namespace fbsgw::config {
+namespace fbsgw::disk {
 namespace {
 
 constexpr std::size_t mebibyte = std::size_t{1} << 20;
@@ -63,7 +63,7 @@ std::string with_lf(std::string_view text) {
 
 } // namespace
 
-std::string read_source(const std::filesystem::path& file) {
+std::string read_text(const std::filesystem::path& file) {
     constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
     auto text = read_bytes(file);
     if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
@@ -77,4 +77,4 @@ std::string read_source(const std::filesystem::path& file) {
     return with_lf(text);
 }
 
-} // namespace fbsgw::config
+} // namespace fbsgw::disk

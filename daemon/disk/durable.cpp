@@ -1,0 +1,49 @@
+#include "disk/durable.hpp"
+
+#include "io/descriptor.hpp"
+
+#include <fcntl.h>
+
+#include <cstdio>
+
+namespace fbsgw::disk {
+namespace {
+
+void write_and_sync(const std::string& file, std::string_view text) {
+    const auto attempt = "write " + file;
+    const io::Descriptor out{io::checked(open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), attempt)};
+    while (!text.empty()) {
+        const auto written = io::checked(static_cast<int>(write(out.get(), text.data(), text.size())), attempt);
+        text.remove_prefix(static_cast<std::size_t>(written));
+    }
+    io::checked(fsync(out.get()), attempt);
+}
+
+} // namespace
+
+void replace(const std::filesystem::path& file, std::string_view text, const std::filesystem::path& previous) {
+    const auto draft = file.string() + ".partial";
+    unlink(draft.c_str());
+    try {
+        write_and_sync(draft, text);
+        if (!previous.empty() && std::rename(file.c_str(), previous.c_str()) != 0 && errno != ENOENT) {
+            io::checked(-1, "replace " + previous.string());
+        }
+        io::checked(std::rename(draft.c_str(), file.c_str()), "replace " + file.string());
+    } catch (const io::Problem&) {
+        unlink(draft.c_str());
+        throw;
+    }
+    sync_directory(std::filesystem::absolute(file).parent_path());
+}
+
+void sync_directory(const std::filesystem::path& directory) {
+    const auto attempt = "flush " + directory.string();
+    const io::Descriptor folder{io::checked(open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC), attempt)};
+    // Some file systems cannot, and then need not.
+    if (fsync(folder.get()) != 0 && errno != EINVAL) {
+        io::checked(-1, attempt);
+    }
+}
+
+} // namespace fbsgw::disk

@@ -1,0 +1,12 @@
+// Reads a file that a person may have saved with any editor.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace fbsgw::disk {
+
+// As UTF-8 with LF line ends, and without a byte order mark. Throws BadInput.
+std::string read_text(const std::filesystem::path& file);
+
+} // namespace fbsgw::disk

@@ -1,0 +1,35 @@
+// A helper thread, for what must wait for the disk.
+#pragma once
+
+#include "io/loop.hpp"
+
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+#include <thread>
+
+namespace fbsgw::io {
+
+class Worker {
+public:
+    explicit Worker(Loop& loop) : loop_{loop} {}
+    ~Worker() { finish(); }
+
+    // Jobs run in the order given, and must not throw. Each returns what the loop is to do next.
+    using Job = std::function<std::function<void()>()>;
+    void run(Job job);
+
+    // Waits for all jobs. Only after the loop has stopped.
+    void finish();
+
+private:
+    void work();
+
+    Loop& loop_;
+    std::mutex mutex_;
+    std::condition_variable wake_;
+    std::deque<Job> jobs_; // an empty one ends the thread
+    std::thread thread_;
+};
+
+} // namespace fbsgw::io

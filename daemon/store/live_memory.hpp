@@ -1,0 +1,42 @@
+// The register file in a mapped file in RAM, where every write outlasts the daemon's death at no cost.
+#pragma once
+
+#include "store/snapshots.hpp"
+
+namespace fbsgw::store {
+
+class LiveMemory {
+public:
+    // In the process's own memory.
+    LiveMemory();
+    ~LiveMemory();
+    LiveMemory(const LiveMemory&) = delete;
+    LiveMemory& operator=(const LiveMemory&) = delete;
+
+    // Moves to the file that belongs to this state directory. Throws InUse or io::Problem, and then stays where it is.
+    void map(const std::filesystem::path& state_directory);
+
+    [[nodiscard]] RegisterFile& memory();
+
+    // Whether an earlier daemon has left its memory here, and whether that was the last to write the snapshots.
+    [[nodiscard]] bool is_left_over() const;
+    [[nodiscard]] bool follows(Fingerprint on_disk) const;
+
+    // Every left-over value that `memory` keeps is overwritten with itself, so a death in the midst of this loses none.
+    void start_from(const RegisterFile& memory, Fingerprint on_disk);
+
+    // Before and after a save. The helper thread may call this.
+    void expect_on_disk(Fingerprint one, Fingerprint other);
+
+    // Once the disk has everything.
+    void discard();
+
+private:
+    struct Contents;
+
+    std::filesystem::path path_;
+    io::Descriptor file_;
+    Contents* contents_;
+};
+
+} // namespace fbsgw::store

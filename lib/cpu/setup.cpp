@@ -1,0 +1,40 @@
+#include "cpu/setup.hpp"
+
+namespace fbsgw {
+
+std::unique_ptr<RegisterFile> Setup::memory_with(const RegisterFile& kept, std::span<const Range> ranges) const {
+    auto result = std::make_unique<RegisterFile>(memory);
+    for (const auto& range : ranges) {
+        result->copy_from(kept, range);
+    }
+    for (const auto given : {&Setup::tables, &Setup::values}) {
+        for (const auto& range : this->*given) {
+            result->copy_from(memory, range);
+        }
+    }
+    return result;
+}
+
+std::vector<Range> Setup::write_changes(const Setup& before, RegisterFile& live) const {
+    // A setting whose key is gone goes back to its default, while a data register keeps what it holds.
+    for (const auto& area : special::areas) {
+        for (unsigned i = 0; i < area.count; ++i) {
+            if (const Range one{area.first + i}; !memory.equals(before.memory, one)) {
+                live.copy_from(memory, one);
+            }
+        }
+    }
+    std::vector<Range> written;
+    for (const auto given : {&Setup::tables, &Setup::values}) {
+        for (const auto& range : this->*given) {
+            const bool is_new = std::ranges::find(before.*given, range) == (before.*given).end();
+            if (is_new || !memory.equals(before.memory, range)) {
+                live.copy_from(memory, written.emplace_back(range));
+            }
+        }
+    }
+    live.copy_read_only_from(memory);
+    return written;
+}
+
+} // namespace fbsgw
