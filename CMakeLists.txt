@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.25)
 project(fbsgw VERSION 0.1.0 LANGUAGES CXX)
+include(GNUInstallDirs)
 
 option(FBSGW_TESTS "Build the tests and their peers" OFF)
 option(FBSGW_SANITIZE "Build with ASan and UBSan" OFF)
@@ -16,7 +17,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 add_compile_options(
     -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast -Wnon-virtual-dtor
-    -Woverloaded-virtual -Wimplicit-fallthrough -Wformat=2)
+    -Woverloaded-virtual -Wimplicit-fallthrough -Wformat=2
+    -Wno-psabi) # notes on how GCC 7 changed ARM's calling convention
 if(FBSGW_SANITIZE)
     add_compile_definitions(_GLIBCXX_ASSERTIONS)
     add_compile_options(-g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
@@ -33,6 +35,10 @@ endfunction()
 
 add_subdirectory(lib)
 add_subdirectory(daemon)
+add_subdirectory(config)
+add_subdirectory(docs)
+add_subdirectory(systemd)
 if(FBSGW_TESTS)
+    enable_testing()
     add_subdirectory(tests)
 endif()

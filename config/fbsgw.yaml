@@ -1,9 +1,9 @@
 # The configuration of fbsgwd. As it stands, it opens no serial device and listens only on its control socket.
-# Remove the # from what you need, indent with spaces, and check the result with:
+# Remove the # from what you need, indent with spaces, and apply the result with:
 #
-#     fbsgwd --config fbsgw.yaml --check
+#     sudo fbsctl reload
 #
-# docs/configuration.md has every key, and config/examples has whole plants.
+# `man fbsgw.yaml` has every key, and /usr/share/doc/fbsgw/examples has whole plants.
 
 station: 1                              # this CPU's number as a slave, 1 to 254
 control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
@@ -34,5 +34,7 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #      - {station: 5, read: 400001, into: R100, count: 10, ok: M200}
 #      - {station: 5, write: 400101, from: D0, count: 2}
 
-#memory:                                # values at start-up
+#save_interval: 30s                     # the most that a power cut can take from the retentive memory
+
+#memory:                                # values at start-up, which win over retained ones
 #  D0: [10, 20]

@@ -10,6 +10,7 @@ add_executable(unit_tests ${sources})
 target_link_libraries(unit_tests PRIVATE fbsgw_config telephones doctest::doctest)
 target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE -O0) # they take longer to optimise than to run
+add_test(NAME unit_tests COMMAND unit_tests)
 set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 find_package(PkgConfig REQUIRED)
