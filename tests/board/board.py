@@ -1,0 +1,101 @@
+"""An emulated ARM board, with a 16550 and an FTDI adapter whose lines end at ptys on the host."""
+import base64
+import json
+import socket
+import subprocess
+import time
+
+from plant import ROOT
+
+IMAGE = ROOT / "build" / "board"
+ADAPTER = {"driver": "usb-serial", "id": "adapter", "chardev": "usb", "always-plugged": True, "serial": "A1B2"}
+
+# Emulation is slow, and slower on a busy machine.
+PATIENCE = 180
+
+
+class Board:
+    def __init__(self, plant):
+        self.plant = plant
+        self.folder = plant.folder
+        subprocess.run(["cp", "--sparse=always", IMAGE / "disk.img", self.folder], check=True)
+        plant.shared_line("uart-board", "uart")
+        plant.shared_line("usb-board", "usb")
+        self.power_on()
+
+    def listen(self, name):
+        (self.folder / name).unlink(missing_ok=True)
+        server = self.plant.keep(socket.create_server(str(self.folder / name), family=socket.AF_UNIX))
+        server.settimeout(PATIENCE)
+        return server
+
+    def accept(self, server):
+        connection = self.plant.keep(server.accept()[0])
+        connection.settimeout(PATIENCE)
+        return self.plant.keep(connection.makefile("rw"))
+
+    def power_on(self):
+        servers = self.listen("agent"), self.listen("monitor")
+        self.emulator = self.plant.start(
+            *"qemu-system-aarch64 -M virt -cpu cortex-a53 -m 512M -nic none -display none".split(),
+            "-kernel", IMAGE / "kernel", "-initrd", IMAGE / "initrd.img", "-append", "console=ttyAMA0 quiet",
+            "-drive", "file=disk.img,format=raw,if=virtio", "-serial", f"file:{IMAGE}/console.log",
+            "-chardev", "serial,id=uart,path=uart-board", "-device", "pci-serial,chardev=uart",
+            "-chardev", "serial,id=usb,path=usb-board", "-device", "qemu-xhci", "-device", json.dumps(ADAPTER),
+            "-chardev", "socket,id=agent,path=agent", "-device", "virtio-serial",
+            "-device", "virtserialport,chardev=agent,name=agent", "-qmp", "unix:monitor", cwd=self.folder)
+        self.agent, self.monitor = map(self.accept, servers)
+        self.tell_emulator("qmp_capabilities")
+        self.await_boot()
+
+    def await_boot(self):
+        assert self.agent.readline() == "ready\n"
+
+    def cut_power(self):
+        self.emulator.kill()
+        self.emulator.wait()
+
+    def reboot(self):
+        self.run("systemd-run --on-active=1 systemctl reboot")
+        self.await_boot()
+
+    def tell_emulator(self, command, arguments=None):
+        print(json.dumps({"execute": command, "arguments": arguments or {}}), file=self.monitor, flush=True)
+        while "return" not in (answer := json.loads(self.monitor.readline())):
+            assert "error" not in answer
+
+    def unplug_adapter(self):
+        self.tell_emulator("device_del", {"id": "adapter"})
+
+    def plug_in_adapter(self):
+        self.tell_emulator("device_add", ADAPTER)
+
+    def attempt(self, script):
+        """The exit status and the output of a shell script, run as root."""
+        print(base64.b64encode(script.encode()).decode(), file=self.agent, flush=True)
+        status, output = self.agent.readline().split(" ")
+        return int(status), base64.b64decode(output).decode().strip()
+
+    def run(self, script):
+        status, output = self.attempt(script)
+        assert status == 0, output
+        return output
+
+    def put(self, path, data):
+        self.run(f"rm -f {path}")
+        for start in range(0, len(data), 48000):
+            self.run(f"base64 -d >>{path} <<<{base64.b64encode(data[start:start + 48000]).decode()}")
+
+    def await_output(self, script, expected):
+        deadline = time.monotonic() + PATIENCE
+        while expected not in (output := self.attempt(script)[1]):
+            assert time.monotonic() < deadline, output
+
+    def service(self, name):
+        return self.run(f"systemctl show fbsgw --value --property {name}")
+
+    def status(self):
+        return json.loads(self.run("fbsctl --json status"))
+
+    def configure(self, yaml):
+        self.put("/etc/fbsgw/fbsgw.yaml", yaml.encode())

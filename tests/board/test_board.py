@@ -1,0 +1,178 @@
+"""The arm64 package's life on an emulated board, from installing to purging. The tests run in order, on one board."""
+import os
+import pathlib
+import re
+import subprocess
+
+import pytest
+
+from board import Board
+from plant import ROOT, fatek, mbpoll, temporary_plant
+
+PACKAGE = pathlib.Path(os.environ["FBSGW_PACKAGE"])
+DEVICES = {"uart": "/dev/ttyS0", "usb": "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_A1B2-if00-port0"}
+
+# TCGETS2, since stty knows only the standard speeds.
+READ_BACK = r"""
+perl -MFcntl -e 'sysopen(T, $ARGV[0], O_RDONLY | O_NOCTTY | O_NONBLOCK) or die; $s = "\0" x 44;
+    ioctl(T, 0x802C542A, $s) or die; ($c, $speed) = unpack("x8 L x28 L", $s);
+    print $speed, " ", 5 + ($c >> 4 & 3), $c & 0400 ? $c & 01000 ? "O" : "E" : "N", $c & 0100 ? 2 : 1' """
+
+
+@pytest.fixture(scope="module")
+def board():
+    with temporary_plant() as bench:
+        yield Board(bench)
+
+
+@pytest.fixture
+def plant():
+    """For the peers of one test."""
+    with temporary_plant() as peers:
+        yield peers
+
+
+def polling(line):
+    return f"""
+ports: {{2: {{device: {DEVICES[line]}, line: 19200 8N1, timeout: 2s}}}}
+instructions:
+  - {{type: m-bus, port: 2, every: 200ms, table: [{{station: 5, read: 400001, into: R100, count: 3, ok: M200}}]}}
+"""
+
+
+def load(board, yaml):
+    board.configure(yaml)
+    board.run("fbsctl reload")
+
+
+def test_as_installed_it_runs_and_opens_nothing_but_its_control_socket(board):
+    board.put("/root/fbsgw.deb", PACKAGE.read_bytes())
+    board.run("dpkg --install /root/fbsgw.deb")
+    assert [board.service(name) for name in ("ActiveState", "StatusText")] == ["active", "station 1 in RUN"]
+    process = board.service("MainPID")
+    assert board.run(f"ps -o user=,supgrp= {process}").split() == ["fbsgw", "dialout,fbsgw"]
+    assert "/dev/tty" not in board.run(f"ls -l /proc/{process}/fd")
+    assert board.run("cat /proc/net/{tcp,udp}{,6} | grep -v local_address || true") == ""
+    assert float(re.search(r"level for fbsgw.service: (\S+)", board.run("systemd-analyze security fbsgw"))[1]) <= 2.0
+
+
+def test_the_readme_leads_to_a_polled_value(board, plant):
+    plant.libmodbus_slave(board.folder / "usb", 5)
+    board.configure(re.search("```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1])
+    board.run("fbsctl reload")
+    board.await_output("fbsctl get M200 R100 2", "M200 = 1\nR100 = 1000\nR101 = 1001")
+
+
+@pytest.mark.parametrize("line", DEVICES)
+def test_it_polls_a_libmodbus_slave(board, plant, line):
+    plant.libmodbus_slave(board.folder / line, 5)
+    load(board, polling(line))
+    board.run("fbsctl set R100 0 0 0")
+    board.await_output("fbsctl get R102", "R102 = 1002")
+
+
+@pytest.mark.parametrize("line", DEVICES)
+def test_it_answers_mbpoll_and_then_in_7e1_at_a_speed_of_its_own(board, plant, line):
+    load(board, f"ports: {{1: {{device: {DEVICES[line]}, line: 19200 8N1, protocol: modbus-rtu}}}}")
+    board.run("fbsctl set R0 42")
+    assert mbpoll("-m", "rtu", "-P", "none", board.folder / line) == [42]
+    load(board, f"ports: {{1: {{device: {DEVICES[line]}, line: 14400 7E1}}}}")
+    board.await_output(READ_BACK + DEVICES[line], "14400 7E1")
+    plant.open(board.folder / line).ask(fatek("014601R00000"), fatek("01460002A"))
+
+
+def test_the_adapter_can_be_unplugged_and_plugged_in_again(board, plant):
+    plant.libmodbus_slave(board.folder / "usb", 5)
+    load(board, polling("usb"))
+    board.await_output("fbsctl get M200", "M200 = 1")
+    board.unplug_adapter()
+    board.await_output("fbsctl get M200", "M200 = 0")
+    board.await_output("systemctl status fbsgw", "DEGRADED; port 2: it does not exist")
+    assert "port 2" in board.run("journalctl -u fbsgw -p err")
+    assert "is reloaded" not in board.run("journalctl -u fbsgw -p warning")
+    # The driver is loaded after the service has started, as on a board that boots without its adapter.
+    board.run("modprobe -r ftdi_sio usbserial; systemctl restart fbsgw")
+    for _ in range(2):
+        board.plug_in_adapter()
+        board.await_output("fbsctl get M200", "M200 = 1")
+        assert not board.status()["degraded"]
+        board.unplug_adapter()
+        board.await_output("fbsctl get M200", "M200 = 0")
+
+
+def test_systemctl_reload_binds_ports_502_and_500_and_refuses_a_bad_file(board):
+    process = board.service("MainPID")
+    board.put("/etc/fbsgw/logic.lua", b"function scan() R[3000] = 77 end")
+    board.configure("program: logic.lua\n"
+                    "listen: [{protocol: modbus-tcp, address: 502}, {protocol: fatek-udp, address: 500}]")
+    board.run("systemctl reload fbsgw")
+    board.await_output("fbsctl get R3000", "R3000 = 77")
+    board.configure("station: 0")
+    assert board.attempt("systemctl reload fbsgw")[0] != 0
+    assert [listener["state"] for listener in board.status()["listeners"]] == ["listening", "listening"]
+    assert board.service("MainPID") == process
+
+
+def test_a_bad_file_is_not_tried_again_and_again(board):
+    assert board.attempt("systemctl restart fbsgw")[0] != 0
+    assert [board.service(name) for name in ("ActiveState", "ExecMainStatus")] == ["failed", "78"]
+    assert "fbsgw.yaml:1:10:" in board.run("journalctl -u fbsgw -p err")
+    board.configure("save_interval: 1h\n")
+    board.run("systemctl restart fbsgw")
+
+
+@pytest.mark.parametrize("signal, value", [("KILL", 11), ("STOP", 12)])
+def test_a_killed_or_frozen_daemon_is_restarted_with_its_memory(board, signal, value):
+    process = board.service("MainPID")
+    board.run(f"fbsctl set R10 {value}; kill -{signal} {process}")
+    board.await_output(f"[ ! -e /proc/{process} ] && fbsctl get R10", f"R10 = {value}")
+    assert ("Watchdog timeout" in board.run("journalctl -u fbsgw")) == (signal == "STOP")
+
+
+def test_memory_outlasts_a_reboot(board):
+    board.run("fbsctl set R2999 13 14")
+    board.reboot()
+    assert board.run("fbsctl get R2999 2") == "R2999 = 13\nR3000 = 0"
+
+
+def test_memory_outlasts_a_power_cut_in_the_midst_of_saving(board):
+    board.put("/etc/fbsgw/logic.lua", b"function scan() R[20] = R[20] + 1; F[8000] = R[20] end")
+    for value in (15, 16, 17):
+        load(board, "program: logic.lua\nsave_interval: 100ms\n")
+        board.configure("# edited\n")
+        board.run(f"sync; fbsctl set R11 {value}")
+        board.await_output("cat /var/lib/fbsgw/memory.previous", f"R10: [12, {value}")
+        board.cut_power()
+        board.power_on()
+        assert board.status()["store"]["damage"] is None
+        kept, count, copy = re.findall(r"= (\d+)", board.run("fbsctl get R11 R20 F8000"))
+        assert (kept, count) == (str(value), copy)
+
+
+def test_a_read_only_disk_degrades_the_status_and_stops_nothing(board):
+    inside = f"nsenter --mount --target {board.service('MainPID')} mount /var/lib/fbsgw -o remount,bind"
+    board.run(f"{inside},ro; fbsctl set R12 18")
+    assert "Read-only file system" in board.attempt("fbsctl save")[1]
+    assert board.status()["degraded"]
+    board.run(f"{inside},rw; fbsctl save")
+    assert not board.status()["degraded"]
+
+
+def test_an_upgrade_keeps_the_edited_file_and_the_memory(board, plant):
+    tree, newer = plant.folder / "tree", plant.folder / "newer.deb"
+    subprocess.run(["dpkg-deb", "--raw-extract", PACKAGE, tree], check=True)
+    control = tree / "DEBIAN/control"
+    control.write_text(re.sub("^Version: .*", r"\g<0>+next", control.read_text(), flags=re.MULTILINE))
+    subprocess.run(["dpkg-deb", "--root-owner-group", "--build", tree, newer], check=True)
+    process = board.service("MainPID")
+    board.put("/root/fbsgw.deb", newer.read_bytes())
+    board.run("fbsctl set R13 19; dpkg --install /root/fbsgw.deb")
+    assert board.service("MainPID") not in (process, "0")
+    assert board.run("cat /etc/fbsgw/fbsgw.yaml; fbsctl get R13") == "# edited\nR13 = 19"
+
+
+def test_removing_keeps_the_file_and_the_memory_and_purging_leaves_nothing(board):
+    board.run("rm /etc/fbsgw/logic.lua; dpkg --remove fbsgw; ls /etc/fbsgw/fbsgw.yaml /var/lib/fbsgw/memory")
+    assert board.attempt("pgrep fbsgwd")[0] == 1
+    board.run("dpkg --purge fbsgw")
+    assert board.run("find /etc /run/fbsgw* /usr /var/lib -name '*fbs[gc]*' 2>/dev/null || true") == ""
