@@ -85,7 +85,7 @@ std::string store_lines(const Json& store) {
     } else if (!store.at("last_save_age_s").is_null()) {
         lines += "  saved " + ago(store.at("last_save_age_s"));
     }
-    return lines + (store.at("damage").is_null() ? "\n" : "\n  at start-up: " + text(store, "damage") + '\n');
+    return lines + (store.at("damage").is_null() ? "\n" : "\n  NOTE: " + text(store, "damage") + '\n');
 }
 
 std::string listener_line(const Json& listener) {

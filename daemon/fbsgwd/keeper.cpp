@@ -29,6 +29,11 @@ std::vector<Range> common_to(std::span<const Range> stored, std::span<const Rang
     return common;
 }
 
+bool has_same_values(const Image& one, const Image& other) {
+    return one.ranges == other.ranges &&
+           std::ranges::all_of(one.ranges, [&](Range range) { return one.memory.equals(other.memory, range); });
+}
+
 } // namespace
 
 Keeper::Keeper(io::Loop& loop, store::Settings settings, const Setup& setup)
@@ -70,8 +75,7 @@ void Keeper::load(const Setup& setup) {
     if (damage.empty()) {
         on_disk_ = std::move(image);
     } else {
-        damage_ = damage + source;
-        log(Severity::error, "retentive memory: " + damage_);
+        report_damage(damage + source);
     }
 }
 
@@ -86,7 +90,7 @@ void Keeper::use(const store::Settings& settings) {
 void Keeper::tick() {
     timer_.wake_by(Time::clock::now() + settings_.save_interval);
     if (waiting_.empty()) {
-        save();
+        save([](const std::string& /*problem*/) {});
     }
 }
 
@@ -94,34 +98,22 @@ std::shared_ptr<Image> Keeper::image() {
     return std::make_shared<Image>(Image{settings_.retained, memory(), store::time_stamp()});
 }
 
-bool Keeper::has_changed() {
-    return !on_disk_ || on_disk_->ranges != settings_.retained ||
-           !std::ranges::all_of(settings_.retained,
-                                [&](Range range) { return memory().equals(on_disk_->memory, range); });
-}
-
 void Keeper::save(Saved then) {
-    waiting_.push_back(then ? std::move(then) : [](const std::string& /*problem*/) {});
+    waiting_.push_back(std::move(then));
     if (!is_saving_) {
         begin_save();
     }
 }
 
 void Keeper::begin_save() {
-    const auto tell = [waiting = std::exchange(waiting_, {})](const std::string& problem) {
-        for (const auto& then : waiting) {
-            then(problem);
-        }
-    };
-    if (!has_changed()) {
-        tell({});
-        return;
-    }
     is_saving_ = true;
-    worker_.run([this, tell, image = image()] {
-        return [this, tell, image, problem = write(*image)] {
-            end_save(image, problem);
-            tell(problem);
+    worker_.run([this, waiting = std::exchange(waiting_, {}), image = image()] {
+        return [this, waiting, outcome = write(image)] {
+            is_saving_ = false;
+            take_note(outcome);
+            for (const auto& then : waiting) {
+                then(outcome.problem);
+            }
             if (!waiting_.empty() && !is_saving_) {
                 begin_save();
             }
@@ -129,32 +121,42 @@ void Keeper::begin_save() {
     });
 }
 
-std::string Keeper::write(const Image& image) {
+Keeper::Outcome Keeper::write(std::shared_ptr<const Image> image) {
+    if (on_disk_ && has_same_values(*on_disk_, *image) && snapshots_.is_in_place()) {
+        return {};
+    }
+    on_disk_.reset();
     try {
-        const auto text = to_text(image, Seal::checksum);
+        const auto text = to_text(*image, Seal::checksum);
         live_.expect_on_disk(snapshots_.newest(), store::fingerprint_of(text));
         snapshots_.save(text);
         live_.expect_on_disk(snapshots_.newest(), snapshots_.newest());
-        return {};
     } catch (const std::exception& problem) {
-        return problem.what();
+        return {.problem = problem.what()};
+    }
+    on_disk_ = std::move(image);
+    return {.has_written = true, .news = snapshots_.take_news()};
+}
+
+void Keeper::take_note(const Outcome& outcome) {
+    const auto now = Time::clock::now();
+    if (!outcome.problem.empty()) {
+        health_.fail(outcome.problem, now);
+    } else if (!health_.problem().empty()) {
+        health_.recover("it is saved again", now);
+    }
+    if (outcome.has_written) {
+        last_save_ = now;
+        ++saves_;
+    }
+    if (!outcome.news.empty()) {
+        report_damage(outcome.news);
     }
 }
 
-void Keeper::end_save(std::shared_ptr<const Image> image, const std::string& problem) {
-    const auto now = Time::clock::now();
-    is_saving_ = false;
-    if (!problem.empty()) {
-        on_disk_.reset();
-        health_.fail(problem, now);
-        return;
-    }
-    on_disk_ = std::move(image);
-    last_save_ = now;
-    ++saves_;
-    if (!health_.problem().empty()) {
-        health_.recover("it is saved again", now);
-    }
+void Keeper::report_damage(const std::string& text) {
+    damage_ = text;
+    log(Severity::error, "retentive memory: " + text);
 }
 
 void Keeper::close() {
@@ -162,10 +164,12 @@ void Keeper::close() {
         return;
     }
     worker_.finish();
-    if (const auto problem = is_saving_ || has_changed() ? write(*image()) : ""; !problem.empty()) {
-        log(Severity::error, fmt::format("retentive memory: {}; it stays in RAM until the machine restarts", problem));
-    } else {
+    if (const auto outcome = write(image()); outcome.problem.empty()) {
+        take_note(outcome);
         live_.discard();
+    } else {
+        log(Severity::error,
+            fmt::format("retentive memory: {}; it stays in RAM until the machine restarts", outcome.problem));
     }
 }
 

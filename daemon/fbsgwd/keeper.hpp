@@ -21,7 +21,7 @@ public:
 
     // `then` gets the problem, or nothing once the disk has what the memory holds now.
     using Saved = std::function<void(const std::string& problem)>;
-    void save(Saved then = {});
+    void save(Saved then);
 
     // The last save, after the loop has stopped.
     void close();
@@ -40,16 +40,24 @@ public:
 private:
     void load(const Setup& setup);
     void tick();
-    [[nodiscard]] bool has_changed();
     void begin_save();
-    void end_save(std::shared_ptr<const Image> image, const std::string& problem);
 
-    // Blocks, and returns the problem.
-    std::string write(const Image& image);
+    struct Outcome {
+        bool has_written = false;
+        std::string problem{};
+        std::string news{};
+    };
+
+    // Blocks. It leaves the disk alone if that has these values already.
+    Outcome write(std::shared_ptr<const Image> image);
+    void take_note(const Outcome& outcome);
+    void report_damage(const std::string& text);
 
     store::Settings settings_;
-    store::Snapshots snapshots_; // the helper thread's, while a save runs
     store::LiveMemory live_;
+
+    // The helper thread's, while a save runs.
+    store::Snapshots snapshots_;
     std::shared_ptr<const Image> on_disk_;
 
     Health health_{"retentive memory"};

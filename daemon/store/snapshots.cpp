@@ -7,6 +7,7 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 
 #include <ctime>
 
@@ -100,11 +101,30 @@ void Snapshots::set_aside() {
     }
 }
 
+// A disk may have been mounted over the directory since, or the directory removed.
+bool Snapshots::is_locked() const {
+    struct stat held {};
+    struct stat named {};
+    return fstat(lock_.get(), &held) == 0 && stat(directory_.c_str(), &named) == 0 && held.st_dev == named.st_dev &&
+           held.st_ino == named.st_ino;
+}
+
+bool Snapshots::is_in_place() const {
+    return is_locked() && !is_missing(directory_ / current_name);
+}
+
 void Snapshots::save(std::string_view text) {
-    if (!is_locked() || is_missing(directory_)) {
-        // Whatever the directory holds now was never loaded.
+    if (!is_locked()) {
         lock();
-        unwanted_ = {{directory_ / current_name, "unread"}, {directory_ / previous_name, "unread"}};
+        unwanted_.clear();
+        for (const auto* const name : {current_name, previous_name}) {
+            if (const auto file = directory_ / name; !is_missing(file)) {
+                unwanted_.push_back({file, "unread"});
+                news_ += fmt::format("{}{} turned up after start-up, was not loaded, and is set aside as {}",
+                                     news_.empty() ? "" : "; ", file.string(),
+                                     free_name(file, "unread").filename().string());
+            }
+        }
     }
     set_aside();
     disk::replace(directory_ / current_name, text, directory_ / previous_name);

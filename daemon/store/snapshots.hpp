@@ -38,7 +38,12 @@ public:
     void save(std::string_view text);
 
     // False while the directory is out of reach.
-    [[nodiscard]] bool is_locked() const { return lock_.is_open(); }
+    [[nodiscard]] bool is_locked() const;
+    [[nodiscard]] bool is_in_place() const;
+
+    // What save() has had to set aside since the last call, in words.
+    std::string take_news() { return std::exchange(news_, {}); }
+
     [[nodiscard]] Fingerprint newest() const { return newest_; }
 
 private:
@@ -53,6 +58,7 @@ private:
     std::filesystem::path directory_;
     io::Descriptor lock_;
     Fingerprint newest_ = 0;
+    std::string news_;
     std::vector<Unwanted> unwanted_; // files that were not loaded, and so must not be overwritten
 };
 

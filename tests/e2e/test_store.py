@@ -165,6 +165,26 @@ def test_a_directory_out_of_reach_stops_nothing_and_what_turns_up_there_is_kept(
     assert (plant.folder / "disk/state/memory.unread-1").read_text() == "years of counts"
 
 
+def test_a_disk_that_is_mounted_late_is_not_overwritten(plant):
+    gateway = plant.daemon(KEPT)
+    gateway.ask("save")
+    (plant.folder / "state").rename(plant.folder / "underneath")
+    (plant.folder / "state").mkdir()
+    plant.write("state/memory", "years of counts")
+    gateway.ask("save")
+    assert (plant.folder / "state/memory.unread-1").read_text() == "years of counts"
+    assert "is set aside as memory.unread-1" in gateway.status()["store"]["damage"]
+
+
+def test_a_store_that_is_deleted_under_the_daemon_is_written_again(plant):
+    gateway = plant.daemon(KEPT)
+    gateway.set("R0", 1)
+    gateway.ask("save")
+    shutil.rmtree(plant.folder / "state")
+    gateway.close()
+    assert plant.daemon(KEPT).get("R0") == [1]
+
+
 def test_two_daemons_cannot_share_a_store(plant):
     plant.daemon(KEPT)
     second = run(BIN / "fbsgwd", "--config", plant.configure("state_dir: ./state/", "second"))
