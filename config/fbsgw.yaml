@@ -10,7 +10,7 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 
 #ports:                                 # 1 to 4; only `device` is required
 #  1:                                   # an HMI reads and writes the registers here
-#    device: /dev/ttyS1                 # or pty:/tmp/plc1, a virtual line
+#    device: /dev/ttyS1                 # or pty:/run/fbsgw/plc1, a virtual line
 #    line: 19200 8E1                    # default 9600 7E1, as on the PLC
 #    protocol: modbus-rtu               # fatek (default), modbus-rtu or modbus-ascii
 #    modem: false                       # true if it comes through a modem

@@ -15,6 +15,9 @@ constexpr std::array<std::string_view, 2> profile_names{"factory", "stored"};
 // S7 and S0 are one byte each.
 constexpr unsigned largest_s_value = 255;
 
+// A shutdown waits for it twice, and systemd gives that 10 s.
+constexpr Duration longest_guard_time = 3s;
+
 // V.250 5.2.1 promises room for 40, and most modems have more.
 constexpr std::size_t longest_init = 80;
 
@@ -55,7 +58,7 @@ void read_modem_options(const Fields& fields, modem::Options& options) {
     };
     read_time("connect_timeout", options.connect_timeout, 1s, largest_s_value * 1s);
     read_time("redial_delay", options.redial_delay, modem::shortest_redial_delay, 1h);
-    read_time("guard_time", options.guard_time, 200ms, 5s);
+    read_time("guard_time", options.guard_time, 200ms, longest_guard_time);
     read_time("check_every", options.check_every, 1s, 24h);
     options.idle_timeout = fields.get("idle_timeout", duration(1s, 24h));
     options.dcd = fields.get("dcd", parse_switch).value_or(false);

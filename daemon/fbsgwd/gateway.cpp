@@ -26,9 +26,14 @@ void Gateway::reload(std::function<void(const Reloaded&)> then) {
         const std::shared_ptr config = config::load(file_, findings);
         Reloaded outcome;
         (config ? outcome.notes : outcome.errors) = findings.messages();
-        return [this, then, config, outcome]() mutable {
-            end_reload(config.get(), outcome);
-            then(outcome);
+        return [this, then, config, outcome] {
+            const auto* const modem = ports_[special::modem_port];
+            const bool loses_modem =
+                config && modem != nullptr && modem->spec() != config->devices[special::modem_port - 1];
+            in_turn(loses_modem, [this, then, config, outcome = outcome]() mutable {
+                end_reload(config.get(), outcome);
+                then(outcome);
+            });
         };
     });
 }
@@ -82,16 +87,30 @@ void Gateway::replace_listeners(const std::vector<config::Listener>& wanted) {
 }
 
 void Gateway::shut_down() {
-    runner_.handle([](Cpu& cpu) { cpu.shut_down(); });
-    stop_if_finished();
+    in_turn(true, [this] {
+        turns_.clear();
+        loop_.stop();
+    });
 }
 
-void Gateway::stop_if_finished() {
+void Gateway::in_turn(bool ends_call, std::function<void()> action) {
+    turns_.push_back({ends_call, std::move(action)});
+    take_turns();
+}
+
+void Gateway::take_turns() {
     constexpr Duration look_period = 10ms;
-    if (cpu().modem().has_finished()) {
-        loop_.stop();
-    } else {
-        parting_.wake_by(Time::clock::now() + look_period);
+    while (!turns_.empty()) {
+        if (turns_.front().ends_call) {
+            runner_.handle([](Cpu& cpu) { cpu.part_from_modem(); });
+            if (!cpu().modem().has_parted()) {
+                turn_timer_.wake_by(Time::clock::now() + look_period);
+                return;
+            }
+        }
+        const auto action = std::move(turns_.front().action);
+        turns_.pop_front();
+        action();
     }
 }
 

@@ -45,7 +45,14 @@ private:
     void end_reload(const config::Config* config, Reloaded& outcome);
     void apply(const config::Config& config);
     void replace_listeners(const std::vector<config::Listener>& wanted);
-    void stop_if_finished();
+
+    // Reloads and the shutdown take place in order, and one that closes port 1's device ends the modem's call first.
+    struct Turn {
+        bool ends_call;
+        std::function<void()> action;
+    };
+    void in_turn(bool ends_call, std::function<void()> action);
+    void take_turns();
 
     io::Loop& loop_;
     std::string file_;
@@ -60,7 +67,8 @@ private:
     Runner runner_;
     std::list<Listener> listeners_;
     std::optional<Listener> control_;
-    io::Timer parting_{loop_, [this] { stop_if_finished(); }};
+    std::deque<Turn> turns_;
+    io::Timer turn_timer_{loop_, [this] { take_turns(); }};
     io::Worker reader_{loop_};
 };
 

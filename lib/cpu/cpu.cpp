@@ -276,9 +276,11 @@ void Cpu::hang_up() {
     follow_command();
 }
 
-void Cpu::shut_down() {
-    modem_.shut_down();
-    follow_command();
+void Cpu::part_from_modem() {
+    if (!modem_.is_parting()) {
+        modem_.set_parting(true);
+        follow_command();
+    }
 }
 
 } // namespace fbsgw

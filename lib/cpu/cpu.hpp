@@ -45,8 +45,9 @@ public:
     // Nothing is sent before the next advance().
     void reload(const Setup& setup, Logic* logic);
 
-    // Ends the modem's call, which takes until modem().has_finished().
-    void shut_down();
+    // Before port 1's device is closed: ends the modem's call, which takes until modem().has_parted(). The modem then
+    // rests until a reload.
+    void part_from_modem();
 
     [[nodiscard]] const RegisterFile& memory() const { return memory_; }
     [[nodiscard]] const RunState& state() const { return state_; }

@@ -41,6 +41,10 @@ std::deque<link::Port> Cpu::make_ports() {
 }
 
 void Cpu::reload(const Setup& setup, Logic* logic) {
+    if (!setup.memory.equals(setup_.memory, {special::station})) {
+        station_ = 1; // until R4055 defines another
+    }
+    modem_.set_parting(false);
     install(setup, setup.write_changes(setup_, memory_));
     if (std::exchange(logic_, logic) != logic) {
         is_first_scan_ = state_.running;
@@ -63,29 +67,40 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
 
 // An instruction runs on, even in mid-transaction, unless it, its table or its port's options have changed.
 void Cpu::replace_instructions(const Setup& setup, std::span<const Range> rewritten) {
-    const auto runs_on = [&](const Rung& rung) {
+    // For each new rung, the instruction that already is it.
+    std::vector<std::optional<std::list<link::Instruction>::iterator>> heirs(setup.rungs.size());
+    const auto find_place = [&](Rung rung) {
         const auto port = rung.instruction.port;
         const auto& sr = rung.instruction.sr;
-        return setup.ports[port - 1] == setup_.ports[port - 1] && !(sr && is_among(rewritten, sr->first)) &&
-               std::ranges::find(setup.rungs, rung) != setup.rungs.end();
-    };
-    std::list<link::Instruction> kept;
-    for (const auto& rung : setup_.rungs) {
-        if (runs_on(rung)) {
-            kept.splice(kept.end(), instructions_, instructions_.begin());
-        } else {
-            instructions_.front().stop(now_);
-            ports_[rung.instruction.port - 1].detach(instructions_.front());
-            instructions_.pop_front();
+        const bool may_run_on =
+            setup.ports[port - 1] == setup_.ports[port - 1] && !(sr && is_among(rewritten, sr->first));
+        for (std::size_t i = 0; may_run_on && i < heirs.size(); ++i) {
+            rung.instruction.name = setup.rungs[i].instruction.name; // which by default tells its place in the file
+            if (!heirs[i] && rung == setup.rungs[i]) {
+                return i;
+            }
         }
-    }
-    for (const auto& rung : setup.rungs) {
-        auto& port = ports_[rung.instruction.port - 1];
-        if (const auto same = std::ranges::find(kept, rung.instruction, &link::Instruction::setup);
-            same != kept.end()) {
-            instructions_.splice(instructions_.end(), kept, same);
+        return heirs.size();
+    };
+    auto old = std::exchange(instructions_, {});
+    auto instruction = old.begin();
+    for (const auto& rung : setup_.rungs) {
+        if (const auto place = find_place(rung); place < heirs.size()) {
+            heirs[place] = instruction;
         } else {
-            port.attach(instructions_.emplace_back(rung.instruction, port.channel()));
+            instruction->stop(now_);
+            ports_[rung.instruction.port - 1].detach(*instruction);
+        }
+        ++instruction;
+    }
+    for (std::size_t i = 0; i < heirs.size(); ++i) {
+        const auto& wanted = setup.rungs[i].instruction;
+        auto& port = ports_[wanted.port - 1];
+        if (const auto heir = heirs[i]) {
+            instructions_.splice(instructions_.end(), old, *heir);
+            instructions_.back().rename(wanted.name);
+        } else {
+            port.attach(instructions_.emplace_back(wanted, port.channel()));
         }
     }
 }

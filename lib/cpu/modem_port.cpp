@@ -7,10 +7,19 @@ namespace fbsgw {
 using link::Route;
 using modem::State;
 
+namespace {
+
+constexpr const char* echo_cause = "the modem echoes our frames, so it has been switched off and on";
+
+// No reply crosses two modems and back in less.
+constexpr Duration shortest_round_trip = 25ms;
+
+} // namespace
+
 bool ModemPort::scan(bool running, Time now) {
     notice_lost_device(now);
     const auto& channel = port_.channel();
-    const auto mode = channel.options.fitted && !is_shut_down_ ? modem::read_mode(channel.memory) : modem::Mode::none;
+    const auto mode = channel.options.fitted && !is_parting_ ? modem::read_mode(channel.memory) : modem::Mode::none;
     const bool is_start = !std::exchange(has_scanned_, true);
     const bool was_wanted = std::exchange(is_wanted_, mode != modem::Mode::none);
     if (is_wanted_) {
@@ -50,7 +59,7 @@ void ModemPort::notice_lost_device(Time now) {
 void ModemPort::attach_or_release(Now& now) {
     if (!is_wanted_) {
         driver_.release();
-        if (driver_.state() == State::off && !is_shut_down_) {
+        if (driver_.state() == State::off && !is_parting_) {
             wire_.set_route(Route::direct);
         }
         return;
@@ -85,7 +94,7 @@ void ModemPort::follow_port(Now& now) {
         now.wake_at(now.time());
     }
     if (wire_.take_echo()) {
-        driver_.lose_call("the modem echoes our frames, so it has been switched off and on", now.time());
+        driver_.lose_call(echo_cause, now.time());
         now.wake_at(now.time());
     }
     if (awaits_reply_ && !port_.owes_reply()) {
@@ -96,6 +105,18 @@ void ModemPort::follow_port(Now& now) {
 void ModemPort::receive(Bytes bytes, link::LineError error, Time now) {
     error_ = std::max(error_, error);
     driver_.receive(bytes, now);
+    if (is_echo_by_its_timing(now)) {
+        driver_.lose_call(echo_cause, now);
+    }
+}
+
+// For the frames that a true reply repeats. A device without DCD is a pty, whose timing proves nothing.
+bool ModemPort::is_echo_by_its_timing(Time now) {
+    const auto sent = as_text(wire_.last_sent());
+    const auto heard = as_text(wire_.input());
+    const auto unheld = sent.substr(0, sent.find_last_not_of("\r\n") + 1);
+    return !unheld.empty() && heard.starts_with(unheld) && now < wire_.sent_until() + shortest_round_trip &&
+           carrier().has_value();
 }
 
 void ModemPort::require_modem() const {

@@ -25,9 +25,10 @@ public:
     void dial(std::optional<modem::Number> number, Time now);
     void hang_up();
 
-    // Ends any call, for good.
-    void shut_down() { is_shut_down_ = true; }
-    [[nodiscard]] bool has_finished() const { return is_shut_down_ && driver_.state() == modem::State::off; }
+    // While it is parting from its device, it ends any call and then does nothing.
+    void set_parting(bool parting) { is_parting_ = parting; }
+    [[nodiscard]] bool is_parting() const { return is_parting_; }
+    [[nodiscard]] bool has_parted() const { return is_parting_ && driver_.state() == modem::State::off; }
 
     [[nodiscard]] const modem::Driver& driver() const { return driver_; }
     [[nodiscard]] const modem::Caller& caller() const { return caller_; }
@@ -42,6 +43,7 @@ private:
     void report(Severity severity, std::string_view text) override;
 
     void require_modem() const;
+    bool is_echo_by_its_timing(Time now);
     void notice_lost_device(Time now);
     void attach_or_release(Now& now);
     bool follow_line(Now& now);
@@ -54,7 +56,7 @@ private:
 
     bool is_wanted_ = false;
     bool has_scanned_ = false;
-    bool is_shut_down_ = false;
+    bool is_parting_ = false;
     bool awaits_reply_ = false;
     std::uint64_t frames_seen_ = 0;
     link::LineError error_ = link::LineError::none; // of bytes that are not yet delivered

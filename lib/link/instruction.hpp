@@ -56,6 +56,7 @@ public:
     // Its part of a scan. True if that changed something which the next scan should see.
     bool scan(Inputs inputs, Time now);
     void stop(Time now);
+    void rename(const std::string& name) { setup_.name = name; }
 
     // When it next needs a scan for its own sake.
     [[nodiscard]] Time next_start() const;

@@ -129,7 +129,8 @@ bool Responder::is_own(Bytes frame, bool reply_repeats_request) {
     repeats_ = own ? repeats_ + 1 : 0;
     // No master can have heard our reply and sent its request again so soon, on a real line.
     const bool too_soon = wire.last_heard() < wire.sent_until() + wire.time_for(frame.size());
-    if (own && (!reply_repeats_request || (too_soon && repeats_ >= repeats_before_hint))) {
+    if (own &&
+        (!reply_repeats_request || (too_soon && repeats_ >= repeats_before_hint && wire.route() == Route::direct))) {
         wire.hint_at_echo();
     }
     return own && (!reply_repeats_request || wire.sent_at() != replied_at_);

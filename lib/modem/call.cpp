@@ -8,6 +8,9 @@ namespace {
 // A modem that rings in a call has been switched off and on.
 constexpr std::array<std::string_view, 2> notices{"NO CARRIER", "RING"};
 
+// Not every modem opens its notice with a line end, so one may also begin after this much silence.
+constexpr Duration pause_before_line = 50ms;
+
 // An endless run of line ends is data.
 constexpr std::size_t most_held = 32;
 
@@ -21,7 +24,9 @@ bool may_become_notice(std::string_view line) {
 } // namespace
 
 Bytes Call::receive(Bytes bytes, Time now) {
-    last_heard_ = now;
+    if (now - std::exchange(last_heard_, now) >= pause_before_line && !line_) {
+        line_ = "";
+    }
     for (; !bytes.empty() && loss_.empty(); bytes = bytes.subspan(1)) {
         if (skips_line_end_ && is_line_end(bytes[0])) {
             skips_line_end_ = bytes[0] == '\r';

@@ -42,9 +42,9 @@ private:
     std::string input_;    // not yet delivered
     std::size_t held_ = 0; // bytes at its end
     Time held_until_ = never;
-    std::optional<std::string> line_; // since the last line end, for as long as it may become a notice
-    std::string notice_;              // complete, and waiting for its silence
-    unsigned line_feeds_ = 0;         // behind that
+    std::optional<std::string> line_{""}; // since the last line end, for as long as it may become a notice
+    std::string notice_;                  // complete, and waiting for its silence
+    unsigned line_feeds_ = 0;             // behind that
     bool skips_line_end_ = true;
 
     Time next_look_;

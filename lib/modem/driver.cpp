@@ -222,12 +222,10 @@ void Driver::conclude_setting(const Exchange& exchange, Time now) {
     const auto& [command, response, information] = exchange;
     const bool is_silent = response.kind == Kind::silence;
     if (is_silent && (command.step == Step::wake || command.step == Step::ready)) {
-        recover("the modem does not answer", now);
-    } else if (command.step == Step::ready && response.kind != Kind::ok) {
-        recover(fmt::format("the modem refuses {}", name_of(command)), now);
+        recover(now);
     } else if (command.step == Step::wake && state_ == State::hanging_up) {
         state_ = State::setting_up;
-    } else if (command.step == Step::setting && response.kind != Kind::ok && refused_.insert(command.text).second) {
+    } else if (command.step >= Step::setting && response.kind != Kind::ok && refused_.insert(command.text).second) {
         cable_.report(Severity::warning, fmt::format("it {} {}; going on without that",
                                                      is_silent ? "does not answer" : "refuses", name_of(command)));
     }
@@ -252,7 +250,8 @@ void Driver::conclude_call_step(const Exchange& exchange, Time now) {
 }
 
 // A silent modem is switched off, or is in a call that we know nothing of. So every other try begins with an escape.
-void Driver::recover(const std::string& problem, Time now) {
+void Driver::recover(Time now) {
+    const std::string problem = "the modem does not answer";
     has_escaped_ = !has_escaped_;
     if (state_ == State::dialling || !has_escaped_) {
         last_result_ = {problem, now};
@@ -280,6 +279,8 @@ void Driver::settle(Time now) {
 void Driver::poll(Now& now) {
     if (call_ && passes_data()) {
         poll_call(*call_, now);
+    } else if (dialogue_.is_over() && is_releasing_) {
+        state_ = State::off;
     } else if (dialogue_.is_over() && state_ != State::off) {
         poll_idle(now);
     }

@@ -57,7 +57,7 @@ private:
     void conclude(const Exchange& exchange, Time now);
     void conclude_setting(const Exchange& exchange, Time now);
     void conclude_call_step(const Exchange& exchange, Time now);
-    void recover(const std::string& problem, Time now);
+    void recover(Time now);
     void settle(Time now);
     void poll_call(Call& call, Now& now);
     void poll_idle(Now& now);

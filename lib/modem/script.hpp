@@ -18,7 +18,7 @@ enum class Step : std::uint8_t {
     wake,    // must be answered
     reset,   // may go unanswered, since a stored profile can turn the responses off
     setting, // not every modem knows it
-    ready,   // must succeed
+    ready,   // must be answered, and is the last
     // The rest.
     check,
     dial,

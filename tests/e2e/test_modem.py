@@ -78,6 +78,16 @@ def test_shutdown_hangs_up(plant, modems):
     wait_for(modems.states, ["on-hook", "on-hook"])
 
 
+def test_a_reload_leaves_a_call_alone_unless_it_takes_the_port_away(plant, modems):
+    near, _ = call(plant)
+    near.ask("reload")
+    assert near.status()["modem"]["state"] == "connected"
+    plant.configure("", "near")
+    near.ask("reload")
+    wait_for(modems.states, ["on-hook", "on-hook"])
+    assert near.status()["modem"] is None
+
+
 def test_a_call_that_a_crash_left_up_is_ended(plant, modems):
     near, _ = call(plant)
     near.kill()

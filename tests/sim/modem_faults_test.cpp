@@ -83,12 +83,21 @@ TEST_CASE_FIXTURE(LinkByModem, "modem faults: an idle modem that was switched of
 }
 
 TEST_CASE_FIXTURE(LinkByModem, "modem faults: a modem that was switched off and on in a call gives itself away") {
-    start_both();
+    start_both("",
+               R"(instructions: [{type: clink-md0, port: 1, wr: D0, en: M1, table: [{station: 2, write: R0, from: R0}]},
+        {type: m-bus, port: 1, wr: D10, en: M2, table: [{station: 2, write_single: 400001, from: R0}]}])");
     call();
     near.modem.set_power(true);
     SUBCASE("by its echo") {
         allows_stray_bytes = true; // nothing on three wires could have told us sooner
         CHECK(send(1) == 0xA);
+    }
+    SUBCASE("by an echo that would pass for the reply, were it not so quick") {
+        allows_stray_bytes = true;
+        near->dcd = false; // a UART
+        near->pulse("M2");
+        advance(2s);
+        CHECK(near->result("D10") == 0xA);
     }
     SUBCASE("by ringing") {
         advance(5s);
@@ -219,10 +228,44 @@ TEST_CASE_FIXTURE(LinkByModem, "modem faults: shutting down ends a busy call wit
     call();
     advance(3s);
     CHECK(far->cpu().port(1).channel().wire.counters().frames_received > 10);
-    near->cpu().shut_down();
-    CHECK(await([&] { return near->cpu().modem().has_finished(); }, 1800ms));
+    near->cpu().part_from_modem();
+    CHECK(await([&] { return near->cpu().modem().has_parted(); }, 1800ms));
     CHECK(near.modem.commands.back() == "ATH");
     CHECK(near.modem.state() == Hayes::State::on_hook);
+}
+
+TEST_CASE("modem faults: a shutdown at any moment of a hang-up is over within 2 s") {
+    for (auto delay = 0ms; delay < 2500ms; delay += 40ms) {
+        CAPTURE(delay.count());
+        LinkByModem link;
+        link.exchange.dial_time = link.exchange.handshake_time = 200ms;
+        link.start_both();
+        link.call();
+        link.near->set("M1964", 0);
+        link.advance(delay);
+        link.near->cpu().part_from_modem();
+        CHECK(link.await([&] { return link.near->cpu().modem().has_parted(); }, 1800ms));
+        CHECK(link.near.modem.state() == Hayes::State::on_hook);
+    }
+}
+
+TEST_CASE_FIXTURE(LinkByModem, "modem faults: NO CARRIER counts without a line end before it") {
+    start_both();
+    call();
+    CHECK(send(1) == 0);
+    near.modem.set_power(true);
+    near.modem.to_computer = "NO CARRIER\r\n";
+    CHECK(await([&] { return near->on("M1966"); }, 200ms));
+}
+
+TEST_CASE_FIXTURE(LinkByModem, "modem faults: a modem with no ring count still dials, and is told to answer") {
+    near.modem.quirks.unknown_commands = {"S0"};
+    start(far, "true");
+    start_near();
+    call();
+    near->set("M1964", 0);
+    advance(10s);
+    call_in();
 }
 
 TEST_CASE_FIXTURE(LinkByModem, "modem faults: DTR hangs up, and DCD tells of a lost call, where they are wired") {

@@ -3,7 +3,7 @@
 namespace fbsgw::test {
 namespace {
 
-constexpr const char* meter_on_port_2 = "- {name: meter, type: m-bus, port: 2, wr: D0, en: M1, act: M10, table: "
+constexpr const char* meter_on_port_2 = "- {type: m-bus, port: 2, wr: D0, en: M1, act: M10, table: "
                                         "[{station: 1, read: 400001, into: R100}]}\n";
 
 std::string with_instructions(const std::string& list, const std::string& rest = {}) {
@@ -13,7 +13,7 @@ std::string with_instructions(const std::string& list, const std::string& rest =
 } // namespace
 
 TEST_CASE("reload: an unchanged instruction goes on in mid-transaction, whatever comes and goes round it") {
-    const std::string other = "- {name: other, type: clink-md1, port: 3, text: hello, every: 1h}\n";
+    const std::string other = "- {type: clink-md1, port: 3, text: hello, every: 1h}\n";
     Bench bench{with_instructions(meter_on_port_2)};
     bench.set("M1", 1);
     CHECK(bench.await(2) == hex("01 03 0000 0001 840A"));
@@ -23,6 +23,7 @@ TEST_CASE("reload: an unchanged instruction goes on in mid-transaction, whatever
     bench.reload(with_instructions(meter_on_port_2));
     bench.receive(2, hex("002A 399B"));
     CHECK(bench.get("R100") == 42);
+    CHECK(bench.cpu().station() == 1);
     CHECK(bench.await(2).empty());
     CHECK(bench.cpu().instructions().front().transactions() == 1);
 }
