@@ -44,7 +44,10 @@ void Call::sift(std::uint8_t byte) {
     input_ += static_cast<char>(byte);
     held_ = std::min(held_ + 1, most_held);
     if (!is_line_end(byte)) {
-        if (!line_ || !notice_.empty() || !may_become_notice(*line_ += static_cast<char>(byte))) {
+        if (line_) {
+            line_->push_back(static_cast<char>(byte));
+        }
+        if (!line_ || !notice_.empty() || !may_become_notice(*line_)) {
             line_.reset();
             notice_.clear();
             held_ = 0;

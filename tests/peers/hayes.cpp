@@ -8,7 +8,7 @@ namespace fbsgw::test {
 namespace {
 
 std::string take_digits(std::string_view& rest) {
-    const std::string digits{rest.substr(0, rest.find_first_not_of("0123456789"))};
+    std::string digits{rest.substr(0, rest.find_first_not_of("0123456789"))};
     rest.remove_prefix(digits.size());
     return digits;
 }
