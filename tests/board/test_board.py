@@ -3,6 +3,7 @@ import os
 import pathlib
 import re
 import subprocess
+import termios
 
 import pytest
 
@@ -75,10 +76,12 @@ def test_it_polls_a_libmodbus_slave(board, plant, line):
 def test_it_answers_mbpoll_and_then_in_7e1_at_a_speed_of_its_own(board, plant, line):
     load(board, f"ports: {{1: {{device: {DEVICES[line]}, line: 19200 8N1, protocol: modbus-rtu}}}}")
     board.run("fbsctl set R0 42")
+    host = plant.open(board.folder / line)
+    termios.tcflush(host.descriptor, termios.TCIFLUSH)  # the polls that no slave was there to read
     assert mbpoll("-m", "rtu", "-P", "none", board.folder / line) == [42]
     load(board, f"ports: {{1: {{device: {DEVICES[line]}, line: 14400 7E1}}}}")
     board.await_output(READ_BACK + DEVICES[line], "14400 7E1")
-    plant.open(board.folder / line).ask(fatek("014601R00000"), fatek("01460002A"))
+    host.ask(fatek("014601R00000"), fatek("01460002A"))
 
 
 def test_the_adapter_can_be_unplugged_and_plugged_in_again(board, plant):
@@ -140,12 +143,12 @@ def test_memory_outlasts_a_power_cut_in_the_midst_of_saving(board):
     for value in (15, 16, 17):
         load(board, "program: logic.lua\nsave_interval: 100ms\n")
         board.configure("# edited\n")
-        board.run(f"sync; fbsctl set R11 {value}")
-        board.await_output("cat /var/lib/fbsgw/memory.previous", f"R10: [12, {value}")
+        board.run(f"sync; fbsctl set D11 {value}")
+        board.await_output("cat /var/lib/fbsgw/memory.previous", f"D11: [{value}]")
         board.cut_power()
         board.power_on()
         assert board.status()["store"]["damage"] is None
-        kept, count, copy = re.findall(r"= (\d+)", board.run("fbsctl get R11 R20 F8000"))
+        kept, count, copy = re.findall(r"= (\d+)", board.run("fbsctl get D11 R20 F8000"))
         assert (kept, count) == (str(value), copy)
 
 
