@@ -25,6 +25,9 @@ public:
     [[nodiscard]] const Script& rest() const { return script_; }
     [[nodiscard]] bool is_over() const { return script_.empty() && !pending_; }
     [[nodiscard]] bool awaits(Step step) const { return pending_ && pending_->command.step == step; }
+    [[nodiscard]] bool has_yet_to_end(Step step) const {
+        return awaits(step) || std::ranges::find(script_, step, &Command::step) != script_.end();
+    }
 
     // The port's frames count for the guard time too.
     void note_data_until(Time moment) { sent_until_ = std::max(sent_until_, moment); }

@@ -166,7 +166,7 @@ void Driver::hear_ring(Time now) {
 }
 
 void Driver::connect(const Response& response, Time now) {
-    if (state_ == State::hanging_up && (dialogue_.awaits(Step::escape) || dialogue_.awaits(Step::drop_dtr))) {
+    if (state_ == State::hanging_up && dialogue_.has_yet_to_end(Step::escape)) {
         return; // the far end's data
     }
     const bool was_dialled = dialogue_.awaits(Step::dial);

@@ -249,6 +249,17 @@ TEST_CASE("modem faults: a shutdown at any moment of a hang-up is over within 2 
     }
 }
 
+TEST_CASE_FIXTURE(LinkByModem, "modem faults: a far end that keeps saying CONNECT cannot put off a hang-up") {
+    start_both();
+    call();
+    near->set("M1964", 0);
+    const auto has_hung_up = [&] {
+        far.modem.to_line = "\r\nCONNECT\r\n";
+        return near.modem.state() == Hayes::State::on_hook;
+    };
+    CHECK(await(has_hung_up, 2s));
+}
+
 TEST_CASE_FIXTURE(LinkByModem, "modem faults: NO CARRIER counts without a line end before it") {
     start_both();
     call();
