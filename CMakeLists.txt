@@ -4,6 +4,7 @@ include(GNUInstallDirs)
 
 option(FBSGW_TESTS "Build the tests and their peers" OFF)
 option(FBSGW_SANITIZE "Build with ASan and UBSan" OFF)
+option(FBSGW_FUZZ "Build for libFuzzer, which needs Clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release)
@@ -25,9 +26,14 @@ if(FBSGW_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(FBSGW_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
 # One library a folder, followed by what it links to.
 function(add_folder name)
     file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+    list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
     add_library(fbsgw_${name} STATIC ${sources})
     target_include_directories(fbsgw_${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
     target_link_libraries(fbsgw_${name} PUBLIC ${ARGN})

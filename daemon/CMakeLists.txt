@@ -25,11 +25,11 @@ file(READ program/helpers.lua HELPERS_SOURCE)
 configure_file(program/helpers.hpp.in generated/program/helpers.hpp @ONLY)
 target_include_directories(fbsgw_program PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
+# All of a program but its main() is a library, which the fuzzers link too.
 function(add_program name)
-    file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
-    add_executable(${name} ${sources})
-    target_link_libraries(${name} PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${ARGN})
-    target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+    add_folder(${name} nlohmann_json::nlohmann_json ${ARGN})
+    add_executable(${name} ${name}/main.cpp)
+    target_link_libraries(${name} PRIVATE fbsgw_${name} CLI11::CLI11)
     install(TARGETS ${name})
 endfunction()
 

@@ -56,25 +56,7 @@ void read_program(const Fields& fields, Reading& reading) {
     reading.config.program = std::move(source);
 }
 
-} // namespace
-
-std::filesystem::path Reading::parse_path(std::string_view text) const {
-    if (trimmed(text).empty() || text.find_first_of(std::string_view{"\0\n", 2}) != std::string_view::npos) {
-        throw BadInput{"{} is not a path", in_quotes(text)};
-    }
-    return (directory / trimmed(text)).lexically_normal();
-}
-
-std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings) {
-    try {
-        return parse(disk::read_text(file), std::filesystem::absolute(file).parent_path(), findings);
-    } catch (const BadInput& mistake) {
-        findings.error({}, "{}", mistake.what());
-        return nullptr;
-    }
-}
-
-std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Findings& findings) {
+std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem::path& directory, Findings& findings) {
     const auto root = parse_document(text, findings);
     if (!root) {
         return nullptr;
@@ -104,6 +86,32 @@ std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::pa
     read_program(fields, reading);
     review_instructions(reading);
     return findings.errors() == 0 ? std::move(config) : nullptr;
+}
+
+} // namespace
+
+std::filesystem::path Reading::parse_path(std::string_view text) const {
+    if (trimmed(text).empty() || text.find_first_of(std::string_view{"\0\n", 2}) != std::string_view::npos) {
+        throw BadInput{"{} is not a path", in_quotes(text)};
+    }
+    return (directory / trimmed(text)).lexically_normal();
+}
+
+std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings) {
+    try {
+        return parse(disk::read_text(file), std::filesystem::absolute(file).parent_path(), findings);
+    } catch (const BadInput& mistake) {
+        findings.error({}, "{}", mistake.what());
+        return nullptr;
+    }
+}
+
+std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Findings& findings) {
+    try {
+        return read_file(text, directory, findings);
+    } catch (const Findings::TooMany&) {
+        return nullptr;
+    }
 }
 
 } // namespace fbsgw::config

@@ -4,6 +4,7 @@
 #include "config/findings.hpp"
 #include "cpu/setup.hpp"
 #include "io/address.hpp"
+#include "io/admission.hpp"
 #include "io/device.hpp"
 #include "program/source.hpp"
 #include "store/settings.hpp"
@@ -19,6 +20,8 @@ struct Listener {
     Protocol protocol = Protocol::modbus_tcp;
     io::Address address;
     fatek::Checksum checksum = fatek::Checksum::check;
+    Access access{};
+    io::Admission admission{};
 
     bool operator==(const Listener&) const = default;
 

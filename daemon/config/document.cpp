@@ -8,15 +8,17 @@
 
 #include <map>
 #include <sstream>
+#include <utility>
 
 namespace fbsgw::config {
 namespace {
 
 constexpr std::size_t deepest = 32;
+constexpr std::size_t absurd_depth = 10'000;
 
-// With aliases expanded. A value counts once more for each 64 bytes of its text.
+// With aliases expanded. A value counts once more for each 16 bytes of its text.
 constexpr std::size_t most_values = 4'000'000;
-constexpr std::size_t bytes_per_value = 64;
+constexpr std::size_t bytes_per_value = 16;
 
 Position position_of(const YAML::Mark& mark) {
     return {std::max(mark.line, 0) + 1, std::max(mark.column, 0) + 1};
@@ -66,12 +68,14 @@ private:
         YAML::anchor_t anchor = YAML::NullAnchor;
         std::size_t values = 0; // while it is open, the count at its start
         std::size_t height = 1;
+        std::vector<Node> items{}; // while it is open
     };
 
     void count(std::size_t values, const YAML::Mark& mark) {
         values_ += values;
         if (values_ > most_values) {
-            throw YAML::ParserException{mark, fmt::format("there are more than {} values", most_values)};
+            throw YAML::ParserException{
+                mark, fmt::format("there are more than {} values, with aliases expanded", most_values)};
         }
     }
 
@@ -86,6 +90,7 @@ private:
     void close() {
         auto part = std::move(open_.back());
         open_.pop_back();
+        part.node.children = std::make_shared<std::vector<Node>>(std::exchange(part.items, {}));
         add(std::move(part));
     }
 
@@ -101,11 +106,11 @@ private:
         auto& parent = open_.back();
         // yaml-cpp places a missing value at whatever comes next, which may be lines away.
         if (part.node.kind == Node::Kind::empty && parent.node.kind == Node::Kind::map &&
-            parent.node.items.size() % 2 == 1) {
-            part.node.position = parent.node.items.back().position;
+            parent.items.size() % 2 == 1) {
+            part.node.position = parent.items.back().position;
         }
         parent.height = std::max(parent.height, part.height + 1);
-        parent.node.items.push_back(std::move(part.node));
+        parent.items.push_back(std::move(part.node));
     }
 
     std::vector<Part> open_;
@@ -113,17 +118,44 @@ private:
     std::size_t values_ = 0;
 };
 
+// yaml-cpp takes in the whole of a bracket before it tells of any of it, at some 400 bytes for each level. This count
+// is rough, and so is held only against a depth that no file comes near.
+std::size_t depth_after(std::string_view line, std::size_t depth) {
+    char quote = 0;
+    for (const char c : line) {
+        if (quote != 0) {
+            quote = quote == c ? '\0' : quote;
+        } else if (c == '"' || c == '\'') {
+            quote = c;
+        } else if (c == '[' || c == '{') {
+            ++depth;
+        } else if (c == ']' || c == '}') {
+            depth -= std::min<std::size_t>(depth, 1);
+        }
+        if (depth > absurd_depth) {
+            break;
+        }
+    }
+    return depth;
+}
+
 // What editors and web pages slip into a file. yaml-cpp either takes these or complains of something else.
 bool check_lines(const std::string& text, Findings& findings) {
     constexpr std::string_view no_break_space = "\xC2\xA0";
     const auto before = findings.errors();
     std::istringstream lines{text};
     int number = 0;
+    std::size_t depth = 0;
     for (std::string whole; std::getline(lines, whole);) {
         ++number;
         const auto line = std::string_view{whole}.substr(0, whole.find('#'));
         const auto indent = line.find_first_not_of(" \t");
         const auto at = [&](std::size_t offset) { return Position{number, static_cast<int>(offset) + 1}; };
+        depth = depth_after(line, depth);
+        if (depth > absurd_depth) {
+            findings.error(at(0), "lists and maps are nested more than {} deep", deepest);
+            break;
+        }
         if (const auto tab = line.find('\t'); indent != std::string_view::npos && tab < indent) {
             findings.error(at(tab), "this line is indented with a tab; YAML needs spaces");
         } else if (const auto space = line.find(no_break_space); space != std::string_view::npos) {

@@ -4,17 +4,22 @@
 #include "config/findings.hpp"
 
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <span>
 
 namespace fbsgw::config {
 
-struct Node { // NOLINT(misc-no-recursion): a tree, whose depth parse_document() limits
+struct Node {
     enum class Kind : std::uint8_t { empty, text, list, map };
 
     Kind kind = Kind::empty;
     Position position;
     std::string text;
-    std::vector<Node> items; // in a map, keys and values by turns
+    std::shared_ptr<const std::vector<Node>> children; // shared, so that an alias costs no memory
+
+    // In a map, keys and values by turns.
+    [[nodiscard]] std::span<const Node> items() const { return children ? *children : std::span<const Node>{}; }
 };
 
 // Nothing after a syntax error.

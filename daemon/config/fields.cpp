@@ -5,9 +5,11 @@
 namespace fbsgw::config {
 namespace {
 
-// U+2018 to U+201F, which word processors put in place of ' and ".
+// What word processors put in place of ' and ": U+2018 to U+201F, guillemets, and the same in Windows's code pages.
 bool starts_with_typographic_quote(std::string_view text) {
-    return text.size() >= 3 && text.starts_with("\xE2\x80") && (static_cast<unsigned char>(text[2]) & 0xF8U) == 0x98;
+    const auto byte = [&](std::size_t at) { return at < text.size() ? as_bytes(text)[at] : 0U; };
+    return (text.starts_with("\xE2\x80") && (byte(2) & 0xF8U) == 0x98) || text.starts_with("\xC2\xAB") ||
+           text.starts_with("\xC2\xBB") || byte(0) == 0x82 || byte(0) == 0x84 || (byte(0) >= 0x91 && byte(0) <= 0x94);
 }
 
 } // namespace
@@ -25,14 +27,22 @@ std::string_view text_of(const Node& node) {
     return node.text;
 }
 
-std::span<const Node> list_items(const Node& node, Findings& findings, std::string_view what) {
+std::span<const Node> list_items(const Node& node, Findings& findings, std::string_view what, std::size_t most) {
     if (node.kind == Node::Kind::list) {
-        return node.items;
+        if (node.items().size() > most) {
+            findings.error(node.position, "{} has at most {} items, not {}", what, most, node.items().size());
+            return {};
+        }
+        return node.items();
     }
     if (node.kind != Node::Kind::empty) {
         findings.error(node.position, "{} must be a list; start each item with '- '", what);
     }
     return {};
+}
+
+std::span<const Node> short_list(const Node& node, Findings& findings, std::string_view what) {
+    return node.kind == Node::Kind::list ? list_items(node, findings, what, longest_short_list) : values_of(node);
 }
 
 void for_each_entry(const Node& node, Findings& findings, std::string_view what,
@@ -42,8 +52,8 @@ void for_each_entry(const Node& node, Findings& findings, std::string_view what,
     } else if (node.kind == Node::Kind::text) {
         findings.error(node.position, "{} must be made of 'key: value' lines, with a space after each ':'", what);
     }
-    for (std::size_t i = 0; node.kind == Node::Kind::map && i + 1 < node.items.size(); i += 2) {
-        visit(node.items[i], node.items[i + 1]);
+    for (std::size_t i = 0; node.kind == Node::Kind::map && i + 1 < node.items().size(); i += 2) {
+        visit(node.items()[i], node.items()[i + 1]);
     }
 }
 

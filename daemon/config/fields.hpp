@@ -23,14 +23,19 @@ auto convert(const Node& node, Findings& findings, Parse parse) -> std::optional
 }
 
 // `what` names the thing in messages: "a port". Both take a missing value as having no items.
-std::span<const Node> list_items(const Node& node, Findings& findings, std::string_view what);
+std::span<const Node> list_items(const Node& node, Findings& findings, std::string_view what,
+                                 std::size_t most = SIZE_MAX);
 void for_each_entry(const Node& node, Findings& findings, std::string_view what,
                     const std::function<void(const Node& key, const Node& value)>& visit);
 
 // A list, or one value that stands for a list of one.
 inline std::span<const Node> values_of(const Node& node) {
-    return node.kind == Node::Kind::list ? std::span{node.items} : std::span{&node, 1};
+    return node.kind == Node::Kind::list ? node.items() : std::span{&node, 1};
 }
+
+// The same for the lists of ranges, networks and the like, which are searched and so must stay short.
+inline constexpr std::size_t longest_short_list = 1024;
+std::span<const Node> short_list(const Node& node, Findings& findings, std::string_view what);
 
 // A map with a fixed set of keys.
 class Fields {

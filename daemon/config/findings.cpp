@@ -4,6 +4,11 @@
 #include <tuple>
 
 namespace fbsgw::config {
+namespace {
+
+constexpr std::size_t most_findings = 1000;
+
+} // namespace
 
 std::string Finding::message() const {
     return fmt::format("{}:{}:{}: {}{}", file, position.line, position.column, is_error ? "" : "note: ", text);
@@ -11,7 +16,14 @@ std::string Finding::message() const {
 
 void Findings::add(Finding finding) {
     errors_ += finding.is_error ? 1 : 0;
-    findings_.push_back(std::move(finding));
+    if (errors_ > most_findings) {
+        finding.text = fmt::format("there are more than {} errors, so the rest of the file is not read", most_findings);
+        findings_.push_back(std::move(finding));
+        throw TooMany{};
+    }
+    if (finding.is_error || findings_.size() < most_findings) {
+        findings_.push_back(std::move(finding));
+    }
 }
 
 std::vector<Finding> Findings::sorted() const {

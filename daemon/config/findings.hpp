@@ -29,6 +29,9 @@ struct Finding {
 
 class Findings {
 public:
+    // Thrown at the error after which nobody would read on.
+    struct TooMany {};
+
     explicit Findings(std::string file) : file_{std::move(file)} {}
 
     template <typename... Args>

@@ -14,6 +14,7 @@ constexpr std::array<std::string_view, 19> instruction_keys{
 };
 
 constexpr std::size_t longest_name = 64;
+constexpr std::size_t most_instructions = 4096;
 
 std::string parse_name(std::string_view text) {
     const auto is_control = [](std::uint8_t byte) { return byte < ' ' || byte == 0x7F; };
@@ -122,7 +123,7 @@ Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
     auto& instruction = rung.instruction;
     instruction.mode = mode;
     instruction.name = fields.get("name", parse_name).value_or(fmt::format("{} #{}", name_of(mode), rungs.size() + 1));
-    if (std::ranges::any_of(rungs, [&](const Rung& other) { return other.instruction.name == instruction.name; })) {
+    if (!reading.names.insert(instruction.name).second) {
         reading.findings.error(fields.position("name"), "an earlier instruction is already named '{}'",
                                instruction.name);
     }
@@ -167,7 +168,7 @@ std::optional<Element> read_output(const Fields& fields, std::string_view key, s
 void read_instructions(const Node& node, Reading& reading) {
     auto& rungs = reading.config.setup.rungs;
 
-    for (const auto& item : list_items(node, reading.findings, "'instructions'")) {
+    for (const auto& item : list_items(node, reading.findings, "'instructions'", most_instructions)) {
         const Fields fields{item, reading.findings, "an instruction", instruction_keys};
         if (const auto mode = fields.require("type", choice<Mode>(link::mode_names))) {
             rungs.push_back(read_instruction(fields, *mode, reading));

@@ -19,12 +19,14 @@ bool clash(Use a, Use b) {
 } // namespace
 
 void Layout::claim(Claim claim, Findings& findings) {
+    auto& holders = holders_[claim.range.first.area];
+    holders.resize(std::max<std::size_t>(holders.size(), claim.range.end()), nobody);
     for (auto number = claim.range.first.number; number < claim.range.end(); ++number) {
-        const auto [holder, is_new] = holders_.try_emplace({claim.range.first.area, number}, claims_.size());
-        if (is_new) {
+        if (holders[number] == nobody) {
+            holders[number] = claims_.size();
             continue;
         }
-        const auto& other = claims_[holder->second];
+        const auto& other = claims_[holders[number]];
         if (clash(claim.use, other.use)) {
             findings.error(claim.position, "{}, {}, overlaps {}, {} (line {})", to_string(claim.range), claim.owner,
                            to_string(other.range), other.owner, other.position.line);
@@ -32,6 +34,11 @@ void Layout::claim(Claim claim, Findings& findings) {
         }
     }
     claims_.push_back(std::move(claim));
+}
+
+bool Layout::is_claimed(Element element) const {
+    const auto area = holders_.find(element.area);
+    return area != holders_.end() && element.number < area->second.size() && area->second[element.number] != nobody;
 }
 
 } // namespace fbsgw::config

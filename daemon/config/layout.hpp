@@ -28,13 +28,13 @@ public:
     // Reports the first earlier claim that this one clashes with.
     void claim(Claim claim, Findings& findings);
 
-    [[nodiscard]] bool is_claimed(Element element) const { return holders_.contains({element.area, element.number}); }
+    [[nodiscard]] bool is_claimed(Element element) const;
 
 private:
-    using Cell = std::pair<Area, unsigned>;
+    static constexpr std::size_t nobody = SIZE_MAX;
 
     std::vector<Claim> claims_;
-    std::map<Cell, std::size_t> holders_; // the first claim on each relay or register
+    std::map<Area, std::vector<std::size_t>> holders_; // the first claim on each relay or register
 };
 
 } // namespace fbsgw::config

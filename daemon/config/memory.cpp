@@ -15,7 +15,7 @@ Range parse_read_only(std::string_view text) {
 } // namespace
 
 void read_read_only(const Node& node, Reading& reading) {
-    for (const auto& item : values_of(node)) {
+    for (const auto& item : short_list(node, reading.findings, "'ror'")) {
         if (const auto range = convert(item, reading.findings, parse_read_only)) {
             reading.config.setup.memory.make_read_only(*range);
         }
@@ -25,7 +25,7 @@ void read_read_only(const Node& node, Reading& reading) {
 void read_retained(const Node& node, Reading& reading) {
     auto& ranges = reading.config.store.retained;
     ranges.clear();
-    for (const auto& item : values_of(node)) {
+    for (const auto& item : short_list(node, reading.findings, "'retain'")) {
         for (const auto& range : convert(item, reading.findings, parse_retained).value_or(std::vector<Range>{})) {
             ranges.push_back(range);
         }

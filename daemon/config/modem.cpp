@@ -64,7 +64,7 @@ void read_modem_options(const Fields& fields, modem::Options& options) {
     options.dcd = fields.get("dcd", parse_switch).value_or(false);
     options.dtr = fields.get("dtr", parse_switch).value_or(false);
     if (const auto* const init = fields.find("init")) {
-        for (const auto& item : values_of(*init)) {
+        for (const auto& item : short_list(*init, fields.findings(), "'init'")) {
             options.init.push_back(convert(item, fields.findings(), parse_init).value_or(""));
         }
     }

@@ -6,10 +6,11 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array<std::string_view, 12> port_keys{
-    "device",    "line", "protocol", "timeout",  "tx_delay",        "reply_delay",
-    "frame_gap", "echo", "rs485",    "checksum", "high_speed_line", "modem",
+constexpr std::array<std::string_view, 15> port_keys{
+    "device", "line",     "protocol",        "timeout", "tx_delay", "reply_delay", "frame_gap", "echo",
+    "rs485",  "checksum", "high_speed_line", "modem",   "retries",  "access",      "writable",
 };
+constexpr std::array<std::string_view, 3> rs485_keys{"rts_on_send", "delay_before", "delay_after"};
 
 // The slave protocols, and then M1958.
 constexpr std::array<std::string_view, 4> protocol_names{link::protocol_names[0], link::protocol_names[1],
@@ -18,6 +19,9 @@ constexpr std::size_t high_speed = 3;
 
 // Each of these times has one byte of a register.
 constexpr unsigned most_units = 255;
+constexpr unsigned most_retries = 10;
+// The kernel's RS485_MAX_RTS_DELAY.
+constexpr Duration longest_rts_delay = 100ms;
 
 io::DeviceSpec parse_device(std::string_view text, const Reading& reading) {
     constexpr std::string_view virtual_mark = "pty:";
@@ -40,13 +44,36 @@ fs::path identity_of(const io::DeviceSpec& device) {
     return device.is_virtual || failure ? device.path : real;
 }
 
+bool parse_level(std::string_view text) {
+    constexpr std::array<std::string_view, 2> levels{"low", "high"};
+    return parse_choice(text, levels) == 1;
+}
+
+Duration parse_rts_delay(std::string_view text) {
+    const auto delay = duration({}, longest_rts_delay)(text);
+    if (delay % 1ms != Duration{}) {
+        throw BadInput{"the kernel keeps this delay in whole milliseconds, so it cannot be {}", to_string(delay)};
+    }
+    return delay;
+}
+
+std::optional<io::Rs485> read_rs485(const Fields& port) {
+    const auto* const node = port.find("rs485");
+    if (node == nullptr || node->kind != Node::Kind::map) {
+        return port.get("rs485", parse_switch).value_or(false) ? std::optional{io::Rs485{}} : std::nullopt;
+    }
+    const Fields fields{*node, port.findings(), "'rs485'", rs485_keys};
+    return io::Rs485{fields.get("rts_on_send", parse_level), fields.get("delay_before", parse_rts_delay),
+                     fields.get("delay_after", parse_rts_delay)};
+}
+
 void read_device(const Fields& fields, PortNumber number, Reading& reading) {
     auto device = fields.require("device", [&](std::string_view text) { return parse_device(text, reading); });
-    const auto rs485 = fields.get("rs485", parse_switch);
+    const auto rs485 = read_rs485(fields);
     if (!device) {
         return;
     }
-    device->rs485 = rs485.value_or(false);
+    device->rs485 = rs485;
     for (PortNumber other = 1; other <= port_count; ++other) {
         // The far end of one of our own virtual lines is a fair device for another port.
         const auto& earlier = reading.config.devices[other - 1];
@@ -129,6 +156,8 @@ void read_port(const Node& node, PortNumber number, Reading& reading) {
         .echo = fields.get("echo", parse_switch).value_or(false),
         .frame_gap = fields.get("frame_gap", duration({}, 1s)),
         .checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names)).value_or(fatek::Checksum::check),
+        .retries = fields.get("retries", integer(0, most_retries)).value_or(0),
+        .access = read_access(fields, Access::Level::full),
     };
     read_device(fields, number, reading);
     read_protocol(fields, number, setup.memory);

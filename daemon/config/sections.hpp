@@ -5,6 +5,8 @@
 #include "config/fields.hpp"
 #include "config/layout.hpp"
 
+#include <set>
+
 namespace fbsgw::config {
 
 struct Reading {
@@ -13,6 +15,7 @@ struct Reading {
     std::filesystem::path directory; // that relative paths start from
     Layout layout;
     std::vector<Fields> instructions; // one for each rung
+    std::set<std::string> names{};    // of the instructions
 
     // These throw BadInput.
     [[nodiscard]] PortNumber parse_port(std::string_view text) const;
@@ -37,6 +40,9 @@ void read_instructions(const Node& node, Reading& reading);
 void read_read_only(const Node& node, Reading& reading);
 void read_retained(const Node& node, Reading& reading);
 void read_memory(const Node& node, Reading& reading);
+// `usual` holds if the file says nothing.
+Access read_access(const Fields& fields, Access::Level usual);
+io::Admission read_admission(const Fields& fields);
 
 // What can be judged only once the memory has its start-up values.
 void review_instructions(Reading& reading);

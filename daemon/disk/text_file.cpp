@@ -66,6 +66,11 @@ std::string with_lf(std::string_view text) {
 std::string read_text(const std::filesystem::path& file) {
     constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
     auto text = read_bytes(file);
+    // Without its mark, UTF-16 shows in the zero beside an ASCII character.
+    if (text.size() >= 4 && (text[0] == 0) != (text[1] == 0) && (text[0] == 0) == (text[2] == 0) &&
+        (text[1] == 0) == (text[3] == 0)) {
+        text.insert(0, text[0] == 0 ? "\xFE\xFF" : "\xFF\xFE");
+    }
     if (text.starts_with("\xFF\xFE") || text.starts_with("\xFE\xFF")) {
         text = from_utf16(std::move(text), file);
     } else if (text.starts_with(utf8_mark)) {

@@ -49,11 +49,17 @@ std::string state_and_problem(const Json& thing) {
     return thing.at("problem").is_null() ? text(thing, "state") : "CLOSED: " + text(thing, "problem");
 }
 
+// Only where it has happened.
+std::string refusals(const Json& thing, const char* key, std::string_view what) {
+    const auto count = thing.value(key, std::uint64_t{0});
+    return count == 0 ? "" : fmt::format("  REFUSED {}: {}", what, count);
+}
+
 std::string port_lines(const Json& port) {
     const auto user =
         port.at("held_by").is_null() ? text(port, "protocol") + " slave" : "held by " + text(port, "held_by");
     return fmt::format("\nport {}  {}  {}  {}  {}\n", text(port, "port"), text(port, "device"), text(port, "line"),
-                       user, state_and_problem(port)) +
+                       user, state_and_problem(port) + refusals(port, "refused_writes", "writes")) +
            fmt::format("  frames: {} sent, {} received, {} bad; {} bytes of noise, {} line errors\n",
                        text(port, "frames_sent"), text(port, "frames_received"), text(port, "bad_frames"),
                        text(port, "noise_bytes"), text(port, "line_errors")) +
@@ -90,8 +96,10 @@ std::string store_lines(const Json& store) {
 
 std::string listener_line(const Json& listener) {
     const auto protocol = text(listener, "protocol");
-    return fmt::format("{}  {}  {}{}\n", protocol, text(listener, "address"), state_and_problem(listener),
-                       protocol.ends_with("tcp") ? "  connections: " + text(listener, "connections") : "");
+    return fmt::format(
+        "{}  {}  {}  {}{}{}{}\n", protocol, text(listener, "address"), listener.value("access", ""),
+        state_and_problem(listener), protocol.ends_with("tcp") ? "  connections: " + text(listener, "connections") : "",
+        refusals(listener, "refused_clients", "clients"), refusals(listener, "refused_writes", "writes"));
 }
 
 } // namespace

@@ -91,6 +91,10 @@ std::string line_of(const Json& reply) {
     return reply.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
+void give(io::Reply& reply, const Json& content) {
+    reply.give(as_bytes(line_of(content)));
+}
+
 // The commands from here on wait for the disk, and so reply later.
 
 void save(const Json& /*request*/, Gateway& gateway, io::Client& client) {
@@ -99,7 +103,7 @@ void save(const Json& /*request*/, Gateway& gateway, io::Client& client) {
         throw BadInput{"nothing is kept, as the configuration has no state_dir"};
     }
     keeper.save([&keeper, reply = client.defer()](const std::string& problem) {
-        reply(line_of(problem.empty() ? Json{{"saved", keeper.directory().string()}} : Json{{"error", problem}}));
+        give(*reply, problem.empty() ? Json{{"saved", keeper.directory().string()}} : Json{{"error", problem}});
     });
 }
 
@@ -109,8 +113,8 @@ void restore(const Json& request, Gateway& gateway, io::Client& client) {
         left_out.push_back(to_string(range));
     }
     const auto answer = [left_out, reply = client.defer()](const std::string& problem) {
-        reply(line_of(problem.empty() ? Json{{"left_out", left_out}}
-                                      : Json{{"error", "the values are restored, but not saved: " + problem}}));
+        give(*reply, problem.empty() ? Json{{"left_out", left_out}}
+                                     : Json{{"error", "the values are restored, but not saved: " + problem}});
     };
     gateway.keeper().directory().empty() ? answer({}) : gateway.keeper().save(answer);
 }
@@ -121,14 +125,13 @@ void reload(const Json& /*request*/, Gateway& gateway, io::Client& client) {
         for (const auto& line : outcome.errors) {
             error += '\n' + line;
         }
-        reply(line_of(outcome.errors.empty() ? Json{{"notes", outcome.notes}}
-                                             : Json{{"error", error}, {"errors", outcome.errors}}));
+        give(*reply, outcome.errors.empty() ? Json{{"notes", outcome.notes}}
+                                            : Json{{"error", error}, {"errors", outcome.errors}});
     });
 }
 
 void reply_now(io::Client& client, const Json& reply) {
-    const auto line = line_of(reply);
-    client.output.insert(client.output.end(), line.begin(), line.end());
+    client.send(as_bytes(line_of(reply)));
 }
 
 template <Json (*Command)(const Json&, Gateway&)>

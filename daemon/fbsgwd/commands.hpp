@@ -1,7 +1,7 @@
 // The commands of the control socket: a line of JSON in, a line of JSON out.
 #pragma once
 
-#include "io/server.hpp"
+#include "io/service.hpp"
 
 namespace fbsgw {
 

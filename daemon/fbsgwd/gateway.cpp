@@ -1,5 +1,6 @@
 #include "fbsgwd/gateway.hpp"
 
+#include "control/socket.hpp"
 #include "fbsgwd/commands.hpp"
 #include "fbsgwd/log.hpp"
 
@@ -13,7 +14,10 @@ Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
     replace_listeners(config.listeners);
     runner_.advance();
     // Last, so that whoever finds the control socket finds everything else in place.
-    control_.emplace(loop, control_socket_, command_service(*this));
+    const io::ServerOptions options{{.allow = {}, .idle_timeout = {}}, control::longest_request};
+    control_.emplace(loop, "control socket", control_socket_.string(), options, [this](io::ServerOptions given) {
+        return io::serve_unix(loop_, control_socket_, command_service(*this), std::move(given));
+    });
 }
 
 std::unique_ptr<program::Program> Gateway::make_program(const config::Config& config) {
@@ -76,9 +80,9 @@ void Gateway::apply(const config::Config& config) {
 void Gateway::replace_listeners(const std::vector<config::Listener>& wanted) {
     auto old = std::exchange(listeners_, {});
     old.remove_if(
-        [&](const Listener& listener) { return std::ranges::find(wanted, listener.settings()) == wanted.end(); });
+        [&](const NetworkSlave& listener) { return std::ranges::find(wanted, listener.settings()) == wanted.end(); });
     for (const auto& settings : wanted) {
-        if (const auto same = std::ranges::find(old, settings, &Listener::settings); same != old.end()) {
+        if (const auto same = std::ranges::find(old, settings, &NetworkSlave::settings); same != old.end()) {
             listeners_.splice(listeners_.end(), old, same);
         } else {
             listeners_.emplace_back(loop_, runner_, settings);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fbsgwd/keeper.hpp"
-#include "fbsgwd/listener.hpp"
+#include "fbsgwd/network_slave.hpp"
 #include "fbsgwd/ports.hpp"
 #include "program/program.hpp"
 
@@ -31,7 +31,7 @@ public:
     [[nodiscard]] Keeper& keeper() { return keeper_; }
     [[nodiscard]] const Keeper& keeper() const { return keeper_; }
     [[nodiscard]] Time started() const { return started_; }
-    [[nodiscard]] const std::list<Listener>& listeners() const { return listeners_; }
+    [[nodiscard]] const std::list<NetworkSlave>& listeners() const { return listeners_; }
 
     // The first error of the last reload, or empty.
     [[nodiscard]] const std::string& reload_error() const { return reload_error_; }
@@ -65,7 +65,7 @@ private:
     Ports ports_;
     std::unique_ptr<program::Program> program_;
     Runner runner_;
-    std::list<Listener> listeners_;
+    std::list<NetworkSlave> listeners_;
     std::optional<Listener> control_;
     std::deque<Turn> turns_;
     io::Timer turn_timer_{loop_, [this] { take_turns(); }};

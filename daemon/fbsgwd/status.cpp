@@ -31,6 +31,9 @@ Json station_status(unsigned number, const link::Station& station, Time now) {
         {"successes", station.successes},
         {"timeouts", station.timeouts},
         {"errors", station.errors},
+        {"retries", station.retries},
+        {"next_probe_s",
+         station.back_off.is_on() ? Json(in_units(std::max(station.back_off.next_probe(), now) - now, 1s)) : Json()},
         {"round_trip_ms", station.round_trip ? Json(in_units(*station.round_trip, 1ms)) : Json()},
         {"last_success_age_s", age(station.last_success, now)},
         {"last_fault", has_failed ? Json(describe(station.last_fault)) : Json()},
@@ -61,6 +64,8 @@ Json port_status(const SerialPort& device, const link::Port& port, Time now) {
         {"bad_frames", counters.bad_frames},
         {"noise_bytes", counters.noise_bytes},
         {"line_errors", counters.line_errors},
+        {"access", channel.guard.access().name()},
+        {"refused_writes", channel.guard.refusals()},
         {"stations", stations},
     };
 }
@@ -128,13 +133,17 @@ Json modem_status(const ModemPort& modem, Time now) {
     };
 }
 
-Json listener_status(const Listener& listener) {
+Json listener_status(const NetworkSlave& slave) {
+    const auto& listener = slave.listener();
     return {
         {"protocol", listener.protocol()},
         {"address", listener.address()},
         {"state", listener.problem().empty() ? "listening" : "closed"},
         {"problem", text_or_null(listener.problem())},
         {"connections", listener.connections()},
+        {"access", slave.guard().access().name()},
+        {"refused_clients", listener.refused_clients()},
+        {"refused_writes", slave.guard().refusals()},
     };
 }
 
@@ -166,8 +175,8 @@ std::string problems_of(const Gateway& gateway) {
         }
     }
     add("modem", cpu.modem().driver().state() == modem::State::absent ? "absent" : "");
-    for (const auto& listener : gateway.listeners()) {
-        add(listener.address(), listener.problem());
+    for (const auto& slave : gateway.listeners()) {
+        add(slave.listener().address(), slave.listener().problem());
     }
     add("retentive memory", gateway.keeper().problem());
     return problems;

@@ -10,10 +10,19 @@
 
 namespace fbsgw::io {
 
+// What is not given stays as the board's device tree has set it.
+struct Rs485 {
+    std::optional<bool> rts_on_send;
+    std::optional<Duration> delay_before;
+    std::optional<Duration> delay_after;
+
+    bool operator==(const Rs485&) const = default;
+};
+
 struct DeviceSpec {
     std::filesystem::path path;
     bool is_virtual = false;
-    bool rs485 = false;
+    std::optional<Rs485> rs485{};
 
     bool operator==(const DeviceSpec&) const = default;
 };

@@ -16,6 +16,14 @@ namespace {
 
 using Signals = asio::basic_signal_set<Executor>;
 
+using Stream = asio::posix::basic_stream_descriptor<Executor>;
+
+void borrow(Stream& stream, int descriptor) {
+    if (ErrorCode error; stream.assign(descriptor, error)) {
+        throw Problem{"cannot watch it: {}", error.message()};
+    }
+}
+
 void await_signal(Signals& signals, const std::function<void(int)>& handler) {
     signals.async_wait([&](ErrorCode error, int signal) {
         if (!error) {
@@ -73,8 +81,32 @@ void Timer::wake_by(Time moment) {
     }));
 }
 
+struct Watch::State {
+    Stream stream;
+    Until until;
+    std::function<void()> on_ready;
+};
+
+Watch::Watch(Loop& loop, int descriptor, Until until, std::function<void()> on_ready)
+    : state_{new State{Stream{loop.context().io}, until, std::move(on_ready)}} {
+    borrow(state_->stream, descriptor);
+}
+
+Watch::~Watch() {
+    state_->stream.release();
+}
+
+void Watch::arm() {
+    const auto event = state_->until == Until::readable ? Stream::wait_read : Stream::wait_write;
+    state_->stream.async_wait(event, pooled([state = state_](ErrorCode /*error*/) {
+                                  if (state->stream.is_open()) {
+                                      state->on_ready();
+                                  }
+                              }));
+}
+
 struct Reader::State {
-    asio::posix::basic_stream_descriptor<Executor> stream;
+    Stream stream;
     std::function<void(Bytes)> on_data;
     std::function<void(int)> on_end;
     std::array<std::uint8_t, 1024> buffer{};
@@ -97,12 +129,8 @@ struct Reader::State {
 };
 
 Reader::Reader(Loop& loop, int descriptor, std::function<void(Bytes)> on_data, std::function<void(int)> on_end)
-    : state_{new State{decltype(State::stream){loop.context().io}, std::move(on_data), std::move(on_end)}} {
-    ErrorCode error;
-    state_->stream.assign(descriptor, error);
-    if (error) {
-        throw Problem{"cannot watch it: {}", error.message()};
-    }
+    : state_{new State{Stream{loop.context().io}, std::move(on_data), std::move(on_end)}} {
+    borrow(state_->stream, descriptor);
     resume();
 }
 

@@ -42,6 +42,23 @@ private:
     std::shared_ptr<State> state_;
 };
 
+// Tells when a descriptor that somebody else owns is ready, or has failed.
+class Watch {
+public:
+    enum class Until : std::uint8_t { readable, writable };
+
+    // Throws Problem.
+    Watch(Loop& loop, int descriptor, Until until, std::function<void()> on_ready);
+    ~Watch();
+
+    // For one call back.
+    void arm();
+
+private:
+    struct State;
+    std::shared_ptr<State> state_;
+};
+
 // Reads from a descriptor that somebody else owns.
 class Reader {
 public:

@@ -2,28 +2,13 @@
 #pragma once
 
 #include "io/address.hpp"
+#include "io/admission.hpp"
 #include "io/loop.hpp"
+#include "io/service.hpp"
 
 #include <filesystem>
-#include <optional>
-#include <vector>
 
 namespace fbsgw::io {
-
-// Whoever has sent a request.
-struct Client {
-    std::vector<std::uint8_t> output;
-
-    // On a stream: puts the reply off until the function returned is called, once. Later requests wait for that.
-    using Reply = std::function<void(std::string)>;
-    std::function<Reply()> defer;
-    bool waits = false;
-};
-
-// Answers requests at the front of `input` by appending to the client's output, and returns how many bytes it is done
-// with. It is called again while it makes headway. Nothing means that the stream makes no sense, and closes it behind
-// the output.
-using Service = std::function<std::optional<std::size_t>(Bytes input, Client& client)>;
 
 class Server {
 public:
@@ -34,17 +19,19 @@ public:
     [[nodiscard]] virtual std::size_t connections() const = 0;
 };
 
-inline constexpr std::size_t most_connections = 64;
-
-struct StreamOptions {
+struct ServerOptions {
+    Admission admission;
     std::size_t longest_request = 4096;
-    std::function<void(std::string_view)> warn;
+    // With this many replies put off, a client's further requests wait.
+    std::size_t most_deferred = 1;
+    // Hears of each client that is not taken, and why.
+    std::function<void(std::string_view)> on_refusal{};
 };
 
 // These throw Problem.
-std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Service service, StreamOptions options);
+std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Service service, ServerOptions options);
 std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Service service,
-                                   StreamOptions options);
-std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Service service);
+                                   ServerOptions options);
+std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Service service, ServerOptions options);
 
 } // namespace fbsgw::io

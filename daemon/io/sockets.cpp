@@ -14,6 +14,9 @@ constexpr int keepalive_idle = 60;
 constexpr int keepalive_interval = 10;
 constexpr int keepalive_probes = 3;
 
+// In each direction. Left alone, the kernel would hold megabytes for a client that floods us or does not read.
+constexpr int socket_buffer = 65536;
+
 constexpr mode_t owner_and_group = 0660;
 
 void set_option(int socket, int level, int option, int value) {
@@ -54,6 +57,8 @@ BoundSocket BoundSocket::tcp(const Address& address) {
     auto bound = on_network(address, SOCK_STREAM);
     const int socket = bound.descriptor();
     set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
+    set_option(socket, SOL_SOCKET, SO_SNDBUF, socket_buffer);
+    set_option(socket, SOL_SOCKET, SO_RCVBUF, socket_buffer);
     set_option(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
     set_option(socket, IPPROTO_TCP, TCP_KEEPIDLE, keepalive_idle);
     set_option(socket, IPPROTO_TCP, TCP_KEEPINTVL, keepalive_interval);

@@ -82,17 +82,27 @@ Line line_in_use(int terminal) {
             has(CSTOPB) ? 2U : 1U};
 }
 
-// The polarity and delays that the board's device tree has set are kept.
-bool enable_rs485(int terminal) {
+std::optional<Rs485> enable_rs485(int terminal, const Rs485& wanted) {
+    constexpr unsigned polarity = SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND;
     serial_rs485 mode{};
     if (ioctl(terminal, TIOCGRS485, &mode) != 0) {
-        return false;
+        return std::nullopt;
     }
-    if ((mode.flags & (SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)) == 0) {
-        mode.flags |= SER_RS485_RTS_ON_SEND;
+    if (wanted.rts_on_send || (mode.flags & polarity) == 0) {
+        mode.flags = (mode.flags & ~polarity) |
+                     (wanted.rts_on_send.value_or(true) ? SER_RS485_RTS_ON_SEND : SER_RS485_RTS_AFTER_SEND);
     }
+    const auto set_delay = [](unsigned& milliseconds, std::optional<Duration> delay) {
+        milliseconds = delay ? static_cast<unsigned>(*delay / 1ms) : milliseconds;
+    };
+    set_delay(mode.delay_rts_before_send, wanted.delay_before);
+    set_delay(mode.delay_rts_after_send, wanted.delay_after);
     mode.flags |= SER_RS485_ENABLED;
-    return ioctl(terminal, TIOCSRS485, &mode) == 0;
+    if (ioctl(terminal, TIOCSRS485, &mode) != 0 || (mode.flags & SER_RS485_ENABLED) == 0) {
+        return std::nullopt;
+    }
+    return Rs485{(mode.flags & SER_RS485_RTS_ON_SEND) != 0, mode.delay_rts_before_send * 1ms,
+                 mode.delay_rts_after_send * 1ms};
 }
 
 void set_exclusive(int terminal, bool exclusive) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/descriptor.hpp"
-#include "memory/line.hpp"
+#include "io/device.hpp"
 
 #include <filesystem>
 
@@ -27,8 +27,8 @@ void prime_for_parity(int pty);
 // A driver that cannot do what it was asked for may silently do something else.
 Line line_in_use(int terminal);
 
-// False if the driver has no RS-485 mode.
-bool enable_rs485(int terminal);
+// Returns the settings that the driver has in fact taken, or nothing if it has no RS-485 mode.
+std::optional<Rs485> enable_rs485(int terminal, const Rs485& wanted);
 
 void set_exclusive(int terminal, bool exclusive);
 void discard_input(int terminal);

@@ -39,6 +39,19 @@ bool is_near(Line got, const Line& wanted) {
     return got == wanted && difference <= wanted.baud * speed_tolerance_percent / 100;
 }
 
+// The kernel drops in silence what a driver cannot do.
+std::string shortfall_of(const std::optional<Rs485>& got, const Rs485& wanted) {
+    if (!got) {
+        return "its driver has no RS-485 mode, so the adapter must switch direction by itself";
+    }
+    if (wanted.rts_on_send && wanted.rts_on_send != got->rts_on_send) {
+        return "its driver has only the other RTS polarity";
+    }
+    const bool has_delays = (!wanted.delay_before || wanted.delay_before == got->delay_before) &&
+                            (!wanted.delay_after || wanted.delay_after == got->delay_after);
+    return has_delays ? "" : "its driver cannot keep the RS-485 delays";
+}
+
 } // namespace
 
 Uart::Uart(const DeviceSpec& spec, Descriptor lock) : lock_{std::move(lock)}, port_{nullptr, close_port} {
@@ -52,8 +65,8 @@ Uart::Uart(const DeviceSpec& spec, Descriptor lock) : lock_{std::move(lock)}, po
     require(sp_get_port_handle(found, &descriptor_), "open it");
     make_raw(descriptor_, Marks::on);
     discard_input(descriptor_);
-    if (spec.rs485 && !enable_rs485(descriptor_)) {
-        remark_ = "its driver has no RS-485 mode, so the adapter must switch direction by itself";
+    if (spec.rs485) {
+        remark_ = shortfall_of(enable_rs485(descriptor_, *spec.rs485), *spec.rs485);
     }
     counts_ = error_counts();
     set_exclusive(descriptor_, true);

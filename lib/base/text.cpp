@@ -181,7 +181,8 @@ std::string one_of(std::span<const std::string_view> words) {
 }
 
 std::string suggest(std::string_view typed, std::span<const std::string_view> words) {
-    const auto lower = lower_case(typed);
+    constexpr std::size_t longer_than_any_word = 64;
+    const auto lower = lower_case(typed.substr(0, longer_than_any_word));
     const auto distance = [&](std::string_view word) { return edit_distance(lower, word); };
     const auto best = std::ranges::min_element(words, {}, distance);
     if (best != words.end() && distance(*best) <= (lower.size() < 4 ? 1 : 2)) {

@@ -19,6 +19,8 @@ public:
 private:
     // Each level leaves at most two bits waiting, and the stack has 64.
     static constexpr unsigned deepest = 24;
+    // Every scan works through all of a contact.
+    static constexpr std::size_t most_steps = 1024;
 
     // NOLINTBEGIN(misc-no-recursion): the depth is limited
     void parse_either(unsigned depth) {
@@ -40,6 +42,9 @@ private:
     void parse_term(unsigned depth) {
         if (depth > deepest) {
             throw BadInput{"the contact is nested more than {} deep", deepest};
+        }
+        if (steps_.size() > most_steps) {
+            throw BadInput{"the contact has more than {} relays and operators", most_steps};
         }
         if (accept("not")) {
             parse_term(depth + 1);

@@ -107,7 +107,7 @@ void Cpu::scan() {
     }
     read_station();
     for (auto& port : ports_) {
-        port.read_settings(station_, state_.running);
+        port.read_settings(station_, state_.running, now_);
     }
     if (modem_.scan(state_.running, now_)) {
         owe_scans(1);
@@ -137,8 +137,10 @@ void Cpu::follow_run_state() {
         }
         owe_scans(1);
     }
-    host_.report(Severity::info,
-                 state_.running ? "the CPU is in RUN" : "the CPU is in STOP; the slaves go on answering");
+    if (changes_logged_.admits(now_)) {
+        host_.report(Severity::info,
+                     state_.running ? "the CPU is in RUN" : "the CPU is in STOP; the slaves go on answering");
+    }
 }
 
 void Cpu::run_program() {
@@ -166,7 +168,7 @@ void Cpu::read_station() {
         word = make_word(high_byte(word), station_);
     } else if (!nonsense) {
         station_ = low_byte(word);
-    } else if (!station_is_nonsense_) {
+    } else if (!station_is_nonsense_ && nonsense_logged_.admits(now_)) {
         host_.report(Severity::warning,
                      fmt::format("R4055 = {:04X}H names no station from 1 to {}; the station stays {}", word,
                                  last_station, station_));
@@ -209,12 +211,12 @@ void Cpu::plan_next_scan() {
     }
 }
 
-void Cpu::serve_modbus_tcp(Bytes frame, Buffer& reply) {
+void Cpu::serve_modbus_tcp(Bytes frame, Guard& guard, Buffer& reply) {
     const auto unit = modbus::tcp::unit_of(frame);
     const auto pdu = modbus::tcp::pdu_of(frame);
     modbus::tcp::begin_reply(reply, frame);
     if (unit == station_ || modbus::tcp::is_direct_unit(unit)) {
-        slaves_.modbus.serve(pdu, reply);
+        slaves_.modbus.serve(pdu, guard, reply);
     } else {
         push_exception(reply, pdu[0], modbus::Exception::no_gateway_path);
     }
@@ -222,11 +224,11 @@ void Cpu::serve_modbus_tcp(Bytes frame, Buffer& reply) {
     follow_write();
 }
 
-void Cpu::serve_fatek(Bytes frame, fatek::Checksum checksum, Buffer& reply) {
+void Cpu::serve_fatek(Bytes frame, fatek::Checksum checksum, Guard& guard, Buffer& reply) {
     reply.clear();
     const auto request = fatek::decode(frame, checksum);
     if (request && (request->station == station_ || request->station == broadcast_station)) {
-        slaves_.fatek.serve(*request, reply);
+        slaves_.fatek.serve(*request, guard, reply);
         follow_write();
     }
 }

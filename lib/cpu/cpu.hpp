@@ -29,8 +29,8 @@ public:
     void receive(PortNumber port, Bytes bytes, link::LineError error = link::LineError::none);
 
     // A frame from the network. `reply` stays empty if there is none. A write is followed by its scan.
-    void serve_modbus_tcp(Bytes frame, Buffer& reply);
-    void serve_fatek(Bytes frame, fatek::Checksum checksum, Buffer& reply);
+    void serve_modbus_tcp(Bytes frame, Guard& guard, Buffer& reply);
+    void serve_fatek(Bytes frame, fatek::Checksum checksum, Guard& guard, Buffer& reply);
 
     // The operator's commands, each followed by its scan. One that throws BadInput has changed nothing.
     void write(Element first, std::span<const std::uint32_t> values);
@@ -99,6 +99,8 @@ private:
     std::string program_error_;
     std::uint8_t station_ = 1;
     bool station_is_nonsense_ = false;
+    LogAllowance nonsense_logged_;
+    LogAllowance changes_logged_; // of RUN and STOP
 };
 
 } // namespace fbsgw

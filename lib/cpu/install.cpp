@@ -69,14 +69,17 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
 void Cpu::replace_instructions(const Setup& setup, std::span<const Range> rewritten) {
     // For each new rung, the instruction that already is it.
     std::vector<std::optional<std::list<link::Instruction>::iterator>> heirs(setup.rungs.size());
+    std::size_t likely = 0; // a file mostly keeps its order
     const auto find_place = [&](Rung rung) {
         const auto port = rung.instruction.port;
         const auto& sr = rung.instruction.sr;
         const bool may_run_on =
             setup.ports[port - 1] == setup_.ports[port - 1] && !(sr && is_among(rewritten, sr->first));
-        for (std::size_t i = 0; may_run_on && i < heirs.size(); ++i) {
+        for (std::size_t tried = 0; may_run_on && tried < heirs.size(); ++tried) {
+            const auto i = (likely + tried) % heirs.size();
             rung.instruction.name = setup.rungs[i].instruction.name; // which by default tells its place in the file
             if (!heirs[i] && rung == setup.rungs[i]) {
+                likely = i + 1;
                 return i;
             }
         }

@@ -26,8 +26,10 @@ std::vector<Range> Setup::write_changes(const Setup& before, RegisterFile& live)
     }
     std::vector<Range> written;
     for (const auto given : {&Setup::tables, &Setup::values}) {
+        auto old = before.*given;
+        std::ranges::sort(old);
         for (const auto& range : this->*given) {
-            const bool is_new = std::ranges::find(before.*given, range) == (before.*given).end();
+            const bool is_new = !std::ranges::binary_search(old, range);
             if (is_new || !memory.equals(before.memory, range)) {
                 live.copy_from(memory, written.emplace_back(range));
             }

@@ -56,13 +56,13 @@ void for_each_name(FieldReader& fields, Visit visit) {
 
 } // namespace
 
-void Slave::serve(const Frame& request, Buffer& reply) {
+void Slave::serve(const Frame& request, Guard& guard, Buffer& reply) {
     begin_frame(reply, request.station, request.command);
     if (request.command == Command::loop_back && request.data.size() <= longest_loop_back) {
         reply.append(as_bytes(request.data));
     } else {
         push_hex(reply, static_cast<unsigned>(Error::none), 1);
-        if (const auto error = carry_out(request, reply); error != Error::none) {
+        if (const auto error = carry_out(request, guard, reply); error != Error::none) {
             begin_frame(reply, request.station, request.command);
             push_hex(reply, static_cast<unsigned>(error), 1);
         }
@@ -73,20 +73,20 @@ void Slave::serve(const Frame& request, Buffer& reply) {
     }
 }
 
-Error Slave::carry_out(const Frame& request, Buffer& reply) {
+Error Slave::carry_out(const Frame& request, Guard& guard, Buffer& reply) {
     FieldReader fields{request.data};
     switch (request.command) {
     case Command::read_status:
     case Command::read_full_status: return read_status(fields, request.command, reply);
-    case Command::run_or_stop: return run_or_stop(fields);
-    case Command::control_relay: return control_relay(fields);
+    case Command::run_or_stop: return run_or_stop(fields, guard);
+    case Command::control_relay: return control_relay(fields, guard);
     case Command::read_disabled:
     case Command::read_relays:
     case Command::read_registers: return read_run(fields, request.command, reply);
     case Command::write_relays:
-    case Command::write_registers: return write_run(fields, request.command);
+    case Command::write_registers: return write_run(fields, request.command, guard);
     case Command::read_mixed: return read_mixed(fields, reply);
-    case Command::write_mixed: return write_mixed(fields);
+    case Command::write_mixed: return write_mixed(fields, guard);
     case Command::loop_back: return Error::bad_value;
     }
     return Error::refused;
@@ -109,8 +109,13 @@ Error Slave::read_status(FieldReader& fields, Command command, Buffer& reply) co
     return fields.finish();
 }
 
-Error Slave::run_or_stop(FieldReader& fields) {
+void Slave::require_writable(FieldReader& fields, Range range, Guard& guard) const {
+    fields.require(fields.failed() || (!memory_.is_read_only(range) && guard.admits_write(range)), Error::refused);
+}
+
+Error Slave::run_or_stop(FieldReader& fields, Guard& guard) {
     const bool run = fields.value(Width::bit) == 1;
+    fields.require(fields.failed() || guard.admits_run_or_stop(), Error::refused);
     const auto error = fields.finish();
     if (error == Error::none) {
         state_.running = run;
@@ -119,12 +124,13 @@ Error Slave::run_or_stop(FieldReader& fields) {
     return error;
 }
 
-Error Slave::control_relay(FieldReader& fields) {
+Error Slave::control_relay(FieldReader& fields, Guard& guard) {
     const auto control = static_cast<RelayControl>(fields.hex(1));
     const auto relay = fields.name();
     fields.require(control >= RelayControl::disable && control <= RelayControl::reset, Error::bad_value);
     fields.require(relay.is_bit(), Error::refused);
     fields.require(exists(relay), Error::bad_address);
+    require_writable(fields, {relay}, guard);
     if (const auto error = fields.finish(); error != Error::none) {
         return error;
     }
@@ -151,13 +157,13 @@ Error Slave::read_run(FieldReader& fields, Command command, Buffer& reply) const
     return Error::none;
 }
 
-Error Slave::write_run(FieldReader& fields, Command command) {
+Error Slave::write_run(FieldReader& fields, Command command, Guard& guard) {
     const auto range = read_range(fields, command);
     std::array<std::uint32_t, most_relays> values{};
     for (unsigned i = 0; i < range.count; ++i) {
         values[i] = fields.value(range.first.width);
     }
-    fields.require(!memory_.is_read_only(range), Error::refused);
+    require_writable(fields, range, guard);
     if (const auto error = fields.finish(); error != Error::none) {
         return error;
     }
@@ -173,11 +179,11 @@ Error Slave::read_mixed(FieldReader& fields, Buffer& reply) const {
     return fields.finish();
 }
 
-Error Slave::write_mixed(FieldReader& fields) {
+Error Slave::write_mixed(FieldReader& fields, Guard& guard) {
     auto rehearsal = fields;
     for_each_name(rehearsal, [&](Element element) {
         rehearsal.value(element.width);
-        rehearsal.require(!memory_.is_read_only({element}), Error::refused);
+        require_writable(rehearsal, {element}, guard);
     });
     if (const auto error = rehearsal.finish(); error != Error::none) {
         return error;

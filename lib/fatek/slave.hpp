@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fatek/frame.hpp"
+#include "memory/access.hpp"
 #include "memory/register_file.hpp"
 #include "memory/run_state.hpp"
 
@@ -14,17 +15,18 @@ public:
     Slave(RegisterFile& memory, RunState& state) : memory_{memory}, state_{state} {}
 
     // Puts the whole frame of the answer in `reply`, or nothing for a broadcast. A failed command changes nothing.
-    void serve(const Frame& request, Buffer& reply);
+    void serve(const Frame& request, Guard& guard, Buffer& reply);
 
 private:
-    Error carry_out(const Frame& request, Buffer& reply);
+    Error carry_out(const Frame& request, Guard& guard, Buffer& reply);
     Error read_status(FieldReader& fields, Command command, Buffer& reply) const;
-    Error run_or_stop(FieldReader& fields);
-    Error control_relay(FieldReader& fields);
+    Error run_or_stop(FieldReader& fields, Guard& guard);
+    Error control_relay(FieldReader& fields, Guard& guard);
     Error read_run(FieldReader& fields, Command command, Buffer& reply) const;
-    Error write_run(FieldReader& fields, Command command);
+    Error write_run(FieldReader& fields, Command command, Guard& guard);
     Error read_mixed(FieldReader& fields, Buffer& reply) const;
-    Error write_mixed(FieldReader& fields);
+    Error write_mixed(FieldReader& fields, Guard& guard);
+    void require_writable(FieldReader& fields, Range range, Guard& guard) const;
 
     RegisterFile& memory_;
     RunState& state_;

@@ -19,6 +19,7 @@ struct Channel {
     PortNumber port;
     PortOptions options;
     Settings settings;
+    Guard guard;
     Wire wire;
     Pacer pacer{wire};
     Stations stations{wire};

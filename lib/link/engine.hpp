@@ -1,7 +1,7 @@
 // What each mode does with a port once the handshake has won it one.
 #pragma once
 
-#include "link/channel.hpp"
+#include "link/rota.hpp"
 
 namespace fbsgw::link {
 
@@ -34,10 +34,29 @@ struct Outcome {
     bool ends_pass = scope == Scope::table;
 };
 
+// A row whose station is backed off, so that nothing was sent.
+struct LeftOut {
+    Report report;
+    bool ends_pass = false;
+    Time next_useful_pass{};
+};
+
+inline std::optional<LeftOut> leave_out_row(Rota& rota, const Table& table, const Stations& stations, Time now) {
+    const auto index = rota.leave_out(now);
+    if (!index) {
+        return std::nullopt;
+    }
+    const auto station = table.row(*index).station;
+    return LeftOut{Report{.row = low_byte(*index), .station = station}.with(stations[station].last_fault),
+                   rota.is_at_last_row(), rota.next_useful_pass()};
+}
+
 class Engine {
 public:
     virtual ~Engine() = default;
 
+    // For self-cycling tables, between two rows: steps over the next one if its station is backed off.
+    virtual std::optional<LeftOut> leave_out(Time /*now*/) { return std::nullopt; }
     // Reads the SR table. If that forbids the transaction, this is already its outcome.
     virtual std::optional<Outcome> start() = 0;
     virtual std::optional<Outcome> poll(Now& now) = 0;

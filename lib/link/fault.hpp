@@ -34,6 +34,10 @@ struct Fault {
         return kind == Kind::none || kind == Kind::exception || kind == Kind::error;
     }
 
+    // Nothing that could be the station's own word has come.
+    [[nodiscard]] bool is_miss() const {
+        return kind == Kind::silence || kind == Kind::garbled || kind == Kind::line_error;
+    }
     // The log has heard of these from the device or the modem.
     [[nodiscard]] bool is_outage() const { return kind == Kind::offline || kind == Kind::no_call; }
 

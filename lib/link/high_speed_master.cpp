@@ -22,18 +22,26 @@ bool may_lead_link(const RegisterFile& memory, std::uint8_t station) {
     return station == 1 || memory.word(special::high_speed_master) == make_word(special::key_55, station);
 }
 
+// A single cycle asks everybody.
+std::optional<LeftOut> HighSpeedMaster::leave_out(Time now) {
+    if (phase_ != Phase::choosing || channel_.memory.relay(special::high_speed_once)) {
+        return std::nullopt;
+    }
+    return leave_out_row(rota_, table_, channel_.stations, now);
+}
+
 std::optional<Outcome> HighSpeedMaster::start() {
     if (!may_lead_link(channel_.memory, channel_.settings.station)) {
         return Outcome{Report{}.with({Fault::Kind::not_master}), Outcome::Scope::unusable};
     }
     // The whole table is checked before the link starts. It may change later, so each row is checked again in turn.
-    cursor_.rewind();
-    while (!cursor_.is_at_last_row()) {
+    rota_.rewind();
+    while (!rota_.is_at_last_row()) {
         if (const auto refusal = load_next_row()) {
             return refusal;
         }
     }
-    cursor_.rewind();
+    rota_.rewind();
     phase_ = Phase::choosing;
     report_ = {};
     return std::nullopt;
@@ -43,7 +51,7 @@ std::optional<Outcome> HighSpeedMaster::load_next_row() {
     if (const auto result = table_.check(); result != Result::ok) {
         return Outcome{{result}, Outcome::Scope::unusable};
     }
-    const auto index = cursor_.advance(table_);
+    const auto index = rota_.advance();
     const auto row = table_.row(index);
     report_ = {check_row(Mode::md3, channel_.edition, row), low_byte(index), row.station,
                static_cast<std::uint8_t>(row.command)};
@@ -58,10 +66,12 @@ std::optional<Outcome> HighSpeedMaster::load_next_row() {
 
 std::optional<Outcome> HighSpeedMaster::poll(Now& now) {
     if (phase_ == Phase::choosing) {
-        if (cursor_.is_at_last_row() && channel_.memory.relay(special::high_speed_once)) {
+        if (rota_.is_at_last_row() && channel_.memory.relay(special::high_speed_once)) {
+            phase_ = Phase::idle;
             return Outcome{report_, Outcome::Scope::table};
         }
         if (const auto refusal = load_next_row()) {
+            phase_ = Phase::idle;
             return refusal;
         }
         saw_wrong_reply_ = false;
@@ -77,7 +87,7 @@ Outcome HighSpeedMaster::end_row(Fault fault, Time now) {
         log_fault(fault);
     }
     phase_ = Phase::choosing;
-    return {report_.with(fault), Outcome::Scope::packet, cursor_.is_at_last_row()};
+    return {report_.with(fault), Outcome::Scope::packet, rota_.is_at_last_row()};
 }
 
 std::optional<Fault> HighSpeedMaster::exchange(Now& now) {

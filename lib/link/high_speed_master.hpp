@@ -3,7 +3,6 @@
 
 #include "link/engine.hpp"
 #include "link/packet.hpp"
-#include "link/table.hpp"
 
 namespace fbsgw::link {
 
@@ -14,12 +13,14 @@ class HighSpeedMaster final : public Engine {
 public:
     HighSpeedMaster(Channel& channel, ConstWords table) : channel_{channel}, table_{Mode::md3, table} {}
 
+    std::optional<LeftOut> leave_out(Time now) override;
     std::optional<Outcome> start() override;
     std::optional<Outcome> poll(Now& now) override;
     [[nodiscard]] Report report() const override { return report_; }
+    void abort(Time /*now*/) override { phase_ = Phase::idle; }
 
 private:
-    enum class Phase : std::uint8_t { choosing, sending, waiting };
+    enum class Phase : std::uint8_t { idle, choosing, sending, waiting };
 
     std::optional<Outcome> load_next_row();
     std::optional<Fault> exchange(Now& now);
@@ -31,8 +32,8 @@ private:
 
     Channel& channel_;
     Table table_;
-    Phase phase_ = Phase::choosing;
-    RowCursor cursor_;
+    Phase phase_ = Phase::idle;
+    Rota rota_{channel_, table_};
     Report report_;
     packet::Header header_;
     Buffer frame_;

@@ -106,6 +106,7 @@ void Instruction::abort(Time now) {
     state_ = State::idle;
     edge_is_pending_ = is_continuous_ = false;
     pass_began_ = never;
+    link_rests_until_ = {};
 }
 
 void Instruction::stop(Time now) {
@@ -120,13 +121,20 @@ void Instruction::stop(Time now) {
 }
 
 void Instruction::take_port(Time now) {
-    state_ = State::active;
-    has_run_ = true;
-    err_ = dn_ = false;
     // A pass that is less than a period late keeps the beat.
     if (pass_began_ == never) {
         pass_began_ = now - next_pass_ < setup_.every ? next_pass_ : now;
     }
+    if (const auto next_useful_pass = leave_out_rows(now)) {
+        state_ = State::idle;
+        channel_.memory.drive(special::port(setup_.port).finished, 1);
+        plan_next_pass(*next_useful_pass);
+        show_outputs();
+        return;
+    }
+    state_ = State::active;
+    has_run_ = true;
+    err_ = dn_ = false;
     channel_.memory.drive(special::port(setup_.port).finished, 0);
     refusal_ = channel_.options.fitted ? engine_->start() : Outcome{{Result::bad_port}, Scope::unusable};
     refusal_ends_ = now + refusal_time;
@@ -137,13 +145,40 @@ void Instruction::take_port(Time now) {
     show_outputs();
 }
 
+// If that ends the pass, returns the time before which another is of no use.
+std::optional<Time> Instruction::leave_out_rows(Time now) {
+    while (setup_.cycles) {
+        const auto row = engine_->leave_out(now);
+        if (!row) {
+            break;
+        }
+        record_row(row->report, row->ends_pass, now);
+        if (row->ends_pass) {
+            return row->next_useful_pass;
+        }
+    }
+    return std::nullopt;
+}
+
+// MD3 keeps the port from one pass to the next, and so leaves its rows out here.
+bool Instruction::is_link_resting(Now& now) {
+    while (now.reached(link_rests_until_)) {
+        const auto next_useful_pass = leave_out_rows(now.time());
+        if (!next_useful_pass) {
+            return false;
+        }
+        link_rests_until_ = *next_useful_pass;
+    }
+    return true;
+}
+
 bool Instruction::poll(Now& now) {
     std::optional<Outcome> outcome;
     if (refusal_) {
         if (now.reached(refusal_ends_)) {
             outcome.swap(refusal_);
         }
-    } else if (pulse_scans_ == 0) {
+    } else if (pulse_scans_ == 0 && !(setup_.mode == Mode::md3 && is_link_resting(now))) {
         outcome = engine_->poll(now);
     }
     if (outcome) {
@@ -174,17 +209,25 @@ void Instruction::conclude(const Outcome& outcome, Time now) {
     } else {
         state_ = State::idle;
         needs_abort_ = single_cycle;
-        plan_next_pass(outcome.scope, now);
+        if (outcome.scope != Scope::row) {
+            plan_next_pass(outcome.scope == Scope::unusable ? now + retry_unusable_table : Time{});
+        }
     }
     show_outputs();
 }
 
 void Instruction::record(const Outcome& outcome, Time now) {
-    const auto& report = outcome.report;
-    const bool succeeded = report.result == Result::ok;
     ++transactions_;
-    failures_ += succeeded ? 0 : 1;
-    last_report_ = report;
+    failures_ += outcome.report.result == Result::ok ? 0U : 1U;
+    last_report_ = outcome.report;
+    record_row(outcome.report, outcome.ends_pass || outcome.scope == Scope::unusable, now);
+    if (outcome.scope == Scope::unusable) {
+        forget_rows_from(0);
+    }
+}
+
+void Instruction::record_row(const Report& report, bool is_last, Time now) {
+    const bool succeeded = report.result == Result::ok;
     if (rows_.size() <= report.row) {
         rows_.resize(report.row + 1U);
     }
@@ -195,9 +238,9 @@ void Instruction::record(const Outcome& outcome, Time now) {
     if (report.row < setup_.ok.size()) {
         drive(setup_.ok[report.row], succeeded);
     }
-    if (outcome.ends_pass || outcome.scope == Scope::unusable) {
+    if (is_last) {
         rows_.resize(report.row + 1U); // the table may have shrunk
-        forget_rows_from(outcome.ends_pass ? rows_.size() : 0);
+        forget_rows_from(rows_.size());
     }
 }
 
@@ -227,12 +270,9 @@ void Instruction::forget_rows_from(std::size_t first) {
     }
 }
 
-void Instruction::plan_next_pass(Scope scope, Time now) {
-    if (scope != Scope::row) {
-        next_pass_ =
-            std::max(pass_began_ + setup_.every, scope == Scope::unusable ? now + retry_unusable_table : Time{});
-        pass_began_ = never;
-    }
+void Instruction::plan_next_pass(Time earliest) {
+    next_pass_ = std::max(pass_began_ + setup_.every, earliest);
+    pass_began_ = never;
 }
 
 void Instruction::show(const Report& report) {

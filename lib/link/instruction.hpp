@@ -62,6 +62,7 @@ public:
     [[nodiscard]] Time next_start() const;
 
     [[nodiscard]] bool wants_port() const { return state_ == State::waiting && !inputs_.pau; }
+    // It hands the port straight back if the rest of its pass is left out.
     void take_port(Time now);
 
     // While it holds the port. True if a transaction has ended.
@@ -81,11 +82,14 @@ private:
     [[nodiscard]] bool may_start_by_itself() const;
     void abort(Time now);
     void end_pulse();
+    std::optional<Time> leave_out_rows(Time now);
+    bool is_link_resting(Now& now);
     void conclude(const Outcome& outcome, Time now);
     void record(const Outcome& outcome, Time now);
+    void record_row(const Report& report, bool is_last, Time now);
     void log_change(RowStatus& row, const Report& report, Time now) const;
     void forget_rows_from(std::size_t first);
-    void plan_next_pass(Outcome::Scope scope, Time now);
+    void plan_next_pass(Time earliest);
     void show(const Report& report);
     void show_outputs();
     void drive(const std::optional<Element>& relay, bool on);
@@ -110,6 +114,7 @@ private:
     Time refusal_ends_{};
     Time next_pass_{};
     Time pass_began_ = never;
+    Time link_rests_until_{};
 
     std::optional<Report> last_report_;
     std::vector<RowStatus> rows_;

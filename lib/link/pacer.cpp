@@ -46,6 +46,10 @@ void Pacer::pause_after_failure(Time now) {
     pause(quiet_after_failure, now);
 }
 
+void Pacer::pause_for_second_reply(Duration spread, Time now) {
+    pause(spread + quiet_after_failure, now);
+}
+
 void Pacer::pause_after_abort(Duration timeout, Time now) {
     reply_due_until_ = std::min(wire_.sent_until() + timeout + quiet_after_failure,
                                 std::max(now, wire_.sent_until()) + longest_wait_after_abort);

@@ -23,6 +23,8 @@ public:
     // A reply may still be on its way, and must not be taken for the answer to the next request.
     void pause_after_failure(Time now);
     void pause_after_abort(Duration timeout, Time now);
+    // After an answer to a request that was sent again, the first and last time `spread` apart.
+    void pause_for_second_reply(Duration spread, Time now);
 
     // Forgets a request that has not left.
     void cancel() { waiting_since_ = never; }

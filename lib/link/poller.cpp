@@ -16,11 +16,11 @@ Poller::Poller(Channel& channel, Protocol protocol, ConstWords table)
 
 std::optional<Outcome> Poller::start() {
     if (const auto result = table_.check(); result != Result::ok) {
-        cursor_.rewind();
+        rota_.rewind();
         report_ = {result};
         return Outcome{report_, Outcome::Scope::unusable};
     }
-    const auto index = cursor_.advance(table_);
+    const auto index = rota_.advance();
     row_ = table_.row(index);
     report_ = {check_row(mode_, channel_.edition, row_), low_byte(index), row_.station};
     if (report_.result != Result::ok) {
@@ -44,6 +44,7 @@ void Poller::prepare_part() {
     rest.remote_reference = static_cast<std::uint16_t>(row_.remote_reference + done_);
     part_ = first_part(protocol_, rest);
     encode_request(protocol_, part_, ConstWords{values_}.subspan(done_), request_);
+    retries_ = 0;
     saw_wrong_reply_ = false;
     phase_ = Phase::sending;
 }
@@ -54,13 +55,38 @@ std::optional<Outcome> Poller::poll(Now& now) {
         return std::nullopt;
     }
     channel_.pacer.pause(channel_.settings.tx_delay, now.time());
-    done_ += part_.count;
-    if (*ended || done_ == row_.count) {
-        return end_transaction(*ended, now.time());
+    if (!retries_after(*ended, now.time())) {
+        done_ += part_.count;
+        if (*ended || done_ == row_.count) {
+            return end_transaction(*ended, now.time());
+        }
+        prepare_part();
     }
-    prepare_part();
     now.wake_at(now.time());
     return std::nullopt;
+}
+
+bool Poller::retries_after(Fault fault, Time now) {
+    if (fault.is_answer()) {
+        // This may have been the late reply to an earlier try, and then the reply to the last one is still to come.
+        if (retries_ != 0) {
+            channel_.pacer.pause_for_second_reply(channel_.wire.sent_at() - first_sent_at_, now);
+        }
+        return false;
+    }
+    const bool is_worth_it = (fault.is_miss() || fault.kind == Fault::Kind::wrong_reply) &&
+                             !channel_.stations[row_.station].back_off.is_on();
+    if (!is_worth_it || retries_ >= channel_.options.retries) {
+        return false;
+    }
+    if (retries_++ == 0) {
+        first_sent_at_ = channel_.wire.sent_at();
+    }
+    channel_.stations.count_retry(row_.station);
+    channel_.pacer.pause_after_failure(now);
+    saw_wrong_reply_ = false;
+    phase_ = Phase::sending;
+    return true;
 }
 
 Outcome Poller::end_transaction(Fault fault, Time now) {
@@ -150,7 +176,7 @@ void Poller::store_values() {
 
 Outcome Poller::end_row() {
     phase_ = Phase::idle;
-    return {report_, cursor_.is_at_last_row() ? Outcome::Scope::table : Outcome::Scope::row};
+    return {report_, rota_.is_at_last_row() ? Outcome::Scope::table : Outcome::Scope::row};
 }
 
 void Poller::abort(Time now) {
@@ -160,7 +186,7 @@ void Poller::abort(Time now) {
         channel_.pacer.pause(channel_.settings.tx_delay, now);
     }
     phase_ = Phase::idle;
-    cursor_.rewind();
+    rota_.rewind();
 }
 
 } // namespace fbsgw::link

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "link/engine.hpp"
-#include "link/table.hpp"
 
 namespace fbsgw::link {
 
@@ -10,6 +9,7 @@ class Poller final : public Engine {
 public:
     Poller(Channel& channel, Protocol protocol, ConstWords table);
 
+    std::optional<LeftOut> leave_out(Time now) override { return leave_out_row(rota_, table_, channel_.stations, now); }
     std::optional<Outcome> start() override;
     std::optional<Outcome> poll(Now& now) override;
     [[nodiscard]] Report report() const override { return report_; }
@@ -19,6 +19,7 @@ private:
     enum class Phase : std::uint8_t { idle, sending, waiting };
 
     void prepare_part();
+    bool retries_after(Fault fault, Time now);
     std::optional<Fault> send(Now& now);
     std::optional<Fault> await_reply(Now& now);
     std::optional<Fault> judge(const Received& received);
@@ -32,7 +33,7 @@ private:
     Table table_;
 
     Phase phase_ = Phase::idle;
-    RowCursor cursor_;
+    Rota rota_{channel_, table_};
     Report report_;
 
     Row row_;
@@ -40,6 +41,8 @@ private:
     unsigned done_ = 0; // values that earlier parts have carried
     std::array<std::uint16_t, 256> values_{};
     Buffer request_;
+    unsigned retries_ = 0; // of the request in hand
+    Time first_sent_at_{};
     bool saw_wrong_reply_ = false;
 };
 

@@ -7,6 +7,7 @@ namespace fbsgw::link {
 void Port::use(const Edition& edition, const PortOptions& options) {
     channel_.edition = edition;
     channel_.options = options;
+    channel_.guard.use(options.access);
     channel_.wire.set_echoes(options.echo);
 }
 
@@ -35,7 +36,7 @@ void Port::show_ready() {
     channel_.memory.drive(special::port(channel_.port).ready, holder_ == nullptr ? 1 : 0);
 }
 
-void Port::read_settings(std::uint8_t station, bool running) {
+void Port::read_settings(std::uint8_t station, bool running, Time now) {
     if (!channel_.options.fitted && instructions_.empty()) {
         return; // nothing would use them
     }
@@ -47,7 +48,7 @@ void Port::read_settings(std::uint8_t station, bool running) {
         link::read_settings(channel_.memory, channel_.edition, channel_.port, channel_.options, settings);
     const auto news = nonsense & ~std::exchange(nonsense_, nonsense);
     for (const auto one : {bad_line, bad_high_speed_line, bad_timeout, bad_message_gap}) {
-        if ((news & one) != 0 && channel_.options.fitted) {
+        if ((news & one) != 0 && channel_.options.fitted && nonsense_logged_.admits(now)) {
             channel_.wire.report(Severity::warning, describe(one, channel_.memory, channel_.port, settings));
         }
     }
@@ -95,6 +96,9 @@ Port::Progress Port::poll(Now& now) {
         return Progress::none;
     }
     const bool served = is_high_speed_slave_ ? responder_.serve_high_speed(now) : responder_.serve(now);
+    if (const auto complaint = channel_.guard.take_complaint(now.time())) {
+        channel_.wire.report(Severity::warning, *complaint);
+    }
     return served ? Progress::served : Progress::none;
 }
 

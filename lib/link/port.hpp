@@ -1,6 +1,7 @@
 // One of the four ports, and who holds it: the instructions in the order that they asked, and otherwise the slave.
 #pragma once
 
+#include "base/log_allowance.hpp"
 #include "link/instruction.hpp"
 #include "link/responder.hpp"
 
@@ -26,7 +27,7 @@ public:
 
     // The port's parts of a scan, in this order, with the program before read_settings() and the instructions after it.
     void show_ready();
-    void read_settings(std::uint8_t station, bool running);
+    void read_settings(std::uint8_t station, bool running, Time now);
     bool grant(Time now);
 
     // Works the line. `ended` is a transaction, and `served` a frame that came to the slave.
@@ -39,6 +40,7 @@ private:
     Channel channel_;
     Responder responder_;
     Nonsense nonsense_ = 0;
+    LogAllowance nonsense_logged_;
     bool is_high_speed_slave_ = false;
 
     std::vector<Instruction*> instructions_;

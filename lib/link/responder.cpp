@@ -79,7 +79,7 @@ void Responder::serve_fatek(Bytes frame) {
         (request->station == settings.station || request->station == broadcast_station || settings.any_station)) {
         channel_.wire.count_good_frame();
         if (!is_late_reply(*request)) {
-            slaves_.fatek.serve(*request, reply_);
+            slaves_.fatek.serve(*request, channel_.guard, reply_);
         }
     }
 }
@@ -116,7 +116,7 @@ void Responder::serve_modbus(const Received& received) {
     wire.count_good_frame();
     Buffer answer;
     answer.push(station);
-    slaves_.modbus.serve(pdu, answer);
+    slaves_.modbus.serve(pdu, channel_.guard, answer);
     if (!broadcast) {
         wrap_modbus(protocol, answer.bytes(), reply_);
     }
@@ -153,7 +153,7 @@ bool Responder::serve_high_speed(Now& now) {
     wire.count_good_frame();
     auto header = packet::header_of(received->frame);
     const bool ours = header.station == channel_.settings.station;
-    if (header.kind == packet::Kind::data && !ours) {
+    if (header.kind == packet::Kind::data && !ours && channel_.guard.admits_write(header.registers)) {
         packet::store(received->frame, channel_.memory);
     } else if (header.kind == packet::Kind::poll && ours && !more_follows(wire.input())) {
         header.kind = packet::Kind::data;

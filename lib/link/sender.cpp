@@ -20,6 +20,7 @@ std::optional<Outcome> Sender::poll(Now& now) {
     if (!ended) {
         return std::nullopt;
     }
+    channel_.pacer.pause(channel_.settings.tx_delay, now.time());
     if (*ended) {
         channel_.pacer.pause_after_failure(now.time());
     }
@@ -64,6 +65,9 @@ std::optional<Fault> Sender::await_reply(Now& now) {
 void Sender::abort(Time now) {
     if (phase_ == Phase::sent && mode_.has(MessageMode::both_ways)) {
         channel_.pacer.pause_after_abort(channel_.settings.timeout, now);
+    }
+    if (phase_ == Phase::sent) {
+        channel_.pacer.pause(channel_.settings.tx_delay, now);
     }
     phase_ = Phase::idle;
 }

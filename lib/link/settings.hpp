@@ -3,6 +3,7 @@
 
 #include "link/edition.hpp"
 #include "link/protocol.hpp"
+#include "memory/access.hpp"
 #include "memory/register_file.hpp"
 
 namespace fbsgw::link {
@@ -13,6 +14,8 @@ struct PortOptions {
     bool echo = false;
     std::optional<Duration> frame_gap;
     fatek::Checksum checksum = fatek::Checksum::check;
+    unsigned retries = 0;
+    Access access{};
 
     bool operator==(const PortOptions&) const = default;
 };

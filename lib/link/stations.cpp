@@ -20,6 +20,7 @@ std::string complaint(unsigned number, const Station& station, Duration timeout,
 void Stations::record(std::uint8_t number, Fault fault, Duration timeout, Time now) {
     auto& station = stations_[number];
     station.is_failing = static_cast<bool>(fault);
+    station.back_off.record(fault, now);
     if (fault) {
         ++(fault.result() == Result::no_response ? station.timeouts : station.errors);
         station.last_fault = fault;

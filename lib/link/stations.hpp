@@ -1,7 +1,7 @@
 // How each station on a port has answered, for the status and the log.
 #pragma once
 
-#include "link/fault.hpp"
+#include "link/back_off.hpp"
 
 namespace fbsgw::link {
 
@@ -9,6 +9,7 @@ struct Station {
     std::uint64_t successes = 0;
     std::uint64_t timeouts = 0;
     std::uint64_t errors = 0;
+    std::uint64_t retries = 0;
     bool is_failing = false;
     std::optional<Duration> round_trip;
     std::optional<Time> last_success;
@@ -16,6 +17,7 @@ struct Station {
     Time last_fault_at{};
 
     Trouble trouble; // of getting any answer at all; a refusal is its row's trouble
+    BackOff back_off;
 
     [[nodiscard]] bool was_asked() const { return successes + timeouts + errors != 0; }
 };
@@ -26,6 +28,8 @@ public:
 
     // Logs one line when a station fails for good and one when it recovers; the counters hold the rest.
     void record(std::uint8_t number, Fault fault, Duration timeout, Time now);
+    void count_retry(std::uint8_t number) { ++stations_[number].retries; }
+    [[nodiscard]] BackOff& back_off(std::uint8_t number) { return stations_[number].back_off; }
 
     [[nodiscard]] const Station& operator[](std::size_t number) const { return stations_[number]; }
 

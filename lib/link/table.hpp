@@ -60,25 +60,6 @@ private:
     ConstWords words_;
 };
 
-// Goes round a table whose size may change from one row to the next.
-class RowCursor {
-public:
-    // The index of the next row.
-    unsigned advance(const Table& table) {
-        const auto index = next_ < table.size() ? next_ : 0;
-        next_ = index + 1;
-        at_last_row_ = next_ == table.size();
-        return index;
-    }
-
-    [[nodiscard]] bool is_at_last_row() const { return at_last_row_; }
-    void rewind() { *this = {}; }
-
-private:
-    unsigned next_ = 0;
-    bool at_last_row_ = false;
-};
-
 std::vector<std::uint16_t> encode_table(Mode mode, std::span<const Row> rows);
 
 // What a mode allows in a row.

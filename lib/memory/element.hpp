@@ -28,7 +28,7 @@ struct Element {
     Width width = Width::word;
     unsigned number = 0;
 
-    bool operator==(const Element&) const = default;
+    auto operator<=>(const Element&) const = default;
 
     [[nodiscard]] constexpr bool is_bit() const { return width == Width::bit; }
     [[nodiscard]] constexpr bool is_long_counter() const { return area == Area::rc && number >= first_long_counter; }
@@ -72,7 +72,7 @@ struct Range {
     Element first;
     unsigned count = 1;
 
-    bool operator==(const Range&) const = default;
+    auto operator<=>(const Range&) const = default;
 
     [[nodiscard]] constexpr Element last() const { return first + (count - 1); }
 

@@ -10,6 +10,8 @@ constexpr unsigned format_version = 1;
 constexpr std::string_view version_key = "fbsgw-memory";
 constexpr std::string_view no_checksum = "unchecked";
 constexpr unsigned values_per_line = 20;
+// More than the longest `retain` can come to.
+constexpr std::size_t most_ranges = 4096;
 
 std::string checksum_of(std::string_view text) {
     return fmt::format("{:08X}", crc32(as_bytes(text)));
@@ -60,6 +62,9 @@ void read_image_line(std::string_view key, std::string_view value, Image& image)
         image.saved = printable(value);
     } else if (key == "holds") {
         while (!items.empty()) {
+            if (image.ranges.size() == most_ranges) {
+                throw BadInput{"'holds' has more than {} ranges", most_ranges};
+            }
             const auto range = image.ranges.emplace_back(parse_range(take_field(items, ',')));
             for (unsigned i = 0; i < range.count; ++i) {
                 image.memory.write(range.first + i, 0); // special registers have other defaults

@@ -10,6 +10,9 @@ namespace fbsgw::modbus {
 struct Place {
     Element base;
     unsigned offset = 0;
+
+    // The elements that `count` items from here on touch.
+    [[nodiscard]] Range elements(unsigned count) const;
 };
 
 // Nothing unless all `count` items lie in one block of the map, or in the window that R3968-R3980 describe.

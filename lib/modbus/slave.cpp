@@ -8,22 +8,22 @@ constexpr std::size_t head_size = 5;
 
 } // namespace
 
-void Slave::serve(Bytes request, Buffer& reply) {
-    if (const auto exception = carry_out(request, reply); exception != Exception::none) {
+void Slave::serve(Bytes request, Guard& guard, Buffer& reply) {
+    if (const auto exception = carry_out(request, guard, reply); exception != Exception::none) {
         push_exception(reply, request[0], exception);
     }
 }
 
-Exception Slave::carry_out(Bytes request, Buffer& reply) {
+Exception Slave::carry_out(Bytes request, Guard& guard, Buffer& reply) {
     switch (static_cast<Function>(request[0])) {
     case Function::read_coils: return read(Table::coils, request, reply);
     case Function::read_discrete_inputs: return read(Table::discrete_inputs, request, reply);
     case Function::read_holding_registers: return read(Table::holding_registers, request, reply);
     case Function::read_input_registers: return read(Table::input_registers, request, reply);
-    case Function::write_coil: return write_one(Table::coils, request, reply);
-    case Function::write_register: return write_one(Table::holding_registers, request, reply);
-    case Function::write_coils: return write_many(Table::coils, request, reply);
-    case Function::write_registers: return write_many(Table::holding_registers, request, reply);
+    case Function::write_coil: return write_one(Table::coils, request, guard, reply);
+    case Function::write_register: return write_one(Table::holding_registers, request, guard, reply);
+    case Function::write_coils: return write_many(Table::coils, request, guard, reply);
+    case Function::write_registers: return write_many(Table::holding_registers, request, guard, reply);
     }
     return Exception::illegal_function;
 }
@@ -52,7 +52,7 @@ Exception Slave::read(Table table, Bytes request, Buffer& reply) {
     return Exception::none;
 }
 
-Exception Slave::write_one(Table table, Bytes request, Buffer& reply) {
+Exception Slave::write_one(Table table, Bytes request, Guard& guard, Buffer& reply) {
     if (request.size() != head_size) {
         return Exception::illegal_value;
     }
@@ -60,14 +60,14 @@ Exception Slave::write_one(Table table, Bytes request, Buffer& reply) {
         return Exception::illegal_value;
     }
     // Bit 0 of a coil's FF00 or 0000 is the coil, just as in a run of packed bits.
-    const auto exception = store(table, word_at(request, 1), 1, request.subspan(3));
+    const auto exception = store(table, word_at(request, 1), 1, request.subspan(3), guard);
     if (exception == Exception::none) {
         reply.append(request);
     }
     return exception;
 }
 
-Exception Slave::write_many(Table table, Bytes request, Buffer& reply) {
+Exception Slave::write_many(Table table, Bytes request, Guard& guard, Buffer& reply) {
     if (request.size() <= head_size) {
         return Exception::illegal_value;
     }
@@ -77,17 +77,21 @@ Exception Slave::write_many(Table table, Bytes request, Buffer& reply) {
         request[head_size] != data.size() || data.size() != data_size(table, count)) {
         return Exception::illegal_value;
     }
-    const auto exception = store(table, word_at(request, 1), count, data);
+    const auto exception = store(table, word_at(request, 1), count, data, guard);
     if (exception == Exception::none) {
         reply.append(request.first(head_size));
     }
     return exception;
 }
 
-Exception Slave::store(Table table, unsigned address, unsigned count, Bytes data) {
+Exception Slave::store(Table table, unsigned address, unsigned count, Bytes data, Guard& guard) {
     const auto place = locate(memory_, table, address, count);
-    if (!place || memory_.is_read_only({place->base + place->offset, count})) {
+    if (!place || memory_.is_read_only(place->elements(count))) {
         return Exception::illegal_address;
+    }
+    if (!guard.admits_write(place->elements(count))) {
+        return guard.access().level == Access::Level::read_only ? Exception::illegal_function
+                                                                : Exception::illegal_address;
     }
     for (unsigned i = 0; i < count; ++i) {
         if (holds_bits(table)) {

@@ -1,6 +1,7 @@
 // Carries out Modbus requests on the CPU's memory, whatever framing brought them.
 #pragma once
 
+#include "memory/access.hpp"
 #include "modbus/address_map.hpp"
 
 namespace fbsgw::modbus {
@@ -15,14 +16,14 @@ public:
     void use(WordOrder counter_words) { counter_words_ = counter_words; }
 
     // Appends the answer to `request`, a PDU of at least one byte. After an exception nothing has changed.
-    void serve(Bytes request, Buffer& reply);
+    void serve(Bytes request, Guard& guard, Buffer& reply);
 
 private:
-    Exception carry_out(Bytes request, Buffer& reply);
+    Exception carry_out(Bytes request, Guard& guard, Buffer& reply);
     Exception read(Table table, Bytes request, Buffer& reply);
-    Exception write_one(Table table, Bytes request, Buffer& reply);
-    Exception write_many(Table table, Bytes request, Buffer& reply);
-    Exception store(Table table, unsigned address, unsigned count, Bytes data);
+    Exception write_one(Table table, Bytes request, Guard& guard, Buffer& reply);
+    Exception write_many(Table table, Bytes request, Guard& guard, Buffer& reply);
+    Exception store(Table table, unsigned address, unsigned count, Bytes data, Guard& guard);
 
     [[nodiscard]] bool swaps_words(Place place) const;
     std::uint16_t& register_at(Place place, unsigned index);

@@ -1,0 +1,156 @@
+#include "io/connection.hpp"
+
+#include <boost/asio/post.hpp>
+
+namespace fbsgw::io {
+namespace {
+
+// More than this is not prepared for a client until it has taken what there is.
+constexpr std::size_t output_batch = 16384;
+// The input buffer starts at this size, and grows to what the server allows.
+constexpr std::size_t usual_request = 4096;
+
+} // namespace
+
+class Connection::LateReply final : public Reply {
+public:
+    LateReply(std::shared_ptr<Connection> connection, Gaps::iterator gap)
+        : connection_{std::move(connection)}, gap_{gap} {}
+
+    LateReply(const LateReply&) = delete;
+    LateReply& operator=(const LateReply&) = delete;
+    ~LateReply() override { LateReply::give({}); }
+
+    [[nodiscard]] bool is_wanted() const override { return connection_ && connection_->socket_.is_open(); }
+
+    // By way of the loop, as this may be called while the connection serves, or from inside the CPU.
+    void give(Bytes bytes) override {
+        if (LateReply::is_wanted()) {
+            auto executor = connection_->socket_.get_executor();
+            asio::post(executor, [self = std::move(connection_), gap = gap_,
+                                  reply = std::vector(bytes.begin(), bytes.end())] { self->fill(gap, reply); });
+        }
+    }
+
+private:
+    std::shared_ptr<Connection> connection_;
+    Gaps::iterator gap_;
+};
+
+Connection::Connection(StreamSocket socket, std::shared_ptr<Hub> hub)
+    : socket_{std::move(socket)}, hub_{std::move(hub)}, input_(usual_request) {
+    hub_->connections.insert(this);
+}
+
+void Connection::close() {
+    ErrorCode ignored;
+    socket_.close(ignored);
+    hub_->connections.erase(this);
+}
+
+std::shared_ptr<Reply> Connection::defer() {
+    return std::make_shared<LateReply>(shared_from_this(), gaps_.insert(gaps_.end(), output_.size()));
+}
+
+void Connection::fill(Gaps::iterator gap, Bytes bytes) {
+    output_.insert(output_.begin() + static_cast<std::ptrdiff_t>(*gap), bytes.begin(), bytes.end());
+    std::for_each(gaps_.erase(gap), gaps_.end(), [&](std::size_t& later) { later += bytes.size(); });
+    take_turn();
+}
+
+// NOLINTBEGIN(misc-no-recursion): each step comes back through the loop
+void Connection::take_turn() {
+    if (!socket_.is_open() || is_writing_) {
+        return;
+    }
+    while (true) {
+        const bool wants_input = is_reading_ || serve();
+        const auto before = output_.size();
+        if (!flush()) {
+            return;
+        }
+        if (has_ended_ && gaps_.empty()) {
+            close();
+            return;
+        }
+        if (wants_input) {
+            read();
+        }
+        if (wants_input || output_.size() == before) {
+            return;
+        }
+    }
+}
+
+// True if it has answered every whole request.
+bool Connection::serve() {
+    auto rest = Bytes{input_}.first(filled_);
+    bool wants_input = rest.empty();
+    while (!wants_input && !has_ended_ && output_.size() < output_batch && gaps_.size() < hub_->options.most_deferred) {
+        const auto used = hub_->service(rest, *this);
+        rest = rest.subspan(used.value_or(0));
+        wants_input = used == 0U || rest.empty();
+        has_ended_ = !used || (*used == 0 && rest.size() >= hub_->options.longest_request);
+    }
+    if (rest.size() != filled_) {
+        std::ranges::copy(rest, input_.begin());
+        filled_ = rest.size();
+        has_made_request_ = true;
+        last_active_ = Time::clock::now();
+    }
+    return wants_input && !has_ended_;
+}
+
+// True if all has left that can. The usual case needs no trip through the loop: it fits into the socket at once.
+bool Connection::flush() {
+    const auto ready = gaps_.empty() ? output_.size() : gaps_.front();
+    if (ready == 0) {
+        return true;
+    }
+    const auto result = ::send(socket_.native_handle(), output_.data(), ready, MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (result < 0 && errno != EAGAIN) {
+        close();
+        return false;
+    }
+    if (result > 0) {
+        output_.erase(output_.begin(), output_.begin() + result);
+        std::ranges::for_each(gaps_, [&](std::size_t& gap) { gap -= static_cast<std::size_t>(result); });
+        last_active_ = Time::clock::now();
+    }
+    if (std::cmp_less(result, ready)) {
+        await_room();
+    }
+    return !is_writing_;
+}
+
+// A client that has only closed its sending side still gets its replies.
+void Connection::read() {
+    if (is_reading_ || has_ended_) {
+        return;
+    }
+    if (filled_ == input_.size()) {
+        input_.resize(std::min(2 * filled_, hub_->options.longest_request));
+    }
+    is_reading_ = true;
+    socket_.async_read_some(asio::buffer(input_) + filled_,
+                            pooled([self = shared_from_this()](ErrorCode error, std::size_t size) {
+                                self->is_reading_ = false;
+                                self->filled_ += size;
+                                self->has_ended_ = error.failed();
+                                if (error && error != asio::error::eof) {
+                                    self->close();
+                                }
+                                self->take_turn();
+                            }));
+}
+
+void Connection::await_room() {
+    is_writing_ = true;
+    socket_.async_wait(StreamSocket::wait_write, pooled([self = shared_from_this()](ErrorCode /*error*/) {
+                           self->is_writing_ = false;
+                           self->take_turn();
+                       }));
+}
+// NOLINTEND(misc-no-recursion)
+
+} // namespace fbsgw::io

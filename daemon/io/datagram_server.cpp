@@ -1,0 +1,89 @@
+// The UDP server, which answers each datagram with at most one.
+#include "io/server.hpp"
+#include "io/sockets.hpp"
+
+#include <sys/socket.h>
+
+namespace fbsgw::io {
+namespace {
+
+constexpr std::size_t longest_datagram = 2048;
+
+// The sender of one datagram. It has no socket once the server has gone.
+class Sender final : public Client, public Reply {
+public:
+    explicit Sender(std::weak_ptr<const BoundSocket> socket) : socket_{std::move(socket)} {}
+
+    // Nothing if there is no datagram.
+    std::optional<Bytes> receive(int descriptor, std::span<std::uint8_t> room) {
+        size_ = sizeof address_;
+        output_.clear();
+        const auto size = recvfrom(descriptor, room.data(), room.size(), MSG_DONTWAIT,
+                                   reinterpret_cast<sockaddr*>(&address_), &size_);
+        return size < 0 ? std::nullopt : std::optional<Bytes>{room.first(static_cast<std::size_t>(size))};
+    }
+
+    [[nodiscard]] const sockaddr& address() const { return reinterpret_cast<const sockaddr&>(address_); }
+    [[nodiscard]] Bytes output() const { return output_; }
+
+    std::shared_ptr<Reply> defer() override { return std::make_shared<Sender>(*this); }
+    [[nodiscard]] bool is_wanted() const override { return !socket_.expired(); }
+
+    void give(Bytes bytes) override {
+        if (const auto socket = socket_.lock(); socket && !bytes.empty()) {
+            sendto(socket->descriptor(), bytes.data(), bytes.size(), MSG_DONTWAIT, &address(), size_);
+        }
+    }
+
+private:
+    std::weak_ptr<const BoundSocket> socket_;
+    sockaddr_storage address_{};
+    socklen_t size_ = 0;
+};
+
+class DatagramServer final : public Server {
+public:
+    DatagramServer(Loop& loop, BoundSocket bound, Service service, ServerOptions options)
+        : bound_{std::make_shared<BoundSocket>(std::move(bound))}, service_{std::move(service)},
+          options_{std::move(options)},
+          watch_{loop, bound_->descriptor(), Watch::Until::readable, [this] { serve(); }} {
+        watch_.arm();
+    }
+
+    [[nodiscard]] std::string address() const override { return bound_->name(); }
+    [[nodiscard]] std::size_t connections() const override { return 0; }
+
+private:
+    void serve() {
+        watch_.arm();
+        auto input = sender_.receive(bound_->descriptor(), input_);
+        if (!input) {
+            return;
+        }
+        if (const auto ip = ip_of(sender_.address()); !options_.admission.allows(ip)) {
+            options_.on_refusal(stranger_refusal(ip));
+            return;
+        }
+        // The sender's address may be forged, so one small datagram must not draw a huge one.
+        for (std::size_t used = 1; used != 0 && !input->empty() && sender_.output().size() < longest_datagram;) {
+            used = service_(*input, sender_).value_or(0);
+            input = input->subspan(used);
+        }
+        sender_.give(sender_.output());
+    }
+
+    std::shared_ptr<const BoundSocket> bound_;
+    Service service_;
+    ServerOptions options_;
+    Sender sender_{bound_};
+    std::array<std::uint8_t, longest_datagram> input_{};
+    Watch watch_;
+};
+
+} // namespace
+
+std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Service service, ServerOptions options) {
+    return std::make_unique<DatagramServer>(loop, BoundSocket::udp(address), std::move(service), std::move(options));
+}
+
+} // namespace fbsgw::io

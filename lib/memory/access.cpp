@@ -1,0 +1,72 @@
+#include "memory/access.hpp"
+
+#include "memory/special.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+namespace fbsgw {
+namespace {
+
+constexpr Duration time_between_complaints = 1h;
+
+// One write may span several ranges that adjoin.
+bool covers(std::span<const Range> ranges, Range wanted) {
+    for (auto number = wanted.first.number; number < wanted.end();) {
+        const auto holder = std::ranges::find_if(ranges, [&](Range range) {
+            return range.first.area == wanted.first.area && range.first.number <= number && number < range.end();
+        });
+        if (holder == ranges.end()) {
+            return false;
+        }
+        number = holder->end();
+    }
+    return true;
+}
+
+} // namespace
+
+bool Access::allows(Range range) const {
+    if (level == Level::read_only) {
+        return false;
+    }
+    if (writable) {
+        return covers(*writable, range);
+    }
+    return level == Level::full ||
+           std::ranges::none_of(special::areas, [&](Range area) { return area.overlaps(range); });
+}
+
+bool Guard::admits_write(Range range) {
+    if (access_.allows(range)) {
+        return true;
+    }
+    const auto attempt = "a write to " + to_string(range);
+    if (access_.level == Access::Level::read_only) {
+        return refuse(attempt, "'access' is read-only");
+    }
+    return refuse(attempt, access_.writable ? "that is not under 'writable'"
+                                            : "special relays and registers need 'writable' or 'access: full'");
+}
+
+bool Guard::admits_run_or_stop() {
+    return access_.level == Access::Level::full || refuse("a RUN or STOP command", "that needs 'access: full'");
+}
+
+bool Guard::refuse(std::string_view attempt, std::string_view reason) {
+    ++refusals_;
+    complaint_ = fmt::format("{} is refused: {}", attempt, reason);
+    return false;
+}
+
+std::optional<std::string> Guard::release_complaint(Time now) {
+    auto complaint = std::exchange(complaint_, {});
+    if (now < next_complaint_) {
+        return std::nullopt;
+    }
+    next_complaint_ = now + time_between_complaints;
+    return complaint;
+}
+
+} // namespace fbsgw
