@@ -5,13 +5,32 @@ target_include_directories(telephones PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJE
 add_executable(modem_pair peers/modem_pair.cpp)
 target_link_libraries(modem_pair PRIVATE telephones)
 
-file(GLOB sources CONFIGURE_DEPENDS support/*.cpp unit/*.cpp sim/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(test_support STATIC ${sources})
+target_link_libraries(test_support PUBLIC fbsgw_config telephones)
+
+file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp sim/*.cpp)
 add_executable(unit_tests ${sources})
-target_link_libraries(unit_tests PRIVATE fbsgw_config telephones doctest::doctest)
+target_link_libraries(unit_tests PRIVATE test_support doctest::doctest)
 target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE -O0) # they take longer to optimise than to run
 add_test(NAME unit_tests COMMAND unit_tests)
-set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+file(GLOB sources CONFIGURE_DEPENDS soak/*.cpp)
+add_executable(soak ${sources})
+target_link_libraries(soak PRIVATE test_support)
+
+# Without libFuzzer the targets are still compiled, so that they cannot fall behind the code.
+file(GLOB sources CONFIGURE_DEPENDS fuzz/*.cpp)
+if(FBSGW_FUZZ)
+    add_executable(fuzz ${sources})
+    target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+else()
+    add_library(fuzz OBJECT ${sources})
+    target_compile_options(fuzz PRIVATE -O0)
+endif()
+target_link_libraries(fuzz PRIVATE test_support fbsgw_fbsgwd)
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)

@@ -7,6 +7,7 @@ import re
 import select
 import shutil
 import socket
+import struct
 import subprocess
 import tempfile
 import textwrap
@@ -35,6 +36,12 @@ def run(*command, **options):
 def fatek(body):
     frame = b"\x02" + body.encode()
     return frame + b"%02X\x03" % (sum(frame) % 256)
+
+
+def mbap(number, unit, pdu):
+    """A Modbus TCP frame, from its PDU in hex."""
+    data = bytes.fromhex(pdu)
+    return struct.pack(">HHHB", number, 0, len(data) + 1, unit) + data
 
 
 def read_exactly(descriptor, size):
@@ -186,6 +193,16 @@ class Daemon:
     def resident_kb(self):
         return int(re.search(r"VmRSS:\s*(\d+)", self.proc("status").read_text())[1])
 
+    def open_files(self):
+        names = []
+        for link in sorted(self.proc("fd").iterdir(), key=lambda link: int(link.name)):
+            with contextlib.suppress(FileNotFoundError):
+                names.append(os.readlink(link))
+        return names
+
+    def wake_ups(self):
+        return int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", self.proc("status").read_text(), re.MULTILINE)[1])
+
     def is_asleep(self):
         return self.proc("stat").read_text().split()[2] == "S"
 
@@ -250,6 +267,9 @@ class Plant:
 
     def connect(self, address):
         return self.keep(socket.create_connection(address, PATIENCE))
+
+    def client(self, address):
+        return End(self.connect(address).fileno())
 
     def start(self, *command, **options):
         process = subprocess.Popen([str(word) for word in command], **options)

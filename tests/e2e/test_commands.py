@@ -46,11 +46,22 @@ def test_a_file_that_cannot_be_read_is_named(plant):
     assert "Is a directory" in check(plant.folder).stderr
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1250"])
-def test_a_file_from_notepad_reads_like_any_other(plant, encoding):
+@pytest.mark.parametrize("encoding, comment", [
+    ("utf-8-sig", "wysyłka"), ("utf-16", "wysyłka 功能"), ("cp1250", "„wysyłka”\xa0…"), ("big5", "許功蓋 通訊埠 ＃"),
+    ("cp950", "臚列：站號"), ("utf-16-le", "no mark"), ("utf-16-be", "no mark"),
+])
+def test_a_file_from_notepad_reads_like_any_other(plant, encoding, comment):
     file = plant.folder / "notepad.yaml"
-    file.write_bytes("station: 1 # wysyłka\r\nmemory:\r\n  R0: x\r\n".encode(encoding))
-    assert check(file).stderr.startswith(f"{file}:3:7: 'x' is not a whole number")
+    file.write_bytes(f"# {comment}\r\nstation: 1 # {comment}\r\nmemory:\r\n  R0: x\r\n".encode(encoding))
+    assert check(file).stderr == f"{file}:4:7: 'x' is not a whole number; write it as 515, 0x0203 or 0203H\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1250"])
+@pytest.mark.parametrize("line", ["station: “1”", "station: „1”", "listen: [{protocol: fatek-tcp, address: “:500”}]"])
+def test_typographic_quotes_are_named(plant, encoding, line):
+    file = plant.folder / "word.yaml"
+    file.write_bytes(line.encode(encoding))
+    assert "typographic quotes" in check(file).stderr
 
 
 def test_get_and_set_in_every_view(plant):

@@ -30,6 +30,20 @@ def test_a_device_is_opened_when_it_comes_and_again_when_it_returns(plant):
         plant.open("other").ask(LOOP_BACK, LOOP_BACK)
 
 
+def test_a_transaction_fails_when_its_device_is_lost_and_the_descriptor_is_closed(plant):
+    line = plant.pty("line")
+    gateway = plant.daemon(ON_LINE + """
+instructions: [{type: clink-md0, port: 1, wr: D0, en: M1, table: [{station: 2, read: R0, into: R0}]}]""")
+    gateway.set("M1", 1)
+    line.expect(fatek("024601R00000"))
+    line.send(fatek("02460002A")[:7])
+    device = os.ttyname(line.far_end)
+    assert device in gateway.open_files()
+    line.close()
+    gateway.await_values("D0", [0x0A00])
+    assert not any(name.startswith("/dev/pts/") for name in gateway.open_files()[3:])
+
+
 def test_a_link_that_comes_to_point_elsewhere_is_followed(plant):
     plant.pty("line")
     gateway = plant.daemon(ON_LINE)
@@ -122,15 +136,27 @@ class Uart:
 
 def test_a_uart_takes_every_speed_and_framing_of_the_fbs(plant):
     uart = Uart(plant, "rs485: true")
-    uart.await_settings("9600 7E1 marks rs485")
+    uart.await_settings("9600 7E1 marks rs485 high 0 0")
     speeds = [4800, 9600, 19200, 38400, 76800, 153600, 307200, 614400, 7200, 14400, 28800, 57600, 115200, 230400,
               921600, 1200]
     uart.gateway.set("D4001", 15359)
     for code, speed in enumerate(speeds):
         for bits, framing in (0x40, "8N1"), (0xB0, "7O2"):
             uart.gateway.set("R4158", 0x5600 + bits + code)
-            uart.await_settings(f"{speed} {framing} marks rs485")
+            uart.await_settings(f"{speed} {framing} marks rs485 high 0 0")
     uart.line.ask(LOOP_BACK, LOOP_BACK)
+
+
+def test_rs485_polarity_and_delays_reach_the_driver(plant):
+    uart = Uart(plant, "rs485: {rts_on_send: low, delay_before: 2ms, delay_after: 1ms}")
+    uart.await_settings("9600 7E1 marks rs485 low 2 1")
+
+
+@pytest.mark.parametrize("driver, remark", [("none", "has no RS-485 mode"), ("fixed", "cannot keep the RS-485 delays")])
+def test_an_adapter_that_refuses_rs485_still_works(plant, driver, remark):
+    uart = Uart(plant, "rs485: {delay_after: 1ms}", FAKE_UART_RS485=driver)
+    uart.line.ask(LOOP_BACK, LOOP_BACK)
+    wait_for(lambda: remark in uart.gateway.log())
 
 
 def test_a_uart_that_refuses_a_setting_is_an_error(plant):

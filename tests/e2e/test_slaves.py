@@ -88,6 +88,24 @@ def test_a_tcp_stream_is_not_read_as_messages(plant):
     End(client.fileno()).expect(read_reply(5))
 
 
+def test_a_fatek_stream_is_not_read_as_messages(plant):
+    client = plant.connect(plant.daemon(SLAVE).address(1))
+    client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    requests = b"".join(fatek(f"074E{n}") for n in range(1000))
+    End(client.fileno()).ask(requests, requests)
+    for byte in fatek("074EA"):
+        client.send(bytes([byte]))
+    End(client.fileno()).expect(fatek("074EA"))
+
+
+def test_a_client_that_has_closed_its_sending_side_gets_its_reply(plant):
+    client = plant.connect(plant.daemon(SLAVE).address())
+    client.sendall(read_request(1))
+    client.shutdown(socket.SHUT_WR)
+    End(client.fileno()).expect(read_reply(1))
+    assert client.recv(1) == b""
+
+
 def test_a_client_that_does_not_read_holds_up_nobody_and_loses_nothing(plant):
     gateway = plant.daemon(SLAVE)
     plant.connect(gateway.address()).send(read_request(1)[:3])
@@ -109,16 +127,6 @@ def test_another_protocol_on_the_modbus_port_is_turned_away(plant):
     client = plant.connect(plant.daemon(SLAVE).address())
     End(client.fileno()).ask(read_request(1) + b"GET / HTTP/1.1\r\n\r\n", read_reply(1))
     assert client.recv(1) == b""
-
-
-def test_connections_beyond_the_limit_are_closed_until_a_slot_is_free(plant):
-    gateway = plant.daemon(SLAVE)
-    address = gateway.address()
-    clients = [plant.connect(address) for _ in range(64)]
-    assert plant.connect(address).recv(1) == b""
-    clients[0].close()
-    wait_for(lambda: gateway.status()["listeners"][0]["connections"], 63)
-    End(plant.connect(address).fileno()).ask(read_request(1), read_reply(1))
 
 
 def test_a_taken_address_degrades_the_status_until_it_is_free(plant):

@@ -1,8 +1,9 @@
 // Preloaded into fbsgwd, this makes a pty pass for a UART, so that tests reach the real libserialport.
 //
-// FAKE_UART_STATE   a file that always holds the settings in use, such as "9600 7E1 marks rs485"
+// FAKE_UART_STATE   a file that always holds the settings in use, such as "9600 7E1 marks rs485 high 0 0"
 // FAKE_UART_LIMIT   the highest speed; asked for more, it silently gives this, as drivers do
 // FAKE_UART_ERRORS  "parity" or "framing": the test writes the kernel's error marks itself, and this is their cause
+// FAKE_UART_RS485   "none" for a driver without the mode, "fixed" for one that drops the delays
 // FAKE_UART_LINES   a folder: DCD is on while it has a file "dcd", and each setting of DTR adds a 0 or 1 to "dtr"
 #include <asm/ioctls.h>
 #include <asm/termbits.h>
@@ -35,7 +36,7 @@ constexpr int dtr_bit = 0x002;
 constexpr int dcd_bit = 0x040;
 
 tcflag_t framing = CS8;
-bool rs485 = false;
+serial_rs485 rs485{};
 int errors = 0;
 
 template <typename Function>
@@ -61,6 +62,22 @@ bool is_sysfs_entry(const char* path) {
     return std::string_view{path}.starts_with("/sys/class/tty/pts/");
 }
 
+std::string rs485_text() {
+    if ((rs485.flags & SER_RS485_ENABLED) == 0) {
+        return "";
+    }
+    return std::string{(rs485.flags & SER_RS485_RTS_AFTER_SEND) != 0 ? " rs485 low " : " rs485 high "} +
+           std::to_string(rs485.delay_rts_before_send) + ' ' + std::to_string(rs485.delay_rts_after_send);
+}
+
+int set_rs485(serial_rs485& mode) {
+    if (setting("FAKE_UART_RS485") == "fixed") {
+        mode.delay_rts_before_send = mode.delay_rts_after_send = 0;
+    }
+    rs485 = mode;
+    return setting("FAKE_UART_RS485") == "none" ? -1 : 0;
+}
+
 int apply(int descriptor, termios2 settings) {
     framing = settings.c_cflag & framing_bits;
     if (const auto limit = setting("FAKE_UART_LIMIT"); !limit.empty()) {
@@ -71,7 +88,7 @@ int apply(int descriptor, termios2 settings) {
     const char parity = has(PARODD) ? 'O' : 'E';
     std::ofstream{setting("FAKE_UART_STATE").data()}
         << settings.c_ospeed << ((framing & CSIZE) == CS7 ? " 7" : " 8") << (has(PARENB) ? parity : 'N')
-        << (has(CSTOPB) ? 2 : 1) << (settings.c_iflag == (INPCK | PARMRK) ? " marks" : "") << (rs485 ? " rs485" : "");
+        << (has(CSTOPB) ? 2 : 1) << (settings.c_iflag == (INPCK | PARMRK) ? " marks" : "") << rs485_text();
     if (!setting("FAKE_UART_ERRORS").empty()) {
         settings.c_iflag = 0;
     }
@@ -142,7 +159,7 @@ int ioctl(int descriptor, unsigned long request, ...) {
         (setting("FAKE_UART_ERRORS") == "parity" ? counts.parity : counts.frame) = ++errors;
         return 0;
     }
-    case TIOCSRS485: rs485 = (static_cast<serial_rs485*>(argument)->flags & SER_RS485_ENABLED) != 0; return 0;
+    case TIOCSRS485: return set_rs485(*static_cast<serial_rs485*>(argument));
     case TIOCMGET: *static_cast<int*>(argument) = std::ifstream{line_file("dcd")} ? dcd_bit : 0; return 0;
     case TIOCMBIS:
     case TIOCMBIC:

@@ -1,6 +1,8 @@
 // CLINK MD1 and MD2.
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 namespace {
 

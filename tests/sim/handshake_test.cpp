@@ -1,6 +1,7 @@
 // EN, PAU, ABT, ACT, ERR and DN; the ready and finished relays; RUN and STOP.
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
 #include <fmt/core.h>
 
 namespace fbsgw::test {

@@ -1,6 +1,7 @@
 // CLINK MD3, as master and as slave.
 #include "support/bus.hpp"
 
+#include <doctest/doctest.h>
 #include <fmt/core.h>
 
 namespace fbsgw::test {

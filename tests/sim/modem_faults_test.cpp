@@ -1,6 +1,8 @@
 // What real modems and telephone lines do.
 #include "support/link_by_modem.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 
 TEST_CASE_FIXTURE(LinkByModem, "modem faults: every way of wording things is understood") {

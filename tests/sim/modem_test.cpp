@@ -2,6 +2,8 @@
 #include "base/text.hpp"
 #include "support/link_by_modem.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 
 TEST_CASE_FIXTURE(LinkByModem, "modem: M1964 dials, MD0 runs over the call, and its fall hangs up") {

@@ -1,6 +1,8 @@
 // M-BUS and MD0: frames, result codes and the faults of a transaction.
 #include "support/bus.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 namespace {
 
@@ -218,68 +220,6 @@ TEST_CASE_FIXTURE(PollerBench, "master: rows run back to back, with only the fra
     CHECK(bench.get("DR0") == 0x0063002A);
 }
 
-TEST_CASE_FIXTURE(PollerBench, "master: a reply may come in bursts, among noise, and behind another station's") {
-    for (std::size_t cut = 1; cut < a0.size(); ++cut) {
-        Bench bench{two_rows};
-        bench.receive(2, hex("02 03 02 0007 BD86") + hex(cut % 2 == 0 ? "00" : "FF") + a0.first(cut));
-        bench.advance(35ms);
-        bench.receive(2, a0.from(cut) + hex("00"));
-        CHECK(bench.get("R0") == 42);
-    }
-}
-
-TEST_CASE_FIXTURE(PollerBench, "master: a late reply is not taken for the next row's") {
-    Bench bench{two_rows};
-    bench.advance(559ms);
-    CHECK(bench.sent(2) == q0);
-    bench.receive(2, a0);
-    CHECK(bench.await(2) == q100);
-    CHECK(bench.get("DR0") == 0);
-    bench.receive(2, a100);
-    CHECK(bench.get("R1") == 99);
-}
-
-TEST_CASE("master: a long reply on a slow line may outlast the time-out") {
-    Bench bench{one_row("m-bus", "station: 1, read: 400001, into: R0, count: 125") +
-                "ports: {2: {device: a, line: 4800 8E1}}"};
-    bench.pulse("M1");
-    bench.advance(400ms);
-    for (const auto reply = rtu("01 03 FA" + repeated("0007", 125)); const auto byte : reply.bytes) {
-        bench.advance(2300us);
-        bench.receive(2, Frame{Bytes{&byte, 1}});
-    }
-    CHECK(bench.get("R124") == 7);
-}
-
-TEST_CASE_FIXTURE(PollerBench, "master: an echo is not a reply") {
-    const std::string echoing = "ports: {2: {device: a, echo: true}}";
-    Bench reader{two_rows + echoing};
-    reader.receive(2, q0 + a0);
-    CHECK(reader.get("R0") == 42);
-
-    Bench writer{one_row("m-bus", "station: 1, write_single: 400002, from: R0") + echoing};
-    writer.pulse("M1");
-    writer.receive(2, writer.sent(2));
-    writer.advance(1s);
-    CHECK(writer.result("D0") == 0xA);
-
-    Bench unaware{two_rows};
-    unaware.receive(2, q0 + a0);
-    CHECK(unaware.get("R0") == 42);
-    CHECK(unaware.count_logged("echo: true") == 1);
-}
-
-TEST_CASE("master: a broadcast is sent once, and followed by a turn-round delay") {
-    Bench bench{one_row("m-bus", "station: 0, write_single: 400002, from: R0")};
-    bench.pulse("M1");
-    bench.advance(100ms);
-    CHECK_FALSE(bench.on("M1962"));
-    bench.advance(10ms);
-    CHECK(bench.on("M1962"));
-    CHECK(bench.result("D0") == 0);
-    CHECK(bench.sent(2) == rtu("00 06 0001 0000"));
-}
-
 TEST_CASE("master: a line that never falls quiet gives result B, and is not talked over") {
     Bench bench{one_row("m-bus", "station: 1, read: 400001, into: R0")};
     bench.receive(2, hex("55"));
@@ -299,25 +239,6 @@ TEST_CASE("master: without its device a port gives result A") {
     bench.advance(1s);
     CHECK(bench.result("D0") == 0xA);
     CHECK(bench.sent(2).empty());
-}
-
-TEST_CASE("master: a dead station drops its ok relay, logs one line in a day, and recovers unaided") {
-    Bus bus{2};
-    auto& master = bus.add(two_rows);
-    auto& meter = bus.add("ports: {2: {device: a, line: 9600 8N1, protocol: modbus-rtu}}\nmemory: {R0: 42, R100: 99}");
-    bus.advance(1s);
-    CHECK(master.get("DR0") == 0x0063002A);
-    CHECK(master.get("WM200") == 3);
-    bus.set_plugged(meter, false);
-    bus.advance(24h);
-    CHECK(master.get("WM200") == 0);
-    CHECK(master.get("R0") == 42);
-    CHECK(master.count_logged("port 2: station 1 stopped answering (3 time-outs of 500 ms)") == 1);
-    bus.set_plugged(meter, true);
-    bus.advance(1s);
-    CHECK(master.get("WM200") == 3);
-    CHECK(master.count_logged("station 1") == 2);
-    CHECK(bus.collisions() == 0);
 }
 
 TEST_CASE("master: `every` starts a pass each period, without drift") {

@@ -1,5 +1,7 @@
 #include "support/link_by_modem.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 namespace {
 

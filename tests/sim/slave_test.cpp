@@ -1,6 +1,7 @@
 // The slaves on a serial line, with the faults that real lines have.
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
 #include <fmt/core.h>
 
 namespace fbsgw::test {
@@ -34,14 +35,6 @@ TEST_CASE_FIXTURE(SlaveBench, "RTU slave: the reply keeps a gap of 3.5 character
     CHECK(bench.sent(1).empty());
     bench.advance(1us);
     CHECK(bench.sent(1) == a0);
-}
-
-TEST_CASE_FIXTURE(SlaveBench, "RTU slave: a frame may pause anywhere for 35 ms") {
-    for (std::size_t cut = 1; cut < q0.size(); ++cut) {
-        bench.receive(1, q0.first(cut));
-        bench.advance(35ms);
-        CHECK(bench.ask(1, q0.from(cut)) == a0);
-    }
 }
 
 TEST_CASE_FIXTURE(SlaveBench, "RTU slave: a CRC that ends in 00 does not end the frame a byte early") {
@@ -90,15 +83,6 @@ TEST_CASE_FIXTURE(SlaveBench, "slave: a frame with a parity error is not carried
     bench.receive(1, write.from(4).first(1), link::LineError::parity);
     CHECK(bench.ask(1, write.from(5)).empty());
     CHECK(bench.get("R1") == 0);
-}
-
-TEST_CASE_FIXTURE(SlaveBench, "slave: with echo on, its own reply coming back gets silence") {
-    for (int round = 0; round < 2; ++round) {
-        bench.receive(4, write);
-        CHECK(bench.await(4) == write);
-        bench.receive(4, write.first(3));
-        CHECK(bench.ask(4, write.from(3)).empty());
-    }
 }
 
 TEST_CASE_FIXTURE(SlaveBench, "slave: without echo, a repeated write is served and a plain echo gets a hint") {

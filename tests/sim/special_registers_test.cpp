@@ -2,6 +2,8 @@
 #include "base/text.hpp"
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 namespace {
 

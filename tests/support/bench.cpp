@@ -69,10 +69,12 @@ private:
 };
 
 Bench::Bench(const std::string& yaml, Scan ladder, Time start)
+    : Bench{config_of(yaml)->setup, std::move(ladder), start} {}
+
+Bench::Bench(const Setup& setup, Scan ladder, Time start)
     : now_{start}, ladder_{ladder ? std::make_unique<Ladder>(std::move(ladder)) : nullptr} {
-    const auto config = config_of(yaml);
-    memory_ = std::make_unique<RegisterFile>(config->setup.memory);
-    cpu_ = std::make_unique<Cpu>(config->setup, *memory_, static_cast<Host&>(*this), ladder_.get());
+    memory_ = std::make_unique<RegisterFile>(setup.memory);
+    cpu_ = std::make_unique<Cpu>(setup, *memory_, static_cast<Host&>(*this), ladder_.get());
     for (PortNumber port = 1; port <= port_count; ++port) {
         cpu_->set_online(port, true);
     }

@@ -5,8 +5,6 @@
 #include "cpu/cpu.hpp"
 #include "support/frames.hpp"
 
-#include <doctest/doctest.h>
-
 #include <functional>
 
 namespace fbsgw::test {
@@ -29,6 +27,7 @@ public:
 
     // `ladder` runs in every scan.
     explicit Bench(const std::string& yaml = {}, Scan ladder = {}, Time start = bench_epoch);
+    explicit Bench(const Setup& setup, Scan ladder = {}, Time start = bench_epoch);
     ~Bench() override;
 
     [[nodiscard]] Cpu& cpu() { return *cpu_; }

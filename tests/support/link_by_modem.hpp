@@ -3,6 +3,8 @@
 
 #include "support/telephones.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 
 struct LinkByModem : Telephones {

@@ -1,4 +1,7 @@
+#include "base/text.hpp"
 #include "support/bench.hpp"
+
+#include <doctest/doctest.h>
 
 namespace fbsgw::test {
 namespace {
@@ -190,6 +193,49 @@ TEST_CASE("YAML: what works otherwise than written gets a note") {
         INFO(one.first, "\n", report);
         CHECK(report.find(one.second) != std::string::npos);
         CHECK(Bench{one.first}.cpu().state().running);
+    }
+}
+
+TEST_CASE("YAML: a listener beyond loopback has full access only if the file says so") {
+    const auto level = [](const std::string& keys) {
+        return config_of("listen: [{protocol: modbus-tcp, " + keys + "}]")->listeners.front().access.name();
+    };
+    for (const std::string local : {"502", "localhost:502", "127.9.9.9:502", "'[::1]:502'"}) {
+        CHECK(level("address: " + local) == "full");
+    }
+    for (const std::string open : {"0.0.0.0:502", "192.168.1.5:502", "'[::]:502'", "'[::ffff:10.0.0.1]:502'"}) {
+        CHECK(level("address: " + open) == "read-write");
+    }
+    CHECK(level("address: 0.0.0.0:502, access: full") == "full");
+}
+
+TEST_CASE("networks hold the addresses that their prefixes say") {
+    const auto holds = [](const char* network, const char* ip) {
+        return io::parse_network(network).contains(io::parse_ip(ip));
+    };
+    CHECK(holds("192.168.2.0/23", "192.168.3.255"));
+    CHECK_FALSE(holds("192.168.2.0/23", "192.168.4.0"));
+    CHECK(holds("192.168.2.7", "::ffff:192.168.2.7"));
+    CHECK_FALSE(holds("192.168.2.7", "192.168.2.6"));
+    CHECK(holds("fd00::/8", "fdab::1"));
+    CHECK_FALSE(holds("0.0.0.0/0", "fdab::1"));
+    for (const auto* const mistake : {"192.168.2.7/24", "10.0.0.0/33", "10.0.0.0/", "plc.local"}) {
+        CHECK_THROWS_AS(io::parse_network(mistake), BadInput);
+    }
+}
+
+TEST_CASE("YAML: every spelling of a value gives the same registers") {
+    const auto plant = [](const char* line, const char* time, const char* element, const char* on) {
+        return config_of(
+            fmt::format("ports: {{1: {{device: a, line: '{}', tx_delay: {}, echo: {}}}}}\nmemory: {{{}: 7, M1: {}}}",
+                        line, time, on, element, on));
+    };
+    const auto clean = plant("9600 8N1", "500ms", "R100", "true");
+    for (const auto& other :
+         {plant("9600 8n1", "0.5s", "r100", "ON"), plant("9600,N,8,1", "500 ms", "R00100", "Yes")}) {
+        CHECK(other->setup.ports == clean->setup.ports);
+        CHECK(std::ranges::all_of(memory_areas,
+                                  [&](Range area) { return other->setup.memory.equals(clean->setup.memory, area); }));
     }
 }
 

@@ -1,5 +1,7 @@
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 namespace {
 

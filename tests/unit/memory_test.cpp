@@ -3,6 +3,8 @@
 #include "memory/register_file.hpp"
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
+
 #include <random>
 
 namespace fbsgw::test {

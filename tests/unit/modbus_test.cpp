@@ -2,13 +2,16 @@
 #include "modbus/reference.hpp"
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
+
 namespace fbsgw::test {
 namespace {
 
 Frame reply_pdu(Bench& bench, const std::string& request, unsigned unit = 1) {
     Buffer reply;
+    Guard guard;
     bench.cpu().serve_modbus_tcp(hex(fmt::format("1234 0000 {:04X} {:02X} {}", hex(request).size() + 1, unit, request)),
-                                 reply);
+                                 guard, reply);
     const Frame frame{reply.bytes()};
     CHECK(frame.first(7) == hex(fmt::format("1234 0000 {:04X} {:02X}", frame.size() - 6, unit)));
     return frame.from(7);

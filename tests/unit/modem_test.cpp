@@ -2,6 +2,8 @@
 #include "modem/response.hpp"
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
+
 #include <random>
 
 namespace fbsgw::test {

@@ -6,6 +6,7 @@
 #include "modbus/tcp.hpp"
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
 #include <fmt/core.h>
 
 #include <random>

@@ -2,6 +2,8 @@
 #include "base/text.hpp"
 #include "support/bench.hpp"
 
+#include <doctest/doctest.h>
+
 #include <random>
 
 namespace fbsgw::test {

@@ -1,0 +1,30 @@
+// libFuzzer's way in. FBSGW_FUZZ names the target, so that one program serves for all.
+#include "fuzz/targets.hpp"
+
+#include <map>
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    namespace fuzz = fbsgw::fuzz;
+    static const auto target = [] {
+        const std::map<std::string_view, void (*)(fuzz::Input)> targets{
+            {"rtu", fuzz::rtu},
+            {"ascii", fuzz::ascii},
+            {"tcp", fuzz::tcp},
+            {"fatek", fuzz::fatek},
+            {"high-speed", fuzz::high_speed},
+            {"free-protocol", fuzz::free_protocol},
+            {"modem", fuzz::modem},
+            {"contact", fuzz::contact},
+            {"configuration", fuzz::configuration},
+            {"stored-memory", fuzz::stored_memory},
+            {"control", fuzz::control},
+            {"registers", fuzz::registers},
+        };
+        const char* const name = std::getenv("FBSGW_FUZZ");
+        fuzz::require(name != nullptr && targets.contains(name), "FBSGW_FUZZ names a target");
+        return targets.at(name);
+    }();
+    target(fuzz::Input{{data, size}});
+    return 0;
+}

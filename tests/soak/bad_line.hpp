@@ -1,0 +1,67 @@
+// A shared line that does to its frames everything that lines in plants do.
+#pragma once
+
+#include "soak/dice.hpp"
+#include "support/bench.hpp"
+
+#include <deque>
+#include <list>
+#include <map>
+
+namespace fbsgw::soak {
+
+using Tally = std::map<std::string, std::uint64_t>;
+
+class BadLine {
+public:
+    // A station's adapter. The first one on a line is its master's.
+    struct Tap {
+        test::Bench& bench;
+        bool echoes = false;
+        bool is_plugged = true;
+        std::deque<std::pair<Time, test::Frame>> arriving{};
+        std::deque<std::uint8_t> heard{}; // the last few frames' worth
+        Time busy_until{};
+    };
+
+    // A late reply starts up to 50 ms after `timeout`.
+    BadLine(PortNumber port, Duration timeout, Dice& dice, Tally& faults)
+        : port_{port}, timeout_{timeout}, dice_{dice}, faults_{faults} {}
+
+    Tap& connect(test::Bench& bench, bool echoes);
+    void transmit(const test::Bench& sender, Bytes frame);
+
+    [[nodiscard]] Time next_event() const;
+    // Returns the station that has received something, if one has.
+    test::Bench* take_event();
+
+    [[nodiscard]] PortNumber port() const { return port_; }
+    [[nodiscard]] std::list<Tap>& taps() { return taps_; }
+    [[nodiscard]] const std::list<Tap>& taps() const { return taps_; }
+    // The last few frames, as their senders meant them.
+    [[nodiscard]] const std::deque<test::Frame>& sent() const { return sent_; }
+    [[nodiscard]] Time last_damage() const { return last_damage_; }
+
+private:
+    struct Flight {
+        const Tap* sender;
+        test::Frame frame;
+        Time starts;
+        Time ends;
+    };
+
+    void damage(test::Frame& frame, Time now);
+    void land(Flight flight);
+
+    PortNumber port_;
+    Duration timeout_;
+    Dice& dice_;
+    Tally& faults_;
+    std::list<Tap> taps_;
+    std::list<Flight> flights_;
+    std::deque<test::Frame> sent_;
+    Time last_request_ends_{};
+    Time last_damage_{};
+};
+
+} // namespace fbsgw::soak

@@ -1,0 +1,53 @@
+// soak [TRANSACTIONS [SEED]]: runs the plant of plant.hpp, and prints what has happened in it.
+#include "base/text.hpp"
+#include "soak/plant.hpp"
+
+#include <cstdio>
+
+namespace fbsgw::soak {
+namespace {
+
+void print(std::string_view title, const Tally& tally) {
+    fmt::print("{}\n", title);
+    for (const auto& [name, count] : tally) {
+        fmt::print("  {:>10}  {}\n", count, name);
+    }
+}
+
+void run(std::uint64_t transactions, std::uint32_t seed) {
+    Plant plant{seed};
+    while (plant.transactions() < transactions) {
+        plant.step();
+    }
+    const auto figures = plant.figures();
+    print("transactions", figures.transactions);
+    print("faults", figures.faults);
+    print("right values stored", figures.stored);
+    print("corruption that the protocol's checksum cannot see", figures.unseen_corruption);
+    constexpr std::size_t protocols = 5;
+    if (figures.stored.size() != protocols) {
+        throw std::runtime_error{"a protocol has stored nothing at all"};
+    }
+    fmt::print("seed {}: no other wrong value in {} transactions and {} of plant time; the slowest return to polling "
+               "took {}\n",
+               seed, plant.transactions(), to_string(std::chrono::floor<std::chrono::seconds>(plant.elapsed())),
+               to_string(figures.slowest_return));
+}
+
+} // namespace
+} // namespace fbsgw::soak
+
+int main(int argc, char** argv) {
+    std::uint32_t seed = 0;
+    try {
+        const auto argument = [&](int place, std::uint32_t usual) {
+            return place < argc ? static_cast<std::uint32_t>(fbsgw::parse_integer(argv[place], 0, UINT32_MAX)) : usual;
+        };
+        seed = argument(2, std::random_device{}());
+        fbsgw::soak::run(argument(1, 5'000'000), seed);
+        return EXIT_SUCCESS;
+    } catch (const std::exception& failure) {
+        std::fprintf(stderr, "soak: FAILED with seed %u: %s\n", seed, failure.what());
+        return EXIT_FAILURE;
+    }
+}

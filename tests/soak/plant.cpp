@@ -1,0 +1,268 @@
+#include "soak/plant.hpp"
+
+#include "base/text.hpp"
+#include "soak/forgery.hpp"
+
+namespace fbsgw::soak {
+namespace {
+
+using test::Bench;
+
+constexpr Duration reply_timeout = 100ms;
+// R4160's automatic value at 38400 baud.
+constexpr Duration link_timeout = 70ms;
+// A copy that stands still for longer, with its station plugged in, is stuck and not just unlucky.
+constexpr Duration longest_standstill = 2min;
+
+constexpr PortNumber link_port = 2;
+constexpr PortNumber message_port = 4;
+constexpr unsigned stations_on_link = 4;
+
+constexpr Element shared_block(unsigned station) {
+    return R(3000 + 10 * station);
+}
+
+// Each slave has the same four blocks: registers that are read at R0 and R10, relays at M0, and R20 to be written.
+std::string rows_for(unsigned station, bool modbus) {
+    const auto base = 100 * station;
+    return fmt::format(
+        "{{station: {0}, read: {1}, into: R{5}, count: 4}}, {{station: {0}, read: {2}, into: R{6}, count: 4}}, "
+        "{{station: {0}, read: {3}, into: M{5}, count: 64}}, {{station: {0}, write: {4}, from: R{7}, count: 4}}, ",
+        station, modbus ? "400001" : "R0", modbus ? "400011" : "R10", modbus ? "002001" : "M0",
+        modbus ? "400021" : "R20", base / 8 * 8, base + 10, base + 20);
+}
+
+std::string gateway_yaml(const std::array<bool, port_count>& echoes) {
+    std::string shares;
+    for (unsigned station = 1; station <= stations_on_link; ++station) {
+        shares += fmt::format("{{station: {}, share: {}, count: 4}}, ", station, to_string(shared_block(station)));
+    }
+    return fmt::format(R"(
+        ports:
+          1: {{device: a, line: 115200 8N1, timeout: 100ms, echo: {}, retries: 1}}
+          2: {{device: b, high_speed_line: 38400 8N1, echo: {}}}
+          3: {{device: c, line: 115200 8N1, timeout: 100ms, echo: {}}}
+          4: {{device: d, line: 19200 8N1, timeout: 100ms, echo: {}}}
+        instructions:
+          - {{name: M-BUS RTU, type: m-bus, port: 1, table: [{}]}}
+          - {{name: MD3, type: clink-md3, port: 2, table: [{}]}}
+          - {{name: MD0, type: clink-md0, port: 3, table: [{}]}}
+          - {{name: M-BUS ASCII, type: m-bus, ascii: true, port: 3, table: [{}]}}
+          - {{name: MD1, type: clink-md1, port: 4, en: M1900, sr: D0, wr: D100, text: "<Q00000000>", start_code: "<", end_code: ">"}}
+    )",
+                       echoes[0], echoes[1], echoes[2], echoes[3],
+                       rows_for(5, true) + rows_for(6, true) + rows_for(7, true), shares,
+                       rows_for(8, false) + rows_for(9, false), rows_for(10, true) + rows_for(11, true));
+}
+
+// The far end of MD1 answers <Qnumber> with <Anumber>.
+void answer_message(RegisterFile& memory) {
+    const auto message = memory.words(D(108), 12);
+    std::ranges::copy(message, memory.words(D(2), message.size()).begin());
+    memory.word(D(2)) = std::min<std::uint16_t>(message[0], 11);
+    memory.word(D(4)) = 'A';
+}
+
+test::Frame message_of(char kind, std::uint32_t number) {
+    return test::text(fmt::format("<{}{:08X}>", kind, number));
+}
+
+} // namespace
+
+Plant::Plant(std::uint32_t seed) : dice_{seed} {
+    // Two lines echo, and which two changes with the seed.
+    echoes_ = {seed % 2 == 0, seed % 2 == 1, seed % 4 < 2, seed % 4 >= 2};
+    auto& gateway = benches_.emplace_back(gateway_yaml(echoes_));
+    for (PortNumber port = 1; port <= port_count; ++port) {
+        lines_.emplace_back(port, port == link_port ? link_timeout : reply_timeout, dice_, figures_.faults)
+            .connect(gateway, echoes_[port - 1]);
+    }
+    gateway.on_transmit = [this, &gateway](PortNumber port, Bytes frame) { lines_[port - 1].transmit(gateway, frame); };
+    for (const auto number : {5U, 6U, 7U}) {
+        add_slave(1, number, "modbus-rtu");
+    }
+    add_link();
+    add_slave(3, 8, "fatek");
+    add_slave(3, 9, "fatek");
+    add_slave(3, 10, "modbus-ascii");
+    add_slave(3, 11, "modbus-ascii");
+    add_station(
+        message_port, 12, "line: 19200 8N1",
+        R"(instructions: [{type: clink-md2, port: 4, sr: D0, wr: D100, text: "<A00000000>", start_code: "<", end_code: ">"}])",
+        answer_message);
+    send_message();
+}
+
+Plant::Station& Plant::add_station(PortNumber port, unsigned number, const std::string& keys, const std::string& rest,
+                                   Bench::Scan ladder) {
+    const bool echoes = number % 3 == 0 && port != message_port;
+    auto& bench =
+        benches_.emplace_back(fmt::format("station: {}\nports: {{{}: {{device: a, timeout: 100ms, echo: {}, {}}}}}\n{}",
+                                          number, port, echoes, keys, rest),
+                              std::move(ladder));
+    auto& line = lines_[port - 1];
+    bench.on_transmit = [&line, &bench](PortNumber /*port*/, Bytes frame) { line.transmit(bench, frame); };
+    return stations_.emplace_back(Station{number, line, line.connect(bench, echoes), now_ + dice_.between(1s, 200s)});
+}
+
+Source& Plant::add_source(Bench& bench, Element first) {
+    return sources_.emplace_back(bench, first, static_cast<unsigned>(sources_.size()));
+}
+
+void Plant::add_slave(PortNumber port, unsigned number, const std::string& protocol) {
+    auto& station = add_station(port, number, "line: 115200 8N1, writable: R20-R23, protocol: " + protocol);
+    auto& gateway = benches_.front();
+    auto& slave = station.tap.bench;
+    const auto carry = [&](Bench& from, Element first, const Bench& to, Element target) {
+        copies_.push_back({{add_source(from, first), to, target}, station, protocol});
+    };
+    const auto base = 100 * number;
+    carry(slave, R(0), gateway, R(base / 8 * 8));
+    carry(slave, R(10), gateway, R(base + 10));
+    carry(slave, WM(0), gateway, WM(base / 8 * 8));
+    carry(gateway, R(base + 20), slave, R(20));
+}
+
+void Plant::add_link() {
+    auto& gateway = benches_.front();
+    const auto& gateways_block = add_source(gateway, shared_block(1));
+    for (unsigned number = 2; number <= stations_on_link; ++number) {
+        auto& station = add_station(link_port, number, "protocol: high-speed, high_speed_line: 38400 8N1");
+        const auto& block = add_source(station.tap.bench, shared_block(number));
+        copies_.push_back({{block, gateway, shared_block(number)}, station, "high-speed"});
+        copies_.push_back({{gateways_block, station.tap.bench, shared_block(1)}, station, "high-speed"});
+    }
+}
+
+void Plant::step() {
+    auto& line = *std::ranges::min_element(lines_, {}, &BadLine::next_event);
+    auto& bench = *std::ranges::min_element(benches_, {}, [](const Bench& one) { return one.cpu().deadline(); });
+    now_ = std::min({line.next_event(), bench.cpu().deadline(), next_review_});
+    if (now_ == bench.cpu().deadline()) {
+        bench.advance_to(now_);
+        look_at(bench);
+    } else if (now_ == next_review_) {
+        next_review_ += 20ms;
+        come_and_go();
+    } else if (auto* const receiver = line.take_event()) {
+        look_at(*receiver);
+    }
+}
+
+void Plant::look_at(Bench& bench) {
+    for (auto& [copy, station, mode, renewed_at] : copies_) {
+        const auto state = &copy.bench() == &bench ? copy.look() : Copy::State::unchanged;
+        if (state == Copy::State::renewed) {
+            renewed_at = now_;
+            ++figures_.stored[mode];
+        } else if (state == Copy::State::wrong && has_forged_frame(station.line)) {
+            ++figures_.unseen_corruption[mode];
+        } else if (state == Copy::State::wrong) {
+            fail(fmt::format("{} of station {} holds a wrong value from {}", to_string(copy.first()),
+                             bench.cpu().station(), mode));
+        }
+    }
+    look_at_messages(bench);
+    for (auto& source : sources_) {
+        if (&source.bench() == &bench && dice_.one_in(16)) {
+            source.publish();
+        }
+    }
+}
+
+// A free protocol has no checksum, so whatever the line has damaged is unseen. Anything else must be exact.
+void Plant::look_at_messages(const Bench& bench) {
+    auto& gateway = benches_.front();
+    const bool is_gateway = &bench == &gateway;
+    if (!is_gateway && &bench != &benches_.back()) {
+        return;
+    }
+    const auto& instruction = bench.cpu().instructions().back();
+    const auto& report = instruction.last_report();
+    if (std::exchange(is_gateway ? exchanges_ : messages_received_, instruction.transactions()) ==
+            instruction.transactions() ||
+        !report) {
+        return;
+    }
+    const auto& line = lines_[message_port - 1];
+    if (report->result == link::Result::ok) {
+        const auto message = bench.message_at("D108");
+
+        const auto is_question = [](const test::Frame& frame) { return frame.size() > 1 && frame.bytes[1] == 'Q'; };
+        const bool is_right =
+            is_gateway ? message == message_of('A', message_number_)
+                       : is_question(message) && std::ranges::find(line.sent(), message) != line.sent().end();
+        if (is_right) {
+            ++figures_.stored["free protocol"];
+        } else if (line.last_damage() >= (is_gateway ? exchange_began_ : last_good_message_)) {
+            ++figures_.unseen_corruption["free protocol"];
+        } else {
+            fail(fmt::format("station {} holds the message {}", bench.cpu().station(), in_quotes(as_text(message))));
+        }
+        last_good_message_ = !is_gateway && is_right ? now_ : last_good_message_;
+    }
+    if (is_gateway) {
+        send_message();
+    }
+}
+
+void Plant::send_message() {
+    auto& gateway = benches_.front();
+    const auto question = message_of('Q', ++message_number_);
+    gateway.cpu().write(D(3), std::vector<std::uint32_t>(question.bytes.begin(), question.bytes.end()));
+    gateway.pulse("M1900");
+    exchange_began_ = now_;
+}
+
+void Plant::come_and_go() {
+    for (auto& station : stations_) {
+        const auto& gateway = benches_.front().cpu();
+        const auto& counts = gateway.port(station.line.port()).channel().stations[station.number];
+        const auto asked =
+            station.line.port() == message_port ? exchanges_ : counts.successes + counts.timeouts + counts.errors;
+        if (std::exchange(station.times_asked, asked) != asked && station.returned_at != never) {
+            figures_.slowest_return =
+                std::max(figures_.slowest_return, now_ - std::exchange(station.returned_at, never));
+        }
+        if (station.returned_at < now_ - longest_return) {
+            fail(fmt::format("station {} is back, and has not been asked for {}", station.number,
+                             to_string(longest_return)));
+        }
+        if (now_ >= station.next_change) {
+            auto& is_plugged = station.tap.is_plugged;
+            is_plugged = !is_plugged;
+            figures_.faults["stations unplugged"] += is_plugged ? 0 : 1;
+            station.returned_at = is_plugged ? now_ : never;
+            station.next_change = now_ + (is_plugged ? dice_.between(15s, 300s) : dice_.between(50ms, 40s));
+        }
+    }
+    for (auto& watched : copies_) {
+        watched.renewed_at = watched.station.tap.is_plugged ? watched.renewed_at : now_;
+        if (watched.renewed_at < now_ - longest_standstill) {
+            fail(fmt::format("{} of station {} stands still", to_string(watched.copy.first()),
+                             watched.copy.bench().cpu().station()));
+        }
+    }
+}
+
+void Plant::fail(const std::string& what) const {
+    throw std::runtime_error{fmt::format("after {}, {}", to_string(elapsed()), what)};
+}
+
+std::uint64_t Plant::transactions() const {
+    std::uint64_t sum = 0;
+    for (const auto& instruction : benches_.front().cpu().instructions()) {
+        sum += instruction.transactions();
+    }
+    return sum;
+}
+
+Figures Plant::figures() const {
+    auto figures = figures_;
+    for (const auto& instruction : benches_.front().cpu().instructions()) {
+        figures.transactions[instruction.setup().name] = instruction.transactions();
+    }
+    return figures;
+}
+
+} // namespace fbsgw::soak

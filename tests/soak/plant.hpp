@@ -1,0 +1,79 @@
+// A gateway with four bad lines and their stations, and the watch on everything that any of them stores.
+//
+//   port 1   M-BUS over RTU, with a retry        port 3   MD0, and M-BUS over ASCII
+//   port 2   MD3                                 port 4   MD1, answered by MD2
+#pragma once
+
+#include "soak/bad_line.hpp"
+#include "soak/block.hpp"
+
+namespace fbsgw::soak {
+
+// The longest back-off, and a pass through the tables with every other station timing out.
+inline constexpr Duration longest_return = 13s;
+
+struct Figures {
+    Tally transactions;
+    Tally faults;
+    Tally stored;
+    Tally unseen_corruption;
+    Duration slowest_return{};
+};
+
+class Plant {
+public:
+    explicit Plant(std::uint32_t seed);
+
+    // Throws std::runtime_error at the first wrong value, and at a station that is left waiting.
+    void step();
+    [[nodiscard]] std::uint64_t transactions() const;
+    [[nodiscard]] Duration elapsed() const { return now_ - test::bench_epoch; }
+    [[nodiscard]] Figures figures() const;
+
+private:
+    struct Station {
+        unsigned number;
+        BadLine& line;
+        BadLine::Tap& tap;
+        Time next_change;
+        Time returned_at = never; // while it has not been asked since
+        std::uint64_t times_asked = 0;
+    };
+
+    struct Watched {
+        Copy copy;
+        const Station& station;
+        std::string mode;
+        Time renewed_at = test::bench_epoch;
+    };
+
+    Station& add_station(PortNumber port, unsigned number, const std::string& keys, const std::string& rest = {},
+                         test::Bench::Scan ladder = {});
+    void add_slave(PortNumber port, unsigned number, const std::string& protocol);
+    void add_link();
+    Source& add_source(test::Bench& bench, Element first);
+
+    void look_at(test::Bench& bench);
+    void look_at_messages(const test::Bench& bench);
+    void send_message();
+    void come_and_go();
+    [[noreturn]] void fail(const std::string& what) const;
+
+    Dice dice_;
+    Figures figures_;
+    Time now_ = test::bench_epoch;
+    Time next_review_ = now_;
+    std::array<bool, port_count> echoes_{};
+    std::list<test::Bench> benches_; // the gateway first
+    std::deque<BadLine> lines_;
+    std::list<Station> stations_;
+    std::list<Source> sources_;
+    std::list<Watched> copies_;
+    std::uint32_t message_number_ = 0;
+    std::uint64_t exchanges_ = 0;
+    std::uint64_t messages_received_ = 0;
+    Time exchange_began_{};
+    Time last_good_message_{};
+};
+
+} // namespace fbsgw::soak
