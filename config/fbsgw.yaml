@@ -18,12 +18,16 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #    device: /dev/ttyUSB0               # a name in /dev/serial/by-id survives replugging
 #    line: 9600 8N1
 #    timeout: 500ms
+#    retries: 0                         # further tries after a time-out
 #    echo: false                        # true if the adapter hears its own bytes
 #    rs485: false                       # true if the kernel must switch the direction
 
-#listen:                                # anyone who can reach these can write any register
-#  - {protocol: modbus-tcp, address: "127.0.0.1:1502"}
+#listen:                                # these protocols have no passwords
 #  - {protocol: fatek-tcp, address: "127.0.0.1:1500"}
+#  - protocol: modbus-tcp
+#    address: "0.0.0.0:502"             # on every network of this machine
+#    allow: [192.168.1.0/24]            # who may connect
+#    writable: [D0-D99]                 # what they may write; or `access: read-only`
 
 #instructions:
 #  - name: meters

@@ -1,5 +1,7 @@
 #include "config/fields.hpp"
 
+#include "base/bytes.hpp"
+
 #include <algorithm>
 
 namespace fbsgw::config {

@@ -9,10 +9,42 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
+#include <array>
+#include <csignal>
+
 namespace fbsgw::io {
 namespace {
 
 constexpr const char* held_elsewhere = "another program holds it, such as a second fbsgwd, a getty or ModemManager";
+
+constexpr const char* held_by_login =
+    "a getty holds it as a login console; turn that off, as in systemctl mask --now serial-getty@ttyS0";
+constexpr const char* not_in_group = "permission denied; the user must be in the device's group, usually dialout";
+
+bool is_pty_device(dev_t device) {
+    const auto kind = major(device);
+    return kind >= UNIX98_PTY_SLAVE_MAJOR && kind < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+}
+
+// A getty takes no lock, but hands the device from the group dialout to tty, whose number is the same everywhere.
+bool is_login_console(const std::filesystem::path& path) {
+    constexpr gid_t tty_group = 5;
+    struct stat status {};
+    return stat(path.c_str(), &status) == 0 && status.st_gid == tty_group && !is_pty_device(status.st_rdev);
+}
+
+// minicom, ser2net and pppd leave their process id in a file. Another user's process may not be signalled, but exists.
+void respect_lock_file(const std::filesystem::path& path) {
+    std::error_code ignored;
+    const auto lock = "/run/lock/LCK.." + std::filesystem::canonical(path, ignored).filename().string();
+    const Descriptor file{open(lock.c_str(), O_RDONLY | O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC)};
+    std::array<char, 16> digits{};
+    if (file.is_open() && read(file.get(), digits.data(), digits.size() - 1) > 0) {
+        if (const auto holder = std::atoi(digits.data()); holder > 0 && (kill(holder, 0) == 0 || errno == EPERM)) {
+            throw Problem{"another program holds it: process {}, as {} says", holder, lock};
+        }
+    }
+}
 
 termios2 settings_of(int terminal) {
     termios2 settings{};
@@ -23,20 +55,23 @@ termios2 settings_of(int terminal) {
 } // namespace
 
 Descriptor open_terminal(const std::filesystem::path& path) {
+    respect_lock_file(path);
     Descriptor terminal{open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
     if (!terminal.is_open()) {
         switch (errno) {
         case ENOENT: throw Problem{"it does not exist"};
         case EBUSY: throw Problem{"{}", held_elsewhere};
-        case EACCES:
-            throw Problem{"permission denied; the daemon's user must be in the device's group, usually dialout"};
+        case EACCES: throw Problem{"{}", is_login_console(path) ? held_by_login : not_in_group};
         default: throw Problem{"cannot open it: {}", std::strerror(errno)};
         }
     }
     if (isatty(terminal.get()) == 0) {
         throw Problem{"it is not a serial device"};
     }
-    if (flock(terminal.get(), LOCK_EX | LOCK_NB) != 0) {
+    // Root can open a terminal that is marked for exclusive use.
+    int is_exclusive = 0;
+    ioctl(terminal.get(), TIOCGEXCL, &is_exclusive);
+    if (is_exclusive != 0 || flock(terminal.get(), LOCK_EX | LOCK_NB) != 0) {
         throw Problem{"{}", held_elsewhere};
     }
     return terminal;
@@ -45,8 +80,7 @@ Descriptor open_terminal(const std::filesystem::path& path) {
 bool is_pty(int terminal) {
     struct stat status {};
     checked(fstat(terminal, &status), "examine it");
-    const auto kind = major(status.st_rdev);
-    return kind >= UNIX98_PTY_SLAVE_MAJOR && kind < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
+    return is_pty_device(status.st_rdev);
 }
 
 void make_raw(int terminal, Marks marks) {

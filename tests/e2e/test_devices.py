@@ -1,4 +1,5 @@
 """Devices that are missing, lost, shared or real."""
+import fcntl
 import os
 import select
 import termios
@@ -9,6 +10,7 @@ import serial
 from plant import BIN, PATIENCE, fatek, wait_for
 
 ON_LINE = "ports: {1: {device: line}}"
+TIOCGEXCL = 0x80045440
 LOOP_BACK = fatek("014EHELLO")
 
 
@@ -75,6 +77,15 @@ def test_a_second_daemon_says_who_is_in_its_way_and_takes_over_later(plant):
     wait_for(lambda: second.status()["degraded"], False)
     line.ask(LOOP_BACK, LOOP_BACK)
     plant.open("virtual").ask(LOOP_BACK, LOOP_BACK)
+
+
+def test_a_terminal_marked_for_exclusive_use_is_left_alone_even_by_root(plant):
+    line = plant.pty("line")
+    fcntl.ioctl(line.far_end, termios.TIOCEXCL)
+    gateway = plant.daemon(ON_LINE)
+    assert "another program holds it" in gateway.port()["problem"]
+    fcntl.ioctl(line.far_end, termios.TIOCNXCL)
+    wait_for(lambda: is_open(gateway))
 
 
 def test_a_file_is_never_taken_for_a_device_or_replaced_by_a_link(plant):
@@ -145,6 +156,7 @@ def test_a_uart_takes_every_speed_and_framing_of_the_fbs(plant):
             uart.gateway.set("R4158", 0x5600 + bits + code)
             uart.await_settings(f"{speed} {framing} marks rs485 high 0 0")
     uart.line.ask(LOOP_BACK, LOOP_BACK)
+    assert fcntl.ioctl(uart.line.far_end, TIOCGEXCL, bytes(4)) != bytes(4)
 
 
 def test_rs485_polarity_and_delays_reach_the_driver(plant):

@@ -82,8 +82,9 @@ Setup slaves_and_masters(const std::string& protocol, const std::string& type, c
 void play_protocol(const Setup& setup, Sealer seal, const Frame& request, const Frame& reply, Input& input) {
     Bench bench{setup};
     play(bench, seal, input);
-    bench.advance(2s);
-    bench.sent(1);
+    // It may have a backlog of requests to work off.
+    while (!bench.await(1).empty()) {
+    }
     require(bench.ask(1, request) == reply, "after a pause, the slave answers at the first try");
 }
 
