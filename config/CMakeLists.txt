@@ -1,5 +1,6 @@
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/config/examples)
 install(FILES fbsgw.yaml DESTINATION ${CMAKE_INSTALL_DOCDIR}/config)
+install(FILES fbsgw.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/fbsgw)
 
 # Never over a file that is there, which is somebody's plant.
 install(CODE "set(source \"${CMAKE_CURRENT_SOURCE_DIR}/fbsgw.yaml\")\nset(folder \"${CMAKE_INSTALL_SYSCONFDIR}/fbsgw\")")

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=/usr/share/fbsgw/fbsgw.schema.json
 # The configuration of fbsgwd. As it stands, it opens no serial device and listens only on its control socket.
 # Remove the # from what you need, indent with spaces, and apply the result with:
 #
@@ -28,6 +29,11 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #    address: "0.0.0.0:502"             # on every network of this machine
 #    allow: [192.168.1.0/24]            # who may connect
 #    writable: [D0-D99]                 # what they may write; or `access: read-only`
+
+#routes:                                # clients of the listeners reach these stations on the line
+#  - {unit: 5-9, port: 2}
+
+#web: {address: "127.0.0.1:8080"}       # a read-only status page, and /metrics
 
 #instructions:
 #  - name: meters

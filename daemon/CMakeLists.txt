@@ -5,16 +5,16 @@ find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(lua REQUIRED IMPORTED_TARGET lua5.4)
+pkg_check_modules(modbus REQUIRED IMPORTED_TARGET GLOBAL libmodbus)
 pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp)
-
-add_compile_definitions(FBSGW_VERSION="${PROJECT_VERSION}")
 
 add_folder(disk fbsgw_base)
 add_folder(io fbsgw_link Boost::headers PkgConfig::serialport Threads::Threads)
 add_folder(store fbsgw_disk fbsgw_memory)
 add_folder(program fbsgw_cpu PkgConfig::lua)
+add_folder(web fbsgw_base Boost::headers nlohmann_json::nlohmann_json)
 add_folder(config fbsgw_disk fbsgw_io fbsgw_program PkgConfig::yaml)
 
 # The kernel's termios cannot share a translation unit with the C library's.
@@ -25,6 +25,23 @@ file(READ program/helpers.lua HELPERS_SOURCE)
 configure_file(program/helpers.hpp.in generated/program/helpers.hpp @ONLY)
 target_include_directories(fbsgw_program PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
+set(type_of.html "text/html")
+set(type_of.css "text/css")
+set(type_of.js "text/javascript")
+set(type_of.svg "image/svg+xml")
+file(GLOB page_files CONFIGURE_DEPENDS web/page/*)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page_files})
+foreach(file ${page_files})
+    cmake_path(GET file FILENAME name)
+    cmake_path(GET file EXTENSION extension)
+    string(REPLACE index.html "" name ${name})
+    file(READ ${file} content)
+    string(APPEND PAGE_FILES
+        "File{\"/${name}\", \"${type_of${extension}}; charset=utf-8\", R\"file(${content})file\"},\n")
+endforeach()
+configure_file(web/files.hpp.in generated/web/files.hpp @ONLY)
+target_include_directories(fbsgw_web PUBLIC ${CMAKE_CURRENT_BINARY_DIR}/generated)
+
 # All of a program but its main() is a library, which the fuzzers link too.
 function(add_program name)
     add_folder(${name} nlohmann_json::nlohmann_json ${ARGN})
@@ -33,8 +50,8 @@ function(add_program name)
     install(TARGETS ${name})
 endfunction()
 
-add_program(fbsgwd fbsgw_config fbsgw_store spdlog::spdlog PkgConfig::systemd)
-add_program(fbsctl fbsgw_disk fbsgw_memory)
+add_program(fbsgwd fbsgw_config fbsgw_store fbsgw_trace fbsgw_web spdlog::spdlog PkgConfig::systemd)
+add_program(fbsctl fbsgw_disk fbsgw_io PkgConfig::modbus)
 
 foreach(program fbsctl fbsgwd)
     install(FILES fbsctl/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ${program})

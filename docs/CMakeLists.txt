@@ -20,6 +20,6 @@ add_manual_page(fbsgw.yaml 5 configuration.md "the configuration of fbsgwd" "fbs
 add_manual_page(fbsgwd 8 service.md "serial gateway for FATEK and Modbus devices" "fbsgw.yaml(5), fbsctl(1)")
 
 # As in the source tree, so that the links hold.
-file(GLOB pages CONFIGURE_DEPENDS *.md)
+file(GLOB pages CONFIGURE_DEPENDS *.md *.png)
 install(FILES ${pages} DESTINATION ${CMAKE_INSTALL_DOCDIR}/docs)
 install(FILES ../README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -11,7 +11,7 @@ target_link_libraries(test_support PUBLIC fbsgw_config telephones)
 
 file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp sim/*.cpp)
 add_executable(unit_tests ${sources})
-target_link_libraries(unit_tests PRIVATE test_support doctest::doctest)
+target_link_libraries(unit_tests PRIVATE test_support fbsgw_trace doctest::doctest)
 target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE -O0) # they take longer to optimise than to run
 add_test(NAME unit_tests COMMAND unit_tests)
@@ -32,10 +32,10 @@ else()
 endif()
 target_link_libraries(fuzz PRIVATE test_support fbsgw_fbsgwd)
 
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
 add_executable(libmodbus_slave peers/libmodbus_slave.cpp)
 target_link_libraries(libmodbus_slave PRIVATE PkgConfig::modbus)
 
-add_library(fake_uart MODULE peers/fake_uart.cpp)
-set_target_properties(fake_uart PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+foreach(preloaded fake_machine fake_uart)
+    add_library(${preloaded} MODULE peers/${preloaded}.cpp)
+    set_target_properties(${preloaded} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+endforeach()

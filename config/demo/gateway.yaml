@@ -11,6 +11,8 @@ ports:
 listen:
   - {protocol: modbus-tcp, address: "127.0.0.1:0"}   # 0 is any free port
 
+web: {address: "127.0.0.1:0"}
+
 instructions:
   - name: meter 5
     type: m-bus

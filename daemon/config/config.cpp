@@ -8,9 +8,10 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 14> file_keys{
-    "station",      "edition", "state_dir", "control_socket", "ports",         "listen", "memory",
-    "instructions", "ror",     "program",   "scan_time",      "counter_words", "retain", "save_interval",
+constexpr std::array<std::string_view, 17> file_keys{
+    "station", "edition",       "state_dir", "control_socket", "ports",     "listen",
+    "memory",  "instructions",  "ror",       "program",        "scan_time", "counter_words",
+    "retain",  "save_interval", "remotes",   "routes",         "web",
 };
 
 constexpr std::array editions{link::fbs, link::fbs_early, link::fb};
@@ -79,10 +80,13 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
         fields.get("save_interval", duration(100ms, 24h)).value_or(config->store.save_interval);
     section("retain", read_retained);
     section("ports", read_ports);
+    section("remotes", read_remotes);
     section("listen", read_listeners);
+    section("web", read_web);
     section("ror", read_read_only);
     section("instructions", read_instructions);
     section("memory", read_memory);
+    section("routes", read_routes);
     read_program(fields, reading);
     review_instructions(reading);
     return findings.errors() == 0 ? std::move(config) : nullptr;

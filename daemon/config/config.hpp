@@ -28,10 +28,18 @@ struct Listener {
     [[nodiscard]] std::string_view protocol_name() const { return protocol_names[static_cast<std::size_t>(protocol)]; }
 };
 
+struct Web {
+    io::Address address;
+    io::Admission admission;
+
+    bool operator==(const Web&) const = default;
+};
+
 struct Config {
     Setup setup;
-    std::array<std::optional<io::DeviceSpec>, port_count> devices;
+    std::vector<std::optional<io::DeviceSpec>> devices{port_count}; // one for each of the setup's ports
     std::vector<Listener> listeners;
+    std::optional<Web> web;
     std::filesystem::path control_socket;
     std::optional<program::Source> program;
     store::Settings store;

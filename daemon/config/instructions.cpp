@@ -8,9 +8,9 @@ namespace {
 using link::Mode;
 using Use = Layout::Use;
 
-constexpr std::array<std::string_view, 19> instruction_keys{
+constexpr std::array<std::string_view, 20> instruction_keys{
     "name", "type", "port", "ascii", "every", "table", "sr",   "wr",         "en",       "pau",
-    "abt",  "act",  "err",  "dn",    "text",  "hex",   "mode", "start_code", "end_code",
+    "abt",  "act",  "err",  "dn",    "text",  "hex",   "mode", "start_code", "end_code", "remote",
 };
 
 constexpr std::size_t longest_name = 64;
@@ -41,7 +41,36 @@ Range parse_operand(std::string_view text, unsigned size, const link::Edition& e
                    to_string(areas[1]), to_string(areas[2])};
 }
 
+PortNumber find_remote(std::string_view name, Mode mode, const Setup& setup) {
+    std::vector<std::string_view> names;
+    for (PortNumber number = 1; number <= setup.ports.size(); ++number) {
+        const auto& remote = setup.ports[number - 1].remote;
+        if (!remote) {
+            continue;
+        }
+        if (names.emplace_back(remote->name) != name) {
+            continue;
+        }
+        const auto fitting = remote->protocol == link::Protocol::fatek ? Mode::md0 : Mode::m_bus;
+        if (mode != fitting) {
+            throw BadInput{"the remote '{}' can be polled only by {}", name, name_of(fitting)};
+        }
+        return number;
+    }
+    throw BadInput{"{} is not under 'remotes'{}", in_quotes(name), names.empty() ? "" : "; " + suggest(name, names)};
+}
+
 void read_port_number(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
+    if (fields.has("remote")) {
+        fields.forbid("port", "the instruction already has a 'remote'");
+        fields.forbid("ascii", "Modbus TCP has no ASCII form");
+        instruction.port =
+            fields
+                .get("remote",
+                     [&](std::string_view text) { return find_remote(text, instruction.mode, reading.config.setup); })
+                .value_or(1);
+        return;
+    }
     const auto port = fields.require("port", [&](std::string_view text) { return reading.parse_port(text); });
     instruction.port = port.value_or(1);
     if (port && instruction.mode == Mode::md3 && *port != special::high_speed_port) {

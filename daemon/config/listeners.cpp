@@ -1,4 +1,4 @@
-// The `listen` section.
+// The `listen` and `web` sections.
 #include "config/sections.hpp"
 
 namespace fbsgw::config {
@@ -8,14 +8,13 @@ using Protocol = Listener::Protocol;
 
 constexpr std::array<std::string_view, 8> listener_keys{"protocol", "address", "checksum",        "access",
                                                         "writable", "allow",   "max_connections", "idle_timeout"};
+constexpr std::array<std::string_view, 4> web_keys{"address", "allow", "max_connections", "idle_timeout"};
 constexpr std::size_t most_listeners = 64;
 constexpr unsigned largest_connection_limit = 10'000;
 
 bool clash(const Listener& a, const Listener& b) {
     return (a.protocol == Protocol::fatek_udp) == (b.protocol == Protocol::fatek_udp) && a.address.overlaps(b.address);
 }
-
-} // namespace
 
 io::Admission read_admission(const Fields& fields) {
     io::Admission admission;
@@ -33,6 +32,8 @@ io::Admission read_admission(const Fields& fields) {
     admission.idle_timeout = fields.get("idle_timeout", parse_duration).value_or(admission.idle_timeout);
     return admission;
 }
+
+} // namespace
 
 void read_listeners(const Node& node, Reading& reading) {
     auto& listeners = reading.config.listeners;
@@ -60,6 +61,20 @@ void read_listeners(const Node& node, Reading& reading) {
                                    to_string(*address));
         }
         listeners.push_back(listener);
+    }
+}
+
+void read_web(const Node& node, Reading& reading) {
+    const Fields fields{node, reading.findings, "'web'", web_keys};
+    const auto address = fields.require("address", io::parse_address);
+    const auto admission = read_admission(fields);
+    if (!address) {
+        return;
+    }
+    reading.config.web = {*address, admission};
+    if (std::ranges::any_of(reading.config.listeners,
+                            [&](const Listener& other) { return clash(other, {.address = *address}); })) {
+        reading.findings.error(fields.position("address"), "a listener already has {}", to_string(*address));
     }
 }
 

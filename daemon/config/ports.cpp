@@ -19,7 +19,7 @@ constexpr std::size_t high_speed = 3;
 
 // Each of these times has one byte of a register.
 constexpr unsigned most_units = 255;
-constexpr unsigned most_retries = 10;
+
 // The kernel's RS485_MAX_RTS_DELAY.
 constexpr Duration longest_rts_delay = 100ms;
 
@@ -29,9 +29,13 @@ io::DeviceSpec parse_device(std::string_view text, const Reading& reading) {
     if (name.starts_with(virtual_mark)) {
         return {reading.parse_path(name.substr(virtual_mark.size())), true};
     }
+    if (const auto endpoint = io::parse_url(name); endpoint && !endpoint->is_udp) {
+        return {.path = {}, .endpoint = endpoint};
+    }
     if (name.find("://") != std::string_view::npos ||
         (upper_case(name).starts_with("COM") && to_number(name.substr(3))) || name.starts_with("tty")) {
-        throw BadInput{"{} is not a device; give its path, as in /dev/ttyUSB0, or pty:/tmp/plc1 for a virtual line",
+        throw BadInput{"{} is not a device; give its path, as in /dev/ttyUSB0, pty:/tmp/plc1 for a virtual line, or "
+                       "tcp://HOST:PORT for a device server",
                        in_quotes(text)};
     }
     return {reading.parse_path(name), false};
@@ -39,6 +43,9 @@ io::DeviceSpec parse_device(std::string_view text, const Reading& reading) {
 
 // A virtual line is the link itself, wherever an old one may point.
 fs::path identity_of(const io::DeviceSpec& device) {
+    if (device.endpoint) {
+        return to_string(device);
+    }
     std::error_code failure;
     const auto real = fs::weakly_canonical(device.path, failure);
     return device.is_virtual || failure ? device.path : real;
@@ -74,12 +81,16 @@ void read_device(const Fields& fields, PortNumber number, Reading& reading) {
         return;
     }
     device->rs485 = rs485;
+    if (device->endpoint) {
+        fields.forbid("rs485", "the device server switches the direction");
+        reading.config.setup.ports[number - 1].is_distant = true;
+    }
     for (PortNumber other = 1; other <= port_count; ++other) {
         // The far end of one of our own virtual lines is a fair device for another port.
         const auto& earlier = reading.config.devices[other - 1];
         if (earlier && earlier->is_virtual == device->is_virtual && identity_of(*earlier) == identity_of(*device)) {
             reading.findings.error(fields.position("device"), "{} is already the device of port {}",
-                                   device->path.string(), other);
+                                   printable(to_string(*device)), other);
         }
     }
     reading.config.devices[number - 1] = std::move(device);

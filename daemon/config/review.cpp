@@ -47,11 +47,6 @@ void limit_message_room(const Fields& fields, link::InstructionSetup& instructio
     }
 }
 
-std::uint8_t station_at_start(const RegisterFile& memory) {
-    const auto word = memory.word(special::station);
-    return high_byte(word) == special::key_55 ? low_byte(word) : 1;
-}
-
 void add_notes(const Fields& fields, const link::InstructionSetup& instruction, const Config& config) {
     auto& findings = fields.findings();
     const auto& setup = config.setup;
@@ -80,6 +75,11 @@ void add_notes(const Fields& fields, const link::InstructionSetup& instruction, 
 }
 
 } // namespace
+
+std::uint8_t station_at_start(const RegisterFile& memory) {
+    const auto word = memory.word(special::station);
+    return high_byte(word) == special::key_55 ? low_byte(word) : 1;
+}
 
 void review_instructions(Reading& reading) {
     auto& rungs = reading.config.setup.rungs;

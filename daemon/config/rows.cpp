@@ -40,9 +40,8 @@ std::string_view noun_for(bool relays) {
 
 class RowReader {
 public:
-    RowReader(const Node& node, Mode mode, Reading& reading)
-        : fields_{node, reading.findings, "a row", keys_of(mode)}, mode_{mode}, edition_{reading.config.setup.edition} {
-    }
+    RowReader(const Node& node, Mode mode, const link::Edition& edition, Findings& findings)
+        : fields_{node, findings, "a row", keys_of(mode)}, mode_{mode}, edition_{edition} {}
 
     [[nodiscard]] const Fields& fields() const { return fields_; }
     [[nodiscard]] std::string_view local_key() const { return local_key_; }
@@ -50,7 +49,7 @@ public:
     // Nothing if it has a mistake.
     std::optional<link::Row> read() {
         const auto errors_before = fields_.findings().errors();
-        const auto limits = link::limits_of(mode_);
+        const auto limits = link::limits_of(mode_, edition_);
         const auto station = fields_.require("station", integer(limits.first_station, limits.last_station));
         row_.station = low_byte(station.value_or(1));
         const auto count = fields_.get("count", integer(1, std::max(limits.most_relays, limits.most_registers)));
@@ -160,7 +159,7 @@ private:
 
     void check_together(Element local, bool remote_relays) const {
         auto& findings = fields_.findings();
-        const auto most_registers = link::limits_of(mode_).most_registers;
+        const auto most_registers = link::limits_of(mode_, edition_).most_registers;
         if (local.is_bit() != remote_relays) {
             findings.error(fields_.position(local_key_),
                            "{} is a {}, but '{}' names a {}; both sides must be of one kind", to_string(local),
@@ -172,7 +171,7 @@ private:
             findings.error(fields_.position("count"), "a row carries at most {} registers; use two rows for {}",
                            most_registers, row_.count);
         }
-        if (row_.station == broadcast_station && row_.command == Command::read) {
+        if (row_.station == broadcast_station && row_.command == Command::read && !edition_.has_tcp_units) {
             findings.error(fields_.position("station"),
                            "station 0 is the broadcast, which nobody answers, so it cannot be read");
         }
@@ -198,9 +197,10 @@ std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetu
     if (findings.errors() == errors_before && (items.empty() || items.size() > link::most_rows)) {
         findings.error(table->position, "a table has 1 to {} rows, not {}", link::most_rows, items.size());
     }
+    const auto edition = reading.edition_for(instruction.port);
     std::vector<link::Row> rows;
     for (const auto& item : items) {
-        RowReader reader{item, instruction.mode, reading};
+        RowReader reader{item, instruction.mode, edition, findings};
         const auto row = reader.read();
         if (row && (row->command == Command::read || row->command == Command::share)) {
             reading.layout.claim({link::local_range(*row), Layout::Use::data,

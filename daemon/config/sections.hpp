@@ -20,6 +20,9 @@ struct Reading {
     // These throw BadInput.
     [[nodiscard]] PortNumber parse_port(std::string_view text) const;
     [[nodiscard]] std::filesystem::path parse_path(std::string_view text) const;
+
+    // What the tables of an instruction on this port may hold.
+    [[nodiscard]] link::Edition edition_for(PortNumber port) const;
 };
 
 inline constexpr std::array<std::string_view, 2> checksum_names{"check", "ignore"};
@@ -27,6 +30,10 @@ inline constexpr std::array<std::string_view, 5> message_keys{"text", "hex", "mo
 
 inline constexpr std::string_view high_speed_warning =
     "the high-speed link uses fbsgw's own frames, as FATEK's are unpublished: it links gateways, not real PLCs";
+
+inline constexpr unsigned most_retries = 10;
+
+std::uint8_t station_at_start(const RegisterFile& memory);
 
 // WR, and for MD1 and MD2 also WR+8 and at least one byte.
 constexpr unsigned least_work_size(link::Mode mode) {
@@ -36,13 +43,15 @@ constexpr unsigned least_work_size(link::Mode mode) {
 void read_ports(const Node& node, Reading& reading);
 void read_modem(const Node& node, Reading& reading);
 void read_listeners(const Node& node, Reading& reading);
+void read_web(const Node& node, Reading& reading);
+void read_remotes(const Node& node, Reading& reading);
+void read_routes(const Node& node, Reading& reading);
 void read_instructions(const Node& node, Reading& reading);
 void read_read_only(const Node& node, Reading& reading);
 void read_retained(const Node& node, Reading& reading);
 void read_memory(const Node& node, Reading& reading);
 // `usual` holds if the file says nothing.
 Access read_access(const Fields& fields, Access::Level usual);
-io::Admission read_admission(const Fields& fields);
 
 // What can be judged only once the memory has its start-up values.
 void review_instructions(Reading& reading);

@@ -8,7 +8,6 @@
 #include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
-#include <ctime>
 #include <thread>
 
 namespace fbsgw::ctl {
@@ -71,16 +70,6 @@ void print_values(const std::vector<Value>& values, const Invocation& invocation
     std::fflush(stdout);
 }
 
-std::string time_of_day(bool with_date) {
-    timespec now{};
-    clock_gettime(CLOCK_REALTIME, &now);
-    std::tm local{};
-    localtime_r(&now.tv_sec, &local);
-    std::array<char, 32> text{};
-    std::strftime(text.data(), text.size(), with_date ? "%FT%T" : "%T", &local);
-    return fmt::format("{}.{:03}", text.data(), now.tv_nsec / 1'000'000);
-}
-
 void change_state(const Invocation& invocation, std::string_view command) {
     const auto reply = Client{invocation.socket}.ask({{"command", command}});
     fmt::print("{}\n", invocation.json ? reply.dump() : "the CPU is in " + upper_case(command));
@@ -124,7 +113,7 @@ void watch(const Invocation& invocation) {
             }
         }
         if (!changed.empty()) {
-            print_values(changed, invocation, time_of_day(invocation.json));
+            print_values(changed, invocation, time_of_day(std::chrono::system_clock::now(), invocation.json));
         }
         last = std::move(values);
     }

@@ -14,6 +14,17 @@ struct Invocation {
     std::vector<std::string> words; // what follows the command
     std::string interval = "100ms";
     bool waits = false;
+    std::string pcap;
+
+    // For probe and scan.
+    std::vector<std::string> lines;
+    std::vector<std::string> protocols;
+    std::vector<std::string> values;
+    std::string stations;
+    std::string timeout;
+    bool all_lines = false;
+    bool echo = false;
+    bool rs485 = false;
 };
 
 // These print their result, and throw BadInput or io::Problem.
@@ -31,5 +42,11 @@ void reload(const Invocation& invocation);
 void save(const Invocation& invocation);
 void backup(const Invocation& invocation);
 void restore(const Invocation& invocation);
+
+// Each in a file of its name.
+void trace(const Invocation& invocation);
+void list_ports(const Invocation& invocation);
+void probe(const Invocation& invocation);
+void scan(const Invocation& invocation);
 
 } // namespace fbsgw::ctl

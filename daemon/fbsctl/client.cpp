@@ -38,7 +38,7 @@ control::Json Client::ask(const control::Json& request) {
     if (std::cmp_not_equal(send(socket_.get(), line.data(), line.size(), MSG_NOSIGNAL), line.size())) {
         throw io::Problem{"the daemon has closed the connection"};
     }
-    auto reply = control::Json::parse(read_line(), nullptr, false);
+    auto reply = control::Json::parse(read_line(false), nullptr, false);
     if (!reply.is_object()) {
         throw io::Problem{"what answers on that socket is not fbsgwd"};
     }
@@ -48,21 +48,35 @@ control::Json Client::ask(const control::Json& request) {
     return reply;
 }
 
-// Only one request is ever in flight, so a line end is always the last byte.
-std::string Client::read_line() {
-    std::string line;
+control::Json Client::follow() {
+    return control::Json::parse(read_line(true));
+}
+
+std::string Client::read_line(bool is_patient) {
     std::array<char, 4096> block{};
-    while (!line.ends_with('\n')) {
+    std::size_t searched = 0;
+    while (unread_.find('\n', searched) == std::string::npos) {
+        searched = unread_.size();
         const auto size = recv(socket_.get(), block.data(), block.size(), 0);
-        if (size < 0 && errno == EAGAIN) {
+        if (size < 0 && errno == EAGAIN && !is_patient) {
             throw io::Problem{"the daemon did not answer within {} s", patience_.count()};
         }
-        if (size == 0 || (size < 0 && errno != EINTR)) {
+        if (size == 0 || (size < 0 && errno != EINTR && errno != EAGAIN)) {
             throw io::Problem{"the daemon has closed the connection"};
         }
-        line.append(block.data(), static_cast<std::size_t>(std::max<ssize_t>(size, 0)));
+        unread_.append(block.data(), static_cast<std::size_t>(std::max<ssize_t>(size, 0)));
     }
+    auto line = unread_.substr(0, unread_.find('\n', searched) + 1);
+    unread_.erase(0, line.size());
     return line;
+}
+
+control::Json status_if_running(const std::string& path) {
+    try {
+        return Client{path}.ask({{"command", "status"}});
+    } catch (const io::Problem&) {
+        return {};
+    }
 }
 
 } // namespace fbsgw::ctl

@@ -15,12 +15,18 @@ public:
     explicit Client(const std::string& path, std::chrono::seconds patience = std::chrono::seconds{5});
 
     control::Json ask(const control::Json& request);
+    // The next line of a reply that has no end. It waits for as long as that takes.
+    control::Json follow();
 
 private:
-    std::string read_line();
+    std::string read_line(bool is_patient);
 
     io::Descriptor socket_;
     std::chrono::seconds patience_;
+    std::string unread_;
 };
+
+// Null if no daemon can be reached.
+control::Json status_if_running(const std::string& path);
 
 } // namespace fbsgw::ctl

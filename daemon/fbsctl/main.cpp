@@ -12,12 +12,22 @@ namespace fbsgw::ctl {
 namespace {
 
 void add_view_flags(CLI::App& app, View& view) {
-    constexpr const char* group = "Views, for get, set and watch";
+    constexpr const char* group = "Views, for get, set, watch and probe";
     auto* const is_signed = app.add_flag("--signed", view.is_signed, "With a sign")->group(group);
     auto* const hex = app.add_flag("--hex", view.hex, "In hex")->excludes(is_signed)->group(group);
     app.add_flag("--float", view.is_float, "As floats, two registers each")->excludes(is_signed, hex)->group(group);
     app.add_flag("--32bit", view.wide, "Two registers each; the same as naming DR100 for R100")->group(group);
     app.add_flag("--high-first", view.high_first, "Two registers each, the high word in the lower one")->group(group);
+}
+
+void add_line_options(CLI::App& command, Invocation& invocation) {
+    command.add_option("--line", invocation.lines, "As in \"9600 8N1\"")->type_name("LINE")->allow_extra_args(false);
+    command.add_option("--protocol", invocation.protocols, "modbus-rtu, modbus-ascii, modbus-tcp or fatek")
+        ->type_name("NAME")
+        ->allow_extra_args(false);
+    command.add_option("--timeout", invocation.timeout, "How long a station may take")->type_name("TIME");
+    command.add_flag("--echo", invocation.echo, "The adapter hears its own bytes");
+    command.add_flag("--rs485", invocation.rs485, "The kernel switches the direction");
 }
 
 int carry_out(int argc, char** argv) {
@@ -48,6 +58,24 @@ int carry_out(int argc, char** argv) {
     watching->add_option("--interval", invocation.interval, "How often to look")
         ->type_name("TIME")
         ->capture_default_str();
+    auto* const tracing = command("trace", "Show each frame as it passes, with its meaning: trace 2", trace);
+    tracing->add_option("PORT", invocation.words, "A port's number, a remote's name, or network")->expected(0, 1);
+    tracing->add_option("--pcap", invocation.pcap, "Also write a capture for Wireshark")->type_name("FILE");
+    command("ports", "List this machine's serial devices, and who holds them", list_ports);
+    auto* const probing = command("probe", "Read or write one device: probe /dev/ttyUSB0 5 400001 10", probe);
+    probing->add_option("DEVICE", invocation.words, "The device, the station, the first item, and perhaps a count")
+        ->required()
+        ->expected(3, 4);
+    probing->add_option("--write", invocation.values, "Values for that item and those that follow")->type_name("VALUE");
+    add_line_options(*probing, invocation);
+    auto* const scanning = command("scan", "Search a line for stations, only ever reading: scan /dev/ttyUSB0", scan);
+    scanning->add_option("DEVICE", invocation.words, "A path, tcp://HOST:PORT, or a port of the daemon")
+        ->required()
+        ->expected(1);
+    scanning->add_option("--stations", invocation.stations, "As in 1-32; by default all")->type_name("RANGE");
+    scanning->add_flag("--all-lines", invocation.all_lines,
+                       "Try the common speeds and framings, until one has stations");
+    add_line_options(*scanning, invocation);
     command("run", "Put the CPU in RUN", run);
     command("stop", "Put the CPU in STOP; the slaves go on answering", stop);
     auto* const dialling = command("dial", "Have the modem dial the stored number, or NUMBER this once", dial);

@@ -55,22 +55,36 @@ std::string refusals(const Json& thing, const char* key, std::string_view what) 
     return count == 0 ? "" : fmt::format("  REFUSED {}: {}", what, count);
 }
 
-std::string port_lines(const Json& port) {
-    const auto user =
-        port.at("held_by").is_null() ? text(port, "protocol") + " slave" : "held by " + text(port, "held_by");
-    return fmt::format("\nport {}  {}  {}  {}  {}\n", text(port, "port"), text(port, "device"), text(port, "line"),
-                       user, state_and_problem(port) + refusals(port, "refused_writes", "writes")) +
-           fmt::format("  frames: {} sent, {} received, {} bad; {} bytes of noise, {} line errors\n",
+std::string traffic_lines(const Json& port) {
+    return fmt::format("  frames: {} sent, {} received, {} bad; {} bytes of noise, {} line errors\n",
                        text(port, "frames_sent"), text(port, "frames_received"), text(port, "bad_frames"),
                        text(port, "noise_bytes"), text(port, "line_errors")) +
+           (port.value("needs_echo", false)
+                ? "  NOTE: our own frames come back; if the adapter hears itself, set 'echo: true'\n"
+                : "") +
            station_table(port.at("stations"));
 }
 
+std::string port_lines(const Json& port) {
+    const auto user =
+        port.at("held_by").is_null() ? text(port, "protocol") + " slave" : "held by " + text(port, "held_by");
+    return fmt::format("\nport {}  {}  {}  {}  {}{}\n", text(port, "port"), text(port, "device"), text(port, "line"),
+                       user, state_and_problem(port), refusals(port, "refused_writes", "writes")) +
+           traffic_lines(port);
+}
+
+std::string remote_lines(const Json& remote) {
+    return fmt::format("remote {}  {}  {}  {}\n", text(remote, "name"), text(remote, "device"),
+                       text(remote, "protocol"), state_and_problem(remote)) +
+           traffic_lines(remote);
+}
+
 std::string instruction_lines(const Json& instruction) {
-    auto lines =
-        fmt::format("instruction {}  {} on port {}  {}  {} transactions, {} failed\n", text(instruction, "name"),
-                    text(instruction, "type"), text(instruction, "port"), text(instruction, "state"),
-                    text(instruction, "transactions"), text(instruction, "failures"));
+    auto lines = fmt::format(
+        "instruction {}  {} on {}  {}  {} transactions, {} failed\n", text(instruction, "name"),
+        text(instruction, "type"),
+        instruction.at("port").is_null() ? text(instruction, "remote") : "port " + text(instruction, "port"),
+        text(instruction, "state"), text(instruction, "transactions"), text(instruction, "failures"));
     for (const auto& row : instruction.at("rows")) {
         if (const auto result = row.at("result").get<unsigned>(); result != 0) {
             const auto station = text(row, "station") == "0" ? "" : ", station " + text(row, "station");
@@ -103,6 +117,15 @@ std::string listener_line(const Json& listener) {
 }
 
 } // namespace
+
+std::string time_of_day(std::chrono::system_clock::time_point moment, bool with_date) {
+    const auto second = std::chrono::system_clock::to_time_t(moment);
+    std::tm local{};
+    localtime_r(&second, &local);
+    std::array<char, 32> text{};
+    std::strftime(text.data(), text.size(), with_date ? "%FT%T" : "%T", &local);
+    return fmt::format("{}.{:03}", text.data(), moment.time_since_epoch() / std::chrono::milliseconds{1} % 1000);
+}
 
 std::string modem_line(const Json& modem) {
     if (modem.is_null()) {
@@ -150,8 +173,12 @@ std::string status_text(const Json& status) {
             lines += lay_out(item);
         }
     };
+    paragraph(status.value("remotes", Json::array()), remote_lines);
     paragraph(status.at("instructions"), instruction_lines);
     paragraph(status.at("listeners"), listener_line);
+    if (const auto web = status.value("web", Json{}); !web.is_null()) {
+        lines += fmt::format("web  http://{}/  {}\n", text(web, "address"), state_and_problem(web));
+    }
     return lines;
 }
 

@@ -3,11 +3,14 @@
 
 #include "control/socket.hpp"
 
+#include <chrono>
 #include <string>
 
 namespace fbsgw::ctl {
 
 std::string status_text(const control::Json& status);
 std::string modem_line(const control::Json& modem);
+
+std::string time_of_day(std::chrono::system_clock::time_point moment, bool with_date);
 
 } // namespace fbsgw::ctl

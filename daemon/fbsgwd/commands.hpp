@@ -1,12 +1,12 @@
 // The commands of the control socket: a line of JSON in, a line of JSON out.
 #pragma once
 
-#include "io/service.hpp"
+#include "base/client.hpp"
 
 namespace fbsgw {
 
 class Gateway;
 
-io::Service command_service(Gateway& gateway);
+Answerer command_answerer(Gateway& gateway);
 
 } // namespace fbsgw

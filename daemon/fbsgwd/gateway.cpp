@@ -1,8 +1,11 @@
 #include "fbsgwd/gateway.hpp"
 
+#include "base/text.hpp"
 #include "control/socket.hpp"
 #include "fbsgwd/commands.hpp"
 #include "fbsgwd/log.hpp"
+#include "fbsgwd/site.hpp"
+#include "web/http.hpp"
 
 namespace fbsgw {
 
@@ -10,13 +13,14 @@ Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
     : loop_{loop}, file_{std::move(file)}, control_socket_{config.control_socket}, state_dir_{config.store.directory},
       keeper_{loop, config.store, config.setup}, program_{make_program(config)},
       runner_{loop, config.setup, keeper_.memory(), ports_, program_.get()} {
+    ports_.on_traffic = [this](const link::Traffic& traffic, Bytes bytes) { tracer_.record(traffic, bytes); };
     ports_.open(loop, runner_, config.devices);
-    replace_listeners(config.listeners);
+    replace_listeners(config);
     runner_.advance();
     // Last, so that whoever finds the control socket finds everything else in place.
     const io::ServerOptions options{{.allow = {}, .idle_timeout = {}}, control::longest_request};
     control_.emplace(loop, "control socket", control_socket_.string(), options, [this](io::ServerOptions given) {
-        return io::serve_unix(loop_, control_socket_, command_service(*this), std::move(given));
+        return io::serve_unix(loop_, control_socket_, command_answerer(*this), std::move(given));
     });
 }
 
@@ -73,11 +77,16 @@ void Gateway::apply(const config::Config& config) {
         ports_.open(loop_, runner_, config.devices);
         cpu.advance();
     });
-    replace_listeners(config.listeners);
+    replace_listeners(config);
     keeper_.use(config.store);
 }
 
-void Gateway::replace_listeners(const std::vector<config::Listener>& wanted) {
+// All that go are closed first, since an address may pass from one to another.
+void Gateway::replace_listeners(const config::Config& config) {
+    if (std::exchange(web_settings_, config.web) != config.web) {
+        web_.reset();
+    }
+    const auto& wanted = config.listeners;
     auto old = std::exchange(listeners_, {});
     old.remove_if(
         [&](const NetworkSlave& listener) { return std::ranges::find(wanted, listener.settings()) == wanted.end(); });
@@ -88,6 +97,33 @@ void Gateway::replace_listeners(const std::vector<config::Listener>& wanted) {
             listeners_.emplace_back(loop_, runner_, settings);
         }
     }
+    if (config.web && !web_) {
+        const auto address = config.web->address;
+        web_.emplace(loop_, "web", to_string(address), io::ServerOptions{config.web->admission, web::longest_request},
+                     [this, address](io::ServerOptions options) {
+                         return io::serve_tcp(loop_, address, site_answerer(*this), std::move(options));
+                     });
+    }
+}
+
+std::string Gateway::label_of(PortNumber number) const {
+    if (number == link::network_port) {
+        return "network";
+    }
+    const auto& remote = cpu().port(std::min(number, cpu().last_port())).channel().options.remote;
+    return remote && number <= cpu().last_port() ? remote->name : std::to_string(number);
+}
+
+PortNumber Gateway::port_labelled(std::string_view label) const {
+    std::vector<std::string> labels;
+    for (PortNumber number = link::network_port; number <= cpu().last_port(); ++number) {
+        if ((number == link::network_port || port(number) != nullptr) &&
+            labels.emplace_back(label_of(number)) == label) {
+            return number;
+        }
+    }
+    throw BadInput{"there is no port {}; this gateway has {}", in_quotes(label),
+                   one_of(std::vector<std::string_view>(labels.begin(), labels.end()))};
 }
 
 void Gateway::shut_down() {

@@ -4,6 +4,7 @@
 #include "fbsgwd/keeper.hpp"
 #include "fbsgwd/network_slave.hpp"
 #include "fbsgwd/ports.hpp"
+#include "fbsgwd/tracer.hpp"
 #include "program/program.hpp"
 
 #include <list>
@@ -38,13 +39,20 @@ public:
 
     // Null if there is none.
     [[nodiscard]] const program::Program* program() const { return program_.get(); }
-    [[nodiscard]] const SerialPort* port(PortNumber number) const { return ports_[number]; }
+    [[nodiscard]] const PortDevice* port(PortNumber number) const { return ports_[number]; }
+    [[nodiscard]] const Listener* web() const { return web_ ? &*web_ : nullptr; }
+
+    // How people name a port: by its number, a remote by its name, and the listeners as "network".
+    [[nodiscard]] std::string label_of(PortNumber number) const;
+    // Throws BadInput.
+    [[nodiscard]] PortNumber port_labelled(std::string_view label) const;
+    [[nodiscard]] Tracer& tracer() { return tracer_; }
 
 private:
     [[nodiscard]] std::unique_ptr<program::Program> make_program(const config::Config& config);
     void end_reload(const config::Config* config, Reloaded& outcome);
     void apply(const config::Config& config);
-    void replace_listeners(const std::vector<config::Listener>& wanted);
+    void replace_listeners(const config::Config& config);
 
     // Reloads and the shutdown take place in order, and one that closes port 1's device ends the modem's call first.
     struct Turn {
@@ -63,9 +71,12 @@ private:
 
     Keeper keeper_;
     Ports ports_;
+    Tracer tracer_{loop_, ports_, [this](PortNumber number) { return label_of(number); }};
     std::unique_ptr<program::Program> program_;
     Runner runner_;
     std::list<NetworkSlave> listeners_;
+    std::optional<config::Web> web_settings_;
+    std::optional<Listener> web_;
     std::optional<Listener> control_;
     std::deque<Turn> turns_;
     io::Timer turn_timer_{loop_, [this] { take_turns(); }};

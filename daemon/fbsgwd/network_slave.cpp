@@ -1,43 +1,42 @@
 #include "fbsgwd/network_slave.hpp"
 
-#include "modbus/tcp.hpp"
-
 namespace fbsgw {
+namespace {
+
+// Half of a port's queue, so that one client cannot fill it.
+constexpr std::size_t most_routed_at_once = link::Courier::longest_queue / 2;
+
+link::Protocol protocol_of(const config::Listener& settings) {
+    return settings.protocol == config::Listener::Protocol::modbus_tcp ? link::Protocol::modbus_tcp
+                                                                       : link::Protocol::fatek;
+}
+
+} // namespace
 
 NetworkSlave::NetworkSlave(io::Loop& loop, Runner& runner, config::Listener settings)
-    : runner_{runner}, settings_{std::move(settings)}, guard_{settings_.access},
+    : runner_{runner}, settings_{std::move(settings)},
+      reception_{runner.cpu(), protocol_of(settings_), settings_.checksum, settings_.access},
       listener_{loop,
                 settings_.protocol_name(),
                 to_string(settings_.address),
-                {settings_.admission},
+                {.admission = settings_.admission, .most_deferred = most_routed_at_once},
                 [this, &loop](io::ServerOptions options) { return open(loop, std::move(options)); }} {}
 
 std::unique_ptr<io::Server> NetworkSlave::open(io::Loop& loop, io::ServerOptions options) {
     const auto open_server =
         settings_.protocol == config::Listener::Protocol::fatek_udp ? io::serve_udp : io::serve_tcp;
     return open_server(
-        loop, settings_.address, [this](Bytes input, io::Client& client) { return serve(input, client); },
+        loop, settings_.address, [this](Bytes input, Client& client) { return serve(input, client); },
         std::move(options));
 }
 
-std::optional<std::size_t> NetworkSlave::serve(Bytes input, io::Client& client) {
-    const bool modbus = settings_.protocol == config::Listener::Protocol::modbus_tcp;
-    const auto cut = modbus ? modbus::tcp::cut(input) : fatek::cut(input);
-    if (modbus && cut.noise != 0) {
-        return std::nullopt;
+std::optional<std::size_t> NetworkSlave::serve(Bytes input, Client& client) {
+    std::optional<std::size_t> used;
+    runner_.handle([&](Cpu& /*cpu*/) { used = reception_.answer(input, client); });
+    if (const auto complaint = reception_.guard().take_complaint(runner_.cpu().now())) {
+        listener_.warn(*complaint);
     }
-    if (cut.frame != 0) {
-        const auto frame = input.subspan(cut.noise, cut.frame);
-        runner_.handle([&](Cpu& cpu) {
-            modbus ? cpu.serve_modbus_tcp(frame, guard_, reply_)
-                   : cpu.serve_fatek(frame, settings_.checksum, guard_, reply_);
-        });
-        client.send(reply_.bytes());
-        if (const auto complaint = guard_.take_complaint(runner_.cpu().now())) {
-            listener_.warn(*complaint);
-        }
-    }
-    return cut.noise + cut.frame;
+    return used;
 }
 
 } // namespace fbsgw

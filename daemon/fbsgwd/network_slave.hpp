@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/config.hpp"
+#include "cpu/reception.hpp"
 #include "fbsgwd/listener.hpp"
 #include "fbsgwd/runner.hpp"
 
@@ -13,16 +14,15 @@ public:
 
     [[nodiscard]] const config::Listener& settings() const { return settings_; }
     [[nodiscard]] const Listener& listener() const { return listener_; }
-    [[nodiscard]] const Guard& guard() const { return guard_; }
+    [[nodiscard]] const Guard& guard() const { return reception_.guard(); }
 
 private:
     std::unique_ptr<io::Server> open(io::Loop& loop, io::ServerOptions options);
-    std::optional<std::size_t> serve(Bytes input, io::Client& client);
+    std::optional<std::size_t> serve(Bytes input, Client& client);
 
     Runner& runner_;
     config::Listener settings_;
-    Guard guard_;
-    Buffer reply_;
+    Reception reception_;
     Listener listener_;
 };
 

@@ -1,29 +1,37 @@
-// The CPU's four ports, as the devices that are behind them at present.
+// The CPU's ports and remotes, as the devices that are behind them at present.
 #pragma once
 
-#include "fbsgwd/serial_port.hpp"
+#include "fbsgwd/port_device.hpp"
 
 namespace fbsgw {
 
 class Ports final : public Host {
 public:
-    using Devices = std::array<std::optional<io::DeviceSpec>, port_count>;
+    using Devices = std::vector<std::optional<io::DeviceSpec>>;
 
     // Closing comes before opening, so that two ports can swap devices.
     void close_all_but(Runner& runner, const Devices& devices);
     void open(io::Loop& loop, Runner& runner, const Devices& devices);
 
     // Null if there is none.
-    [[nodiscard]] const SerialPort* operator[](PortNumber number) const { return ports_[number - 1].get(); }
+    [[nodiscard]] const PortDevice* operator[](PortNumber number) const { return find(number); }
 
     Time transmit(PortNumber port, Bytes frame) override;
     void configure(PortNumber port, const Line& line) override;
     void report(Severity severity, std::string_view text) override;
     void set_dtr(PortNumber port, bool on) override;
     std::optional<bool> carrier(PortNumber port) override;
+    void reconnect(PortNumber port) override;
+    void trace(const link::Traffic& traffic, Bytes bytes) override { on_traffic(traffic, bytes); }
+
+    std::function<void(const link::Traffic&, Bytes)> on_traffic;
 
 private:
-    std::array<std::unique_ptr<SerialPort>, port_count> ports_;
+    [[nodiscard]] PortDevice* find(PortNumber number) const {
+        return number <= ports_.size() ? ports_[number - 1].get() : nullptr;
+    }
+
+    std::vector<std::unique_ptr<PortDevice>> ports_;
     std::array<std::optional<Line>, port_count> lines_;
 };
 

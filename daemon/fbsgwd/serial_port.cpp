@@ -11,21 +11,9 @@ constexpr Duration link_check_period = 1500ms;
 } // namespace
 
 SerialPort::SerialPort(io::Loop& loop, Runner& runner, PortNumber number, io::DeviceSpec spec, std::optional<Line> line)
-    : loop_{loop}, runner_{runner}, number_{number}, spec_{std::move(spec)}, line_{line},
-      health_{fmt::format("port {}: {}", number, to_string(spec_))},
-      sink_{[this](Bytes bytes, link::LineError error) { runner_.cpu().receive(number_, bytes, error); }},
-      timer_{loop, [this] { attempt([this] { device_ ? watch_link() : open(); }); }} {
+    : PortDevice{loop, runner, number, std::move(spec)}, line_{line},
+      sink_{[this](Bytes bytes, link::LineError error) { runner_.cpu().receive(number_, bytes, error); }} {
     attempt([this] { open(); });
-}
-
-template <typename Action>
-void SerialPort::attempt(Action action) {
-    try {
-        action();
-    } catch (const io::Problem& problem) {
-        close();
-        timer_.wake_by(health_.fail(problem.what(), Time::clock::now()));
-    }
 }
 
 void SerialPort::open() {
@@ -49,7 +37,6 @@ void SerialPort::open() {
 }
 
 void SerialPort::close() {
-    runner_.set_online(number_, false);
     reader_.reset();
     device_.reset();
 }

@@ -1,5 +1,6 @@
 #include "fbsgwd/status.hpp"
 
+#include "base/text.hpp"
 #include "fbsgwd/gateway.hpp"
 
 #include <nlohmann/json.hpp>
@@ -19,6 +20,10 @@ Json age(std::optional<Time> moment, Time now) {
     return moment ? Json(in_units(now - *moment, 1s)) : Json();
 }
 
+Json milliseconds_or_null(std::optional<Duration> duration) {
+    return duration ? Json(in_units(*duration, 1ms)) : Json();
+}
+
 Json text_or_null(const std::string& text) {
     return text.empty() ? Json() : Json(text);
 }
@@ -34,28 +39,27 @@ Json station_status(unsigned number, const link::Station& station, Time now) {
         {"retries", station.retries},
         {"next_probe_s",
          station.back_off.is_on() ? Json(in_units(std::max(station.back_off.next_probe(), now) - now, 1s)) : Json()},
-        {"round_trip_ms", station.round_trip ? Json(in_units(*station.round_trip, 1ms)) : Json()},
+        {"round_trip_ms", milliseconds_or_null(station.round_trip)},
         {"last_success_age_s", age(station.last_success, now)},
         {"last_fault", has_failed ? Json(describe(station.last_fault)) : Json()},
         {"last_fault_age_s", has_failed ? age(station.last_fault_at, now) : Json()},
     };
 }
 
-Json port_status(const SerialPort& device, const link::Port& port, Time now) {
+// What ports and remotes have in common is added to `status`.
+Json with_traffic(Json status, const PortDevice& device, const link::Port& port, Time now) {
     const auto& channel = port.channel();
     const auto& counters = channel.wire.counters();
     auto stations = Json::array();
-    for (unsigned number = 1; number <= last_station; ++number) {
+    for (unsigned number = 0; number <= UINT8_MAX; ++number) {
         if (channel.stations[number].was_asked()) {
             stations.push_back(station_status(number, channel.stations[number], now));
         }
     }
-    return {
-        {"port", channel.port},
+    status.update({
         {"device", to_string(device.spec())},
         {"state", device.problem().empty() ? "open" : "closed"},
         {"problem", text_or_null(device.problem())},
-        {"line", to_string(channel.wire.line())},
         {"protocol", port.is_high_speed_slave() ? "high-speed" : name_of(channel.settings.protocol)},
         {"held_by", port.holder() != nullptr ? Json(port.holder()->setup().name) : Json()},
         {"timeout_ms", channel.settings.timeout / 1ms},
@@ -64,10 +68,20 @@ Json port_status(const SerialPort& device, const link::Port& port, Time now) {
         {"bad_frames", counters.bad_frames},
         {"noise_bytes", counters.noise_bytes},
         {"line_errors", counters.line_errors},
-        {"access", channel.guard.access().name()},
-        {"refused_writes", channel.guard.refusals()},
         {"stations", stations},
-    };
+    });
+    return status;
+}
+
+Json port_status(const PortDevice& device, const link::Port& port, Time now) {
+    const auto& channel = port.channel();
+    return with_traffic({{"port", channel.port},
+                         {"line", to_string(channel.wire.line())},
+                         {"needs_echo", channel.wire.has_heard_echo()},
+                         {"queued", port.courier().waiting()},
+                         {"access", channel.guard.access().name()},
+                         {"refused_writes", channel.guard.refusals()}},
+                        device, port, now);
 }
 
 Json row_statuses(const link::Instruction& instruction, Time now) {
@@ -78,9 +92,13 @@ Json row_statuses(const link::Instruction& instruction, Time now) {
             rows.push_back({
                 {"row", number},
                 {"station", report->station},
+                {"task", text_or_null(instruction.describe_row(number))},
                 {"result", static_cast<unsigned>(report->result)},
                 {"result_text", describe(*report)},
                 {"last_success_age_s", age(row.last_success, now)},
+                {"transactions", row.transactions},
+                {"failures", row.failures},
+                {"round_trip_ms", milliseconds_or_null(row.round_trip)},
             });
         }
         ++number;
@@ -102,10 +120,12 @@ std::string_view state_of(const link::Instruction& instruction) {
 Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
     const auto& setup = instruction.setup();
     const auto& report = instruction.last_report();
+    const auto& remote = cpu.port(setup.port).channel().options.remote;
     return {
         {"name", setup.name},
         {"type", name_of(setup.mode)},
-        {"port", setup.port},
+        {"port", remote ? Json() : Json(setup.port)},
+        {"remote", remote ? Json(remote->name) : Json()},
         {"state", cpu.state().running ? state_of(instruction) : "stopped"},
         {"transactions", instruction.transactions()},
         {"failures", instruction.failures()},
@@ -133,17 +153,16 @@ Json modem_status(const ModemPort& modem, Time now) {
     };
 }
 
-Json listener_status(const NetworkSlave& slave) {
-    const auto& listener = slave.listener();
+Json listener_status(const Listener& listener, const Guard& guard) {
     return {
         {"protocol", listener.protocol()},
         {"address", listener.address()},
         {"state", listener.problem().empty() ? "listening" : "closed"},
         {"problem", text_or_null(listener.problem())},
         {"connections", listener.connections()},
-        {"access", slave.guard().access().name()},
+        {"access", guard.access().name()},
         {"refused_clients", listener.refused_clients()},
-        {"refused_writes", slave.guard().refusals()},
+        {"refused_writes", guard.refusals()},
     };
 }
 
@@ -169,20 +188,35 @@ std::string problems_of(const Gateway& gateway) {
     };
     const auto& cpu = gateway.cpu();
     add("program", cpu.program_error());
-    for (PortNumber number = 1; number <= port_count; ++number) {
+    for (PortNumber number = 1; number <= cpu.last_port(); ++number) {
         if (const auto* const device = gateway.port(number)) {
-            add(fmt::format("port {}", number), device->problem());
+            add(cpu.port(number).channel().wire.name(), device->problem());
         }
     }
     add("modem", cpu.modem().driver().state() == modem::State::absent ? "absent" : "");
     for (const auto& slave : gateway.listeners()) {
         add(slave.listener().address(), slave.listener().problem());
     }
+    add("web", gateway.web() != nullptr ? gateway.web()->problem() : "");
     add("retentive memory", gateway.keeper().problem());
     return problems;
 }
 
 } // namespace
+
+Json values_of(Range range, const Cpu& cpu) {
+    std::vector<std::uint32_t> values;
+    for (unsigned i = 0; i < range.count; ++i) {
+        values.push_back(cpu.memory().read(range.first + i));
+    }
+    return {{"element", to_string(range.first)}, {"values", values}};
+}
+
+Json values_of(std::string_view element, std::string_view count, const Cpu& cpu) {
+    const Range range{parse_element(element), static_cast<unsigned>(parse_integer(count, 1, UINT16_MAX))};
+    require_exists(range);
+    return values_of(range, cpu);
+}
 
 std::string summary_of(const Gateway& gateway) {
     const auto problems = problems_of(gateway);
@@ -198,9 +232,14 @@ Json status_of(const Gateway& gateway) {
             ports.push_back(port_status(*device, cpu.port(number), cpu.now()));
         }
     }
+    auto remotes = Json::array();
+    for (auto number = port_count + 1; number <= cpu.last_port(); ++number) {
+        remotes.push_back(
+            with_traffic({{"name", gateway.label_of(number)}}, *gateway.port(number), cpu.port(number), cpu.now()));
+    }
     auto listeners = Json::array();
     for (const auto& listener : gateway.listeners()) {
-        listeners.push_back(listener_status(listener));
+        listeners.push_back(listener_status(listener.listener(), listener.guard()));
     }
     auto instructions = Json::array();
     for (const auto& instruction : cpu.instructions()) {
@@ -219,8 +258,11 @@ Json status_of(const Gateway& gateway) {
         {"reload_error", text_or_null(gateway.reload_error())},
         {"store", store_status(gateway.keeper(), cpu.now())},
         {"ports", ports},
+        {"remotes", remotes},
         {"modem", modem_status(cpu.modem(), cpu.now())},
         {"listeners", listeners},
+        {"web",
+         gateway.web() != nullptr ? listener_status(*gateway.web(), Guard{{Access::Level::read_only, {}}}) : Json()},
         {"instructions", instructions},
     };
 }

@@ -52,6 +52,20 @@ std::shared_ptr<Reply> Connection::defer() {
     return std::make_shared<LateReply>(shared_from_this(), gaps_.insert(gaps_.end(), output_.size()));
 }
 
+std::weak_ptr<Feed> Connection::open_feed() {
+    is_feed_ = true;
+    return weak_from_this();
+}
+
+bool Connection::has_room() const {
+    return output_.size() < output_batch;
+}
+
+void Connection::push(Bytes bytes) {
+    send(bytes);
+    take_turn();
+}
+
 void Connection::fill(Gaps::iterator gap, Bytes bytes) {
     output_.insert(output_.begin() + static_cast<std::ptrdiff_t>(*gap), bytes.begin(), bytes.end());
     std::for_each(gaps_.erase(gap), gaps_.end(), [&](std::size_t& later) { later += bytes.size(); });
@@ -86,8 +100,8 @@ void Connection::take_turn() {
 bool Connection::serve() {
     auto rest = Bytes{input_}.first(filled_);
     bool wants_input = rest.empty();
-    while (!wants_input && !has_ended_ && output_.size() < output_batch && gaps_.size() < hub_->options.most_deferred) {
-        const auto used = hub_->service(rest, *this);
+    while (!wants_input && !has_ended_ && has_room() && gaps_.size() < hub_->options.most_deferred) {
+        const auto used = is_feed_ ? rest.size() : hub_->answerer(rest, *this);
         rest = rest.subspan(used.value_or(0));
         wants_input = used == 0U || rest.empty();
         has_ended_ = !used || (*used == 0 && rest.size() >= hub_->options.longest_request);

@@ -18,13 +18,13 @@ class Connection;
 
 // What a server shares with its connections, which may outlive it by a turn of the loop.
 struct Hub {
-    Service service;
+    Answerer answerer;
     ServerOptions options;
     std::set<Connection*> connections{};
 };
 
 // Reads, answers and writes by turns, so that a client which does not read is no longer read from.
-class Connection final : public Client, public std::enable_shared_from_this<Connection> {
+class Connection final : public Client, public Feed, public std::enable_shared_from_this<Connection> {
 public:
     Connection(StreamSocket socket, std::shared_ptr<Hub> hub);
     Connection(const Connection&) = delete;
@@ -35,10 +35,13 @@ public:
     void close();
 
     // Since its last whole request, or since it last took some of its replies. Never, while it waits for us.
-    [[nodiscard]] Time idle_since() const { return gaps_.empty() || is_writing_ ? last_active_ : never; }
+    [[nodiscard]] Time idle_since() const { return is_writing_ || (gaps_.empty() && !is_feed_) ? last_active_ : never; }
     [[nodiscard]] bool has_made_request() const { return has_made_request_; }
 
     std::shared_ptr<Reply> defer() override;
+    std::weak_ptr<Feed> open_feed() override;
+    [[nodiscard]] bool has_room() const override;
+    void push(Bytes bytes) override;
 
 private:
     class LateReply;
@@ -59,6 +62,7 @@ private:
     Gaps gaps_;
     Time last_active_ = Time::clock::now();
     bool has_made_request_ = false;
+    bool is_feed_ = false;
     bool is_reading_ = false;
     bool is_writing_ = false;
     bool has_ended_ = false; // no more requests will be read

@@ -43,8 +43,8 @@ private:
 
 class DatagramServer final : public Server {
 public:
-    DatagramServer(Loop& loop, BoundSocket bound, Service service, ServerOptions options)
-        : bound_{std::make_shared<BoundSocket>(std::move(bound))}, service_{std::move(service)},
+    DatagramServer(Loop& loop, BoundSocket bound, Answerer answerer, ServerOptions options)
+        : bound_{std::make_shared<BoundSocket>(std::move(bound))}, answerer_{std::move(answerer)},
           options_{std::move(options)},
           watch_{loop, bound_->descriptor(), Watch::Until::readable, [this] { serve(); }} {
         watch_.arm();
@@ -66,14 +66,14 @@ private:
         }
         // The sender's address may be forged, so one small datagram must not draw a huge one.
         for (std::size_t used = 1; used != 0 && !input->empty() && sender_.output().size() < longest_datagram;) {
-            used = service_(*input, sender_).value_or(0);
+            used = answerer_(*input, sender_).value_or(0);
             input = input->subspan(used);
         }
         sender_.give(sender_.output());
     }
 
     std::shared_ptr<const BoundSocket> bound_;
-    Service service_;
+    Answerer answerer_;
     ServerOptions options_;
     Sender sender_{bound_};
     std::array<std::uint8_t, longest_datagram> input_{};
@@ -82,8 +82,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Service service, ServerOptions options) {
-    return std::make_unique<DatagramServer>(loop, BoundSocket::udp(address), std::move(service), std::move(options));
+std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options) {
+    return std::make_unique<DatagramServer>(loop, BoundSocket::udp(address), std::move(answerer), std::move(options));
 }
 
 } // namespace fbsgw::io

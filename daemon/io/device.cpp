@@ -25,6 +25,9 @@ private:
 } // namespace
 
 std::string to_string(const DeviceSpec& spec) {
+    if (spec.endpoint) {
+        return to_string(*spec.endpoint);
+    }
     return (spec.is_virtual ? "pty:" : "") + spec.path.string();
 }
 

@@ -1,6 +1,7 @@
 // The three things that a port's line can be: a UART, somebody's pty, or a virtual line of our own.
 #pragma once
 
+#include "io/endpoint.hpp"
 #include "link/inbox.hpp"
 #include "memory/line.hpp"
 
@@ -23,6 +24,7 @@ struct DeviceSpec {
     std::filesystem::path path;
     bool is_virtual = false;
     std::optional<Rs485> rs485{};
+    std::optional<Endpoint> endpoint{}; // in place of all the above
 
     bool operator==(const DeviceSpec&) const = default;
 };
@@ -56,6 +58,7 @@ public:
     [[nodiscard]] virtual std::string remark() const { return {}; }
 };
 
+// Not for an endpoint.
 std::unique_ptr<Device> open_device(const DeviceSpec& spec);
 
 } // namespace fbsgw::io

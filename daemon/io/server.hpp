@@ -1,10 +1,10 @@
 // Sockets that answer requests: TCP, UDP and Unix. What the bytes mean is for the caller to say.
 #pragma once
 
+#include "base/client.hpp"
 #include "io/address.hpp"
 #include "io/admission.hpp"
 #include "io/loop.hpp"
-#include "io/service.hpp"
 
 #include <filesystem>
 
@@ -29,9 +29,9 @@ struct ServerOptions {
 };
 
 // These throw Problem.
-std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Service service, ServerOptions options);
-std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Service service,
+std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options);
+std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Answerer answerer,
                                    ServerOptions options);
-std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Service service, ServerOptions options);
+std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options);
 
 } // namespace fbsgw::io

@@ -23,6 +23,16 @@ void set_option(int socket, int level, int option, int value) {
     checked(setsockopt(socket, level, option, &value, sizeof value), "set a socket option");
 }
 
+void tune_stream(int socket, int idle, int interval) {
+    set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
+    set_option(socket, SOL_SOCKET, SO_SNDBUF, socket_buffer);
+    set_option(socket, SOL_SOCKET, SO_RCVBUF, socket_buffer);
+    set_option(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
+    set_option(socket, IPPROTO_TCP, TCP_KEEPIDLE, idle);
+    set_option(socket, IPPROTO_TCP, TCP_KEEPINTVL, interval);
+    set_option(socket, IPPROTO_TCP, TCP_KEEPCNT, keepalive_probes);
+}
+
 // Returns the address as the kernel has completed it.
 template <typename SocketAddress>
 SocketAddress bind_to(int socket, SocketAddress address) {
@@ -34,6 +44,14 @@ SocketAddress bind_to(int socket, SocketAddress address) {
 }
 
 } // namespace
+
+// Without the limit, requests would queue up for a quarter of an hour behind a pulled cable, and all arrive afterwards.
+void tune_for_device(int socket) {
+    constexpr int idle_seconds = 5;
+    constexpr int longest_unacknowledged_ms = 10'000;
+    tune_stream(socket, idle_seconds, idle_seconds);
+    set_option(socket, IPPROTO_TCP, TCP_USER_TIMEOUT, longest_unacknowledged_ms);
+}
 
 BoundSocket::BoundSocket(int family, int type)
     : family_{family}, socket_{checked(socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "make a socket")} {}
@@ -56,13 +74,7 @@ BoundSocket BoundSocket::on_network(const Address& address, int type) {
 BoundSocket BoundSocket::tcp(const Address& address) {
     auto bound = on_network(address, SOCK_STREAM);
     const int socket = bound.descriptor();
-    set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
-    set_option(socket, SOL_SOCKET, SO_SNDBUF, socket_buffer);
-    set_option(socket, SOL_SOCKET, SO_RCVBUF, socket_buffer);
-    set_option(socket, SOL_SOCKET, SO_KEEPALIVE, 1);
-    set_option(socket, IPPROTO_TCP, TCP_KEEPIDLE, keepalive_idle);
-    set_option(socket, IPPROTO_TCP, TCP_KEEPINTVL, keepalive_interval);
-    set_option(socket, IPPROTO_TCP, TCP_KEEPCNT, keepalive_probes);
+    tune_stream(socket, keepalive_idle, keepalive_interval);
     checked(listen(socket, SOMAXCONN), "listen there");
     return bound;
 }

@@ -8,6 +8,9 @@
 
 namespace fbsgw::io {
 
+// For a connection of ours, which must soon notice a device that has vanished. Throws Problem.
+void tune_for_device(int socket);
+
 class BoundSocket {
 public:
     // These throw Problem.

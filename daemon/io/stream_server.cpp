@@ -15,8 +15,8 @@ constexpr Duration idle_before_eviction = 10s;
 
 class StreamServer final : public Server {
 public:
-    StreamServer(Loop& loop, BoundSocket bound, Service service, ServerOptions options)
-        : bound_{std::move(bound)}, hub_{new Hub{std::move(service), std::move(options)}},
+    StreamServer(Loop& loop, BoundSocket bound, Answerer answerer, ServerOptions options)
+        : bound_{std::move(bound)}, hub_{new Hub{std::move(answerer), std::move(options)}},
           acceptor_{std::make_shared<Acceptor>(loop.context().io)}, retry_{loop, [this] { accept(); }},
           sweeper_{loop, [this] { close_idle(); }} {
         ErrorCode error;
@@ -114,13 +114,13 @@ private:
 
 } // namespace
 
-std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Service service, ServerOptions options) {
-    return std::make_unique<StreamServer>(loop, BoundSocket::tcp(address), std::move(service), std::move(options));
+std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options) {
+    return std::make_unique<StreamServer>(loop, BoundSocket::tcp(address), std::move(answerer), std::move(options));
 }
 
-std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Service service,
+std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Answerer answerer,
                                    ServerOptions options) {
-    return std::make_unique<StreamServer>(loop, BoundSocket::local(path), std::move(service), std::move(options));
+    return std::make_unique<StreamServer>(loop, BoundSocket::local(path), std::move(answerer), std::move(options));
 }
 
 } // namespace fbsgw::io

@@ -7,6 +7,8 @@
 
 namespace fbsgw {
 
+inline constexpr std::string_view hex_alphabet = "0123456789ABCDEF";
+
 constexpr std::optional<unsigned> hex_digit(char c) {
     if (c >= '0' && c <= '9') {
         return c - '0';
@@ -34,10 +36,9 @@ constexpr std::optional<std::uint32_t> from_hex(std::string_view digits) {
 }
 
 inline void push_hex(Buffer& out, std::uint32_t value, unsigned digits) {
-    constexpr std::string_view alphabet = "0123456789ABCDEF";
     const auto field = out.extend(digits);
     for (auto c = field.rbegin(); c != field.rend(); ++c, value >>= 4) {
-        *c = static_cast<std::uint8_t>(alphabet[value & 0xFU]);
+        *c = static_cast<std::uint8_t>(hex_alphabet[value & 0xFU]);
     }
 }
 

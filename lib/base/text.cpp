@@ -169,6 +169,18 @@ std::vector<std::uint8_t> parse_hex_bytes(std::string_view text) {
     return bytes;
 }
 
+std::string to_hex_bytes(Bytes bytes) {
+    std::string text;
+    text.reserve(3 * bytes.size());
+    for (const auto byte : bytes) {
+        text += hex_alphabet[byte >> 4];
+        text += hex_alphabet[byte & 0xFU];
+        text += ' ';
+    }
+    text.resize(text.empty() ? 0 : text.size() - 1);
+    return text;
+}
+
 std::string one_of(std::span<const std::string_view> words) {
     std::string list;
     for (std::size_t i = 0; i < words.size(); ++i) {

@@ -50,6 +50,8 @@ std::string to_string(Duration duration);
 // "02 4F 4B 03", with or without the spaces.
 std::vector<std::uint8_t> parse_hex_bytes(std::string_view text);
 
+std::string to_hex_bytes(std::span<const std::uint8_t> bytes);
+
 // "a, b or c"
 std::string one_of(std::span<const std::string_view> words);
 

@@ -1,7 +1,6 @@
 #include "cpu/cpu.hpp"
 
 #include "base/text.hpp"
-#include "modbus/tcp.hpp"
 
 namespace fbsgw {
 namespace {
@@ -211,26 +210,9 @@ void Cpu::plan_next_scan() {
     }
 }
 
-void Cpu::serve_modbus_tcp(Bytes frame, Guard& guard, Buffer& reply) {
-    const auto unit = modbus::tcp::unit_of(frame);
-    const auto pdu = modbus::tcp::pdu_of(frame);
-    modbus::tcp::begin_reply(reply, frame);
-    if (unit == station_ || modbus::tcp::is_direct_unit(unit)) {
-        slaves_.modbus.serve(pdu, guard, reply);
-    } else {
-        push_exception(reply, pdu[0], modbus::Exception::no_gateway_path);
-    }
-    modbus::tcp::end_reply(reply);
-    follow_write();
-}
-
-void Cpu::serve_fatek(Bytes frame, fatek::Checksum checksum, Guard& guard, Buffer& reply) {
-    reply.clear();
-    const auto request = fatek::decode(frame, checksum);
-    if (request && (request->station == station_ || request->station == broadcast_station)) {
-        slaves_.fatek.serve(*request, guard, reply);
-        follow_write();
-    }
+void Cpu::send_errand(PortNumber port, link::Errand errand) {
+    ports_[port - 1].courier().take(std::move(errand), now_);
+    advance();
 }
 
 void Cpu::write(Element first, std::span<const std::uint32_t> values) {

@@ -28,9 +28,12 @@ public:
     void set_online(PortNumber port, bool online) { ports_[port - 1].channel().wire.set_open(online); }
     void receive(PortNumber port, Bytes bytes, link::LineError error = link::LineError::none);
 
-    // A frame from the network. `reply` stays empty if there is none. A write is followed by its scan.
-    void serve_modbus_tcp(Bytes frame, Guard& guard, Buffer& reply);
-    void serve_fatek(Bytes frame, fatek::Checksum checksum, Guard& guard, Buffer& reply);
+    // For requests from the network. follow_write() comes after each one that a slave has served.
+    [[nodiscard]] link::Slaves& slaves() { return slaves_; }
+    [[nodiscard]] Host& host() { return host_; }
+    [[nodiscard]] std::span<const UnitRoute> routes() const { return setup_.routes; }
+    void follow_write();
+    void send_errand(PortNumber port, link::Errand errand);
 
     // The operator's commands, each followed by its scan. One that throws BadInput has changed nothing.
     void write(Element first, std::span<const std::uint32_t> values);
@@ -55,11 +58,13 @@ public:
     [[nodiscard]] std::uint8_t station() const { return station_; }
     [[nodiscard]] std::uint64_t scans() const { return scans_; }
     [[nodiscard]] const link::Port& port(PortNumber number) const { return ports_[number - 1]; }
+    // The four ports, and the remote devices.
+    [[nodiscard]] PortNumber last_port() const { return static_cast<PortNumber>(ports_.size()); }
     [[nodiscard]] const ModemPort& modem() const { return modem_; }
     [[nodiscard]] const std::list<link::Instruction>& instructions() const { return instructions_; }
 
 private:
-    std::deque<link::Port> make_ports();
+    link::Port& add_ports(std::size_t count);
     void install(const Setup& setup, std::span<const Range> rewritten);
     void replace_instructions(const Setup& setup, std::span<const Range> rewritten);
 
@@ -67,7 +72,6 @@ private:
     bool is_scan_due(Now& now);
     void scan();
     bool scan_if_written();
-    void follow_write();
     void follow_command();
     void follow_run_state();
     void run_program();

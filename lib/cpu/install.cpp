@@ -28,16 +28,16 @@ Duration shortest_tick(const std::vector<Rung>& rungs) {
 
 Cpu::Cpu(const Setup& setup, RegisterFile& memory, Host& host, Logic* logic)
     : host_{host}, logic_{logic}, memory_{memory}, slaves_{{memory_, state_}, {memory_, setup.counter_words}},
-      ports_{make_ports()}, modem_{ports_[special::modem_port - 1], host} {
+      modem_{add_ports(special::modem_port), host} {
     install(setup, {});
 }
 
-std::deque<link::Port> Cpu::make_ports() {
-    std::deque<link::Port> ports;
-    for (PortNumber number = 1; number <= port_count; ++number) {
-        ports.emplace_back(memory_, host_, number, slaves_);
+// Returns the last of that many.
+link::Port& Cpu::add_ports(std::size_t count) {
+    while (ports_.size() < count) {
+        ports_.emplace_back(memory_, host_, last_port() + 1, slaves_);
     }
-    return ports;
+    return ports_[count - 1];
 }
 
 void Cpu::reload(const Setup& setup, Logic* logic) {
@@ -54,12 +54,19 @@ void Cpu::reload(const Setup& setup, Logic* logic) {
 }
 
 void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
-    for (auto& port : ports_) {
-        port.use(setup.edition, setup.ports[port.channel().port - 1]);
+    add_ports(setup.ports.size());
+    for (std::size_t i = 0; i < setup.ports.size(); ++i) {
+        if (i < setup_.ports.size() && setup.ports[i].remote != setup_.ports[i].remote) {
+            ports_[i].channel().stations.forget();
+        }
+        ports_[i].use(setup.edition, setup.ports[i]);
     }
     slaves_.modbus.use(setup.counter_words);
     modem_.use(setup.modem);
     replace_instructions(setup, rewritten);
+    while (ports_.size() > setup.ports.size()) {
+        ports_.pop_back();
+    }
     inputs_.resize(setup.rungs.size());
     contact_tick_ = shortest_tick(setup.rungs);
     setup_ = setup;
@@ -73,8 +80,8 @@ void Cpu::replace_instructions(const Setup& setup, std::span<const Range> rewrit
     const auto find_place = [&](Rung rung) {
         const auto port = rung.instruction.port;
         const auto& sr = rung.instruction.sr;
-        const bool may_run_on =
-            setup.ports[port - 1] == setup_.ports[port - 1] && !(sr && is_among(rewritten, sr->first));
+        const bool may_run_on = port <= setup.ports.size() && setup.ports[port - 1] == setup_.ports[port - 1] &&
+                                !(sr && is_among(rewritten, sr->first));
         for (std::size_t tried = 0; may_run_on && tried < heirs.size(); ++tried) {
             const auto i = (likely + tried) % heirs.size();
             rung.instruction.name = setup.rungs[i].instruction.name; // which by default tells its place in the file

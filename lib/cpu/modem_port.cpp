@@ -104,6 +104,9 @@ void ModemPort::follow_port(Now& now) {
 
 void ModemPort::receive(Bytes bytes, link::LineError error, Time now) {
     error_ = std::max(error_, error);
+    if (driver_.state() != State::connected) {
+        trace(link::Traffic::Kind::noise, bytes, now);
+    }
     driver_.receive(bytes, now);
     if (is_echo_by_its_timing(now)) {
         driver_.lose_call(echo_cause, now);
@@ -136,7 +139,16 @@ void ModemPort::hang_up() {
 }
 
 Time ModemPort::send(std::string_view text) {
-    return host_.transmit(special::modem_port, as_bytes(text)) + wire_.time_for(text.size());
+    const auto sent_at = host_.transmit(special::modem_port, as_bytes(text));
+    trace(link::Traffic::Kind::sent, as_bytes(text), sent_at);
+    return sent_at + wire_.time_for(text.size());
+}
+
+// What comes in is not cut into responses yet, and so counts as noise, which the trace joins up.
+void ModemPort::trace(link::Traffic::Kind kind, Bytes bytes, Time time) {
+    if (host_.is_tracing) {
+        host_.trace({special::modem_port, kind, link::Speech::modem, link::Role::master, time}, bytes);
+    }
 }
 
 void ModemPort::set_connected(bool connected) {

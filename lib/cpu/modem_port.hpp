@@ -42,6 +42,7 @@ private:
     Time announce_more(Time now) override { return wire_.expect_more(now); }
     void report(Severity severity, std::string_view text) override;
 
+    void trace(link::Traffic::Kind kind, Bytes bytes, Time time);
     void require_modem() const;
     bool is_echo_by_its_timing(Time now);
     void notice_lost_device(Time now);

@@ -18,10 +18,22 @@ struct Rung {
     bool operator==(const Rung&) const = default;
 };
 
+// Requests from the network for these units go to a port.
+struct UnitRoute {
+    std::uint8_t first = 0;
+    std::uint8_t last = 0;
+    PortNumber port = 1;
+    // Without one, FATEK passes as it is, and Modbus as ASCII if the port's slave speaks that, and otherwise as RTU.
+    std::optional<link::Protocol> protocol;
+
+    [[nodiscard]] bool carries(bool fatek) const { return !protocol || (*protocol == link::Protocol::fatek) == fatek; }
+};
+
 struct Setup {
     link::Edition edition = link::fbs;
     modbus::WordOrder counter_words = modbus::WordOrder::low_first;
-    std::array<link::PortOptions, port_count> ports;
+    std::vector<link::PortOptions> ports{port_count}; // and then the remote devices
+    std::vector<UnitRoute> routes;
     modem::Options modem;
     std::vector<Rung> rungs;
     RegisterFile memory;

@@ -2,6 +2,7 @@
 
 #include "base/checksum.hpp"
 #include "base/hex.hpp"
+#include "fatek/fields.hpp"
 
 namespace fbsgw::fatek {
 namespace {
@@ -42,6 +43,13 @@ std::optional<Frame> decode(Bytes frame, Checksum checksum) {
     return Frame{low_byte(*station), static_cast<Command>(*command), text.substr(head_size, summed - head_size)};
 }
 
+bool opens_like_request(std::string_view data) {
+    FieldReader fields{data};
+    fields.count();
+    fields.name();
+    return !fields.failed();
+}
+
 void begin_frame(Buffer& out, std::uint8_t station, Command command) {
     out.clear();
     out.push(stx);
@@ -52,6 +60,12 @@ void begin_frame(Buffer& out, std::uint8_t station, Command command) {
 void end_frame(Buffer& out) {
     push_hex(out, sum8(out.bytes()), 2);
     out.push(etx);
+}
+
+void encode_refusal(const Frame& request, Error error, Buffer& out) {
+    begin_frame(out, request.station, request.command);
+    push_hex(out, static_cast<unsigned>(error), 1);
+    end_frame(out);
 }
 
 } // namespace fbsgw::fatek

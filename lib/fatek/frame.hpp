@@ -36,7 +36,8 @@ struct Frame {
     std::string_view data;
 };
 
-// The protocol allows 500 data characters, but clients send mixed writes of 64 registers, which take 642.
+inline constexpr std::size_t longest_data = 500;
+// That is what the protocol allows, but clients send mixed writes of 64 registers, which take 642.
 inline constexpr std::size_t longest_frame = 650;
 
 Cut cut(Bytes input);
@@ -44,8 +45,12 @@ Cut cut(Bytes input);
 // Nothing if a frame that cut() found is malformed or has a wrong sum. The data points into `frame`.
 std::optional<Frame> decode(Bytes frame, Checksum checksum = Checksum::check);
 
+// Whether data opens with a count and an element's name, as that of commands 43 to 47 does.
+bool opens_like_request(std::string_view data);
+
 // The data goes between these two calls.
 void begin_frame(Buffer& out, std::uint8_t station, Command command);
 void end_frame(Buffer& out);
+void encode_refusal(const Frame& request, Error error, Buffer& out);
 
 } // namespace fbsgw::fatek

@@ -56,18 +56,48 @@ void for_each_name(FieldReader& fields, Visit visit) {
 
 } // namespace
 
+bool may_pass_on(const Frame& request, Guard& guard) {
+    FieldReader fields{request.data};
+    std::vector<Range> targets;
+    switch (request.command) {
+    case Command::read_status:
+    case Command::read_full_status:
+    case Command::read_disabled:
+    case Command::read_relays:
+    case Command::read_registers:
+    case Command::read_mixed:
+    case Command::loop_back: return true;
+    case Command::run_or_stop: return guard.admits_routed_write() && guard.admits_run_or_stop();
+    case Command::control_relay:
+        fields.hex(1);
+        targets.push_back({fields.name()});
+        break;
+    case Command::write_relays:
+    case Command::write_registers: targets.push_back(read_range(fields, request.command)); break;
+    case Command::write_mixed:
+        for_each_name(fields, [&](Element element) {
+            fields.value(element.width);
+            targets.push_back({element});
+        });
+        break;
+    }
+    if (targets.empty() || fields.failed()) {
+        return guard.admits_routed_write() && guard.admits_unknown_command();
+    }
+    return guard.admits_routed_write() &&
+           std::ranges::all_of(targets, [&](Range range) { return guard.admits_write(range); });
+}
+
 void Slave::serve(const Frame& request, Guard& guard, Buffer& reply) {
     begin_frame(reply, request.station, request.command);
+    auto error = Error::none;
     if (request.command == Command::loop_back && request.data.size() <= longest_loop_back) {
         reply.append(as_bytes(request.data));
     } else {
         push_hex(reply, static_cast<unsigned>(Error::none), 1);
-        if (const auto error = carry_out(request, guard, reply); error != Error::none) {
-            begin_frame(reply, request.station, request.command);
-            push_hex(reply, static_cast<unsigned>(error), 1);
-        }
+        error = carry_out(request, guard, reply);
     }
-    end_frame(reply);
+    error == Error::none ? end_frame(reply) : encode_refusal(request, error, reply);
     if (request.station == broadcast_station) {
         reply.clear();
     }

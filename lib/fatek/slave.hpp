@@ -10,6 +10,9 @@ namespace fbsgw::fatek {
 
 class FieldReader;
 
+// Whether a request for another PLC keeps the rules. Its special relays and registers lie where ours do.
+bool may_pass_on(const Frame& request, Guard& guard);
+
 class Slave {
 public:
     Slave(RegisterFile& memory, RunState& state) : memory_{memory}, state_{state} {}

@@ -14,12 +14,18 @@ struct Channel {
     Channel(const Channel&) = delete;
     Channel& operator=(const Channel&) = delete;
 
+    // Null for a remote device, which has no special relays or registers.
+    [[nodiscard]] const special::PortElements* elements() const {
+        return port <= port_count ? &special::port(port) : nullptr;
+    }
+
     RegisterFile& memory;
     Edition edition = fbs;
     PortNumber port;
     PortOptions options;
     Settings settings;
     Guard guard;
+    std::uint16_t tcp_transaction = 0; // the number of our last Modbus TCP request
     Wire wire;
     Pacer pacer{wire};
     Stations stations{wire};

@@ -1,7 +1,6 @@
 #include "link/dialect.hpp"
 
-#include "fatek/request.hpp"
-#include "modbus/request.hpp"
+#include "base/hex.hpp"
 
 namespace fbsgw::link {
 namespace {
@@ -19,6 +18,10 @@ modbus::Request modbus_request(const Row& row) {
 
 fatek::Request fatek_request(const Row& row) {
     return {row.station, row.command == Command::write, remote_range(row)};
+}
+
+fatek::Frame fatek_fields(Bytes message) {
+    return fatek::decode(message, fatek::Checksum::ignore).value_or(fatek::Frame{});
 }
 
 // `code` is what read_reply() made of a frame from the right station.
@@ -47,38 +50,43 @@ Row first_part(Protocol protocol, const Row& row) {
     return part;
 }
 
-void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer& frame) {
+void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer& message) {
     if (protocol == Protocol::fatek) {
-        fatek::encode(fatek_request(row), values, frame);
+        fatek::encode(fatek_request(row), values, message);
         return;
     }
-    Buffer message;
+    message.clear();
     message.push(row.station);
     modbus::encode(modbus_request(row), values, message);
-    wrap_modbus(protocol, message.bytes(), frame);
 }
 
-std::optional<Fault> read_answer(Protocol protocol, const Row& row, Bytes frame, fatek::Checksum checksum,
-                                 Words values) {
+Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values) {
+    return protocol == Protocol::fatek ? read_answer(fatek_request(row), message, values)
+                                       : read_answer(modbus_request(row), message, values);
+}
+
+Fault read_answer(const fatek::Request& request, Bytes message, Words values) {
+    return verdict(fatek::read_reply(request, fatek_fields(message), values), Fault::Kind::error);
+}
+
+Fault read_answer(const modbus::Request& request, Bytes message, Words values) {
+    return verdict(modbus::read_reply(request, message.subspan(1), values), Fault::Kind::exception);
+}
+
+Fault judge_answer(Protocol protocol, Bytes request, Bytes message) {
     if (protocol == Protocol::fatek) {
-        const auto reply = fatek::decode(frame, checksum);
-        if (!reply) {
-            return Fault{Fault::Kind::garbled};
+        const auto reply = fatek_fields(message);
+        if (reply.command != fatek_fields(request).command) {
+            return {Fault::Kind::wrong_reply};
         }
-        if (reply->station != row.station) {
-            return std::nullopt;
-        }
-        return verdict(fatek::read_reply(fatek_request(row), *reply, values), Fault::Kind::error);
+        const bool has_digit = reply.command != fatek::Command::loop_back && reply.data.size() == 1;
+        const auto digit = has_digit ? hex_digit(reply.data[0]).value_or(0) : 0;
+        return digit == 0 ? Fault{} : Fault{Fault::Kind::error, low_byte(digit)};
     }
-    Buffer scratch;
-    const auto message = unwrap_modbus(protocol, frame, scratch);
-    if (message.empty()) {
-        return Fault{Fault::Kind::garbled};
+    if (!modbus::fits(request.subspan(1), message.subspan(1))) {
+        return {Fault::Kind::wrong_reply};
     }
-    if (message[0] != row.station) {
-        return std::nullopt;
-    }
-    return verdict(modbus::read_reply(modbus_request(row), message.subspan(1), values), Fault::Kind::exception);
+    return message[1] == request[1] ? Fault{} : Fault{Fault::Kind::exception, message[2]};
 }
 
 } // namespace fbsgw::link

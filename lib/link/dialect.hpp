@@ -1,9 +1,11 @@
-// The frames that a table row becomes, which is all that M-BUS and MD0 do differently on the line.
+// The messages that a table row becomes, which is all that M-BUS and MD0 do differently on the line.
 #pragma once
 
+#include "fatek/request.hpp"
 #include "link/protocol.hpp"
 #include "link/stations.hpp"
 #include "link/table.hpp"
+#include "modbus/request.hpp"
 
 namespace fbsgw::link {
 
@@ -15,10 +17,12 @@ std::uint8_t command_code(Protocol protocol, const Row& row);
 // As much of `row` as one request can carry.
 Row first_part(Protocol protocol, const Row& row);
 
-void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer& frame);
-
-// Nothing if `frame` belongs to another station. A read that succeeds fills `values`.
-std::optional<Fault> read_answer(Protocol protocol, const Row& row, Bytes frame, fatek::Checksum checksum,
-                                 Words values);
+void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer& message);
+// `message` is sound, and from the row's station. A read that succeeds fills `values`.
+Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values);
+Fault read_answer(const fatek::Request& request, Bytes message, Words values);
+Fault read_answer(const modbus::Request& request, Bytes message, Words values);
+// The same for somebody else's request.
+Fault judge_answer(Protocol protocol, Bytes request, Bytes message);
 
 } // namespace fbsgw::link

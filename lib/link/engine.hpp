@@ -13,6 +13,7 @@ struct Report {
     std::uint8_t command = 0;
     Fault fault{};
 
+    [[nodiscard]] bool was_answered() const { return fault ? fault.is_answer() : result == Result::ok; }
     [[nodiscard]] Report with(Fault cause) const { return {cause.result(), row, station, command, cause}; }
 };
 

@@ -43,6 +43,8 @@ std::string describe(Fault fault) {
     switch (fault.kind) {
     case none: break;
     case offline: return "the port's device is not open";
+    case port_kept: return "an MD2 or MD3 instruction keeps the port";
+    case busy: return "too many requests are waiting for the port";
     case no_call: return "the modem is not connected";
     case silence: return "no reply within the time-out";
     case jammed: return "the line never falls quiet";
@@ -60,26 +62,29 @@ std::string describe(Fault fault) {
     return "none";
 }
 
-Fault fault_of_outage(const Wire& wire) {
-    if (wire.outage() == Outage::none) {
+Fault fault_of(Outage outage) {
+    if (outage == Outage::none) {
         return {};
     }
-    return {wire.outage() == Outage::closed ? Fault::Kind::offline : Fault::Kind::no_call};
+    return {outage == Outage::closed ? Fault::Kind::offline : Fault::Kind::no_call};
 }
 
 Fault fault_at_timeout(const Wire& wire, bool saw_wrong_reply) {
     using enum Fault::Kind;
-    const auto heard = wire.heard();
     if (const auto outage = fault_of_outage(wire)) {
         return outage;
     }
+    const auto heard = wire.heard();
+    Fault fault{heard.anything ? garbled : silence};
     if (heard.error != LineError::none) {
-        return {line_error, static_cast<std::uint8_t>(heard.error)};
+        fault = {line_error, static_cast<std::uint8_t>(heard.error)};
+    } else if (saw_wrong_reply) {
+        fault = {wrong_reply};
     }
-    if (saw_wrong_reply) {
-        return {wrong_reply};
+    if (wire.is_traced()) {
+        wire.remark(describe(fault));
     }
-    return {heard.anything ? garbled : silence};
+    return fault;
 }
 
 bool Trouble::fail(Time now) {

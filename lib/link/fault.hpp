@@ -18,10 +18,12 @@ struct Fault {
         wrong_reply,
         exception, // code: the Modbus exception
         error,     // code: the FATEK error digit
-        unframed,  // the rest are of MD1, MD2 and MD3
+        unframed,  // these four are of MD1, MD2 and MD3
         too_long,
         no_reply_given,
         not_master,
+        port_kept, // these two are of errands
+        busy,
     };
 
     Kind kind = Kind::none;
@@ -46,8 +48,11 @@ struct Fault {
 
 std::string describe(Fault fault);
 
+Fault fault_of(Outage outage);
 // What, if anything, has kept our last frame or its reply from getting through.
-Fault fault_of_outage(const Wire& wire);
+inline Fault fault_of_outage(const Wire& wire) {
+    return fault_of(wire.outage());
+}
 
 // Why a wait on this wire ended without a good reply. `saw_wrong_reply`: a sound frame came that did not fit.
 Fault fault_at_timeout(const Wire& wire, bool saw_wrong_reply);

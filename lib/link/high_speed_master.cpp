@@ -84,6 +84,7 @@ std::optional<Outcome> HighSpeedMaster::poll(Now& now) {
 Outcome HighSpeedMaster::end_row(Fault fault, Time now) {
     if (header_.kind == packet::Kind::poll) {
         channel_.stations.record(header_.station, fault, timeout(), now);
+        channel_.stations.back_off(header_.station).record(fault, now);
         log_fault(fault);
     }
     phase_ = Phase::choosing;
@@ -93,6 +94,7 @@ Outcome HighSpeedMaster::end_row(Fault fault, Time now) {
 std::optional<Fault> HighSpeedMaster::exchange(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::sending) {
+        wire.speak(Speech::high_speed, Role::master);
         switch (
             channel_.pacer.send(frame_.bytes(), channel_.settings.high_speed_line, wire.time_for(packet::gap), now)) {
         case Pacer::Turn::wait: return std::nullopt;

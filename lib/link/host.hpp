@@ -3,8 +3,7 @@
 
 #include "base/bytes.hpp"
 #include "base/severity.hpp"
-#include "memory/line.hpp"
-#include "memory/special.hpp"
+#include "link/traffic.hpp"
 
 namespace fbsgw {
 
@@ -21,6 +20,13 @@ public:
     // The modem's control lines. A pty has none.
     virtual void set_dtr(PortNumber port, bool on) = 0;
     virtual std::optional<bool> carrier(PortNumber port) = 0;
+
+    // A remote device has not answered. A new connection finds out whether it is still there, and gets no late reply.
+    virtual void reconnect(PortNumber /*port*/) {}
+
+    // Called only while `is_tracing`, so that a trace costs nothing when nobody reads it.
+    virtual void trace(const link::Traffic& /*traffic*/, Bytes /*bytes*/) {}
+    bool is_tracing = false;
 };
 
 } // namespace fbsgw

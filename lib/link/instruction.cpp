@@ -31,6 +31,9 @@ Words words_of(RegisterFile& memory, const std::optional<Range>& range, std::vec
 std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& channel, ConstWords table, Words work) {
     switch (setup.mode) {
     case Mode::m_bus:
+        if (channel.options.remote) {
+            return std::make_unique<Poller>(channel, Protocol::modbus_tcp, table);
+        }
         return std::make_unique<Poller>(channel, setup.ascii ? Protocol::modbus_ascii : Protocol::modbus_rtu, table);
     case Mode::md0: return std::make_unique<Poller>(channel, Protocol::fatek, table);
     case Mode::md1: return std::make_unique<Sender>(channel, table, work.subspan(work_registers));
@@ -45,9 +48,9 @@ std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& chan
 Instruction::Instruction(InstructionSetup setup, Channel& channel)
     : setup_{std::move(setup)}, channel_{channel},
       own_work_(work_registers + (is_free_protocol(setup_.mode) && !setup_.wr ? 1 + longest_message : 0)),
-      work_{words_of(channel.memory, setup_.wr, own_work_)},
-      engine_{make_engine(setup_, channel, words_of(channel.memory, setup_.sr, setup_.table), work_)} {
-    rows_.reserve(is_free_protocol(setup_.mode) ? 1 : most_rows);
+      work_{words_of(channel.memory, setup_.wr, own_work_)}, table_{words_of(channel.memory, setup_.sr, setup_.table)},
+      engine_{make_engine(setup_, channel, table_, work_)} {
+    rows_.reserve(setup_.ok.size());
     forget_rows_from(0); // a retained `ok` relay would vouch for old values
 }
 
@@ -80,7 +83,7 @@ bool Instruction::scan(Inputs inputs, Time now) {
 void Instruction::end_pulse() {
     if (pulse_scans_ != 0 && --pulse_scans_ == 1) {
         err_ = dn_ = false;
-        channel_.memory.drive(special::port(setup_.port).finished, 0);
+        show_finished(false);
     }
 }
 
@@ -115,7 +118,7 @@ void Instruction::stop(Time now) {
     needs_abort_ = has_run_ = err_ = dn_ = false;
     pulse_scans_ = 0;
     next_pass_ = {};
-    channel_.memory.drive(special::port(setup_.port).finished, 0);
+    show_finished(false);
     forget_rows_from(0);
     show_outputs();
 }
@@ -127,7 +130,7 @@ void Instruction::take_port(Time now) {
     }
     if (const auto next_useful_pass = leave_out_rows(now)) {
         state_ = State::idle;
-        channel_.memory.drive(special::port(setup_.port).finished, 1);
+        show_finished(true);
         plan_next_pass(*next_useful_pass);
         show_outputs();
         return;
@@ -135,7 +138,7 @@ void Instruction::take_port(Time now) {
     state_ = State::active;
     has_run_ = true;
     err_ = dn_ = false;
-    channel_.memory.drive(special::port(setup_.port).finished, 0);
+    show_finished(false);
     refusal_ = channel_.options.fitted ? engine_->start() : Outcome{{Result::bad_port}, Scope::unusable};
     refusal_ends_ = now + refusal_time;
     // A fault stays on show through the next transaction, or nobody outside the scan could ever read it.
@@ -202,7 +205,7 @@ void Instruction::conclude(const Outcome& outcome, Time now) {
     err_ = report.result != Result::ok;
     dn_ = !err_ || (setup_.mode == Mode::m_bus ? channel_.edition.done_after_error : setup_.mode != Mode::md3);
     if (outcome.scope == Scope::table || outcome.scope == Scope::message) {
-        channel_.memory.drive(special::port(setup_.port).finished, 1);
+        show_finished(true);
     }
     if (outcome.scope == Scope::message) {
         pulse_scans_ = 2;
@@ -221,8 +224,13 @@ void Instruction::record(const Outcome& outcome, Time now) {
     failures_ += outcome.report.result == Result::ok ? 0U : 1U;
     last_report_ = outcome.report;
     record_row(outcome.report, outcome.ends_pass || outcome.scope == Scope::unusable, now);
+    auto& row = rows_[outcome.report.row];
+    ++row.transactions;
+    row.failures += outcome.report.result == Result::ok ? 0U : 1U;
     if (outcome.scope == Scope::unusable) {
         forget_rows_from(0);
+    } else if (outcome.report.was_answered() && setup_.mode != Mode::md2) {
+        row.round_trip = now - channel_.wire.sent_at();
     }
 }
 
@@ -264,6 +272,13 @@ void Instruction::log_change(RowStatus& row, const Report& report, Time now) con
     }
 }
 
+std::string Instruction::describe_row(unsigned index) const {
+    const Table table{setup_.mode, table_};
+    const bool is_sound = !is_free_protocol(setup_.mode) && table.check() == Result::ok && index < table.size() &&
+                          check_row(setup_.mode, channel_.edition, table.row(index)) == Result::ok;
+    return is_sound ? describe(setup_.mode, table.row(index)) : "";
+}
+
 void Instruction::forget_rows_from(std::size_t first) {
     for (auto row = first; row < setup_.ok.size(); ++row) {
         drive(setup_.ok[row], false);
@@ -280,6 +295,12 @@ void Instruction::show(const Report& report) {
     work_[1] = make_word(report.station, report.command);
     if (channel_.settings.continuous && !keeps_port()) {
         std::copy_n(work_.begin(), 2, channel_.memory.words(special::port(setup_.port).results, 2).begin());
+    }
+}
+
+void Instruction::show_finished(bool finished) {
+    if (const auto* const elements = channel_.elements()) {
+        drive(elements->finished, finished);
     }
 }
 

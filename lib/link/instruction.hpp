@@ -42,6 +42,9 @@ struct Inputs {
 struct RowStatus {
     std::optional<Report> report;
     std::optional<Time> last_success;
+    std::optional<Duration> round_trip;
+    std::uint64_t transactions = 0;
+    std::uint64_t failures = 0;
     Trouble trouble;
 };
 
@@ -73,6 +76,8 @@ public:
     [[nodiscard]] bool is_paused() const { return inputs_.pau; }
     [[nodiscard]] const std::optional<Report>& last_report() const { return last_report_; }
     [[nodiscard]] std::span<const RowStatus> rows() const { return rows_; }
+    // What the table now has in that row, in words. Empty for a message, or for a row that makes no sense.
+    [[nodiscard]] std::string describe_row(unsigned index) const;
     [[nodiscard]] std::uint64_t transactions() const { return transactions_; }
     [[nodiscard]] std::uint64_t failures() const { return failures_; }
 
@@ -91,6 +96,7 @@ private:
     void forget_rows_from(std::size_t first);
     void plan_next_pass(Time earliest);
     void show(const Report& report);
+    void show_finished(bool finished);
     void show_outputs();
     void drive(const std::optional<Element>& relay, bool on);
 
@@ -98,6 +104,7 @@ private:
     Channel& channel_;
     std::vector<std::uint16_t> own_work_;
     Words work_;
+    ConstWords table_;
     std::unique_ptr<Engine> engine_;
 
     State state_ = State::idle;

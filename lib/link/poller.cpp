@@ -3,12 +3,6 @@
 #include "link/dialect.hpp"
 
 namespace fbsgw::link {
-namespace {
-
-// Modbus over Serial Line 2.4.1: the time that slaves get to carry out a broadcast.
-constexpr Duration turnaround_delay = 100ms;
-
-} // namespace
 
 Poller::Poller(Channel& channel, Protocol protocol, ConstWords table)
     : channel_{channel}, protocol_{protocol}, mode_{protocol == Protocol::fatek ? Mode::md0 : Mode::m_bus},
@@ -45,16 +39,15 @@ void Poller::prepare_part() {
     part_ = first_part(protocol_, rest);
     encode_request(protocol_, part_, ConstWords{values_}.subspan(done_), request_);
     retries_ = 0;
-    saw_wrong_reply_ = false;
-    phase_ = Phase::sending;
+    transaction_.begin({protocol_}, request_.bytes());
 }
 
 std::optional<Outcome> Poller::poll(Now& now) {
-    const auto ended = phase_ == Phase::sending ? send(now) : await_reply(now);
+    const auto ended = transaction_.poll(
+        now, [this](Bytes reply) { return read_answer(protocol_, part_, reply, Words{values_}.subspan(done_)); });
     if (!ended) {
         return std::nullopt;
     }
-    channel_.pacer.pause(channel_.settings.tx_delay, now.time());
     if (!retries_after(*ended, now.time())) {
         done_ += part_.count;
         if (*ended || done_ == row_.count) {
@@ -83,84 +76,20 @@ bool Poller::retries_after(Fault fault, Time now) {
         first_sent_at_ = channel_.wire.sent_at();
     }
     channel_.stations.count_retry(row_.station);
-    channel_.pacer.pause_after_failure(now);
-    saw_wrong_reply_ = false;
-    phase_ = Phase::sending;
+    transaction_.begin({protocol_}, request_.bytes());
     return true;
 }
 
 Outcome Poller::end_transaction(Fault fault, Time now) {
-    if (!fault.is_answer()) {
-        channel_.pacer.pause_after_failure(now);
-    } else if (!fault && row_.command == Command::read) {
+    if (!fault && row_.command == Command::read) {
         store_values();
     }
-    if (row_.station != broadcast_station) {
+    if (!transaction_.is_broadcast()) {
         channel_.stations.record(row_.station, fault, channel_.settings.timeout, now);
+        channel_.stations.back_off(row_.station).record(fault, now);
     }
     report_ = report_.with(fault);
     return end_row();
-}
-
-std::optional<Fault> Poller::send(Now& now) {
-    const auto& settings = channel_.settings;
-    switch (channel_.pacer.send(request_.bytes(), line_for(protocol_, settings.line), settings.gap_before(protocol_),
-                                now)) {
-    case Pacer::Turn::wait: return std::nullopt;
-    case Pacer::Turn::jammed: return Fault{Fault::Kind::jammed};
-    case Pacer::Turn::sent: break;
-    }
-    phase_ = Phase::waiting;
-    return await_reply(now);
-}
-
-std::optional<Fault> Poller::await_reply(Now& now) {
-    auto& wire = channel_.wire;
-    if (row_.station == broadcast_station) {
-        if (!now.reached(wire.sent_until() + turnaround_delay)) {
-            return std::nullopt;
-        }
-        return fault_of_outage(wire);
-    }
-    const bool silent = protocol_ == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
-    const modbus::rtu::Awaited awaited{row_.station, modbus::rtu::Shape::reply};
-    if (const auto answer = wire.take_until([&] { return cut_frame(protocol_, wire.input(), awaited, silent); },
-                                            [&](const Received& received) { return judge(received); })) {
-        return answer;
-    }
-    // A text frame has an end mark, and so may pause for as long as a whole reply may be late.
-    const auto timeout = channel_.settings.timeout;
-    const auto patience = protocol_ == Protocol::modbus_rtu ? wire.patience() : std::max(wire.patience(), timeout);
-    if (!channel_.pacer.timed_out(timeout, patience, now)) {
-        return std::nullopt;
-    }
-    wire.discard_input();
-    return fault_at_timeout(wire, saw_wrong_reply_);
-}
-
-// Only the slave's own word ends the wait: after anything else the true reply may still come.
-std::optional<Fault> Poller::judge(const Received& received) {
-    auto& wire = channel_.wire;
-    const bool own = wire.is_own(received.frame);
-    if (own && row_.command != Command::write_single) {
-        wire.hint_at_echo();
-        wire.explain_heard();
-        return std::nullopt;
-    }
-    const auto answer = received.damaged ? Fault{Fault::Kind::garbled}
-                                         : read_answer(protocol_, part_, received.frame, channel_.options.checksum,
-                                                       Words{values_}.subspan(done_));
-    if (!answer) {
-        wire.explain_heard();
-        return std::nullopt;
-    }
-    if (answer->is_answer()) {
-        wire.count_good_frame();
-        return answer;
-    }
-    wire.count_bad_frame();
-    saw_wrong_reply_ = saw_wrong_reply_ || answer->kind == Fault::Kind::wrong_reply;
-    return std::nullopt;
 }
 
 void Poller::store_values() {
@@ -174,18 +103,12 @@ void Poller::store_values() {
     }
 }
 
-Outcome Poller::end_row() {
-    phase_ = Phase::idle;
+Outcome Poller::end_row() const {
     return {report_, rota_.is_at_last_row() ? Outcome::Scope::table : Outcome::Scope::row};
 }
 
 void Poller::abort(Time now) {
-    if (phase_ == Phase::waiting) {
-        channel_.pacer.pause_after_abort(row_.station == broadcast_station ? Duration{} : channel_.settings.timeout,
-                                         now);
-        channel_.pacer.pause(channel_.settings.tx_delay, now);
-    }
-    phase_ = Phase::idle;
+    transaction_.abort(now);
     rota_.rewind();
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/engine.hpp"
+#include "link/transaction.hpp"
 
 namespace fbsgw::link {
 
@@ -16,23 +17,19 @@ public:
     void abort(Time now) override;
 
 private:
-    enum class Phase : std::uint8_t { idle, sending, waiting };
-
     void prepare_part();
     bool retries_after(Fault fault, Time now);
-    std::optional<Fault> send(Now& now);
-    std::optional<Fault> await_reply(Now& now);
-    std::optional<Fault> judge(const Received& received);
+
     void store_values();
     Outcome end_transaction(Fault fault, Time now);
-    Outcome end_row();
+    [[nodiscard]] Outcome end_row() const;
 
     Channel& channel_;
     Protocol protocol_;
     Mode mode_;
     Table table_;
 
-    Phase phase_ = Phase::idle;
+    Transaction transaction_{channel_};
     Rota rota_{channel_, table_};
     Report report_;
 
@@ -43,7 +40,6 @@ private:
     Buffer request_;
     unsigned retries_ = 0; // of the request in hand
     Time first_sent_at_{};
-    bool saw_wrong_reply_ = false;
 };
 
 } // namespace fbsgw::link

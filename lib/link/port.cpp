@@ -5,10 +5,19 @@
 namespace fbsgw::link {
 
 void Port::use(const Edition& edition, const PortOptions& options) {
-    channel_.edition = edition;
+    channel_.edition = options.adapt(edition);
     channel_.options = options;
     channel_.guard.use(options.access);
     channel_.wire.set_echoes(options.echo);
+    if (const auto& remote = options.remote) {
+        channel_.wire.set_medium(Medium::network, "remote " + remote->name);
+
+        channel_.settings = {
+            .line = {}, .protocol = remote->protocol, .timeout = remote->timeout, .tx_delay = remote->tx_delay};
+    } else {
+        channel_.wire.set_medium(options.is_distant ? Medium::distant_line : Medium::local_line,
+                                 "port " + std::to_string(channel_.port));
+    }
 }
 
 void Port::attach(Instruction& instruction) {
@@ -33,12 +42,14 @@ void Port::show_ready() {
     if (holder_ != nullptr && holder_->state() != Instruction::State::active) {
         holder_ = nullptr;
     }
-    channel_.memory.drive(special::port(channel_.port).ready, holder_ == nullptr ? 1 : 0);
+    if (const auto* const elements = channel_.elements()) {
+        channel_.memory.drive(elements->ready, holder_ == nullptr ? 1 : 0);
+    }
 }
 
 void Port::read_settings(std::uint8_t station, bool running, Time now) {
-    if (!channel_.options.fitted && instructions_.empty()) {
-        return; // nothing would use them
+    if (channel_.options.remote || (!channel_.options.fitted && instructions_.empty())) {
+        return; // it has none, or nothing would use them
     }
     auto& settings = channel_.settings;
     settings.station = station;
@@ -58,9 +69,11 @@ void Port::read_settings(std::uint8_t station, bool running, Time now) {
 bool Port::grant(Time now) {
     update_queue();
     const auto next = std::ranges::find_if(queue_, &Instruction::wants_port);
-    if (holder_ != nullptr || next == queue_.end()) {
+    if (holder_ != nullptr || next == queue_.end() || courier_.is_under_way() ||
+        (is_couriers_turn_ && courier_.has_errands())) {
         return false;
     }
+    is_couriers_turn_ = true;
     holder_ = *next;
     queue_.erase(next);
     holder_->take_port(now);
@@ -89,10 +102,19 @@ Port::Progress Port::poll(Now& now) {
     if (!responder_.flush(now)) {
         return Progress::none;
     }
+    if (courier_.has_errands() && !courier_.is_under_way() &&
+        (is_high_speed_slave_ || (holder_ != nullptr && keeps_port(holder_->setup().mode)))) {
+        courier_.refuse_all({Fault::Kind::port_kept});
+        return Progress::ended;
+    }
+    if (courier_.has_errands() && holder_ == nullptr) {
+        return poll_courier(now);
+    }
     if (holder_ != nullptr) {
         return holder_->state() == Instruction::State::active && holder_->poll(now) ? Progress::ended : Progress::none;
     }
-    if (!channel_.options.fitted) {
+    if (!channel_.options.fitted || channel_.options.remote) {
+        channel_.wire.discard_input();
         return Progress::none;
     }
     const bool served = is_high_speed_slave_ ? responder_.serve_high_speed(now) : responder_.serve(now);
@@ -100,6 +122,15 @@ Port::Progress Port::poll(Now& now) {
         channel_.wire.report(Severity::warning, *complaint);
     }
     return served ? Progress::served : Progress::none;
+}
+
+// The scan that follows each errand lets a waiting instruction in.
+Port::Progress Port::poll_courier(Now& now) {
+    if (!courier_.poll(now)) {
+        return Progress::none;
+    }
+    is_couriers_turn_ = false;
+    return Progress::ended;
 }
 
 } // namespace fbsgw::link

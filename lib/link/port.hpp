@@ -1,7 +1,9 @@
-// One of the four ports, and who holds it: the instructions in the order that they asked, and otherwise the slave.
+// A port, and who holds it: the instructions in the order that they asked, by turns with the courier, and otherwise the
+// slave.
 #pragma once
 
 #include "base/log_allowance.hpp"
+#include "link/courier.hpp"
 #include "link/instruction.hpp"
 #include "link/responder.hpp"
 
@@ -17,6 +19,8 @@ public:
     [[nodiscard]] const Instruction* holder() const { return holder_; }
     [[nodiscard]] bool is_high_speed_slave() const { return is_high_speed_slave_; }
     [[nodiscard]] bool owes_reply() const { return responder_.owes_reply(); }
+    [[nodiscard]] Courier& courier() { return courier_; }
+    [[nodiscard]] const Courier& courier() const { return courier_; }
 
     // The one line that suits the slave and every instruction, for a modem, which cannot change it in a call.
     [[nodiscard]] Line common_line() const;
@@ -36,9 +40,12 @@ public:
 
 private:
     void update_queue();
+    Progress poll_courier(Now& now);
 
     Channel channel_;
     Responder responder_;
+    Courier courier_{channel_};
+    bool is_couriers_turn_ = true;
     Nonsense nonsense_ = 0;
     LogAllowance nonsense_logged_;
     bool is_high_speed_slave_ = false;

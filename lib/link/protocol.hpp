@@ -1,15 +1,16 @@
-// The three protocols that a port speaks both as a slave and as a master.
+// The protocols that have masters and slaves.
 #pragma once
 
 #include "fatek/frame.hpp"
 #include "modbus/ascii.hpp"
 #include "modbus/rtu.hpp"
+#include "modbus/tcp.hpp"
 
 namespace fbsgw::link {
 
-enum class Protocol : std::uint8_t { fatek, modbus_rtu, modbus_ascii };
+enum class Protocol : std::uint8_t { fatek, modbus_rtu, modbus_ascii, modbus_tcp };
 
-inline constexpr std::array<std::string_view, 3> protocol_names{"fatek", "modbus-rtu", "modbus-ascii"};
+inline constexpr std::array<std::string_view, 4> protocol_names{"fatek", "modbus-rtu", "modbus-ascii", "modbus-tcp"};
 
 constexpr std::string_view name_of(Protocol protocol) {
     return protocol_names[static_cast<std::size_t>(protocol)];
@@ -20,20 +21,27 @@ constexpr Line line_for(Protocol protocol, const Line& line) {
 }
 
 inline Cut cut_frame(Protocol protocol, Bytes input, modbus::rtu::Awaited awaited, bool silent) {
-    if (protocol == Protocol::modbus_rtu) {
-        return modbus::rtu::cut(input, awaited, silent);
+    switch (protocol) {
+    case Protocol::modbus_rtu: return modbus::rtu::cut(input, awaited, silent);
+    case Protocol::modbus_ascii: return modbus::ascii::cut(input);
+    case Protocol::modbus_tcp: return modbus::tcp::cut(input);
+    case Protocol::fatek: break;
     }
-    return protocol == Protocol::fatek ? fatek::cut(input) : modbus::ascii::cut(input);
+    return fatek::cut(input);
 }
 
-// The station and PDU in a Modbus frame of either kind, or nothing if it is corrupt. ASCII is decoded into `scratch`.
+// The station and PDU in a Modbus frame of any kind, or nothing if it is corrupt. ASCII is decoded into `scratch`.
 inline Bytes unwrap_modbus(Protocol protocol, Bytes frame, Buffer& scratch) {
     if (protocol == Protocol::modbus_rtu) {
         return modbus::rtu::message_of(frame);
     }
+    if (protocol == Protocol::modbus_tcp) {
+        return modbus::tcp::message_of(frame);
+    }
     return modbus::ascii::decode(frame, scratch) ? scratch.bytes() : Bytes{};
 }
 
+// For a serial line.
 inline void wrap_modbus(Protocol protocol, Bytes message, Buffer& frame) {
     if (protocol == Protocol::modbus_rtu) {
         modbus::rtu::encode(message, frame);

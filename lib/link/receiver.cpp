@@ -9,6 +9,7 @@ std::optional<Outcome> Receiver::start() {
     }
     // The manual: new codes count only after PAU or ABT and a new EN.
     reader_.begin(table_.codes());
+    channel_.wire.speak(Speech::free_protocol, Role::slave);
     channel_.wire.discard_input();
     phase_ = Phase::listening;
     return std::nullopt;

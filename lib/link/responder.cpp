@@ -1,6 +1,5 @@
 #include "link/responder.hpp"
 
-#include "fatek/fields.hpp"
 #include "link/packet.hpp"
 
 namespace fbsgw::link {
@@ -14,14 +13,6 @@ constexpr unsigned repeats_before_hint = 20;
 // A line that turns round can leave a 00 or an FF behind a frame. More than that is another frame, or the rest of one.
 bool more_follows(Bytes input) {
     return std::ranges::count_if(input, [](std::uint8_t byte) { return byte != 0x00 && byte != 0xFF; }) >= 2;
-}
-
-// Commands 44 to 47 open with a count and an element's name.
-bool opens_like_request(std::string_view data) {
-    fatek::FieldReader fields{data};
-    fields.count();
-    fields.name();
-    return !fields.failed();
 }
 
 } // namespace
@@ -48,17 +39,21 @@ bool Responder::serve(Now& now) {
     auto& wire = channel_.wire;
     const auto& settings = channel_.settings;
     const auto protocol = settings.protocol;
+    wire.speak(speech_of(protocol), Role::slave);
     if (!wire.use_line(line_for(protocol, settings.line), now)) {
         return false;
     }
     const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
-    const auto received = wire.take(cut_frame(protocol, wire.input(), {settings.station}, silent));
+    const auto cut = cut_frame(protocol, wire.input(), {settings.station}, silent);
+    count_noise(cut);
+    const auto received = wire.take(cut);
     if (!received) {
         return false;
     }
     reply_.clear();
     if (received->damaged) {
         wire.count_bad_frame();
+        ++counters_.bus_errors;
     } else if (protocol == Protocol::fatek) {
         serve_fatek(received->frame);
     } else {
@@ -66,6 +61,19 @@ bool Responder::serve(Now& now) {
     }
     schedule_reply(settings.gap_before(protocol), now);
     return true;
+}
+
+// An RTU frame with a wrong CRC is never found, and shows only as a run of noise that is longer than a glitch.
+void Responder::count_noise(Cut cut) {
+    constexpr std::size_t shortest_frame = 4;
+    if (cut.noise != 0) {
+        const auto heard = channel_.wire.last_heard();
+        noise_run_ = heard > std::exchange(last_noise_at_, heard) + channel_.wire.patience() ? 0 : noise_run_;
+        if (noise_run_ < shortest_frame && noise_run_ + cut.noise >= shortest_frame) {
+            ++counters_.bus_errors;
+        }
+    }
+    noise_run_ = cut.frame != 0 ? 0 : noise_run_ + cut.noise;
 }
 
 void Responder::serve_fatek(Bytes frame) {
@@ -89,7 +97,7 @@ bool Responder::is_late_reply(const fatek::Frame& frame) const {
     const auto& wire = channel_.wire;
     const auto asked = wire.sent_at() != replied_at_ ? fatek::decode(wire.last_sent()) : std::nullopt;
     return asked && asked->station == frame.station && asked->command == frame.command &&
-           !opens_like_request(frame.data);
+           !fatek::opens_like_request(frame.data);
 }
 
 void Responder::serve_modbus(const Received& received) {
@@ -99,12 +107,14 @@ void Responder::serve_modbus(const Received& received) {
     const auto message = unwrap_modbus(protocol, received.frame, scratch);
     if (message.empty()) {
         wire.count_bad_frame();
+        ++counters_.bus_errors;
         return;
     }
+    ++counters_.bus_messages;
     const auto station = message[0];
     const auto pdu = message.subspan(1);
     const bool broadcast = station == broadcast_station;
-    if (is_own(received.frame, is_single_write(static_cast<modbus::Function>(pdu[0]))) ||
+    if (is_own(received.frame, modbus::reply_may_repeat_request(pdu[0])) ||
         (station != channel_.settings.station && !broadcast) || (pdu[0] & modbus::exception_flag) != 0) {
         return;
     }
@@ -116,8 +126,10 @@ void Responder::serve_modbus(const Received& received) {
     wire.count_good_frame();
     Buffer answer;
     answer.push(station);
-    slaves_.modbus.serve(pdu, channel_.guard, answer);
-    if (!broadcast) {
+    slaves_.modbus.serve(pdu, channel_.guard, counters_, answer);
+    if (broadcast) {
+        ++counters_.unanswered;
+    } else {
         wrap_modbus(protocol, answer.bytes(), reply_);
     }
 }
@@ -138,6 +150,7 @@ bool Responder::is_own(Bytes frame, bool reply_repeats_request) {
 
 bool Responder::serve_high_speed(Now& now) {
     auto& wire = channel_.wire;
+    wire.speak(Speech::high_speed, Role::slave);
     if (!wire.use_line(channel_.settings.high_speed_line, now)) {
         return false;
     }

@@ -26,6 +26,7 @@ public:
     bool serve_high_speed(Now& now);
 
 private:
+    void count_noise(Cut cut);
     void serve_fatek(Bytes frame);
     void serve_modbus(const Received& received);
     [[nodiscard]] bool is_late_reply(const fatek::Frame& frame) const;
@@ -34,6 +35,9 @@ private:
 
     Channel& channel_;
     Slaves& slaves_;
+    modbus::Counters counters_;
+    std::size_t noise_run_ = 0;
+    Time last_noise_at_{};
     Buffer reply_;
     bool reply_waits_ = false;
     Time replied_at_ = never;

@@ -21,11 +21,7 @@ std::optional<unsigned> Rota::leave_out(Time now) {
         return std::nullopt;
     }
     const auto index = next_index();
-    const auto number = table_.row(index).station;
-    if (number > last_station) {
-        return std::nullopt;
-    }
-    auto& station = channel_.stations.back_off(number);
+    auto& station = channel_.stations.back_off(table_.row(index).station);
     if (takes_turn(index, station, now)) {
         return std::nullopt;
     }

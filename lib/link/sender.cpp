@@ -32,6 +32,7 @@ std::optional<Fault> Sender::step(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::sending) {
         // The device may be one that never stops talking, so there is no silence to wait for.
+        wire.speak(Speech::free_protocol, Role::master);
         wire.discard_input();
         if (channel_.pacer.send(message_.bytes(), channel_.settings.line, {}, now) != Pacer::Turn::sent) {
             return std::nullopt;

@@ -8,6 +8,16 @@
 
 namespace fbsgw::link {
 
+// A device on the network, which a port beyond the fourth stands for.
+struct Remote {
+    std::string name;
+    Protocol protocol = Protocol::modbus_tcp;
+    Duration timeout{};
+    Duration tx_delay{};
+
+    bool operator==(const Remote&) const = default;
+};
+
 // What no register holds.
 struct PortOptions {
     bool fitted = false;
@@ -16,8 +26,15 @@ struct PortOptions {
     fatek::Checksum checksum = fatek::Checksum::check;
     unsigned retries = 0;
     Access access{};
+    bool is_distant = false; // its line is behind a serial device server
+    std::optional<Remote> remote{};
 
     bool operator==(const PortOptions&) const = default;
+
+    [[nodiscard]] Edition adapt(Edition edition) const {
+        edition.has_tcp_units = remote && remote->protocol == Protocol::modbus_tcp;
+        return edition;
+    }
 };
 
 inline constexpr Duration default_timeout = 500ms;

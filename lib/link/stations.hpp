@@ -22,12 +22,16 @@ struct Station {
     [[nodiscard]] bool was_asked() const { return successes + timeouts + errors != 0; }
 };
 
+// "5" or "1-32". Throws BadInput.
+std::pair<std::uint8_t, std::uint8_t> parse_stations(std::string_view text);
+
 class Stations {
 public:
     explicit Stations(const Wire& wire) : wire_{wire} {}
 
     // Logs one line when a station fails for good and one when it recovers; the counters hold the rest.
     void record(std::uint8_t number, Fault fault, Duration timeout, Time now);
+    void forget() { stations_ = {}; }
     void count_retry(std::uint8_t number) { ++stations_[number].retries; }
     [[nodiscard]] BackOff& back_off(std::uint8_t number) { return stations_[number].back_off; }
 
@@ -35,7 +39,7 @@ public:
 
 private:
     const Wire& wire_;
-    std::array<Station, last_station + 1> stations_{};
+    std::array<Station, 256> stations_{};
 };
 
 } // namespace fbsgw::link

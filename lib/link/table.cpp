@@ -2,6 +2,8 @@
 
 #include "modbus/reference.hpp"
 
+#include <fmt/core.h>
+
 namespace fbsgw::link {
 namespace {
 
@@ -32,7 +34,8 @@ bool allows_command(Mode mode, const Edition& edition, const Row& row) {
         return mode == Mode::m_bus && edition.writes_singly;
     }
     // Nobody would answer a read that goes to all.
-    return row.command == Command::write || (row.command == Command::read && row.station != broadcast_station);
+    return row.command == Command::write ||
+           (row.command == Command::read && (row.station != broadcast_station || edition.has_tcp_units));
 }
 
 bool allows_modbus_type(const Edition& edition, const Row& row) {
@@ -108,9 +111,10 @@ std::vector<std::uint16_t> encode_table(Mode mode, std::span<const Row> rows) {
     return words;
 }
 
-RowLimits limits_of(Mode mode) {
+RowLimits limits_of(Mode mode, const Edition& edition) {
     if (mode == Mode::m_bus) {
-        return {broadcast_station, modbus::last_serial_station, modbus::most_registers_read, 255};
+        return {broadcast_station, edition.has_tcp_units ? std::uint8_t{255} : modbus::last_serial_station,
+                modbus::most_registers_read, 255};
     }
     return mode == Mode::md0 ? RowLimits{broadcast_station, last_station, 64, 64} : RowLimits{1, last_station, 32, 0};
 }
@@ -141,7 +145,7 @@ std::optional<std::uint8_t> type_of(Element element) {
 }
 
 Result check_row(Mode mode, const Edition& edition, const Row& row) {
-    const auto limits = limits_of(mode);
+    const auto limits = limits_of(mode, edition);
     const auto area = area_of_type(mode, edition, row.local_type);
     const bool relays = area && area->first.is_bit();
     const unsigned most = relays ? limits.most_relays : limits.most_registers;
@@ -166,6 +170,19 @@ Range local_range(const Row& row) {
 
 Range remote_range(const Row& row) {
     return range_of(row.remote_type, row.remote_reference, row.count);
+}
+
+std::string describe(Mode mode, const Row& row) {
+    const auto local = to_string(local_range(row).first);
+    if (mode == Mode::md3) {
+        return fmt::format("share {} x{}", local, row.count);
+    }
+    const auto remote =
+        mode == Mode::md0
+            ? to_string(remote_range(row).first)
+            : to_string(modbus::Reference{static_cast<modbus::Table>(row.remote_type), row.remote_reference});
+    return row.command == Command::read ? fmt::format("read {} x{} into {}", remote, row.count, local)
+                                        : fmt::format("write {} x{} from {}", remote, row.count, local);
 }
 
 std::array<Range, 3> operand_areas(const Edition& edition) {

@@ -70,7 +70,7 @@ struct RowLimits {
     std::uint8_t most_relays;
 };
 
-RowLimits limits_of(Mode mode);
+RowLimits limits_of(Mode mode, const Edition& edition);
 
 // The manual's data codes, 0 for X to 13 for D. MD0 uses them on both sides, and the other modes on ours.
 inline constexpr std::uint8_t data_type_count = 14;
@@ -82,6 +82,9 @@ Result check_row(Mode mode, const Edition& edition, const Row& row);
 // These need a row that passed check_row(). Only MD0 has elements on the remote side.
 Range local_range(const Row& row);
 Range remote_range(const Row& row);
+
+// As the file would have it: "read 400001 x10 into R100".
+std::string describe(Mode mode, const Row& row);
 
 // SR and WR lie in one of these.
 std::array<Range, 3> operand_areas(const Edition& edition);

@@ -8,6 +8,8 @@ namespace {
 // USB adapters hold received bytes back for up to 35 ms, and a UART until its FIFO of 16 is full.
 constexpr Duration adapter_latency = 50ms;
 constexpr std::size_t fifo_size = 16;
+// TCP sends a lost segment again after 200 ms at the soonest.
+constexpr Duration network_latency = 300ms;
 
 // For a frame to leave the adapter, beyond its time on the wire.
 constexpr Duration drain_margin = 20ms;
@@ -19,8 +21,14 @@ constexpr std::size_t pause_after_input = 4;
 
 } // namespace
 
+void Wire::set_medium(Medium medium, std::string name) {
+    medium_ = medium;
+    name_ = std::move(name);
+}
+
 void Wire::report(Severity severity, std::string_view text) const {
-    host_.report(severity, fmt::format("port {}: {}", port_, text));
+    host_.report(severity, fmt::format("{}: {}", name_, text));
+    remark(text);
 }
 
 Outage Wire::present_outage() const {
@@ -64,7 +72,7 @@ void Wire::receive(Bytes bytes, LineError error, Time now) {
         heard_.error = error;
     }
     if (bytes.size() > inbox_.room()) {
-        counters_.noise_bytes += inbox_.take(inbox_.bytes().size()).size();
+        drop_noise(inbox_.bytes().size());
         bytes = bytes.last(std::min(bytes.size(), Inbox::capacity));
         heard_.error = LineError::overrun;
         // So that the rest of a message whose start was dropped cannot pass for a whole one.
@@ -83,6 +91,7 @@ void Wire::remove_echo() {
     const auto input = as_text(inbox_.bytes());
     const auto echo = as_text(sent_.bytes());
     if (const auto offset = input.find(echo); offset != std::string_view::npos) {
+        trace(Traffic::Kind::echo, sent_.bytes(), last_heard_);
         inbox_.erase(offset, echo.size());
         partial_echo_ = 0;
         echo_is_due_ = false;
@@ -104,16 +113,23 @@ void Wire::give_up_on_echo(Now& now) {
 }
 
 Duration Wire::patience() const {
-    return adapter_latency + time_for(fifo_size);
+    return (medium_ == Medium::local_line ? adapter_latency : network_latency) + time_for(fifo_size);
+}
+
+void Wire::drop_noise(std::size_t count) {
+    counters_.noise_bytes += count;
+    trace(Traffic::Kind::noise, inbox_.take(count), last_heard_);
 }
 
 std::optional<Received> Wire::take(Cut cut) {
-    counters_.noise_bytes += inbox_.take(cut.noise).size();
+    drop_noise(cut.noise);
     if (cut.frame == 0) {
         return std::nullopt;
     }
     const bool damaged = inbox_.is_damaged(cut.frame);
-    return Received{inbox_.take(cut.frame), damaged, cut.noise != 0};
+    const auto frame = inbox_.take(cut.frame);
+    trace(damaged ? Traffic::Kind::damaged : Traffic::Kind::received, frame, last_heard_);
+    return Received{frame, damaged, cut.noise != 0};
 }
 
 void Wire::count_good_frame() {
@@ -155,11 +171,15 @@ void Wire::send(Bytes frame, Time now) {
     sent_at_ = leaves ? host_.transmit(port_, frame) : now;
     sent_until_ = std::max(sent_at_, sent_until_) + time_for(frame.size());
     counters_.frames_sent += leaves ? 1 : 0;
+    trace(Traffic::Kind::sent, leaves ? frame : Bytes{}, sent_at_);
     may_come_back_ = leaves;
     echo_is_due_ = leaves && echoes_;
 }
 
 Duration Wire::time_for(std::size_t characters) const {
+    if (medium_ == Medium::network) {
+        return {};
+    }
     return line_.bit_times(static_cast<unsigned>(characters) * line_.character_bits());
 }
 

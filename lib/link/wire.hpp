@@ -25,6 +25,12 @@ struct Received {
     bool after_noise = false;
 };
 
+enum class Medium : std::uint8_t {
+    local_line,
+    distant_line, // behind a serial device server
+    network,      // it has no speed and no framing
+};
+
 // What lies between the port and its peers.
 enum class Route : std::uint8_t { direct, no_call, call };
 
@@ -42,22 +48,44 @@ public:
     Wire(Host& host, PortNumber port) : host_{host}, port_{port} {}
 
     void set_echoes(bool echoes) { echoes_ = echoes; }
+    void set_medium(Medium medium, std::string name);
     void set_open(bool open);
     void set_route(Route route);
     [[nodiscard]] bool is_open() const { return open_; }
     [[nodiscard]] Route route() const { return route_; }
+    [[nodiscard]] Medium medium() const { return medium_; }
+    [[nodiscard]] const std::string& name() const { return name_; }
 
+    [[nodiscard]] Outage present_outage() const;
     // At any time since our last frame was due to leave.
     [[nodiscard]] Outage outage() const { return outage_; }
 
     [[nodiscard]] const Line& line() const { return line_; }
     [[nodiscard]] const WireCounters& counters() const { return counters_; }
     void report(Severity severity, std::string_view text) const;
+    void reconnect() {
+        if (medium_ == Medium::network) {
+            host_.reconnect(port_);
+        }
+    }
+
+    // Tracing.
+
+    // Whoever works the line says how its bytes are to be read.
+    void speak(Speech speech, Role role) {
+        speech_ = speech;
+        role_ = role;
+    }
+    [[nodiscard]] bool is_traced() const { return host_.is_tracing; }
+    // The time of a remark is that at which the host hears of it.
+    void remark(std::string_view words) const { trace(Traffic::Kind::remark, as_bytes(words), never); }
 
     // False while the change waits for our last frame to leave. With a modem, only the modem's code may change the
     // line.
     bool change_line(const Line& line, Now& now);
-    bool use_line(const Line& line, Now& now) { return route_ != Route::direct || change_line(line, now); }
+    bool use_line(const Line& line, Now& now) {
+        return route_ != Route::direct || medium_ == Medium::network || change_line(line, now);
+    }
 
     // Receiving.
 
@@ -118,16 +146,26 @@ public:
     [[nodiscard]] bool is_quiet_for(Duration gap, Now& now) const;
     void send(Bytes frame, Time now);
     [[nodiscard]] Bytes last_sent() const { return sent_.bytes(); }
+    [[nodiscard]] bool has_heard_echo() const { return hinted_ && !echoes_; }
     [[nodiscard]] Time sent_at() const { return sent_at_; }
     [[nodiscard]] Time sent_until() const { return sent_until_; }
     [[nodiscard]] Duration time_for(std::size_t characters) const;
 
 private:
+    void trace(Traffic::Kind kind, Bytes bytes, Time time) const {
+        if (host_.is_tracing && !bytes.empty()) {
+            host_.trace({port_, kind, speech_, role_, time}, bytes);
+        }
+    }
+    void drop_noise(std::size_t count);
     void remove_echo();
-    [[nodiscard]] Outage present_outage() const;
 
     Host& host_;
     PortNumber port_;
+    std::string name_; // for the log
+    Medium medium_ = Medium::local_line;
+    Speech speech_ = Speech::fatek;
+    Role role_ = Role::slave;
     bool echoes_ = false;
     bool open_ = false;
     Route route_ = Route::direct;

@@ -54,6 +54,19 @@ bool Guard::admits_run_or_stop() {
     return access_.level == Access::Level::full || refuse("a RUN or STOP command", "that needs 'access: full'");
 }
 
+bool Guard::admits_routed_write() {
+    constexpr std::string_view attempt = "a routed request that may write";
+    if (access_.level == Access::Level::read_only) {
+        return refuse(attempt, "'access' is read-only");
+    }
+    return !access_.writable || refuse(attempt, "'writable' allows writes only to this gateway's own memory");
+}
+
+bool Guard::admits_unknown_command() {
+    return access_.level == Access::Level::full ||
+           refuse("a routed command that is not known here", "that needs 'access: full'");
+}
+
 bool Guard::refuse(std::string_view attempt, std::string_view reason) {
     ++refusals_;
     complaint_ = fmt::format("{} is refused: {}", attempt, reason);

@@ -36,6 +36,10 @@ public:
 
     bool admits_write(Range range);
     bool admits_run_or_stop();
+    // For a request that passes on to another device. `writable` names our memory, and so lets no such write through.
+    bool admits_routed_write();
+    // One whose effect we cannot tell.
+    bool admits_unknown_command();
 
     [[nodiscard]] std::uint64_t refusals() const { return refusals_; }
     // A line for the log after a refusal, but only one an hour, since a client may well try for ever.

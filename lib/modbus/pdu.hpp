@@ -12,8 +12,12 @@ enum class Function : std::uint8_t {
     read_input_registers = 0x04,
     write_coil = 0x05,
     write_register = 0x06,
+    diagnostics = 0x08,
     write_coils = 0x0F,
     write_registers = 0x10,
+    mask_write_register = 0x16,
+    read_write_registers = 0x17,
+    encapsulated = 0x2B,
 };
 
 // Set in the function code of an exception reply.
@@ -45,17 +49,37 @@ constexpr bool is_writable(Table table) {
     return table == Table::coils || table == Table::holding_registers;
 }
 
-// The reply to these repeats the request byte for byte.
-constexpr bool is_single_write(Function function) {
-    return function == Function::write_coil || function == Function::write_register;
-}
+// Whether a sound reply can be the request's own bytes, and so cannot be told from an echo. Any can that we do not
+// know.
+bool reply_may_repeat_request(std::uint8_t function);
+// Whether the request is known to change nothing in the device that it goes to.
+bool only_reads(Bytes pdu);
 
-inline constexpr std::size_t longest_pdu = 253;         // section 4.1
-inline constexpr unsigned most_bits_read = 2000;        // 6.1
-inline constexpr unsigned most_registers_read = 125;    // 6.3
-inline constexpr unsigned most_bits_written = 1968;     // 6.11
-inline constexpr unsigned most_registers_written = 123; // 6.12
-inline constexpr std::uint16_t coil_on = 0xFF00;        // 6.5
+inline constexpr std::uint8_t read_device_identification = 0x0E; // within function 43
+
+// Within function 08.
+enum class Diagnostic : std::uint16_t {
+    echo = 0x00,
+    restart = 0x01,
+    diagnostic_register = 0x02,
+    clear_counters = 0x0A,
+    bus_messages = 0x0B,
+    bus_errors = 0x0C,
+    exceptions = 0x0D,
+    own_messages = 0x0E,
+    unanswered = 0x0F,
+    negative_answers = 0x10,
+    busy_answers = 0x11,
+    overruns = 0x12,
+};
+
+inline constexpr std::size_t longest_pdu = 253;           // section 4.1
+inline constexpr unsigned most_bits_read = 2000;          // 6.1
+inline constexpr unsigned most_registers_read = 125;      // 6.3
+inline constexpr unsigned most_bits_written = 1968;       // 6.11
+inline constexpr unsigned most_registers_written = 123;   // 6.12
+inline constexpr unsigned most_registers_exchanged = 121; // 6.17, the part written
+inline constexpr std::uint16_t coil_on = 0xFF00;          // 6.5
 
 // Modbus over Serial Line 2.2.
 inline constexpr std::uint8_t last_serial_station = 247;

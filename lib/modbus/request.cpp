@@ -72,4 +72,28 @@ std::optional<Exception> read_reply(const Request& request, Bytes pdu, Words val
     return std::nullopt;
 }
 
+bool fits(Bytes request, Bytes reply) {
+    if (reply[0] != request[0]) {
+        return reply.size() == 2 && reply[0] == (request[0] | exception_flag);
+    }
+    if (request.size() < 5) {
+        return true;
+    }
+    const auto carries = [&](Table table) {
+        return reply.size() == 2 + data_size(table, word_at(request, 3)) && reply[1] == reply.size() - 2;
+    };
+    switch (static_cast<Function>(request[0])) {
+    case Function::read_coils:
+    case Function::read_discrete_inputs: return carries(Table::coils);
+    case Function::read_holding_registers:
+    case Function::read_input_registers:
+    case Function::read_write_registers: return carries(Table::holding_registers);
+    case Function::write_coil:
+    case Function::write_register:
+    case Function::write_coils:
+    case Function::write_registers: return reply.size() == 5 && word_at(reply, 1) == word_at(request, 1);
+    default: return true;
+    }
+}
+
 } // namespace fbsgw::modbus

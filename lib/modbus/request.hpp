@@ -25,4 +25,7 @@ void encode(const Request& request, ConstWords values, Buffer& out);
 // The slave's exception, or nothing if `pdu` is no answer to this request. A read that succeeds fills `values`.
 std::optional<Exception> read_reply(const Request& request, Bytes pdu, Words values);
 
+// For somebody else's request, of any function: whether `reply` can be its answer.
+bool fits(Bytes request, Bytes reply);
+
 } // namespace fbsgw::modbus

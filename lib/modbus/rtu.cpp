@@ -14,6 +14,7 @@ constexpr std::size_t shortest_frame = 4;
 struct Layout {
     std::uint8_t fixed = 0;
     std::uint8_t count_at = 0;
+    bool or_open = false; // that is only its usual length
 
     [[nodiscard]] bool is_open() const { return fixed == 0; }
 
@@ -32,7 +33,7 @@ struct Layouts {
 
 // Section 6 of the application protocol. Functions that we do not serve are here too, for our neighbours may.
 // clang-format off
-constexpr std::array<Layouts, 17> known_functions{{
+constexpr std::array<Layouts, 19> known_functions{{
     {0x01, {8},      {5, 2}},
     {0x02, {8},      {5, 2}},
     {0x03, {8},      {5, 2}},
@@ -40,6 +41,7 @@ constexpr std::array<Layouts, 17> known_functions{{
     {0x05, {8},      {8},    true},
     {0x06, {8},      {8},    true},
     {0x07, {4},      {5}},
+    {0x08, {8, 0, true}, {8, 0, true}},
     {0x0B, {4},      {8}},
     {0x0C, {4},      {5, 2}},
     {0x0F, {9, 6},   {8},    true},
@@ -50,6 +52,7 @@ constexpr std::array<Layouts, 17> known_functions{{
     {0x16, {10},     {10},   true},
     {0x17, {13, 10}, {5, 2}},
     {0x18, {6},      {6, 3}},
+    {0x2B, {7, 0, true}, {}},
 }};
 // clang-format on
 constexpr Layout exception_reply{5};
@@ -67,40 +70,46 @@ struct Finding {
     [[nodiscard]] bool is_noise() const { return frame == 0 && !undecided; }
 };
 
-Finding try_open_length(Bytes head, bool silent) {
+// A frame whose CRC ends in 00 also passes the check one byte early. So the last byte counts if it is there, and a
+// frame that is for us is not judged before the line is silent.
+Finding try_open_length(Bytes head, bool silent, bool is_ours) {
+    if (is_ours && !silent && head.size() < longest_frame) {
+        return {0, true};
+    }
+    head = head.first(std::min(head.size(), longest_frame));
     auto crc = crc16_start;
-    for (std::size_t length = 1; length <= std::min(head.size(), longest_frame); ++length) {
+    for (std::size_t length = 1; length <= head.size(); ++length) {
         crc = crc16(head.subspan(length - 1, 1), crc);
         if (crc == 0 && length >= shortest_frame) {
-            return {length};
+            return {is_ours && head.size() == length + 1 && head.back() == 0 ? length + 1 : length};
         }
     }
     return {0, !silent && head.size() < longest_frame};
 }
 
-Finding try_layout(Layout layout, Bytes head, bool silent) {
+Finding try_layout(Layout layout, Bytes head, bool silent, bool is_ours = false) {
     if (layout.is_open()) {
-        return try_open_length(head, silent);
+        return try_open_length(head, silent, is_ours);
     }
     const auto length = layout.length(head);
     if (length > longest_frame) {
         return {};
     }
     if (length > head.size()) {
-        return {0, !silent};
+        return silent && layout.or_open ? try_open_length(head, silent, is_ours) : Finding{0, !silent};
     }
-    return {crc16(head.first(length)) == 0 ? length : 0};
+    if (crc16(head.first(length)) == 0) {
+        return {length};
+    }
+    return layout.or_open ? try_open_length(head, silent, is_ours) : Finding{};
 }
 
 // The awaited shape has the first word, even while it is unfinished: a frame whose CRC ends in 00 also passes the
 // check one byte early, where the other shape may happen to end.
 Finding try_awaited(const Layouts& layouts, Shape shape, Bytes head, bool silent) {
-    if (layouts.request.is_open() && !silent && head.size() < longest_frame) {
-        return {0, true};
-    }
     const bool request = shape == Shape::request;
-    const auto found = try_layout(request ? layouts.request : layouts.reply, head, silent);
-    return found.is_noise() ? try_layout(request ? layouts.reply : layouts.request, head, silent) : found;
+    const auto found = try_layout(request ? layouts.request : layouts.reply, head, silent, true);
+    return found.is_noise() ? try_layout(request ? layouts.reply : layouts.request, head, silent, true) : found;
 }
 
 // A neighbour's frame may have either shape, and ends with whichever checks out first.
@@ -150,7 +159,8 @@ Cut cut(Bytes input, Awaited awaited, bool silent) {
 
 bool is_request(Bytes frame) {
     const auto layout = layouts_of(frame[1]).request;
-    return (frame[1] & exception_flag) == 0 && (layout.is_open() || layout.length(frame) == frame.size());
+    return (frame[1] & exception_flag) == 0 &&
+           (layout.is_open() || layout.or_open || layout.length(frame) == frame.size());
 }
 
 Bytes message_of(Bytes frame) {

@@ -8,13 +8,15 @@ constexpr std::size_t head_size = 5;
 
 } // namespace
 
-void Slave::serve(Bytes request, Guard& guard, Buffer& reply) {
-    if (const auto exception = carry_out(request, guard, reply); exception != Exception::none) {
+void Slave::serve(Bytes request, Guard& guard, Counters& counters, Buffer& reply) {
+    ++counters.own_messages;
+    if (const auto exception = carry_out(request, guard, counters, reply); exception != Exception::none) {
+        ++counters.exceptions;
         push_exception(reply, request[0], exception);
     }
 }
 
-Exception Slave::carry_out(Bytes request, Guard& guard, Buffer& reply) {
+Exception Slave::carry_out(Bytes request, Guard& guard, Counters& counters, Buffer& reply) {
     switch (static_cast<Function>(request[0])) {
     case Function::read_coils: return read(Table::coils, request, reply);
     case Function::read_discrete_inputs: return read(Table::discrete_inputs, request, reply);
@@ -24,6 +26,10 @@ Exception Slave::carry_out(Bytes request, Guard& guard, Buffer& reply) {
     case Function::write_register: return write_one(Table::holding_registers, request, guard, reply);
     case Function::write_coils: return write_many(Table::coils, request, guard, reply);
     case Function::write_registers: return write_many(Table::holding_registers, request, guard, reply);
+    case Function::mask_write_register: return mask_write(request, guard, reply);
+    case Function::read_write_registers: return write_and_read(request, guard, reply);
+    case Function::diagnostics: return diagnose(request, counters, reply);
+    case Function::encapsulated: return identify(request, reply);
     }
     return Exception::illegal_function;
 }
@@ -37,8 +43,12 @@ Exception Slave::read(Table table, Bytes request, Buffer& reply) {
     if (!found) {
         return Exception::illegal_address;
     }
-    const auto place = *found;
     reply.push(request[0]);
+    push_items(table, *found, count, reply);
+    return Exception::none;
+}
+
+void Slave::push_items(Table table, Place place, unsigned count, Buffer& reply) {
     reply.push(low_byte(data_size(table, count)));
     if (holds_bits(table)) {
         push_bits(reply, count, [&](unsigned i) { return memory_.relay(place.base + (place.offset + i)); });
@@ -49,7 +59,6 @@ Exception Slave::read(Table table, Bytes request, Buffer& reply) {
     } else {
         reply.push_words(memory_.words(place.base, place.offset + count).last(count));
     }
-    return Exception::none;
 }
 
 Exception Slave::write_one(Table table, Bytes request, Guard& guard, Buffer& reply) {
@@ -80,6 +89,52 @@ Exception Slave::write_many(Table table, Bytes request, Guard& guard, Buffer& re
     const auto exception = store(table, word_at(request, 1), count, data, guard);
     if (exception == Exception::none) {
         reply.append(request.first(head_size));
+    }
+    return exception;
+}
+
+// Section 6.16.
+Exception Slave::mask_write(Bytes request, Guard& guard, Buffer& reply) {
+    if (request.size() != head_size + 2) {
+        return Exception::illegal_value;
+    }
+    const auto place = locate(memory_, Table::holding_registers, word_at(request, 1), 1);
+    if (!place) {
+        return Exception::illegal_address;
+    }
+    const unsigned kept = word_at(request, 3);
+    const auto value = (register_at(*place, 0) & kept) | (word_at(request, 5) & ~kept);
+    const auto exception =
+        store(Table::holding_registers, word_at(request, 1), 1, std::array{high_byte(value), low_byte(value)}, guard);
+    if (exception == Exception::none) {
+        reply.append(request);
+    }
+    return exception;
+}
+
+// Section 6.17: the write comes first, but only once the read is known to be possible.
+Exception Slave::write_and_read(Bytes request, Guard& guard, Buffer& reply) {
+    constexpr std::size_t data_at = 10;
+    constexpr auto table = Table::holding_registers;
+    if (request.size() < data_at) {
+        return Exception::illegal_value;
+    }
+    const unsigned read_count = word_at(request, 3);
+    const unsigned write_count = word_at(request, 7);
+    const auto data = request.subspan(data_at);
+    if (read_count == 0 || read_count > most_registers_read || write_count == 0 ||
+        write_count > most_registers_exchanged || request[data_at - 1] != data.size() ||
+        data.size() != data_size(table, write_count)) {
+        return Exception::illegal_value;
+    }
+    const auto source = locate(memory_, table, word_at(request, 1), read_count);
+    if (!source) {
+        return Exception::illegal_address;
+    }
+    const auto exception = store(table, word_at(request, 5), write_count, data, guard);
+    if (exception == Exception::none) {
+        reply.push(request[0]);
+        push_items(table, *source, read_count, reply);
     }
     return exception;
 }

@@ -7,7 +7,6 @@ namespace {
 
 constexpr std::size_t protocol_at = 2;
 constexpr std::size_t length_at = 4;
-constexpr std::size_t unit_at = 6; // the length counts from here
 constexpr std::size_t header_size = 7;
 
 } // namespace
@@ -23,12 +22,12 @@ Cut cut(Bytes input) {
     return {0, size <= input.size() ? size : 0};
 }
 
-std::uint8_t unit_of(Bytes frame) {
-    return frame[unit_at];
-}
-
-Bytes pdu_of(Bytes frame) {
-    return frame.subspan(header_size);
+void encode(std::uint16_t transaction, Bytes message, Buffer& frame) {
+    frame.clear();
+    frame.push_word(transaction);
+    frame.push_word(0);
+    frame.push_word(static_cast<unsigned>(message.size()));
+    frame.append(message);
 }
 
 void begin_reply(Buffer& reply, Bytes request) {

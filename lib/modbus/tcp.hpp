@@ -13,8 +13,16 @@ constexpr bool is_direct_unit(std::uint8_t unit) {
 // A stream has no marks to find its place again by, so after a bad header all of it is noise.
 Cut cut(Bytes input);
 
-std::uint8_t unit_of(Bytes frame);
-Bytes pdu_of(Bytes frame);
+inline constexpr std::size_t unit_at = 6; // the length counts from here
+
+inline std::uint16_t transaction_of(Bytes frame) {
+    return word_at(frame, 0);
+}
+// A message is a unit and a PDU.
+inline Bytes message_of(Bytes frame) {
+    return frame.subspan(unit_at);
+}
+void encode(std::uint16_t transaction, Bytes message, Buffer& frame);
 
 // The reply's PDU goes between these two calls.
 void begin_reply(Buffer& reply, Bytes request);

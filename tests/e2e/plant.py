@@ -15,6 +15,8 @@ import threading
 import time
 import tty
 
+from pymodbus.utilities import computeCRC
+
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("FBSGW_BIN", ROOT / "build" / "bin"))
 PATIENCE = 20
@@ -36,6 +38,16 @@ def run(*command, **options):
 def fatek(body):
     frame = b"\x02" + body.encode()
     return frame + b"%02X\x03" % (sum(frame) % 256)
+
+
+def rtu(digits):
+    message = bytes.fromhex(digits)
+    return message + struct.pack(">H", computeCRC(message))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        return holder.getsockname()[1]
 
 
 def mbap(number, unit, pdu):
@@ -124,6 +136,26 @@ class SharedLine(threading.Thread):
         os.close(self.wake)
 
 
+class Device(threading.Thread):
+    """A device at the near end of a pty, which sends what `answer` makes of each request."""
+
+    def __init__(self, end, answer):
+        super().__init__(daemon=True)
+        self.end, self.answer, self.requests = end, answer, []
+        self.wake, self.waker = os.pipe()
+        self.start()
+
+    def run(self):
+        while self.wake not in select.select([self.wake, self.end.descriptor], [], [])[0]:
+            self.requests.append(os.read(self.end.descriptor, 4096))
+            self.end.send(self.answer(self.requests[-1]) or b"")
+
+    def close(self):
+        os.close(self.waker)
+        self.join()
+        os.close(self.wake)
+
+
 class Modems:
     """Two modems and their exchange, each modem at the near end of a pty."""
 
@@ -186,6 +218,9 @@ class Daemon:
     def address(self, index=0):
         host, port = self.status()["listeners"][index]["address"].split(":")
         return host, int(port)
+
+    def web(self):
+        return f"http://{self.status()['web']['address']}/"
 
     def proc(self, name):
         return pathlib.Path(f"/proc/{self.process.pid}/{name}")
@@ -261,6 +296,9 @@ class Plant:
     def open(self, name):
         return self.keep(End(os.open(self.folder / name, os.O_RDWR | os.O_NOCTTY)))
 
+    def device(self, name, answer):
+        return self.keep(Device(self.pty(name), answer))
+
     def shared_line(self, *names):
         self.keep(SharedLine([self.pty(name) for name in names]))
         return names
@@ -277,12 +315,27 @@ class Plant:
         self.cleanup.callback(process.kill)
         return process
 
+    def ctl(self, *words, **environment):
+        """fbsctl with no daemon to go through."""
+        return run(BIN / "fbsctl", "--socket", self.folder / "none.sock", *words, cwd=self.folder,
+                   env={**self.environment, **environment})
+
+    def trace(self, daemon, *words):
+        tracer = self.start(BIN / "fbsctl", "--socket", daemon.socket, "trace", *words, text=True,
+                            stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        assert "Tracing" in tracer.stderr.readline()
+        watchdog = threading.Timer(PATIENCE, tracer.kill)
+        watchdog.start()
+        self.cleanup.callback(watchdog.cancel)
+        return tracer
+
     def libmodbus_slave(self, line, station):
         return self.start(BIN / "libmodbus_slave", self.folder / line, station)
 
     def pymodbus_slave(self, line, station, framing):
+        """With the framing "tcp", `line` is a port on loopback."""
         script = ROOT / "tests" / "peers" / "pymodbus_slave.py"
-        return self.start("/usr/bin/python3", script, self.folder / line, station, framing)
+        return self.start("/usr/bin/python3", script, line if framing == "tcp" else self.folder / line, station, framing)
 
 
 @contextlib.contextmanager

@@ -20,6 +20,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             {"stored-memory", fuzz::stored_memory},
             {"control", fuzz::control},
             {"registers", fuzz::registers},
+            {"http", fuzz::http},
+            {"trace", fuzz::trace_words},
         };
         const char* const name = std::getenv("FBSGW_FUZZ");
         fuzz::require(name != nullptr && targets.contains(name), "FBSGW_FUZZ names a target");

@@ -54,6 +54,8 @@ void registers(Input input);
 
 // In texts.cpp.
 void tcp(Input input);
+void http(Input input);
+void trace_words(Input input);
 void contact(Input input);
 void configuration(Input input);
 void stored_memory(Input input);

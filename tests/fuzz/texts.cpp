@@ -3,16 +3,18 @@
 #include "fbsgwd/commands.hpp"
 #include "fbsgwd/gateway.hpp"
 #include "fuzz/targets.hpp"
-#include "modbus/tcp.hpp"
+#include "support/caller.hpp"
+#include "trace/words.hpp"
+#include "web/http.hpp"
 
 #include <spdlog/spdlog.h>
 
 namespace fbsgw::fuzz {
 namespace {
 
-class PatientClient final : public io::Client {
+class PatientClient final : public Client {
 public:
-    std::shared_ptr<io::Reply> defer() override {
+    std::shared_ptr<Reply> defer() override {
         ++deferred;
         return std::make_shared<Nowhere>();
     }
@@ -23,7 +25,7 @@ public:
     std::size_t deferred = 0;
 
 private:
-    struct Nowhere final : io::Reply {
+    struct Nowhere final : Reply {
         [[nodiscard]] bool is_wanted() const override { return false; }
         void give(Bytes /*bytes*/) override {}
     };
@@ -39,21 +41,50 @@ bool names_program(const std::string& yaml) {
 
 } // namespace
 
+// Unit 2 is routed to a line that answers with whatever follows the requests.
 void tcp(Input input) {
-    static const auto setup = test::config_of("ror: R5000-R5009")->setup;
+    static const auto setup = test::config_of("ror: R5000-R5009\nroutes: [{unit: 2, port: 1}]")->setup;
     test::Bench bench{setup};
-    Guard guard{{static_cast<Access::Level>(input.byte() % 3), {}}};
-    Buffer reply;
-    while (!input.empty()) {
-        const auto cut = modbus::tcp::cut(as_bytes(input.text()));
-        if (cut.frame == 0) {
-            return;
+    const auto level = static_cast<Access::Level>(input.byte() % 3);
+    test::Caller caller{bench, link::Protocol::modbus_tcp, {level, {}}};
+    while (const auto size = modbus::tcp::cut(as_bytes(input.text())).frame) {
+        auto reply = caller.ask(test::Frame{input.take(size)});
+        if (reply.empty()) {
+            bench.await(1);
+            Buffer answer;
+            modbus::rtu::encode(input.take(input.byte()), answer);
+            bench.receive(1, test::Frame{answer.bytes()});
+            bench.advance(1min);
+            reply = caller.received();
         }
-        bench.cpu().serve_modbus_tcp(input.take(cut.frame), guard, reply);
-        require(modbus::tcp::cut(reply.bytes()) == Cut{0, reply.size()}, "each request gets one whole reply");
+        require(modbus::tcp::cut(reply) == Cut{0, reply.size()} && !reply.empty(), "each request gets one whole reply");
     }
-    require(guard.access().level == Access::Level::full || bench.cpu().station() == 1,
-            "special registers need full access");
+    require(level == Access::Level::full || bench.cpu().station() == 1, "special registers need full access");
+}
+
+void http(Input input) {
+    const auto answerer = web::http_answerer([](const web::Request& request) {
+        return web::Response{web::Status::ok, "text/plain", request.argument("element").value_or(request.path)};
+    });
+    PatientClient client;
+    while (const auto used = input.empty() ? 0 : answerer(as_bytes(input.text()), client).value_or(0)) {
+        input.take(used);
+    }
+}
+
+void trace_words(Input input) {
+    const auto choice = input.byte();
+    const link::Traffic traffic{1, static_cast<link::Traffic::Kind>(choice % 6),
+                                static_cast<link::Speech>(choice / 6 % 7), static_cast<link::Role>(choice / 42 % 2)};
+    const auto bytes = as_bytes(input.text());
+    auto words = trace::read(traffic, bytes).words;
+    if (bytes.size() >= 2) {
+        words += trace::read_modbus(bytes, choice % 2 == 0).words;
+        words += trace::read_fatek({bytes[0], static_cast<fbsgw::fatek::Command>(bytes[1]), as_text(bytes.subspan(2))},
+                                   choice % 2 == 0)
+                     .words;
+    }
+    require(printable(words) == words, "the trace's words are plain ASCII");
 }
 
 void contact(Input input) {
@@ -110,7 +141,7 @@ void control(Input input) {
     }();
     io::Loop loop;
     Gateway gateway{loop, "none.yaml", *config};
-    const auto service = command_service(gateway);
+    const auto service = command_answerer(gateway);
     PatientClient client;
     std::size_t requests = 0;
     while (const auto used = service(as_bytes(input.text()), client).value_or(0)) {

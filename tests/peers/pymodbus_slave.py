@@ -1,8 +1,8 @@
-"""A Modbus slave that is all pymodbus, with the memory of libmodbus_slave. usage: DEVICE STATION rtu|ascii"""
+"""A Modbus slave that is all pymodbus, with the memory of libmodbus_slave. usage: DEVICE|PORT STATION rtu|ascii|tcp"""
 import sys
 
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
-from pymodbus.server import StartSerialServer
+from pymodbus.server import StartSerialServer, StartTcpServer
 from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer
 
 
@@ -13,6 +13,9 @@ def block(value_at):
 device, station, framing = sys.argv[1:]
 memory = ModbusSlaveContext(hr=block(lambda n: 1000 + n), ir=block(lambda n: 2000 + n), co=block(lambda n: False),
                             di=block(lambda n: n % 3 == 0), zero_mode=True)
-StartSerialServer(context=ModbusServerContext(slaves={int(station): memory}, single=False), port=device,
-                  framer=ModbusAsciiFramer if framing == "ascii" else ModbusRtuFramer, baudrate=115200,
-                  ignore_missing_slaves=True)
+context = ModbusServerContext(slaves={int(station): memory}, single=False)
+if framing == "tcp":
+    StartTcpServer(context=context, address=("127.0.0.1", int(device)), allow_reuse_address=True)
+else:
+    StartSerialServer(context=context, port=device, framer=ModbusAsciiFramer if framing == "ascii" else ModbusRtuFramer,
+                      baudrate=115200, ignore_missing_slaves=True)

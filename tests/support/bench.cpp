@@ -17,7 +17,7 @@ std::string unindented(const std::string& yaml) {
     const auto indent = '\n' + std::string(yaml.starts_with('\n') ? yaml.find_first_not_of(' ', 1) - 1 : 0, ' ');
     auto result = yaml;
     for (auto at = result.find(indent); at != std::string::npos; at = result.find(indent, at + 1)) {
-        result.replace(at, indent.size(), "\n");
+        result.erase(at + 1, indent.size() - 1);
     }
     return result.substr(yaml.starts_with('\n') ? 1 : 0);
 }
@@ -75,7 +75,7 @@ Bench::Bench(const Setup& setup, Scan ladder, Time start)
     : now_{start}, ladder_{ladder ? std::make_unique<Ladder>(std::move(ladder)) : nullptr} {
     memory_ = std::make_unique<RegisterFile>(setup.memory);
     cpu_ = std::make_unique<Cpu>(setup, *memory_, static_cast<Host&>(*this), ladder_.get());
-    for (PortNumber port = 1; port <= port_count; ++port) {
+    for (PortNumber port = 1; port <= cpu_->last_port(); ++port) {
         cpu_->set_online(port, true);
     }
     set_time(now_);
@@ -140,17 +140,17 @@ Time Bench::transmit(PortNumber port, Bytes frame) {
     if (on_transmit) {
         on_transmit(port, frame);
     } else {
-        sent_[port - 1] = sent_[port - 1] + Frame{frame};
+        sent_[port] = sent_[port] + Frame{frame};
     }
     return now_ + transmit_lag;
 }
 
 Frame Bench::sent(PortNumber port) {
-    return std::exchange(sent_[port - 1], {});
+    return std::exchange(sent_[port], {});
 }
 
 Frame Bench::await(PortNumber port, Duration limit) {
-    for (const auto end = now_ + limit; sent_[port - 1].empty() && now_ < end;) {
+    for (const auto end = now_ + limit; sent_[port].empty() && now_ < end;) {
         advance_to(std::min(end, cpu_->deadline()));
     }
     return sent(port);

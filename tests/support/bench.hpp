@@ -6,6 +6,7 @@
 #include "support/frames.hpp"
 
 #include <functional>
+#include <map>
 
 namespace fbsgw::test {
 
@@ -85,7 +86,7 @@ private:
     void set_time(Time moment);
 
     Time now_;
-    std::array<Frame, port_count> sent_;
+    std::map<PortNumber, Frame> sent_;
     std::array<Line, port_count> lines_;
     std::vector<std::string> log_;
     std::unique_ptr<Ladder> ladder_;

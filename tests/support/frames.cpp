@@ -60,6 +60,10 @@ Frame fatek_frame(std::string_view characters) {
     return body + text(fmt::format("{:02X}\x03", sum_of(body)));
 }
 
+Frame mbap(unsigned transaction, std::string_view digits) {
+    return hex(fmt::format("{:04X} 0000 {:04X}", transaction, hex(digits).size())) + hex(digits);
+}
+
 Frame marked(std::string_view characters) {
     return hex("02") + text(characters) + hex("03");
 }

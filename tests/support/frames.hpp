@@ -36,6 +36,7 @@ Frame rtu(std::string_view digits);
 Frame ascii(std::string_view digits);
 Frame fatek_frame(std::string_view characters);
 
+Frame mbap(unsigned transaction, std::string_view digits);
 // Adds only STX and ETX, for a published frame that has its own sum.
 Frame marked(std::string_view characters);
 

@@ -1,6 +1,6 @@
 #include "base/text.hpp"
 #include "modbus/reference.hpp"
-#include "support/bench.hpp"
+#include "support/caller.hpp"
 
 #include <doctest/doctest.h>
 
@@ -8,11 +8,8 @@ namespace fbsgw::test {
 namespace {
 
 Frame reply_pdu(Bench& bench, const std::string& request, unsigned unit = 1) {
-    Buffer reply;
-    Guard guard;
-    bench.cpu().serve_modbus_tcp(hex(fmt::format("1234 0000 {:04X} {:02X} {}", hex(request).size() + 1, unit, request)),
-                                 guard, reply);
-    const Frame frame{reply.bytes()};
+    const auto frame =
+        Caller{bench, link::Protocol::modbus_tcp}.ask(mbap(0x1234, fmt::format("{:02X} {}", unit, request)));
     CHECK(frame.first(7) == hex(fmt::format("1234 0000 {:04X} {:02X}", frame.size() - 6, unit)));
     return frame.from(7);
 }
@@ -139,6 +136,53 @@ TEST_CASE("Modbus references are read by their length, and round-trip") {
             CHECK(parse_reference(to_string(Reference{table, number})) == Reference{table, number});
         }
     }
+}
+
+// The examples are those of the application protocol's sections 6.8, 6.16, 6.17 and 6.21.
+TEST_CASE("Modbus: function 22 masks a register") {
+    Bench bench{"memory: {R4: 12H}\nror: R5000"};
+    CHECK(reply_pdu(bench, "16 0004 00F2 0025") == hex("16 0004 00F2 0025"));
+    CHECK(bench.get("R4") == 0x17);
+    CHECK(reply_pdu(bench, "16 1388 0000 0001") == hex("96 02"));
+    CHECK(reply_pdu(bench, "16 0004 00F2") == hex("96 03"));
+}
+
+TEST_CASE("Modbus: function 23 writes and then reads, or does neither") {
+    Bench bench{"memory: {R3: [00FEH, 0ACDH, 1, 3, 0DH, 0FFH]}"};
+    CHECK(reply_pdu(bench, "17 0003 0006 000E 0003 06 00FF 00FF 00FF") == hex("17 0C 00FE 0ACD 0001 0003 000D 00FF"));
+    CHECK(bench.get("R16") == 0xFF);
+    CHECK(reply_pdu(bench, "17 0000 0001 0000 0001 02 002A") == hex("17 02 002A"));
+    CHECK(reply_pdu(bench, "17 1048 0001 0001 0001 02 002A") == hex("97 02"));
+    CHECK(reply_pdu(bench, "17 0000 007E 0001 0001 02 002A") == hex("97 03"));
+    CHECK(bench.get("R1") == 0);
+}
+
+TEST_CASE("Modbus: function 43/14 names the product") {
+    Bench bench;
+    CHECK(reply_pdu(bench, "2B 0E 01 00").first(22) ==
+          hex("2B 0E 01 81 00 00 03 00 05") + text("fbsgw") + hex("01 06") + text("fbsgwd"));
+    CHECK(reply_pdu(bench, "2B 0E 04 01") == hex("2B 0E 04 81 00 00 01 01 06") + text("fbsgwd"));
+    CHECK(reply_pdu(bench, "2B 0E 04 05") == hex("AB 02"));
+    CHECK(reply_pdu(bench, "2B 0E 05 00") == hex("AB 03"));
+    CHECK(reply_pdu(bench, "2B 0D 01 00") == hex("AB 01"));
+}
+
+TEST_CASE("Modbus: function 08 echoes, and counts what its own line has carried") {
+    Bench bench{"ports: {1: {device: a, protocol: modbus-rtu}}"};
+    CHECK(bench.ask(1, rtu("01 08 0000 A537")) == rtu("01 08 0000 A537"));
+    CHECK(bench.ask(1, rtu("01 08 0000 0102 0304 0506")) == rtu("01 08 0000 0102 0304 0506"));
+    CHECK(bench.ask(1, rtu("01 08 0004 0000")) == rtu("01 88 01"));
+    CHECK(bench.ask(1, rtu("01 08 000A 0000")) == rtu("01 08 000A 0000"));
+    for (const auto& frame :
+         {rtu("02 03 0000 0001"), hex("01 03 0000 0001 0000"), rtu("00 06 0000 0001"), rtu("01 03 FFFF 0001")}) {
+        bench.ask(1, frame);
+    }
+    CHECK(bench.ask(1, rtu("01 08 000B 0000")) == rtu("01 08 000B 0004"));
+    CHECK(bench.ask(1, rtu("01 08 000C 0000")) == rtu("01 08 000C 0001"));
+    CHECK(bench.ask(1, rtu("01 08 000D 0000")) == rtu("01 08 000D 0001"));
+    CHECK(bench.ask(1, rtu("01 08 000E 0000")) == rtu("01 08 000E 0006"));
+    CHECK(bench.ask(1, rtu("01 08 000F 0000")) == rtu("01 08 000F 0001"));
+    CHECK(reply_pdu(bench, "08 000B 0000") == hex("08 000B 0001"));
 }
 
 } // namespace fbsgw::test

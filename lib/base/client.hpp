@@ -1,4 +1,4 @@
-// What a server hands its requests to. This side of it knows nothing of sockets.
+// Whoever has sent a request over a socket, as the code that answers it sees them.
 #pragma once
 
 #include "base/bytes.hpp"
@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-namespace fbsgw::io {
+namespace fbsgw {
 
 // The place of a reply that comes later. It goes to the client that asked, or to nobody.
 class Reply {
@@ -21,7 +21,16 @@ public:
     virtual void give(Bytes bytes) = 0;
 };
 
-// Whoever has sent a request.
+// A reply that has no end.
+class Feed {
+public:
+    virtual ~Feed() = default;
+
+    // False while the client is behind with its reading.
+    [[nodiscard]] virtual bool has_room() const = 0;
+    virtual void push(Bytes bytes) = 0;
+};
+
 class Client {
 public:
     virtual ~Client() = default;
@@ -29,6 +38,8 @@ public:
     void send(Bytes bytes) { output_.insert(output_.end(), bytes.begin(), bytes.end()); }
     // Puts this request's reply off. Replies still leave in the order of their requests.
     virtual std::shared_ptr<Reply> defer() = 0;
+    // Takes no more requests. The feed lasts as long as the client does, and only a stream can have one.
+    virtual std::weak_ptr<Feed> open_feed() { return {}; }
 
 protected:
     std::vector<std::uint8_t> output_;
@@ -36,6 +47,6 @@ protected:
 
 // Answers requests at the front of `input`, and returns how many bytes it is done with. It is called again while it
 // makes headway. Nothing means that the stream is to close, behind the replies so far.
-using Service = std::function<std::optional<std::size_t>(Bytes input, Client& client)>;
+using Answerer = std::function<std::optional<std::size_t>(Bytes input, Client& client)>;
 
-} // namespace fbsgw::io
+} // namespace fbsgw

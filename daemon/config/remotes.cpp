@@ -1,0 +1,82 @@
+// The `remotes` section: devices on the network that tables poll.
+#include "config/sections.hpp"
+
+namespace fbsgw::config {
+namespace {
+
+constexpr std::array<std::string_view, 6> remote_keys{"protocol", "address", "timeout",
+                                                      "tx_delay", "retries", "checksum"};
+constexpr std::size_t most_remotes = 64;
+constexpr std::uint16_t modbus_port = 502;
+constexpr std::uint16_t fatek_port = 500;
+
+// The name stands where a port's number does, in `fbsctl trace` and in the metrics.
+std::string parse_remote_name(std::string_view text) {
+    constexpr std::size_t longest = 64;
+    const auto lower = lower_case(text);
+    if (lower.empty() || lower.size() > longest || lower[0] < 'a' ||
+        lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_.") != std::string::npos) {
+        throw BadInput{
+            "a remote's name starts with a letter, and has up to {} letters, digits, dashes, underscores and dots",
+            longest};
+    }
+    if (lower == "network") {
+        throw BadInput{"the name 'network' stands for the listeners; choose another"};
+    }
+    return std::string{text};
+}
+
+void read_remote(const std::string& name, const Node& node, Reading& reading) {
+    using Protocol = Listener::Protocol;
+    const Fields fields{node, reading.findings, "a remote", remote_keys};
+    const auto protocol = fields.require("protocol", choice<Protocol>(Listener::protocol_names));
+    const bool is_modbus = protocol.value_or(Protocol::modbus_tcp) == Protocol::modbus_tcp;
+    auto endpoint = fields
+                        .require("address",
+                                 [&](std::string_view text) {
+                                     return io::parse_endpoint(text, is_modbus ? modbus_port : fatek_port);
+                                 })
+                        .value_or(io::Endpoint{});
+    endpoint.is_udp = protocol == Protocol::fatek_udp;
+    if (protocol == Protocol::modbus_tcp) {
+        fields.forbid("checksum", "Modbus TCP has none");
+    }
+    const link::Remote remote{
+        name,
+        is_modbus ? link::Protocol::modbus_tcp : link::Protocol::fatek,
+        fields.get("timeout", duration(1ms, 1min)).value_or(1s),
+        fields.get("tx_delay", duration({}, 1min)).value_or(Duration{}),
+    };
+    reading.config.setup.ports.push_back({
+        .fitted = true,
+        .frame_gap = {},
+        .checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names)).value_or(fatek::Checksum::check),
+        .retries = fields.get("retries", integer(0, most_retries)).value_or(0),
+        .remote = remote,
+    });
+    reading.config.devices.emplace_back(io::DeviceSpec{.path = {}, .endpoint = endpoint});
+}
+
+} // namespace
+
+void read_remotes(const Node& node, Reading& reading) {
+    if (node.kind == Node::Kind::map && node.items().size() > 2 * most_remotes) {
+        reading.findings.error(node.position, "there can be at most {} remotes", most_remotes);
+        return;
+    }
+    std::set<std::string> names;
+    for_each_entry(node, reading.findings, "'remotes'", [&](const Node& key, const Node& value) {
+        const auto name = convert(key, reading.findings, parse_remote_name);
+        if (name && !names.insert(*name).second) {
+            reading.findings.error(key.position, "the remote '{}' is given twice", *name);
+        } else if (name) {
+            read_remote(*name, value, reading);
+        }
+    });
+}
+
+link::Edition Reading::edition_for(PortNumber port) const {
+    return config.setup.ports[port - 1].adapt(config.setup.edition);
+}
+
+} // namespace fbsgw::config

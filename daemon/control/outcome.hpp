@@ -1,0 +1,22 @@
+// How a question to a station has ended, as the command `ask` reports it.
+#pragma once
+
+#include "link/fault.hpp"
+
+namespace fbsgw::control {
+
+enum class Outcome : std::uint8_t { answered, silence, garbled, unsent };
+inline constexpr std::array<std::string_view, 4> outcome_names{"answered", "silence", "garbled", "unsent"};
+
+inline Outcome outcome_of(link::Fault fault) {
+    using enum link::Fault::Kind;
+    if (fault.is_answer()) {
+        return Outcome::answered;
+    }
+    if (fault.is_outage() || fault.kind == port_kept || fault.kind == busy) {
+        return Outcome::unsent;
+    }
+    return fault.kind == silence ? Outcome::silence : Outcome::garbled;
+}
+
+} // namespace fbsgw::control

@@ -1,0 +1,33 @@
+// What this machine's file systems tell about a serial device. Nothing here opens it.
+#pragma once
+
+#include "control/socket.hpp"
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace fbsgw::ctl {
+
+// Through any links. A path that leads nowhere stays as it is.
+std::filesystem::path real_path(const std::filesystem::path& path);
+
+// Its links in /dev/serial, those by identity first.
+std::vector<std::string> stable_names(const std::filesystem::path& device);
+
+struct Holder {
+    unsigned process;
+    std::string name;
+};
+
+// The other processes that have it open. Only root sees those of other users.
+std::vector<Holder> holders_of(const std::filesystem::path& device);
+// "minicom (process 812), agetty (process 90)"
+std::string to_string(const std::vector<Holder>& holders);
+
+// The entry of a daemon's status for the port or remote that `name` stands for, or null.
+const control::Json* port_with_device(const control::Json& status, const std::string& name);
+// That entry's number or name.
+std::string label_of(const control::Json& port);
+
+} // namespace fbsgw::ctl

@@ -1,0 +1,200 @@
+// fbsctl scan.
+#include "fbsctl/scan.hpp"
+
+#include "base/text.hpp"
+#include "link/stations.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace fbsgw::ctl {
+namespace {
+
+using link::Protocol;
+
+// Each with the likeliest first. A receiver that expects one stop bit also takes two.
+constexpr std::array common_speeds{9600U, 19200U, 38400U, 115200U, 57600U, 4800U, 2400U, 1200U};
+constexpr std::array<std::string_view, 5> common_framings{"8N1", "8E1", "7E1", "8O1", "8N2"};
+
+// One round through the stations.
+struct Sweep {
+    Protocol protocol;
+    Line line;
+};
+
+std::vector<Sweep> plan_sweeps(const Invocation& invocation, const Target& target) {
+    std::vector<Protocol> protocols;
+    std::ranges::transform(invocation.protocols, std::back_inserter(protocols), parse_protocol);
+    if (protocols.empty() && (target.only_protocol || (target.endpoint && target.label.empty()))) {
+        protocols = {target.endpoint && target.endpoint->is_udp ? Protocol::fatek : target.usual_modbus()};
+    } else if (protocols.empty()) {
+        protocols = {Protocol::modbus_rtu, Protocol::fatek};
+    }
+    std::vector<Line> lines;
+    std::ranges::transform(invocation.lines, std::back_inserter(lines), parse_line);
+    if (invocation.all_lines && target.endpoint) {
+        throw BadInput{"the speed and the framing are set in the device server, so --all-lines cannot try others"};
+    }
+    for (const auto speed : invocation.all_lines ? common_speeds : std::span<const unsigned>{}) {
+        for (const auto framing : common_framings) {
+            lines.push_back(parse_line(fmt::format("{} {}", speed, framing)));
+        }
+    }
+    std::vector<Sweep> sweeps;
+    for (const auto protocol : lines.empty() ? protocols : std::vector<Protocol>{}) {
+        sweeps.push_back({protocol, line_for(protocol, target.usual_line(protocol))});
+    }
+    for (const auto& line : lines) {
+        for (const auto protocol : protocols) {
+            if (!invocation.all_lines || line_for(protocol, line) == line) {
+                sweeps.push_back({protocol, line_for(protocol, line)});
+            }
+        }
+    }
+    return sweeps;
+}
+
+// On standard error: a bar on a terminal, and otherwise a line for each sweep.
+class Progress {
+public:
+    explicit Progress(std::size_t steps) : steps_{steps} {}
+    ~Progress() { wipe(); }
+
+    void begin(std::string title) {
+        title_ = std::move(title);
+        if (!has_terminal_) {
+            say("trying " + title_);
+        }
+    }
+
+    void step(unsigned station) {
+        constexpr std::size_t width = 24;
+        if (has_terminal_) {
+            fmt::print(stderr, "\r[{:<{}}] {:3}%  {}, station {}\x1B[K", std::string(width * done_ / steps_, '#'),
+                       width, 100 * done_ / steps_, title_, station);
+        }
+        ++done_;
+    }
+
+    void say(std::string_view words) const {
+        wipe();
+        fmt::print(stderr, "{}\n", words);
+    }
+
+private:
+    void wipe() const { std::fputs(has_terminal_ ? "\r\x1B[K" : "", stderr); }
+
+    bool has_terminal_ = isatty(STDERR_FILENO) == 1;
+    std::size_t steps_;
+    std::size_t done_ = 0;
+    std::string title_;
+};
+
+class Search {
+public:
+    Search(const Target& target, Duration timeout, Progress& progress)
+        : target_{target}, timeout_{timeout}, progress_{progress} {}
+
+    void try_station(const Sweep& sweep, std::uint8_t station) {
+        Find find{sweep.protocol, {station, R(0)}};
+        if (sweep.protocol != Protocol::fatek) {
+            find.items.first = modbus::Reference{};
+        }
+        const auto fault = read(sweep, find.items);
+        if (!fault) {
+            return;
+        }
+        find.refusal = *fault ? describe(*fault) : "";
+        for (const auto table :
+             {modbus::Table::input_registers, modbus::Table::coils, modbus::Table::discrete_inputs}) {
+            const Items other{station, modbus::Reference{table}};
+            if (const auto again = find.refusal.empty() || find.items.is_fatek() ? std::nullopt : read(sweep, other);
+                again && !*again) {
+                find = {sweep.protocol, other};
+            }
+        }
+        progress_.say(fmt::format("station {} answers {}", station, title_of(sweep)));
+        survey.line = survey.finds.empty() || sweep.protocol == Protocol::modbus_rtu ? sweep.line : survey.line;
+        survey.finds.push_back(find);
+    }
+
+    [[nodiscard]] std::string title_of(const Sweep& sweep) const {
+        return fmt::format("{}{}", name_of(sweep.protocol), target_.endpoint ? "" : " at " + to_string(sweep.line));
+    }
+
+    Survey survey{};
+    unsigned garbled = 0;
+
+private:
+    // Nothing unless the station itself has answered. A gateway answers for those that do not.
+    std::optional<link::Fault> read(const Sweep& sweep, const Items& items) {
+        std::array<std::uint16_t, 1> value{};
+        Question question{sweep.protocol, sweep.line, timeout_};
+        items.encode(value, question.message);
+        const auto answer = target_.asker->ask(question);
+        survey.needs_echo = survey.needs_echo || answer.needs_echo;
+        garbled += answer.outcome == control::Outcome::garbled ? 1 : 0;
+        if (answer.outcome != control::Outcome::answered) {
+            return std::nullopt;
+        }
+        const auto fault = items.decode(answer.message, value);
+        const auto code = static_cast<modbus::Exception>(fault.kind == link::Fault::Kind::exception ? fault.code : 0);
+        return code == modbus::Exception::no_gateway_path || code == modbus::Exception::no_target_response
+                   ? std::nullopt
+                   : std::optional{fault};
+    }
+
+    const Target& target_;
+    Duration timeout_;
+    Progress& progress_;
+};
+
+control::Json survey_as_json(const Survey& survey) {
+    auto stations = control::Json::array();
+    for (const auto& find : survey.finds) {
+        stations.push_back({{"station", find.items.station}, {"protocol", name_of(find.protocol)}});
+    }
+    return {{"line", to_string(survey.line)}, {"needs_echo", survey.needs_echo}, {"stations", stations}};
+}
+
+std::string why_nothing(const Search& search, const Invocation& invocation) {
+    const auto* const next =
+        invocation.all_lines ? "try a longer --timeout, or --protocol modbus-ascii" : "try --all-lines";
+    if (search.garbled != 0) {
+        return fmt::format("no station was found, but bytes came {} times, as they do at a wrong speed or parity; {}",
+                           search.garbled, next);
+    }
+    return fmt::format("no station was found, and {}; check the wiring and the power, or {}",
+                       search.survey.needs_echo ? "only our own echo came" : "no byte came", next);
+}
+
+} // namespace
+
+void scan(const Invocation& invocation) {
+    const auto [first, last] = invocation.stations.empty()
+                                   ? std::pair<std::uint8_t, std::uint8_t>{1, modbus::last_serial_station}
+                                   : link::parse_stations(invocation.stations);
+    const auto timeout = parse_timeout(invocation, 100ms);
+    const auto target = reach(invocation);
+    const auto sweeps = plan_sweeps(invocation, target);
+    Progress progress{sweeps.size() * (last - first + 1U)};
+    Search search{target, timeout, progress};
+    for (const auto& sweep : sweeps) {
+        // A line has one setting, so the first that works is the answer.
+        if (!search.survey.finds.empty() && sweep.line != search.survey.line) {
+            break;
+        }
+        progress.begin(search.title_of(sweep));
+        for (unsigned station = first; station <= last; ++station) {
+            progress.step(station);
+            search.try_station(sweep, low_byte(station));
+        }
+    }
+    if (search.survey.finds.empty()) {
+        throw io::Problem{"{}", why_nothing(search, invocation)};
+    }
+    progress.say(fmt::format("stations found: {}", search.survey.finds.size()));
+    fmt::print("{}", invocation.json ? survey_as_json(search.survey).dump() + '\n'
+                                     : yaml_for(search.survey, target, invocation));
+}
+
+} // namespace fbsgw::ctl

@@ -1,0 +1,22 @@
+// What a search of a line has found, and the configuration that polls it.
+#pragma once
+
+#include "fbsctl/items.hpp"
+
+namespace fbsgw::ctl {
+
+struct Find {
+    link::Protocol protocol;
+    Items items;           // the first that it would give us, or else the first tried
+    std::string refusal{}; // empty if it has given them
+};
+
+struct Survey {
+    Line line;
+    std::vector<Find> finds{};
+    bool needs_echo = false;
+};
+
+std::string yaml_for(const Survey& survey, const Target& target, const Invocation& invocation);
+
+} // namespace fbsgw::ctl

@@ -1,0 +1,70 @@
+#include "base/text.hpp"
+#include "fbsctl/machine.hpp"
+#include "fbsctl/scan.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace fbsgw::ctl {
+namespace {
+
+using link::Protocol;
+
+// JSON's strings are YAML's too.
+std::string yaml_string(const std::string& text) {
+    return control::Json(text).dump(-1, ' ', false, control::Json::error_handler_t::replace);
+}
+
+std::string device_for_years(const Target& target) {
+    if (target.endpoint || !target.label.empty()) {
+        return target.device;
+    }
+    const auto names = stable_names(target.device);
+    return names.empty() || target.device.starts_with("/dev/serial/")
+               ? std::filesystem::absolute(target.device).string()
+               : names.front();
+}
+
+// Each station gets a place that its number tells.
+std::string row_for(const Find& find) {
+    const auto& items = find.items;
+    const auto row = fmt::format("      - {{station: {}, read: {}, into: {}{}, count: 1}}", items.station,
+                                 items.name_of(0), items.holds_bits() ? "M" : "R",
+                                 (items.holds_bits() ? 1 : 10) * items.station + (items.is_fatek() ? 5 : 0));
+    return row +
+           (find.refusal.empty() ? "\n" : fmt::format("   # {}; take an address from its manual\n", find.refusal));
+}
+
+} // namespace
+
+std::string yaml_for(const Survey& survey, const Target& target, const Invocation& invocation) {
+    const auto first = survey.finds.front().protocol;
+    const bool is_remote =
+        target.only_protocol || first == Protocol::modbus_tcp || (target.endpoint && target.endpoint->is_udp);
+    const auto label = !target.label.empty() ? target.label : std::string{is_remote ? "device" : "2"};
+    std::string yaml;
+    if (is_remote && target.endpoint) {
+        const auto url = to_string(*target.endpoint);
+        yaml = fmt::format("remotes:\n  {}:\n    protocol: {}-{}\n    address: {}\n", label,
+                           first == Protocol::fatek ? "fatek" : "modbus", url.substr(0, 3),
+                           yaml_string(url.substr(url.find("//") + 2)));
+    } else {
+        yaml = fmt::format("ports:\n  {}:\n    device: {}\n    line: {}\n{}{}", label,
+                           yaml_string(device_for_years(target)), to_string(survey.line),
+                           survey.needs_echo || invocation.echo ? "    echo: true\n" : "",
+                           invocation.rs485 ? "    rs485: true\n" : "");
+    }
+    yaml += "instructions:\n";
+    std::optional<Protocol> last;
+    for (const auto& find : survey.finds) {
+        if (std::exchange(last, find.protocol) != find.protocol) {
+            yaml += fmt::format("  - type: {}\n{}    {}: {}\n    every: 1s\n    table:\n",
+                                find.protocol == Protocol::fatek ? "clink-md0" : "m-bus",
+                                find.protocol == Protocol::modbus_ascii ? "    ascii: true\n" : "",
+                                is_remote ? "remote" : "port", label);
+        }
+        yaml += row_for(find);
+    }
+    return yaml;
+}
+
+} // namespace fbsgw::ctl

@@ -1,0 +1,131 @@
+#include "fbsgwd/network_port.hpp"
+
+namespace fbsgw {
+namespace {
+
+constexpr Duration connect_timeout = 3s;
+// A server whose port is taken accepts the connection, and closes it again within this time.
+constexpr Duration time_to_settle = 1s;
+
+} // namespace
+
+NetworkPort::NetworkPort(io::Loop& loop, Runner& runner, PortNumber number, const io::Endpoint& endpoint)
+    : PortDevice{loop, runner, number, {.path = {}, .endpoint = endpoint}}, endpoint_{endpoint} {
+    runner_.set_online(number_, true);
+    attempt([this] { find_addresses(); });
+}
+
+void NetworkPort::wake() {
+    const auto now = Time::clock::now();
+    if (reader_) {
+        now < began_ + time_to_settle ? timer_.wake_by(began_ + time_to_settle) : settle();
+    } else if (connecting_ && now >= began_ + connect_timeout) {
+        throw io::Problem{"cannot connect: there is no answer from that address"};
+    } else if (connecting_) {
+        timer_.wake_by(began_ + connect_timeout);
+    } else if (!look_up_) {
+        find_addresses();
+    }
+}
+
+void NetworkPort::close() {
+    look_up_.reset();
+    connecting_.reset();
+    reader_.reset();
+    socket_ = {};
+    held_.clear();
+    ++failures_;
+}
+
+// Again after each failure, since a name may have moved.
+void NetworkPort::find_addresses() {
+    addresses_ = io::addresses_in_digits(endpoint_);
+    if (!addresses_.empty()) {
+        connect();
+        return;
+    }
+    look_up_.emplace(loop_, endpoint_, [this](const std::vector<io::SocketAddress>& found, const std::string& problem) {
+        attempt([&] {
+            if (found.empty()) {
+                throw io::Problem{"{}", problem};
+            }
+            addresses_ = found;
+            connect();
+        });
+    });
+}
+
+// The old socket goes first, as many devices take only one connection. With UDP it goes last, so that the new one
+// cannot get its port, and with that its late replies.
+void NetworkPort::connect() {
+    reader_.reset();
+    if (!endpoint_.is_udp) {
+        socket_ = {};
+    }
+    socket_ = io::begin_connecting(addresses_[failures_ % addresses_.size()], endpoint_.is_udp);
+    began_ = Time::clock::now();
+    timer_.wake_by(began_ + connect_timeout);
+    connecting_.emplace(loop_, socket_.get(), io::Watch::Until::writable,
+                        [this] { attempt([this] { begin_reading(); }); });
+    connecting_->arm();
+}
+
+void NetworkPort::begin_reading() {
+    connecting_.reset();
+    io::finish_connecting(socket_.get());
+    const auto on_data = [this](Bytes bytes) {
+        has_conversed_ = has_sent_;
+        runner_.handle([&](Cpu& cpu) {
+            cpu.receive(number_, bytes);
+            cpu.advance();
+        });
+    };
+    reader_.emplace(loop_, socket_.get(), on_data, [this](int error) { attempt([&] { end_reading(error); }); });
+    began_ = Time::clock::now();
+    has_sent_ = has_conversed_ = false;
+    is_on_trial_ ? timer_.wake_by(began_ + time_to_settle) : settle();
+    if (!held_.empty() && began_ < held_until_) {
+        transmit(held_.bytes());
+    }
+    held_.clear();
+}
+
+void NetworkPort::settle() {
+    is_on_trial_ = false;
+    runner_.set_online(number_, true);
+    if (!std::exchange(has_connected_, true) || !problem().empty()) {
+        health_.recover("connected", Time::clock::now());
+    }
+}
+
+void NetworkPort::end_reading(int error) {
+    if (endpoint_.is_udp) {
+        reader_->resume(); // nobody listens there, which the time-outs will tell
+    } else if (Time::clock::now() >= began_ + time_to_settle || (has_conversed_ && number_ > port_count)) {
+        connect();
+    } else {
+        is_on_trial_ = true;
+        throw io::Problem{"the far end {} the connection at once; it may be serving another client",
+                          error == 0 ? "closes" : "resets"};
+    }
+}
+
+// Like a serial write, it never waits, and what does not fit is lost.
+void NetworkPort::transmit(Bytes frame) {
+    if (reader_) {
+        has_sent_ = true;
+        send(socket_.get(), frame.data(), frame.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+    } else {
+        held_.assign(frame);
+        held_until_ = Time::clock::now() + runner_.cpu().port(number_).channel().settings.timeout / 2;
+    }
+}
+
+void NetworkPort::reconnect() {
+    held_.clear();
+    if (reader_ && has_sent_) {
+        attempt([this] { connect(); });
+    }
+}
+
+} // namespace fbsgw

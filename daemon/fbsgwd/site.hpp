@@ -1,0 +1,12 @@
+// What the `web` listener serves: the status page, the data behind it, and /metrics. None of it changes anything.
+#pragma once
+
+#include "base/client.hpp"
+
+namespace fbsgw {
+
+class Gateway;
+
+Answerer site_answerer(Gateway& gateway);
+
+} // namespace fbsgw

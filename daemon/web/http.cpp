@@ -1,0 +1,95 @@
+#include "web/http.hpp"
+
+#include "base/hex.hpp"
+
+#include <utility> // Boost 1.74 forgets it
+
+#include <boost/beast/http/empty_body.hpp>
+#include <boost/beast/http/parser.hpp>
+#include <fmt/core.h>
+
+namespace fbsgw::web {
+namespace {
+
+namespace http = boost::beast::http;
+
+// The policy lets the page load nothing but its own files, whatever a name or a wire's bytes may hold.
+constexpr std::string_view usual_fields =
+    "Allow: GET, HEAD\r\n"
+    "Cache-Control: no-store\r\n"
+    "Content-Security-Policy: default-src 'self'; base-uri 'none'; form-action 'none'\r\n"
+    "X-Content-Type-Options: nosniff\r\n";
+
+std::string unescaped(std::string_view text) {
+    std::string result;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        const auto code = text[i] == '%' && i + 2 < text.size() ? from_hex(text.substr(i + 1, 2)) : std::nullopt;
+        result += code ? static_cast<char>(*code) : (text[i] == '+' ? ' ' : text[i]);
+        i += code ? 2U : 0U;
+    }
+    return result;
+}
+
+void send_header(Client& client, const Response& response, bool stays_open) {
+    const auto code = static_cast<unsigned>(response.status);
+    const auto reason = http::obsolete_reason(http::int_to_status(code));
+    const auto length = response.feed ? "" : fmt::format("Content-Length: {}\r\n", response.body.size());
+    client.send(as_bytes(fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}Connection: {}\r\n{}\r\n", code,
+                                     std::string_view{reason.data(), reason.size()}, response.type, length,
+                                     stays_open && !response.feed ? "keep-alive" : "close", usual_fields)));
+}
+
+std::nullopt_t refuse(Client& client, Status status, std::string_view reason) {
+    const Response response{status, "text/plain", std::string{reason} + '\n'};
+    send_header(client, response, false);
+    client.send(as_bytes(response.body));
+    return std::nullopt;
+}
+
+} // namespace
+
+std::optional<std::string> Request::argument(std::string_view name) const {
+    for (std::string_view rest = query; !rest.empty();) {
+        const auto pair = rest.substr(0, rest.find('&'));
+        rest.remove_prefix(std::min(pair.size() + 1, rest.size()));
+        if (pair.starts_with(name) && pair.substr(name.size()).starts_with('=')) {
+            return unescaped(pair.substr(name.size() + 1));
+        }
+    }
+    return std::nullopt;
+}
+
+Answerer http_answerer(std::function<Response(const Request&)> respond) {
+    return [respond = std::move(respond)](Bytes input, Client& client) -> std::optional<std::size_t> {
+        http::request_parser<http::empty_body> parser;
+        parser.header_limit(longest_request);
+        boost::system::error_code error;
+        const auto used = parser.put(boost::asio::const_buffer{input.data(), input.size()}, error);
+        if (error == http::error::need_more && input.size() < longest_request) {
+            return 0;
+        }
+        if (error == http::error::need_more || error == http::error::header_limit) {
+            return refuse(client, Status::too_large, "the request is too long");
+        }
+        const auto& message = parser.get();
+        const bool wants_body = message.method() == http::verb::get;
+        if (parser.is_header_done() && !wants_body && message.method() != http::verb::head) {
+            return refuse(client, Status::method_not_allowed, "this site is read-only");
+        }
+        if (error || !parser.is_done()) {
+            return refuse(client, Status::bad_request, "that is not a plain HTTP request");
+        }
+        const std::string target{message.target()};
+        const auto mark = std::min(target.find('?'), target.size());
+        const auto response = respond({target.substr(0, mark), target.substr(std::min(mark + 1, target.size()))});
+        send_header(client, response, message.keep_alive());
+        if (wants_body && response.feed) {
+            response.feed(client);
+            return used;
+        }
+        client.send(as_bytes(wants_body ? std::string_view{response.body} : ""));
+        return message.keep_alive() && !response.feed ? std::optional{used} : std::nullopt;
+    };
+}
+
+} // namespace fbsgw::web

@@ -1,0 +1,38 @@
+// As much of HTTP/1.1 as a read-only site needs, on top of any stream server. Beast reads the requests.
+#pragma once
+
+#include "base/client.hpp"
+
+#include <string>
+
+namespace fbsgw::web {
+
+inline constexpr std::size_t longest_request = 16384;
+
+struct Request {
+    std::string path;
+    std::string query;
+
+    [[nodiscard]] std::optional<std::string> argument(std::string_view name) const;
+};
+
+enum class Status : std::uint16_t {
+    ok = 200,
+    bad_request = 400,
+    not_found = 404,
+    method_not_allowed = 405,
+    too_large = 431
+};
+
+struct Response {
+    Status status = Status::ok;
+    std::string_view type = "text/plain";
+    std::string body{};
+    // In place of a body: gets the client once the header is on its way.
+    std::function<void(Client&)> feed{};
+};
+
+// `respond` gets GET and HEAD requests, and no others.
+Answerer http_answerer(std::function<Response(const Request&)> respond);
+
+} // namespace fbsgw::web

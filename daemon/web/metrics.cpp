@@ -1,0 +1,147 @@
+#include "web/metrics.hpp"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <span>
+
+namespace fbsgw::web {
+namespace {
+
+using control::Json;
+
+// A name that ends in _total is a counter. A field that ends in _ms is turned into seconds.
+struct Metric {
+    std::string_view name;
+    const char* field;
+    std::string_view help;
+    std::string_view good{}; // if given, the value is 1 while the field is this, and otherwise 0
+};
+
+// clang-format off
+constexpr std::array<Metric, 4> gateway_metrics{{
+    {"running",        "state",    "1 in RUN, 0 in STOP.", "run"},
+    {"degraded",       "degraded", "1 while a port, a listener, the modem, the store or the program has failed."},
+    {"uptime_seconds", "uptime_s", "Time since the daemon started."},
+    {"scans_total",    "scans",    "Scans of the CPU."},
+}};
+constexpr std::array<Metric, 2> store_metrics{{
+    {"store_up",          "state", "1 while the retentive memory can be saved.", "ok"},
+    {"store_saves_total", "saves", "Writes of the retentive memory to the disk."},
+}};
+constexpr std::array<Metric, 1> modem_metrics{{
+    {"modem_connected", "state", "1 during a call.", "connected"},
+}};
+constexpr std::array<Metric, 8> port_metrics{{
+    {"port_up",                    "state",           "1 while the device is open.", "open"},
+    {"port_frames_sent_total",     "frames_sent",     "Frames sent."},
+    {"port_frames_received_total", "frames_received", "Sound frames received."},
+    {"port_bad_frames_total",      "bad_frames",      "Frames that were damaged or did not fit."},
+    {"port_noise_bytes_total",     "noise_bytes",     "Bytes that belonged to no frame."},
+    {"port_line_errors_total",     "line_errors",     "Bytes with a parity or framing error."},
+    {"port_refused_writes_total",  "refused_writes",  "Requests that the access rules refused."},
+    {"port_queued_requests",       "queued",          "Routed requests in the queue."},
+}};
+constexpr std::array<Metric, 7> station_metrics{{
+    {"station_up",                       "state",              "1 if the last transaction succeeded.", "ok"},
+    {"station_successes_total",          "successes",          "Transactions that succeeded."},
+    {"station_timeouts_total",           "timeouts",           "Transactions without a reply."},
+    {"station_errors_total",             "errors",             "Transactions with a refusal or a damaged reply."},
+    {"station_retries_total",            "retries",            "Requests that were sent again."},
+    {"station_round_trip_seconds",       "round_trip_ms",      "From the start of the last request to the end of its reply."},
+    {"station_last_success_age_seconds", "last_success_age_s", "Time since the last success."},
+}};
+constexpr std::array<Metric, 2> instruction_metrics{{
+    {"instruction_transactions_total", "transactions", "Transactions."},
+    {"instruction_failures_total",     "failures",     "Transactions that failed."},
+}};
+constexpr std::array<Metric, 5> row_metrics{{
+    {"row_up",                       "result",             "1 if the row's last transaction succeeded.", "0"},
+    {"row_transactions_total",       "transactions",       "Transactions."},
+    {"row_failures_total",           "failures",           "Transactions that failed."},
+    {"row_round_trip_seconds",       "round_trip_ms",      "From the start of the last request to the end of its reply."},
+    {"row_last_success_age_seconds", "last_success_age_s", "The age of the row's values."},
+}};
+constexpr std::array<Metric, 4> listener_metrics{{
+    {"listener_up",                    "state",           "1 while it listens.", "listening"},
+    {"listener_connections",           "connections",     "Clients connected."},
+    {"listener_refused_clients_total", "refused_clients", "Clients turned away."},
+    {"listener_refused_writes_total",  "refused_writes",  "Requests that the access rules refused."},
+}};
+// clang-format on
+
+struct Subject {
+    std::string labels;
+    const Json* fields;
+};
+
+std::string plain(const Json& value) {
+    return value.is_string() ? value.get<std::string>() : value.dump();
+}
+
+// JSON's escapes are Prometheus's, for text without control characters, and it mends a name that is not UTF-8.
+std::string label(std::string_view name, const Json& value) {
+    return fmt::format("{}={}", name, Json(plain(value)).dump(-1, ' ', false, Json::error_handler_t::replace));
+}
+
+std::string sample_of(const Metric& metric, const Json& value) {
+    if (!metric.good.empty() || value.is_boolean()) {
+        return value == true || plain(value) == metric.good ? "1" : "0";
+    }
+    return std::string_view{metric.field}.ends_with("_ms") ? fmt::format("{:.6f}", value.get<double>() / 1000)
+                                                           : value.dump();
+}
+
+void add_families(std::string& text, std::span<const Metric> metrics, const std::vector<Subject>& subjects) {
+    for (const auto& metric : metrics) {
+        auto header = fmt::format("# HELP fbsgw_{0} {1}\n# TYPE fbsgw_{0} {2}\n", metric.name, metric.help,
+                                  metric.name.ends_with("_total") ? "counter" : "gauge");
+        for (const auto& [labels, fields] : subjects) {
+            if (const auto value = fields->find(metric.field); value != fields->end() && !value->is_null()) {
+                text += std::exchange(header, {});
+                text += fmt::format("fbsgw_{}{} {}\n", metric.name, labels.empty() ? "" : '{' + labels + '}',
+                                    sample_of(metric, *value));
+            }
+        }
+    }
+}
+
+// The items of each parent's list, with the parent's labels and one of their own.
+std::vector<Subject> children_of(const std::vector<Subject>& parents, const char* list, std::string_view name,
+                                 const char* field) {
+    std::vector<Subject> children;
+    for (const auto& [labels, fields] : parents) {
+        for (const auto& item : fields->at(list)) {
+            children.push_back({labels + (labels.empty() ? "" : ",") + label(name, item.at(field)), &item});
+        }
+    }
+    return children;
+}
+
+} // namespace
+
+std::string metrics_of(const Json& status) {
+    const std::vector<Subject> gateway{{"", &status}};
+    auto ports = children_of(gateway, "ports", "port", "port");
+    std::ranges::move(children_of(gateway, "remotes", "port", "name"), std::back_inserter(ports));
+    const auto instructions = children_of(gateway, "instructions", "instruction", "name");
+    auto listeners = children_of(gateway, "listeners", "address", "address");
+    for (auto& [labels, fields] : listeners) {
+        labels += ',' + label("protocol", fields->at("protocol"));
+    }
+
+    auto text = fmt::format(
+        "# HELP fbsgw_build_info The daemon's version.\n# TYPE fbsgw_build_info gauge\nfbsgw_build_info{{{}}} 1\n",
+        label("version", status.at("version")));
+    add_families(text, gateway_metrics, gateway);
+    add_families(text, store_metrics, {{"", &status.at("store")}});
+    add_families(text, modem_metrics, {{"", &status.at("modem")}});
+    add_families(text, port_metrics, ports);
+    add_families(text, station_metrics, children_of(ports, "stations", "station", "station"));
+    add_families(text, instruction_metrics, instructions);
+    add_families(text, row_metrics, children_of(instructions, "rows", "row", "row"));
+    add_families(text, listener_metrics, listeners);
+    return text;
+}
+
+} // namespace fbsgw::web

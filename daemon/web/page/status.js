@@ -1,0 +1,119 @@
+// Shows the ports, the stations and the tables' rows, each as good or failing.
+import { chart, note } from "./chart.js";
+import { byId, make, setText } from "./dom.js";
+
+const MOST_ROWS_UNFOLDED = 32;
+const tableCards = new Map();
+
+function span(seconds) {
+  const [size, unit] = [[86400, "days"], [3600, "h"], [60, "min"]].find(([size]) => seconds >= 2 * size) ?? [1, "s"];
+  return `${(seconds / size).toFixed(seconds < 10 ? 1 : 0)} ${unit}`;
+}
+
+const verdict = (isGood, words) => make("span", { class: isGood ? "good" : "failing" }, words);
+const sum = (items, count) => items.reduce((total, item) => total + count(item), 0);
+const cell = (label, content) => make("td", { "data-label": label }, content);
+
+// Stations and rows end with the same columns.
+function table(titles, rows) {
+  const headings = [...titles, "State", "Value's age", "Round trip", "Last minute"];
+  return make("table", {},
+    make("thead", {}, make("tr", {}, ...headings.map((title) => make("th", { scope: "col" }, title)))),
+    make("tbody", {}, ...rows.map(({ cells, isGood, words, item, key }) => make("tr", {}, ...cells,
+      make("td", {}, verdict(isGood, words)),
+      cell("age", item.last_success_age_s === null ? "none yet" : span(item.last_success_age_s)),
+      cell("round trip", item.round_trip_ms === null ? "–" : `${item.round_trip_ms.toFixed(1)} ms`),
+      make("td", {}, chart(key))))));
+}
+
+function stationRow(portKey, station) {
+  const key = `${portKey}/${station.station}`;
+  const errors = station.timeouts + station.errors;
+  const isGood = station.state === "ok";
+  const probe = station.next_probe_s === null ? "" : `; next try in ${Math.ceil(station.next_probe_s)} s`;
+  note(key, { tries: station.successes + errors, errors, trip: station.round_trip_ms });
+  const cells = [cell("station", station.station), make("td", {}, `${station.successes} good, ${errors} failed`)];
+  return { cells, isGood, words: isGood ? "good" : station.last_fault + probe, item: station, key };
+}
+
+function portCard(port, modem) {
+  const key = port.name === undefined ? `Port ${port.port}` : `Remote ${port.name}`;
+  const errors = port.bad_frames + sum(port.stations, (station) => station.timeouts);
+  const trip = Math.max(...port.stations.map((station) => station.round_trip_ms ?? 0), 0);
+  note(key, { tries: port.frames_received + errors, errors, trip });
+  const facts = [port.device, port.line, port.stations.length ? null : port.protocol,
+    port.port === 1 && modem ? `modem ${modem.state}` : null,
+    `${port.frames_sent} frames sent, ${port.frames_received} received, ${port.bad_frames} bad`,
+    port.noise_bytes ? `${port.noise_bytes} bytes of noise` : null];
+  return make("article", { class: "card" },
+    make("div", { class: "title" }, make("h3", {}, key), verdict(!port.problem, port.problem ?? "open"),
+      make("span", { class: "quiet" }, facts.filter(Boolean).join(" · ")), chart(key)),
+    port.needs_echo ? make("p", {}, verdict(false, "our own frames come back: set echo: true")) : "",
+    port.stations.length ? table(["Station", "Transactions"], port.stations.map((one) => stationRow(key, one))) : "");
+}
+
+function tableRow(instruction, row) {
+  const key = `table ${instruction.name}/${row.row}`;
+  note(key, { tries: row.transactions, errors: row.failures, trip: row.round_trip_ms });
+  const task = row.task ? `station ${row.station}: ${row.task}` : "–";
+  const isGood = row.result === 0;
+  return { cells: [cell("row", row.row), make("td", {}, task)], isGood, words: isGood ? "good" : row.result_text, item: row, key };
+}
+
+// A card lasts from one update to the next, and so keeps its focus and whether it is folded.
+function tableCard(instruction) {
+  const rows = instruction.rows.map((row) => tableRow(instruction, row));
+  if (!tableCards.has(instruction.name)) {
+    const card = make("details", { class: "card" }, make("summary", {}), make("div", {}));
+    card.open = rows.length <= MOST_ROWS_UNFOLDED;
+    tableCards.set(instruction.name, card);
+  }
+  const card = tableCards.get(instruction.name);
+  const failing = rows.filter((row) => !row.isGood).length;
+  const isHalted = instruction.state === "stopped" || instruction.state === "paused";
+  const place = instruction.remote ?? `port ${instruction.port}`;
+  card.firstChild.replaceChildren(make("h3", {}, instruction.name),
+    isHalted || !rows.length ? make("strong", {}, isHalted ? instruction.state : "nothing yet")
+      : verdict(!failing, failing ? `${failing} of ${rows.length} rows failing` : "good"),
+    make("span", { class: "quiet" }, `${instruction.type} on ${place}`));
+  card.lastChild.replaceChildren(card.open && rows.length ? table(["Row", "Task"], rows) : "");
+  return card;
+}
+
+function showTables(instructions) {
+  const cards = instructions.map(tableCard);
+  const shown = byId("table-cards");
+  if (cards.length !== shown.children.length || cards.some((card, place) => card !== shown.children[place])) {
+    shown.replaceChildren(...cards);
+  }
+}
+
+function listenerLine(listener) {
+  const refusals = listener.refused_writes + listener.refused_clients;
+  return make("li", {}, verdict(!listener.problem, listener.problem ?? "listening"), " ",
+    make("span", { class: "quiet" }, `${listener.protocol} on ${listener.address} · ${listener.access} · `
+      + `${listener.connections} connected${refusals ? ` · ${refusals} refusals` : ""}`));
+}
+
+function showVerdict(status, ports) {
+  const problems = [["The program has failed", status.program_error], ["The last reload failed", status.reload_error],
+    ["Retentive memory", status.store?.problem], ["The modem", status.modem?.state === "absent" && "it does not answer"]]
+    .filter(([, problem]) => problem);
+  byId("problems").replaceChildren(...problems.map((parts) => make("li", {}, verdict(false, parts.join(": ")))));
+  const stations = sum(ports, (port) => port.stations.filter((station) => station.state !== "ok").length);
+  const rows = sum(status.instructions, (one) => one.rows.filter((row) => row.result !== 0).length);
+  const faults = [status.degraded && "degraded", stations && `stations failing: ${stations}`, rows && `rows failing: ${rows}`]
+    .filter(Boolean);
+  const isRunning = status.state === "run";
+  setText(byId("verdict"), `${isRunning ? "RUN" : "STOP"}, ${faults.join(", ") || "nothing failing"}`);
+  byId("verdict").className = isRunning && !faults.length ? "good" : "failing";
+}
+
+export function showStatus(status) {
+  const ports = [...status.ports, ...status.remotes];
+  setText(byId("identity"), `${status.version} · station ${status.station} · up ${span(status.uptime_s)}`);
+  showVerdict(status, ports);
+  byId("port-cards").replaceChildren(...ports.map((port) => portCard(port, status.modem)));
+  byId("listeners").replaceChildren(...status.listeners.map(listenerLine));
+  showTables(status.instructions);
+}

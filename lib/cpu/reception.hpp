@@ -1,0 +1,37 @@
+// Takes the requests of one listener's clients, and has each served by the CPU or passed on to a port.
+#pragma once
+
+#include "cpu/cpu.hpp"
+
+namespace fbsgw {
+
+class Reception {
+public:
+    // `protocol` is FATEK or Modbus TCP.
+    Reception(Cpu& cpu, link::Protocol protocol, fatek::Checksum checksum, const Access& access)
+        : cpu_{cpu}, protocol_{protocol}, checksum_{checksum}, guard_{access} {}
+
+    // An Answerer. The CPU has been told the time.
+    std::optional<std::size_t> answer(Bytes input, Client& client);
+
+    [[nodiscard]] Guard& guard() { return guard_; }
+    [[nodiscard]] const Guard& guard() const { return guard_; }
+
+private:
+    void answer_modbus(Bytes frame, Client& client);
+    void answer_fatek(Bytes frame, Client& client);
+    [[nodiscard]] const UnitRoute* route_for(std::uint8_t unit) const;
+    void pass_on_modbus(Bytes frame, const UnitRoute& route, Client& client);
+    void pass_on_fatek(const fatek::Frame& request, const UnitRoute& route, Client& client);
+    void send_reply(Client& client);
+
+    Cpu& cpu_;
+    link::Protocol protocol_;
+    fatek::Checksum checksum_;
+    Guard guard_;
+    // Shared with the errands, which may outlast a reload that ends this listener.
+    std::shared_ptr<modbus::Counters> counters_ = std::make_shared<modbus::Counters>();
+    Buffer reply_;
+};
+
+} // namespace fbsgw

@@ -1,0 +1,51 @@
+// Carries out on a port the requests of those outside the CPU: routed clients, and fbsctl's probe and scan.
+#pragma once
+
+#include "base/client.hpp"
+#include "link/transaction.hpp"
+
+#include <deque>
+
+namespace fbsgw::link {
+
+struct Errand {
+    Transaction::Terms terms;
+    Buffer message;
+    // A search asks many stations that are not there, which is no news for the status or the log.
+    bool is_counted = true;
+    std::shared_ptr<Reply> reply;
+    // Puts the outcome in the client's own terms. `answer` is the station's message, if the fault is an answer.
+    std::function<void(Reply& reply, Fault fault, Bytes answer)> conclude;
+};
+
+class Courier {
+public:
+    static constexpr std::size_t longest_queue = 32;
+
+    explicit Courier(Channel& channel) : channel_{channel} {}
+
+    void take(Errand errand, Time now);
+    [[nodiscard]] bool has_errands() const { return !queue_.empty(); }
+    [[nodiscard]] bool is_under_way() const { return is_under_way_; }
+    [[nodiscard]] std::size_t waiting() const { return queue_.size(); }
+
+    // While the port is its own. True when an errand has ended.
+    bool poll(Now& now);
+    // Only between two errands.
+    void refuse_all(Fault fault);
+
+private:
+    struct Queued {
+        Errand errand;
+        Time taken_at;
+    };
+
+    void end_errand(Fault fault, Bytes answer = {});
+
+    Channel& channel_;
+    Transaction transaction_{channel_};
+    std::deque<Queued> queue_;
+    bool is_under_way_ = false;
+};
+
+} // namespace fbsgw::link

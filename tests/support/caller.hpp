@@ -1,0 +1,48 @@
+// A client on the network, at one of a bench's listeners.
+#pragma once
+
+#include "cpu/reception.hpp"
+#include "support/bench.hpp"
+
+namespace fbsgw::test {
+
+class Caller final : private Client {
+public:
+    Caller(Bench& bench, link::Protocol protocol, const Access& access = {})
+        : reception_{bench.cpu(), protocol, fatek::Checksum::check, access} {}
+
+    // Returns what has come by the time that the requests are taken.
+    Frame ask(const Frame& requests) {
+        for (Bytes rest = requests; const auto used = rest.empty() ? 0 : reception_.answer(rest, *this).value_or(0);) {
+            rest = rest.subspan(used);
+        }
+        return received();
+    }
+
+    // Since the last call, in the order that the replies were given.
+    Frame received() { return Frame{std::exchange(output_, {})}; }
+    void leave() { *inbox_ = nullptr; }
+
+    ~Caller() override { leave(); }
+
+private:
+    struct Later final : Reply {
+        explicit Later(std::shared_ptr<Client*> client) : inbox{std::move(client)} {}
+
+        [[nodiscard]] bool is_wanted() const override { return *inbox != nullptr; }
+        void give(Bytes bytes) override {
+            if (is_wanted()) {
+                (*inbox)->send(bytes);
+            }
+        }
+
+        std::shared_ptr<Client*> inbox;
+    };
+
+    std::shared_ptr<Reply> defer() override { return std::make_shared<Later>(inbox_); }
+
+    Reception reception_;
+    std::shared_ptr<Client*> inbox_ = std::make_shared<Client*>(static_cast<Client*>(this));
+};
+
+} // namespace fbsgw::test
