@@ -21,6 +21,10 @@ file(GLOB sources CONFIGURE_DEPENDS soak/*.cpp)
 add_executable(soak ${sources})
 target_link_libraries(soak PRIVATE test_support)
 
+file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
+add_executable(bench_peer ${sources})
+target_link_libraries(bench_peer PRIVATE test_support PkgConfig::modbus)
+
 # Without libFuzzer the targets are still compiled, so that they cannot fall behind the code.
 file(GLOB sources CONFIGURE_DEPENDS fuzz/*.cpp)
 if(FBSGW_FUZZ)

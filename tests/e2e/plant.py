@@ -175,11 +175,11 @@ class Modems:
 
 
 class Daemon:
-    def __init__(self, file, environment):
+    def __init__(self, file, environment, wrapper):
         self.socket = file.with_suffix(".sock")
         self.log_file = file.with_suffix(".log")
         with self.log_file.open("w") as log:
-            self.process = subprocess.Popen([BIN / "fbsgwd", "--config", file], stderr=log, env=environment)
+            self.process = subprocess.Popen([*wrapper, BIN / "fbsgwd", "--config", file], stderr=log, env=environment)
 
     def is_up(self):
         assert self.process.poll() is None, self.log()
@@ -272,8 +272,8 @@ class Plant:
         assert not re.search("^[^#]*/dev/", yaml, re.MULTILINE), "tests never open this machine's own ports"
         return self.write(f"{name}.yaml", textwrap.dedent(yaml) + f"\ncontrol_socket: {name}.sock\n")
 
-    def daemon(self, yaml, name="gateway", **environment):
-        daemon = self.keep(Daemon(self.configure(yaml, name), {**self.environment, **environment}))
+    def daemon(self, yaml, name="gateway", wrapper=(), **environment):
+        daemon = self.keep(Daemon(self.configure(yaml, name), {**self.environment, **environment}, wrapper))
         wait_for(daemon.is_up)
         return daemon
 

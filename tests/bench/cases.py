@@ -1,0 +1,194 @@
+"""The timed cases."""
+import contextlib
+import os
+import re
+import socket
+import subprocess
+import time
+
+from plant import BIN, wait_for
+from rigs import (LISTEN, PEER, answering, cpu_seconds, flush, load, master, polling, port_key, server, slaves, table)
+
+
+def pick(results, field):
+    return [result[field] for result in results]
+
+
+def tcp(plant, report):
+    gateway = plant.daemon(LISTEN + "state_dir: state")
+    ports = {"fbsgwd": gateway.address()[1], "libmodbus": server(plant, "libmodbus"),
+             "floor": server(plant, "canned")}
+    for clients, depth, lead, part in (1, 1, 1.05, 0.85), (32, 1, 1.6, 0.85), (8, 16, 12, 0.5):
+        report.heading(f"Modbus TCP slave: {clients} connections, {depth} in flight on each")
+        rates = report.by_turns(**{name: lambda port=port: load(port, clients, depth, "400ms")["rate"]
+                                   for name, port in ports.items()})
+        for name in ports:
+            report.figure(name, rates[name], "/s")
+        report.ratio(f"{clients}x{depth}, against libmodbus", rates["fbsgwd"], rates["libmodbus"], at_least=lead)
+        report.ratio(f"{clients}x{depth}, against the floor", rates["fbsgwd"], rates["floor"], at_least=part)
+
+    report.heading("Footprint, with retentive memory")
+    before = gateway.resident_kb()
+    report.figure("resident after the TCP runs", [before * 1024 / 1e6], "MB", at_most=8)
+    load(ports["fbsgwd"], 8, 16, "10min", 10_000_000)
+    report.figure("growth over ten million requests", [gateway.resident_kb() - before], "kB", at_most=0)
+
+
+def rtu(plant, report):
+    lines = {name: plant.pty(name) for name in ("our-slave", "their-slave", "our-master", "their-master")}
+    plant.daemon(answering("our-slave"), "slave")
+    plant.daemon(polling("our-master", keys="frame_gap: 0ms"), "master")
+    plant.start(PEER, "libmodbus-master", plant.folder / "their-master")
+    theirs = plant.libmodbus_slave("their-slave", 2)
+    wait_for(lambda: os.path.exists(f"/proc/{theirs.pid}/fd/3"))
+    for role, delay, measure in [("slave", "trip", lambda line: master(line, "400ms")),
+                                 ("master", "gap", lambda line: slaves("m-bus", 0, "400ms", line)[0])]:
+        report.heading(f"RTU {role} on a pty, with no frame gap")
+        results = report.by_turns(fbsgwd=lambda: measure(lines[f"our-{role}"]),
+                                  libmodbus=lambda: measure(lines[f"their-{role}"]))
+        for name, rounds in results.items():
+            report.figure(name, pick(rounds, "rate"), "/s")
+            report.figure(f"{name}, round trip", pick(rounds, delay), "us")
+        report.ratio(f"RTU {role}, rate", *(pick(rounds, "rate") for rounds in results.values()), at_least=1)
+        report.ratio(f"RTU {role}, round trip", *(pick(rounds, delay) for rounds in results.values()), at_most=1)
+
+
+def gap(plant, report):
+    report.heading("RTU master at 115200: the silence from a reply to the next request")
+    lines = {name: plant.pty(name) for name in ("polling", "routing")}
+    plant.daemon(polling("polling"), "polling")
+    router = plant.daemon(LISTEN + f"ports: {{{port_key(2, 'routing')}}}\nroutes: [{{unit: 2, port: 2}}]", "routing")
+    plant.start(PEER, "load", router.address()[1], 2, 1, 1, "1h")
+    results = report.by_turns(**{name: lambda line=line: slaves("m-bus", 0, "400ms", line)[0]
+                                 for name, line in lines.items()})
+    for name, rounds in results.items():
+        report.figure(f"{name}, the shortest", [min(pick(rounds, "least_gap"))], "us", at_least=1750)
+        report.figure(f"{name}, the median", pick(rounds, "gap"), "us", at_most=1900)
+
+
+def paced(plant, report):
+    report.heading("On a paced line: the share of the time that the wire itself needs")
+    line = plant.pty("line")
+    for baud, target in (9600, 99), (115200, 98), (921600, 90):
+        for mode in "m-bus", "clink-md0", "clink-md3":
+            # The high-speed link's slowest line.
+            speed = max(baud, 38400) if mode == "clink-md3" else baud
+            gateway = plant.daemon(polling("line", mode, speed))
+            length = "600ms" if speed == 9600 else "300ms"
+
+            shares = [100 * slaves(mode, speed, length, line)[0]["share"] for _ in range(report.rounds)]
+            report.figure(f"{mode} at {speed}", shares, "%", at_least=target)
+            gateway.close()
+            flush(line)
+
+
+@contextlib.contextmanager
+def saturating(plant, gateway):
+    """TCP clients that never pause, a trace, and a store that always has something to save."""
+    others = [plant.start(PEER, "load", gateway.address()[1], 1, 8, 16, "1h"),
+              plant.start(BIN / "fbsctl", "--socket", gateway.socket, "trace", stdout=subprocess.DEVNULL,
+                          stderr=subprocess.DEVNULL)]
+    saves = gateway.status()["store"]["saves"]
+    yield
+    assert gateway.status()["store"]["saves"] > saves and all(other.poll() is None for other in others)
+    for other in others:
+        other.kill()
+
+
+def busy(plant, report):
+    report.heading("Four ports at 115200 under load, against one port alone")
+    alone, lines = plant.pty("alone"), [plant.pty(f"line{n}") for n in range(1, 5)]
+    plant.daemon(polling("alone"), "alone")
+    plant.write("count.lua", "function scan() D[0] = (D[0] + 1) % 65536 end")
+    gateway = plant.daemon(LISTEN + f"""
+state_dir: state
+save_interval: 100ms
+program: count.lua
+ports: {{{", ".join(port_key(n, f"line{n}") for n in range(1, 5))}}}
+instructions: [{", ".join(table("m-bus", n) for n in range(1, 5))}]""")
+
+    def slowest_under_load():
+        with saturating(plant, gateway):
+            return min(pick(slaves("m-bus", 115200, "1s", *lines), "rate"))
+
+    rates = report.by_turns(loaded=slowest_under_load, alone=lambda: slaves("m-bus", 115200, "1s", alone)[0]["rate"])
+    report.figure("one port alone", rates["alone"], "/s")
+    report.ratio("the slowest of four", rates["loaded"], rates["alone"], at_least=0.9)
+
+
+SIZES = {"one row": {}, "255 rows, 247 stations": {"rows": 255}, "64 instructions": {"instructions": 64},
+         "64 instructions of 255 rows": {"instructions": 64, "rows": 255}}
+
+
+def scale(plant, report):
+    report.heading("The daemon's CPU time for a transaction, by the size of the plant")
+
+    def contender(number, size):
+        line = plant.pty(f"line{number}")
+        gateway = plant.daemon(polling(f"line{number}", keys="frame_gap: 0ms", **size), f"plant{number}")
+
+        def cost():
+            before = cpu_seconds(gateway.process)
+            count = slaves("m-bus", 0, "400ms", line)[0]["count"]
+            return 1e6 * (cpu_seconds(gateway.process) - before) / count
+
+        return cost
+
+    costs = report.by_turns(**{name: contender(number, size) for number, (name, size) in enumerate(SIZES.items())})
+    report.figure("one row", costs["one row"], "us")
+    for name in list(SIZES)[1:]:
+        report.ratio(name, costs[name], costs["one row"], at_most=1.2)
+
+
+def idle(plant, report):
+    report.heading("At rest, with four ports, a listener, the status page and retentive memory")
+    for number in range(1, 5):
+        plant.pty(f"line{number}")
+    yaml = LISTEN + f"""
+web: {{address: 0}}
+state_dir: state
+ports: {{{", ".join(port_key(n, f"line{n}") for n in range(1, 5))}}}"""
+    systemd = plant.keep(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM))
+    systemd.bind(str(plant.folder / "notify"))
+    environment = {**plant.environment, "NOTIFY_SOCKET": systemd.getsockname(), "WATCHDOG_USEC": "20000000"}
+    file = plant.configure(yaml)
+    starts, daemon = [], None
+    for _ in range(report.rounds):
+        if daemon:
+            daemon.terminate()
+            daemon.wait()
+        began = time.perf_counter()
+        daemon = plant.start(BIN / "fbsgwd", "--config", file, env=environment, stderr=subprocess.DEVNULL)
+        while not systemd.recv(4096).startswith(b"READY=1"):
+            pass
+        starts.append(1000 * (time.perf_counter() - began))
+    report.figure("from its start until it is ready", starts, "ms", at_most=100)
+
+    def wake_ups():
+        texts = (open(f"/proc/{daemon.pid}/task/{task}/status").read() for task in os.listdir(f"/proc/{daemon.pid}/task"))
+        return sum(int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", text, re.M)[1]) for text in texts)
+
+    before, seconds = wake_ups(), 15
+    time.sleep(seconds)
+    report.figure("wake-ups, of all its threads", [(wake_ups() - before) / seconds], "/s", at_most=1.99)
+
+
+def files(plant, report):
+    report.heading("Checking a large plant's file, and one of ten times the size")
+
+    def contender(instructions):
+        file = plant.write(f"{instructions}.yaml", "ports: {2: {device: line}}\ninstructions:\n"
+                           + f"  - {table('m-bus', stations=range(1, 101))}\n" * instructions)
+
+        def check():
+            process = subprocess.Popen([BIN / "fbsgwd", "--check", "--config", file], stdout=subprocess.DEVNULL)
+            _, status, usage = os.wait4(process.pid, 0)
+            assert status == 0
+            return {"time": usage.ru_utime + usage.ru_stime, "memory": usage.ru_maxrss / 1024}
+
+        return check
+
+    results = report.by_turns(large=contender(64), tenfold=contender(640))
+    for field, unit in ("time", "s"), ("memory", "MiB"):
+        report.figure(f"6,400 rows, {field}", pick(results["large"], field), unit)
+        report.ratio(f"64,000 rows, {field}", pick(results["tenfold"], field), pick(results["large"], field), at_most=12)

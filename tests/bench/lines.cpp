@@ -1,0 +1,177 @@
+// The far ends of serial lines. They send canned frames, so that they cost the same whoever is measured.
+#include "bench/peers.hpp"
+#include "support/frames.hpp"
+
+#include <modbus.h>
+#include <poll.h>
+#include <sys/prctl.h>
+
+namespace fbsgw::bench {
+namespace {
+
+using test::Frame;
+
+constexpr unsigned bits_per_character = 10;
+
+// One kind of transaction, and the silence that its protocol needs before each frame.
+struct Exchange {
+    std::size_t request_size;
+    std::vector<Frame> replies; // by station for M-BUS, and otherwise station 2's alone
+    Duration gap;
+};
+
+Frame rtu_reply(unsigned station) {
+    return test::rtu(fmt::format("{:02X} 03 FA", station) + test::repeated("0000", registers));
+}
+
+// MD0 and MD3 read as much as one of their rows can.
+Exchange exchange_for(const std::string& mode, Duration character) {
+    if (mode == "clink-md0") {
+        return {
+            test::fatek_frame("024640R00000").size(), {test::fatek_frame("02460" + test::repeated("0000", 64))}, {}};
+    }
+    if (mode == "clink-md3") {
+        return {7, {test::rtu("B2 02 1F 0000" + test::repeated("0000", 32))}, 2 * character};
+    }
+    // Modbus over Serial Line 2.5.1.1, whose character has 11 bits.
+    Exchange exchange{8, {}, character == Duration{} ? Duration{} : std::max<Duration>(character * 77 / 20, 1750us)};
+    for (unsigned station = 0; station <= UINT8_MAX; ++station) {
+        exchange.replies.push_back(rtu_reply(station));
+    }
+    return exchange;
+}
+
+void put(int line, const Frame& frame) {
+    io::checked(static_cast<int>(write(line, frame.bytes.data(), frame.size())), "write");
+}
+
+// A pty takes no time. So a reply is handed over at the moment when its last byte would have arrived.
+class SlaveLine {
+public:
+    SlaveLine(int descriptor, const Exchange& exchange, Duration character)
+        : descriptor_{descriptor}, exchange_{exchange},
+          until_reply_ends_{character * static_cast<int>(exchange.request_size + exchange.replies[0].size()) +
+                            exchange.gap} {}
+
+    [[nodiscard]] Time due() const { return due_; }
+
+    void take_request() {
+        const auto size = read(descriptor_, &request_[filled_], request_.size() - filled_);
+        const auto now = Time::clock::now();
+        filled_ += static_cast<std::size_t>(io::checked(static_cast<int>(size), "read"));
+        if (filled_ < exchange_.request_size) {
+            return;
+        }
+        filled_ = 0;
+        due_ = now + until_reply_ends_;
+        if (replied_at_ == never) {
+            first_at_ = now;
+        } else {
+            gaps_.push_back(now - replied_at_);
+            last_at_ = now;
+        }
+    }
+
+    void reply() {
+        due_ = never;
+        replied_at_ = Time::clock::now();
+        put(descriptor_, exchange_.replies[exchange_.replies.size() == 1 ? 0 : request_[0]]);
+    }
+
+    std::string figures() {
+        const auto rate = static_cast<double>(gaps_.size()) / in_seconds(last_at_ - first_at_);
+        return fmt::format(R"({{"count": {}, "rate": {}, "share": {}, "least_gap": {}, "gap": {}}})", gaps_.size(),
+                           rate, rate * in_seconds(until_reply_ends_ + exchange_.gap), quantile(gaps_, 0),
+                           quantile(gaps_, 0.5));
+    }
+
+private:
+    int descriptor_;
+    const Exchange& exchange_;
+    Duration until_reply_ends_;
+    std::array<std::uint8_t, 256> request_{};
+    std::size_t filled_ = 0;
+    Time due_ = never;
+    Time replied_at_ = never;
+    Time first_at_{};
+    Time last_at_{};
+    std::vector<Duration> gaps_;
+};
+
+} // namespace
+
+void poll_by_libmodbus(const Arguments& arguments) {
+    auto* const line = modbus_new_rtu(arguments.words.at(0).c_str(), 115200, 'N', 8, 1);
+    modbus_set_slave(line, 2);
+    modbus_set_response_timeout(line, 3600, 0);
+    io::checked(modbus_connect(line), "open the line");
+    std::array<std::uint16_t, registers> values{};
+    while (modbus_read_registers(line, 0, registers, values.data()) == registers) {
+    }
+}
+
+void play_master(const Arguments& arguments) {
+    const int line = arguments.number(0);
+    const auto request = test::rtu("02 03 0000 007D");
+    const auto expected = rtu_reply(2);
+    auto reply = expected;
+    std::vector<Duration> trips;
+    const auto start = Time::clock::now();
+    for (auto now = start, end = start + arguments.time(1); now < end;) {
+        put(line, request);
+        for (std::size_t filled = 0; filled < reply.size();) {
+            filled += static_cast<std::size_t>(
+                io::checked(static_cast<int>(read(line, &reply.bytes[filled], reply.size() - filled)), "read"));
+        }
+        if (reply.first(3) != expected.first(3)) {
+            throw io::Problem{"a reply is wrong"};
+        }
+        const auto began = std::exchange(now, Time::clock::now());
+        trips.push_back(now - began);
+    }
+    const auto rate = static_cast<double>(trips.size()) / in_seconds(Time::clock::now() - start);
+    fmt::print(R"({{"count": {}, "rate": {}, "trip": {}}})", trips.size(), rate, quantile(trips, 0.5));
+}
+
+// With a BAUD of 0 it replies at once. A request that it leaves unanswered is still there for the next run.
+void play_slaves(const Arguments& arguments) {
+    constexpr Duration too_short_to_sleep = 200us;
+    prctl(PR_SET_TIMERSLACK, 1);
+    const auto baud = arguments.number(1);
+    const auto character = baud == 0 ? Duration{} : Duration{1s} * bits_per_character / baud;
+    const auto exchange = exchange_for(arguments.words.at(0), character);
+    std::vector<SlaveLine> lines;
+    std::vector<pollfd> waits;
+    for (std::size_t place = 3; place < arguments.words.size(); ++place) {
+        lines.emplace_back(arguments.number(place), exchange, character);
+        waits.push_back({arguments.number(place), POLLIN, 0});
+    }
+    const auto end = Time::clock::now() + arguments.time(2);
+    while (true) {
+        auto& next = *std::ranges::min_element(lines, {}, &SlaveLine::due);
+        const auto now = Time::clock::now();
+        if (now >= next.due()) {
+            next.reply();
+            continue;
+        }
+        if (now >= end && next.due() == never) {
+            break;
+        }
+        const auto sleep = std::max<Duration>(std::min(next.due() - too_short_to_sleep, now + 100ms) - now, {});
+        const timespec limit{0, static_cast<long>(sleep.count())};
+        const auto watched = now < end ? waits.size() : 0;
+        ppoll(waits.data(), watched, &limit, nullptr);
+        for (std::size_t i = 0; i < watched; ++i) {
+            if (waits[i].revents != 0) {
+                lines[i].take_request();
+            }
+        }
+    }
+    std::string list;
+    for (auto& line : lines) {
+        list += (list.empty() ? "" : ", ") + line.figures();
+    }
+    fmt::print("[{}]", list);
+}
+
+} // namespace fbsgw::bench

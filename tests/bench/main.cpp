@@ -1,0 +1,24 @@
+#include "bench/peers.hpp"
+
+#include <cstdio>
+#include <map>
+
+int main(int argc, char** argv) {
+    namespace bench = fbsgw::bench;
+    try {
+        const std::map<std::string_view, void (*)(const bench::Arguments&)> commands{
+            {"libmodbus-server", bench::serve_by_libmodbus},
+            {"canned-server", bench::serve_canned},
+            {"load", bench::load},
+            {"libmodbus-master", bench::poll_by_libmodbus},
+            {"master", bench::play_master},
+            {"slaves", bench::play_slaves},
+        };
+        const auto command = commands.at(argc > 1 ? argv[1] : "");
+        command({{argv + 2, argv + argc}});
+        return EXIT_SUCCESS;
+    } catch (const std::exception& failure) {
+        std::fprintf(stderr, "bench_peer: %s\n", failure.what());
+        return EXIT_FAILURE;
+    }
+}
