@@ -49,4 +49,8 @@ struct Config {
 std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings);
 std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Findings& findings);
 
+// Numbers the remotes as they are in `running`, so that a reload disturbs none but those that change. The place of one
+// that has gone stays empty until the next reload.
+void keep_remotes_in_place(Config& config, std::span<const link::PortOptions> running);
+
 } // namespace fbsgw::config

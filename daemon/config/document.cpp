@@ -24,6 +24,22 @@ Position position_of(const YAML::Mark& mark) {
     return {std::max(mark.line, 0) + 1, std::max(mark.column, 0) + 1};
 }
 
+// Between braces, YAML takes "line: 9600,N,8,1" for the speed and three keys without values.
+void rejoin_lines(std::vector<Node>& items) {
+    constexpr std::size_t most_port_items = 64;
+    for (std::size_t key = 0; key + 7 < std::min(items.size(), most_port_items); key += 2) {
+        const auto is_piece = [&](std::size_t place) {
+            return items[key + place].text.size() == 1 && items[key + place + 1].kind == Node::Kind::empty;
+        };
+        if (is_piece(2) && is_piece(4) && is_piece(6) && lower_case(items[key].text).ends_with("line")) {
+            items[key + 1].text +=
+                fmt::format(",{},{},{}", items[key + 2].text, items[key + 4].text, items[key + 6].text);
+            const auto pieces = items.begin() + static_cast<std::ptrdiff_t>(key + 2);
+            items.erase(pieces, pieces + 6);
+        }
+    }
+}
+
 class TreeBuilder final : public YAML::EventHandler {
 public:
     Node root;
@@ -60,7 +76,10 @@ public:
     }
 
     void OnSequenceEnd() override { close(); }
-    void OnMapEnd() override { close(); }
+    void OnMapEnd() override {
+        rejoin_lines(open_.back().items);
+        close();
+    }
 
 private:
     struct Part {

@@ -75,6 +75,41 @@ void read_remotes(const Node& node, Reading& reading) {
     });
 }
 
+void keep_remotes_in_place(Config& config, std::span<const link::PortOptions> running) {
+    auto& ports = config.setup.ports;
+    const auto new_ports = ports;
+    const auto new_devices = config.devices;
+    ports.resize(port_count);
+    config.devices.resize(port_count);
+    ports.resize(running.size());
+    const auto name_at = [](std::span<const link::PortOptions> list, std::size_t place) {
+        return place < list.size() ? list[place].remote.value_or(link::Remote{}).name : "";
+    };
+    std::vector<PortNumber> numbers(new_ports.size());
+    for (std::size_t i = port_count; i < new_ports.size(); ++i) {
+        std::size_t place = port_count;
+        while (place < running.size() && name_at(running, place) != name_at(new_ports, i)) {
+            ++place;
+        }
+        if (place == running.size()) {
+            place = port_count;
+            while (!name_at(running, place).empty() || !name_at(ports, place).empty()) {
+                ++place;
+            }
+        }
+        ports.resize(std::max(ports.size(), place + 1));
+        config.devices.resize(ports.size());
+        ports[place] = new_ports[i];
+        config.devices[place] = new_devices[i];
+        numbers[i] = static_cast<PortNumber>(place + 1);
+    }
+    config.devices.resize(ports.size());
+    for (auto& rung : config.setup.rungs) {
+        auto& port = rung.instruction.port;
+        port = port > port_count ? numbers[port - 1] : port;
+    }
+}
+
 link::Edition Reading::edition_for(PortNumber port) const {
     return config.setup.ports[port - 1].adapt(config.setup.edition);
 }

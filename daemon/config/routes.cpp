@@ -42,7 +42,8 @@ void read_routes(const Node& node, Reading& reading) {
     constexpr auto serial_protocols = std::span{link::protocol_names}.first(3);
     for (const auto& item : list_items(node, reading.findings, "'routes'", longest_short_list)) {
         const Fields fields{item, reading.findings, "a route", route_keys};
-        const auto units = fields.require("unit", link::parse_stations);
+        const auto units =
+            fields.require("unit", [](std::string_view text) { return link::parse_stations(text, last_station); });
         const auto port = fields.require("port", [&](std::string_view text) { return reading.parse_port(text); });
         const auto protocol = fields.get("protocol", choice<link::Protocol>(serial_protocols));
         if (units && port) {

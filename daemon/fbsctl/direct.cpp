@@ -48,7 +48,7 @@ private:
 
 class Direct final : public Asker, private Host {
 public:
-    Direct(const io::DeviceSpec& spec, bool echo) : is_terminal_{!spec.endpoint}, echo_{echo} {
+    Direct(const io::DeviceSpec& spec, bool echo) : endpoint_{spec.endpoint}, echo_{echo} {
         device_ = spec.endpoint ? std::make_unique<Connected>(*spec.endpoint) : io::open_device(spec);
     }
 
@@ -65,7 +65,13 @@ public:
         if (answer.outcome == Outcome::garbled && protocol == Protocol::modbus_rtu &&
             modbus::only_reads(message.subspan(1))) {
             drain(question.timeout);
-            answer = ask_by_ourselves(question);
+            const auto again = ask_by_ourselves(question);
+            answer = again.outcome != Outcome::silence || again.needs_echo ? again : answer;
+        }
+        // libmodbus does not number raw requests, so only a new connection keeps a late reply from the next one.
+        if (answer.outcome != Outcome::answered && protocol == Protocol::modbus_tcp && endpoint_) {
+            device_.reset();
+            device_ = std::make_unique<Connected>(*endpoint_);
         }
         return answer;
     }
@@ -76,7 +82,7 @@ private:
         const auto line = line_for(question.protocol, question.line);
         const auto message = question.message.bytes();
         configure(0, line);
-        if (is_terminal_) {
+        if (!endpoint_) {
             io::make_raw(device_->descriptor(), io::Marks::off);
         }
         drain(is_tcp ? Duration{} : modbus::rtu::frame_gap(line));
@@ -103,15 +109,16 @@ private:
         }
         Buffer unused;
         const auto reply = unwrap_modbus(question.protocol, Bytes{frame}.first(static_cast<std::size_t>(size)), unused);
-        const auto fault = reply[0] == message[0] ? judge_answer(question.protocol, message, reply)
-                                                  : link::Fault{link::Fault::Kind::wrong_reply};
+        const bool is_echo = same_bytes(reply, message) && !modbus::reply_may_repeat_request(message[1]);
+        const auto fault = reply[0] == message[0] && !is_echo ? judge_answer(question.protocol, message, reply)
+                                                              : link::Fault{link::Fault::Kind::wrong_reply};
         return {control::outcome_of(fault), describe(fault), {reply.begin(), reply.end()}};
     }
 
     Answer ask_by_ourselves(const Question& question) {
         const auto channel = std::make_unique<link::Channel>(*memory_, static_cast<Host&>(*this), 1);
         auto& wire = channel->wire;
-        wire.set_medium(is_terminal_ ? link::Medium::local_line : link::Medium::distant_line, {});
+        wire.set_medium(endpoint_ ? link::Medium::distant_line : link::Medium::local_line, {});
         wire.set_echoes(echo_);
         wire.set_open(true);
         drain(modbus::rtu::frame_gap(question.line));
@@ -164,7 +171,7 @@ private:
     std::optional<bool> carrier(PortNumber /*port*/) override { return std::nullopt; }
 
     std::unique_ptr<io::Device> device_;
-    bool is_terminal_;
+    std::optional<io::Endpoint> endpoint_;
     bool echo_;
     bool has_heard_echo_ = false;
     std::unique_ptr<RegisterFile> memory_ =

@@ -117,9 +117,11 @@ void probe(const Invocation& invocation) {
     question.message = message;
     const auto answer = target.asker->ask(question);
     if (answer.needs_echo) {
-        std::fputs(
-            "Note: our own frames come back. The port needs 'echo: true', and a write with probe needs --echo.\n",
-            stderr);
+        fmt::print(stderr, "Note: our own frames come back. The port needs 'echo: true'{}.\n",
+                   target.label.empty() ? ", and a write with probe needs --echo" : "");
+    }
+    if (answer.needs_echo && same_bytes(answer.message, message.bytes())) {
+        throw io::Problem{"station {}: the write was sent, but what came back may be only its echo", items.station};
     }
     if (answer.outcome != control::Outcome::answered) {
         throw io::Problem{"station {}: {}; {}", items.station, answer.cause, advice_for(answer, question, target)};

@@ -156,26 +156,33 @@ control::Json survey_as_json(const Survey& survey) {
     return {{"line", to_string(survey.line)}, {"needs_echo", survey.needs_echo}, {"stations", stations}};
 }
 
-std::string why_nothing(const Search& search, const Invocation& invocation) {
-    const auto* const next =
-        invocation.all_lines ? "try a longer --timeout, or --protocol modbus-ascii" : "try --all-lines";
+std::string why_nothing(const Search& search, const Invocation& invocation, const Target& target) {
+    std::string next = "try a longer --timeout, or ";
+    if (target.endpoint) {
+        next += "another --protocol: a serial device server needs modbus-rtu or fatek";
+    } else {
+        next += invocation.all_lines ? "--protocol modbus-ascii" : "--all-lines";
+    }
     if (search.garbled != 0) {
-        return fmt::format("no station was found, but bytes came {} times, as they do at a wrong speed or parity; {}",
+        return fmt::format("no station was found, but bytes came {} times, as they do from a slow device or at a wrong "
+                           "speed or parity; {}",
                            search.garbled, next);
     }
-    return fmt::format("no station was found, and {}; check the wiring and the power, or {}",
+    return fmt::format("no station was found, and {}; check the wiring and the power, {}",
                        search.survey.needs_echo ? "only our own echo came" : "no byte came", next);
 }
 
 } // namespace
 
 void scan(const Invocation& invocation) {
-    const auto [first, last] = invocation.stations.empty()
-                                   ? std::pair<std::uint8_t, std::uint8_t>{1, modbus::last_serial_station}
-                                   : link::parse_stations(invocation.stations);
-    const auto timeout = parse_timeout(invocation, 100ms);
     const auto target = reach(invocation);
     const auto sweeps = plan_sweeps(invocation, target);
+    // Behind Modbus TCP there is often a gateway, which takes its own time-out to say that a unit is not there.
+    const bool is_tcp = sweeps.front().protocol == Protocol::modbus_tcp;
+    const auto* const usual_stations = is_tcp ? "1-255" : "1-247";
+    const auto [first, last] = link::parse_stations(invocation.stations.empty() ? usual_stations : invocation.stations,
+                                                    is_tcp ? UINT8_MAX : last_station);
+    const auto timeout = parse_timeout(invocation, is_tcp ? 1s : 100ms);
     Progress progress{sweeps.size() * (last - first + 1U)};
     Search search{target, timeout, progress};
     for (const auto& sweep : sweeps) {
@@ -190,7 +197,7 @@ void scan(const Invocation& invocation) {
         }
     }
     if (search.survey.finds.empty()) {
-        throw io::Problem{"{}", why_nothing(search, invocation)};
+        throw io::Problem{"{}", why_nothing(search, invocation, target)};
     }
     progress.say(fmt::format("stations found: {}", search.survey.finds.size()));
     fmt::print("{}", invocation.json ? survey_as_json(search.survey).dump() + '\n'

@@ -18,7 +18,8 @@ Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
     replace_listeners(config);
     runner_.advance();
     // Last, so that whoever finds the control socket finds everything else in place.
-    const io::ServerOptions options{{.allow = {}, .idle_timeout = {}}, control::longest_request};
+    const io::ServerOptions options{
+        .admission = {.allow = {}, .idle_timeout = {}}, .longest_request = control::longest_request, .yields = true};
     control_.emplace(loop, "control socket", control_socket_.string(), options, [this](io::ServerOptions given) {
         return io::serve_unix(loop_, control_socket_, command_answerer(*this), std::move(given));
     });
@@ -46,7 +47,7 @@ void Gateway::reload(std::function<void(const Reloaded&)> then) {
     });
 }
 
-void Gateway::end_reload(const config::Config* config, Reloaded& outcome) {
+void Gateway::end_reload(config::Config* config, Reloaded& outcome) {
     reload_error_ = outcome.errors.empty() ? "" : outcome.errors.front();
     for (const auto& error : outcome.errors) {
         log(Severity::error, error);
@@ -65,7 +66,8 @@ void Gateway::end_reload(const config::Config* config, Reloaded& outcome) {
     log(Severity::info, file_ + " is reloaded");
 }
 
-void Gateway::apply(const config::Config& config) {
+void Gateway::apply(config::Config& config) {
+    config::keep_remotes_in_place(config, cpu().setup().ports);
     // The old program stays until the CPU has let go of it.
     std::unique_ptr<program::Program> old_program;
     if (config.program != (program_ ? std::optional{program_->source()} : std::nullopt)) {
@@ -99,7 +101,9 @@ void Gateway::replace_listeners(const config::Config& config) {
     }
     if (config.web && !web_) {
         const auto address = config.web->address;
-        web_.emplace(loop_, "web", to_string(address), io::ServerOptions{config.web->admission, web::longest_request},
+        web_.emplace(loop_, "web", to_string(address),
+                     io::ServerOptions{
+                         .admission = config.web->admission, .longest_request = web::longest_request, .yields = true},
                      [this, address](io::ServerOptions options) {
                          return io::serve_tcp(loop_, address, site_answerer(*this), std::move(options));
                      });
@@ -110,8 +114,8 @@ std::string Gateway::label_of(PortNumber number) const {
     if (number == link::network_port) {
         return "network";
     }
-    const auto& remote = cpu().port(std::min(number, cpu().last_port())).channel().options.remote;
-    return remote && number <= cpu().last_port() ? remote->name : std::to_string(number);
+    const auto& remote = cpu().port(number).channel().options.remote;
+    return remote ? remote->name : std::to_string(number);
 }
 
 PortNumber Gateway::port_labelled(std::string_view label) const {

@@ -50,8 +50,8 @@ public:
 
 private:
     [[nodiscard]] std::unique_ptr<program::Program> make_program(const config::Config& config);
-    void end_reload(const config::Config* config, Reloaded& outcome);
-    void apply(const config::Config& config);
+    void end_reload(config::Config* config, Reloaded& outcome);
+    void apply(config::Config& config);
     void replace_listeners(const config::Config& config);
 
     // Reloads and the shutdown take place in order, and one that closes port 1's device ends the modem's call first.

@@ -75,6 +75,7 @@ void NetworkPort::begin_reading() {
     io::finish_connecting(socket_.get());
     const auto on_data = [this](Bytes bytes) {
         has_conversed_ = has_sent_;
+        held_.clear();
         runner_.handle([&](Cpu& cpu) {
             cpu.receive(number_, bytes);
             cpu.advance();
@@ -85,9 +86,8 @@ void NetworkPort::begin_reading() {
     has_sent_ = has_conversed_ = false;
     is_on_trial_ ? timer_.wake_by(began_ + time_to_settle) : settle();
     if (!held_.empty() && began_ < held_until_) {
-        transmit(held_.bytes());
+        send_held();
     }
-    held_.clear();
 }
 
 void NetworkPort::settle() {
@@ -102,6 +102,10 @@ void NetworkPort::end_reading(int error) {
     if (endpoint_.is_udp) {
         reader_->resume(); // nobody listens there, which the time-outs will tell
     } else if (Time::clock::now() >= began_ + time_to_settle || (has_conversed_ && number_ > port_count)) {
+        // A remote device that has answered before may have closed just as this request left, and then never saw it.
+        if (!has_conversed_ || number_ <= port_count) {
+            held_.clear();
+        }
         connect();
     } else {
         is_on_trial_ = true;
@@ -110,15 +114,18 @@ void NetworkPort::end_reading(int error) {
     }
 }
 
-// Like a serial write, it never waits, and what does not fit is lost.
 void NetworkPort::transmit(Bytes frame) {
+    held_.assign(frame);
+    held_until_ = Time::clock::now() + runner_.cpu().port(number_).channel().settings.timeout / 2;
     if (reader_) {
-        has_sent_ = true;
-        send(socket_.get(), frame.data(), frame.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
-    } else {
-        held_.assign(frame);
-        held_until_ = Time::clock::now() + runner_.cpu().port(number_).channel().settings.timeout / 2;
+        send_held();
     }
+}
+
+// Like a serial write, it never waits, and what does not fit is lost.
+void NetworkPort::send_held() {
+    has_sent_ = true;
+    send(socket_.get(), held_.bytes().data(), held_.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
 void NetworkPort::reconnect() {

@@ -23,12 +23,13 @@ private:
     void begin_reading();
     void end_reading(int error);
     void settle();
+    void send_held();
 
     io::Endpoint endpoint_;
     std::vector<io::SocketAddress> addresses_;
     std::size_t failures_ = 0; // each moves on to the next address
     Time began_{};             // the attempt, or the connection
-    Buffer held_;
+    Buffer held_;              // the last frame, until a byte has answered it
     Time held_until_{};
     bool has_connected_ = false;
     bool has_sent_ = false;

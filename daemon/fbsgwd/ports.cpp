@@ -9,6 +9,7 @@ namespace fbsgw {
 void Ports::close_all_but(Runner& runner, const Devices& devices) {
     for (PortNumber number = 1; number <= ports_.size(); ++number) {
         if (auto& port = ports_[number - 1]; port && (number > devices.size() || port->spec() != devices[number - 1])) {
+            runner.cpu().drop_errands(number);
             runner.set_online(number, false);
             port.reset();
         }

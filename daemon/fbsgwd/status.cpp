@@ -234,8 +234,9 @@ Json status_of(const Gateway& gateway) {
     }
     auto remotes = Json::array();
     for (auto number = port_count + 1; number <= cpu.last_port(); ++number) {
-        remotes.push_back(
-            with_traffic({{"name", gateway.label_of(number)}}, *gateway.port(number), cpu.port(number), cpu.now()));
+        if (const auto* const device = gateway.port(number)) {
+            remotes.push_back(with_traffic({{"name", gateway.label_of(number)}}, *device, cpu.port(number), cpu.now()));
+        }
     }
     auto listeners = Json::array();
     for (const auto& listener : gateway.listeners()) {

@@ -23,6 +23,8 @@ public:
 
     [[nodiscard]] bool is_wanted() const override { return connection_ && connection_->socket_.is_open(); }
 
+    [[nodiscard]] bool may_be_unwanted() const override { return !is_wanted() || connection_->has_ended_; }
+
     // By way of the loop, as this may be called while the connection serves, or from inside the CPU.
     void give(Bytes bytes) override {
         if (LateReply::is_wanted()) {
@@ -89,8 +91,10 @@ void Connection::take_turn() {
         }
         if (wants_input) {
             read();
+        } else if (hub_->options.yields && gaps_.empty()) {
+            asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->take_turn(); }));
         }
-        if (wants_input || output_.size() == before) {
+        if (wants_input || hub_->options.yields || output_.size() == before) {
             return;
         }
     }
@@ -105,6 +109,9 @@ bool Connection::serve() {
         rest = rest.subspan(used.value_or(0));
         wants_input = used == 0U || rest.empty();
         has_ended_ = !used || (*used == 0 && rest.size() >= hub_->options.longest_request);
+        if (hub_->options.yields) {
+            break;
+        }
     }
     if (rest.size() != filled_) {
         std::ranges::copy(rest, input_.begin());

@@ -6,6 +6,8 @@
 
 #include <netdb.h>
 
+#include <algorithm>
+
 namespace fbsgw::io {
 namespace {
 

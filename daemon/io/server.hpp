@@ -24,6 +24,8 @@ struct ServerOptions {
     std::size_t longest_request = 4096;
     // With this many replies put off, a client's further requests wait.
     std::size_t most_deferred = 1;
+    // For requests that take long: the loop gets a turn after each.
+    bool yields = false;
     // Hears of each client that is not taken, and why.
     std::function<void(std::string_view)> on_refusal{};
 };

@@ -17,6 +17,8 @@ public:
 
     // False once the client is known to have gone.
     [[nodiscard]] virtual bool is_wanted() const = 0;
+    // Whether it has at least stopped sending, which is all that shows of most clients that leave.
+    [[nodiscard]] virtual bool may_be_unwanted() const { return !is_wanted(); }
     // At most once. No bytes is no reply.
     virtual void give(Bytes bytes) = 0;
 };

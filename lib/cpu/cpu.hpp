@@ -31,9 +31,11 @@ public:
     // For requests from the network. follow_write() comes after each one that a slave has served.
     [[nodiscard]] link::Slaves& slaves() { return slaves_; }
     [[nodiscard]] Host& host() { return host_; }
-    [[nodiscard]] std::span<const UnitRoute> routes() const { return setup_.routes; }
+
     void follow_write();
     void send_errand(PortNumber port, link::Errand errand);
+    // Before a port gets another device, for which they were not meant.
+    void drop_errands(PortNumber port) { ports_[port - 1].courier().refuse_all({link::Fault::Kind::offline}, now_); }
 
     // The operator's commands, each followed by its scan. One that throws BadInput has changed nothing.
     void write(Element first, std::span<const std::uint32_t> values);
@@ -53,6 +55,7 @@ public:
     void part_from_modem();
 
     [[nodiscard]] const RegisterFile& memory() const { return memory_; }
+    [[nodiscard]] const Setup& setup() const { return setup_; }
     [[nodiscard]] const RunState& state() const { return state_; }
     [[nodiscard]] const std::string& program_error() const { return program_error_; }
     [[nodiscard]] std::uint8_t station() const { return station_; }

@@ -42,7 +42,7 @@ std::optional<std::size_t> Reception::answer(Bytes input, Client& client) {
 
 // Our own station stays ours within a range of units, and is given away only by a route for it alone.
 const UnitRoute* Reception::route_for(std::uint8_t unit) const {
-    for (const auto& route : cpu_.routes()) {
+    for (const auto& route : cpu_.setup().routes) {
         if (route.first <= unit && unit <= route.last && route.carries(protocol_ == Protocol::fatek)) {
             return unit != cpu_.station() || route.first == route.last ? &route : nullptr;
         }

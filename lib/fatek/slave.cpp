@@ -1,6 +1,7 @@
 #include "fatek/slave.hpp"
 
 #include "base/hex.hpp"
+#include "base/text.hpp"
 #include "fatek/fields.hpp"
 #include "memory/special.hpp"
 
@@ -57,6 +58,10 @@ void for_each_name(FieldReader& fields, Visit visit) {
 } // namespace
 
 bool may_pass_on(const Frame& request, Guard& guard) {
+    // Anything but letters and digits could be another protocol's frame, for a neighbour on the line.
+    if (upper_case(request.data).find_first_not_of("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ ") != std::string::npos) {
+        return guard.admits_routed_write() && guard.admits_unknown_command();
+    }
     FieldReader fields{request.data};
     std::vector<Range> targets;
     switch (request.command) {

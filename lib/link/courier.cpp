@@ -12,10 +12,12 @@ constexpr Duration longest_wait_in_queue = 10s;
 
 void Courier::take(Errand errand, Time now) {
     if (queue_.size() >= longest_queue) {
-        const auto waiting = queue_.begin() + (is_under_way_ ? 1 : 0);
-        queue_.erase(
-            std::remove_if(waiting, queue_.end(), [](const Queued& one) { return !one.errand.reply->is_wanted(); }),
-            queue_.end());
+        const auto victim = std::find_if(queue_.begin() + 1, queue_.end(),
+                                         [](const Queued& one) { return one.errand.reply->may_be_unwanted(); });
+        if (victim != queue_.end()) {
+            victim->errand.conclude(*victim->errand.reply, {Fault::Kind::busy}, {});
+            queue_.erase(victim);
+        }
     }
     if (queue_.size() >= longest_queue) {
         errand.conclude(*errand.reply, {Fault::Kind::busy}, {});
@@ -58,7 +60,8 @@ bool Courier::poll(Now& now) {
     return true;
 }
 
-void Courier::refuse_all(Fault fault) {
+void Courier::refuse_all(Fault fault, Time now) {
+    transaction_.abort(now);
     while (has_errands()) {
         end_errand(fault);
     }

@@ -31,8 +31,7 @@ public:
 
     // While the port is its own. True when an errand has ended.
     bool poll(Now& now);
-    // Only between two errands.
-    void refuse_all(Fault fault);
+    void refuse_all(Fault fault, Time now);
 
 private:
     struct Queued {

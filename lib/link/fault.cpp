@@ -87,8 +87,13 @@ Fault fault_at_timeout(const Wire& wire, bool saw_wrong_reply) {
     return fault;
 }
 
+bool Trouble::is_lasting() const {
+    return failures_ >= failures_before_report;
+}
+
 bool Trouble::fail(Time now) {
-    if (++failures_ < failures_before_report || reported_ || now < next_report_) {
+    ++failures_;
+    if (!is_lasting() || reported_ || now < next_report_) {
         return false;
     }
     reported_ = true;

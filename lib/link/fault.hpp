@@ -61,6 +61,7 @@ Fault fault_at_timeout(const Wire& wire, bool saw_wrong_reply);
 class Trouble {
 public:
     [[nodiscard]] unsigned failures() const { return failures_; }
+    [[nodiscard]] bool is_lasting() const;
 
     // Each is true if the log should hear of it.
     bool fail(Time now);

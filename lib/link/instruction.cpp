@@ -266,7 +266,8 @@ void Instruction::log_change(RowStatus& row, const Report& report, Time now) con
         return;
     }
     const bool refused = !fault || fault.kind == Fault::Kind::not_master;
-    const bool is_ours = !fault.is_outage() && (fault.is_answer() || is_free_protocol(setup_.mode));
+    const bool is_ours = !fault.is_outage() && (is_free_protocol(setup_.mode) || fault.is_answer() ||
+                                                !channel_.stations[report.station].trouble.is_lasting());
     if (refused ? !row.report || row.report->result != report.result : is_ours && row.trouble.fail(now)) {
         say(Severity::warning, fmt::format("result {:X}, {}", static_cast<unsigned>(report.result), describe(report)));
     }

@@ -104,7 +104,7 @@ Port::Progress Port::poll(Now& now) {
     }
     if (courier_.has_errands() && !courier_.is_under_way() &&
         (is_high_speed_slave_ || (holder_ != nullptr && keeps_port(holder_->setup().mode)))) {
-        courier_.refuse_all({Fault::Kind::port_kept});
+        courier_.refuse_all({Fault::Kind::port_kept}, now.time());
         return Progress::ended;
     }
     if (courier_.has_errands() && holder_ == nullptr) {

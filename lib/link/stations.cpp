@@ -18,11 +18,10 @@ std::string complaint(unsigned number, const Station& station, Duration timeout,
 
 } // namespace
 
-std::pair<std::uint8_t, std::uint8_t> parse_stations(std::string_view text) {
+std::pair<std::uint8_t, std::uint8_t> parse_stations(std::string_view text, std::uint8_t highest) {
     const auto dash = text.find('-', 1);
-    const auto first = parse_integer(text.substr(0, dash), 1, last_station);
-    const auto last =
-        dash == std::string_view::npos ? first : parse_integer(text.substr(dash + 1), first, last_station);
+    const auto first = parse_integer(text.substr(0, dash), 1, highest);
+    const auto last = dash == std::string_view::npos ? first : parse_integer(text.substr(dash + 1), first, highest);
     return {static_cast<std::uint8_t>(first), static_cast<std::uint8_t>(last)};
 }
 

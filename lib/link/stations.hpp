@@ -23,7 +23,7 @@ struct Station {
 };
 
 // "5" or "1-32". Throws BadInput.
-std::pair<std::uint8_t, std::uint8_t> parse_stations(std::string_view text);
+std::pair<std::uint8_t, std::uint8_t> parse_stations(std::string_view text, std::uint8_t highest);
 
 class Stations {
 public:

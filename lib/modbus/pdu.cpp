@@ -24,18 +24,26 @@ bool reply_may_repeat_request(std::uint8_t function) {
     return (function & exception_flag) == 0 && std::ranges::find(differ, function) == differ.end();
 }
 
+// The length counts too: a device that finds its frames by their length takes any further bytes for the next frame.
 bool only_reads(Bytes pdu) {
-    const auto function = static_cast<Function>(pdu[0]);
-    if (function == Function::diagnostics && pdu.size() >= 3) {
-        const auto wanted = static_cast<Diagnostic>(word_at(pdu, 1));
+    switch (pdu[0]) {
+    case 0x01:
+    case 0x02:
+    case 0x03:
+    case 0x04: return pdu.size() == 5;
+    case 0x07:
+    case 0x0B:
+    case 0x0C:
+    case 0x11: return pdu.size() == 1;
+    case 0x18: return pdu.size() == 3;
+    case 0x2B: return pdu.size() == 4 && pdu[1] == read_device_identification;
+    case 0x08: {
+        const auto wanted = pdu.size() == 5 ? static_cast<Diagnostic>(word_at(pdu, 1)) : Diagnostic::restart;
         return wanted == Diagnostic::echo || wanted == Diagnostic::diagnostic_register ||
                (wanted >= Diagnostic::bus_messages && wanted <= Diagnostic::overruns);
     }
-    if (function == Function::encapsulated && pdu.size() >= 2) {
-        return pdu[1] == read_device_identification;
+    default: return false;
     }
-    constexpr std::array<std::uint8_t, 10> reading{0x01, 0x02, 0x03, 0x04, 0x07, 0x0B, 0x0C, 0x11, 0x14, 0x18};
-    return std::ranges::find(reading, pdu[0]) != reading.end();
 }
 
 void push_exception(Buffer& reply, std::uint8_t function, Exception exception) {

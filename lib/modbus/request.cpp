@@ -79,8 +79,11 @@ bool fits(Bytes request, Bytes reply) {
     if (request.size() < 5) {
         return true;
     }
+    // Flow computers in the Enron dialect have registers of four bytes.
     const auto carries = [&](Table table) {
-        return reply.size() == 2 + data_size(table, word_at(request, 3)) && reply[1] == reply.size() - 2;
+        const auto size = data_size(table, word_at(request, 3));
+        return reply.size() >= 2 && reply[1] == reply.size() - 2 &&
+               (reply[1] == size || (reply[1] == 2 * size && !holds_bits(table)));
     };
     switch (static_cast<Function>(request[0])) {
     case Function::read_coils:

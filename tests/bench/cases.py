@@ -1,6 +1,7 @@
 """The timed cases."""
 import contextlib
 import os
+import pathlib
 import re
 import socket
 import subprocess
@@ -99,7 +100,7 @@ def busy(plant, report):
     report.heading("Four ports at 115200 under load, against one port alone")
     alone, lines = plant.pty("alone"), [plant.pty(f"line{n}") for n in range(1, 5)]
     plant.daemon(polling("alone"), "alone")
-    plant.write("count.lua", "function scan() D[0] = (D[0] + 1) % 65536 end")
+    plant.write("count.lua", "function scan() D[0] = (D[0] + 1) % 30000 end")
     gateway = plant.daemon(LISTEN + f"""
 state_dir: state
 save_interval: 100ms
@@ -165,7 +166,7 @@ ports: {{{", ".join(port_key(n, f"line{n}") for n in range(1, 5))}}}"""
     report.figure("from its start until it is ready", starts, "ms", at_most=100)
 
     def wake_ups():
-        texts = (open(f"/proc/{daemon.pid}/task/{task}/status").read() for task in os.listdir(f"/proc/{daemon.pid}/task"))
+        texts = (file.read_text() for file in pathlib.Path(f"/proc/{daemon.pid}/task").glob("*/status"))
         return sum(int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", text, re.M)[1]) for text in texts)
 
     before, seconds = wake_ups(), 15
@@ -190,5 +191,6 @@ def files(plant, report):
 
     results = report.by_turns(large=contender(64), tenfold=contender(640))
     for field, unit in ("time", "s"), ("memory", "MiB"):
-        report.figure(f"6,400 rows, {field}", pick(results["large"], field), unit)
-        report.ratio(f"64,000 rows, {field}", pick(results["tenfold"], field), pick(results["large"], field), at_most=12)
+        large, tenfold = (pick(rounds, field) for rounds in results.values())
+        report.figure(f"6,400 rows, {field}", large, unit)
+        report.ratio(f"64,000 rows, {field}", tenfold, large, at_most=12)

@@ -335,7 +335,8 @@ class Plant:
     def pymodbus_slave(self, line, station, framing):
         """With the framing "tcp", `line` is a port on loopback."""
         script = ROOT / "tests" / "peers" / "pymodbus_slave.py"
-        return self.start("/usr/bin/python3", script, line if framing == "tcp" else self.folder / line, station, framing)
+        place = line if framing == "tcp" else self.folder / line
+        return self.start("/usr/bin/python3", script, place, station, framing)
 
 
 @contextlib.contextmanager

@@ -159,3 +159,20 @@ def test_troubleshooting_a_port_that_another_program_holds(plant):
     fcntl.flock(line.far_end, fcntl.LOCK_UN)
     wait_for(lambda: gateway.port()["state"], "open")
     assert "give that daemon's control socket with --socket" in plant.ctl("probe", "line", 5, 400001).stderr
+
+
+def test_probe_does_not_take_its_own_echo_for_coils(plant):
+    plant.device("line", lambda request: request)
+    result = plant.ctl("probe", "line", 5, "000769", 20, "--timeout", "100ms")  # a request that reads as its own reply
+    assert (result.returncode, result.stdout) == (1, "")
+
+
+def test_scan_finds_a_station_behind_a_modbus_tcp_gateway(plant):
+    plant.device("line", meter(7))
+    gateway = plant.daemon("""
+        ports: {2: {device: line, timeout: 200ms}}
+        listen: [{protocol: modbus-tcp, address: 0}]
+        routes: [{unit: 5-9, port: 2}]
+    """)
+    found = json.loads(output(plant.ctl("--json", "scan", "tcp://%s:%d" % gateway.address(), "--stations", "4-8")))
+    assert found["stations"] == [{"station": 7, "protocol": "modbus-tcp"}]

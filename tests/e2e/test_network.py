@@ -6,7 +6,7 @@ from pymodbus.client import ModbusTcpClient
 from pymodbus.diag_message import ReturnQueryDataRequest
 from pymodbus.mei_message import ReadDeviceInformationRequest
 
-from plant import PATIENCE, End, fatek, free_port, mbap, mbpoll, read_exactly, rtu, wait_for
+from plant import BIN, PATIENCE, End, fatek, free_port, mbap, mbpoll, rtu, wait_for
 
 ROUTER = """
     ports: {2: {device: line, line: 115200 8N1, timeout: 10s}}
@@ -143,9 +143,32 @@ def test_a_connection_is_renewed_after_silence_and_after_a_close_without_any_fus
     server = plant.keep(socket.create_server(("127.0.0.1", 0)))
     gateway = two_fatek_rows(plant, "fatek-tcp", server)
     End(plant.keep(server.accept()[0]).fileno()).expect(fatek("014601R00000"))
-    for _ in range(3):
+    # This one answers once, and closes when the next request has come.
+    for row in 1, 0, 1:
         with server.accept()[0] as connection:
-            read_exactly(connection.fileno(), len(fatek("014601R00000")))
-            connection.send(fatek("014600063"))
-    assert 99 in gateway.get("R0", 2)
+            End(connection.fileno()).expect(fatek(f"014601R0000{row}"))
+            connection.send(fatek(f"01460006{row}"))
+            End(connection.fileno()).expect(fatek(f"014601R0000{1 - row}"))
+    assert gateway.get("R0", 2) == [0x60, 0x61]
     assert "error" not in gateway.log()
+
+
+def test_a_reload_leaves_a_remote_alone_wherever_it_moves_and_answers_for_one_that_goes(plant):
+    servers = {name: plant.keep(socket.create_server(("127.0.0.1", 0))) for name in "abc"}
+
+    def remotes(names):
+        entry = '  %s: {protocol: modbus-tcp, address: "%s:%d"}\n'
+        return "remotes:\n" + "".join(entry % (name, *servers[name].getsockname()) for name in names)
+
+    gateway = plant.daemon(remotes("ab"))
+    ends, probes = {}, {}
+    for name in "ab":
+        ends[name] = End(plant.keep(servers[name].accept()[0]).fileno())
+        probes[name] = plant.start(BIN / "fbsctl", "--socket", gateway.socket, "probe", name, 1, 400001,
+                                   "--timeout", "30s")
+        ends[name].expect(mbap(1, 1, "03 0000 0001"))
+    plant.configure(remotes("ca"))
+    gateway.ask("reload")
+    ends["a"].send(mbap(1, 1, "03 02 002A"))
+    assert [probe.wait(PATIENCE) for probe in probes.values()] == [0, 1]
+    assert [remote["name"] for remote in gateway.status()["remotes"]] == ["a", "c"]

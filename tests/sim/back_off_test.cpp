@@ -109,6 +109,17 @@ TEST_CASE("back-off: rows that a station ignores do not shut out one that it ans
     CHECK(master.get("R1") == 42);
 }
 
+TEST_CASE("a row that is always ignored is logged once, though its station answers the others") {
+    const auto speech = dialects().front();
+    Bench master{speech.master(speech.read_row(1, 7, "into: R0") + speech.read_row(1, 0, "into: R1"))};
+    for (int request = 0; request < 20; ++request) {
+        if (master.await(2) == speech.read(1, 0)) {
+            master.receive(2, speech.value(1, 42));
+        }
+    }
+    CHECK(master.count_logged("row 0: result A") == 1);
+}
+
 TEST_CASE("back-off: an instruction with EN asks at every edge, as on the PLC") {
     const auto speech = dialects().front();
     Bench master{speech.master(speech.read_row(1, 0, "into: R0"), "", "en: M1962")};

@@ -23,6 +23,7 @@ TEST_CASE_FIXTURE(RouteBench, "routes: any function passes, and its reply or exc
     for (const auto& [request, reply] : {std::pair{"05 03 0000 0001", "05 03 02 002A"},
                                          {"09 06 0001 0005", "09 06 0001 0005"},
                                          {"05 03 FFFF 0001", "05 83 02"},
+                                         {"05 03 1B59 0001", "05 03 04 4366 8000"},
                                          {"05 11", "05 11 02 07 FF"},
                                          {"05 41 010203", "05 41 0405"},
                                          {"05 2B 0E 01 00", "05 2B 0E 01 01 00 00 01 00 01 41"}}) {
@@ -53,7 +54,7 @@ TEST_CASE_FIXTURE(RouteBench, "routes: no route or no device gives 0A, silence 0
         CHECK(scada.ask(mbap(number, "05 03 0000 0001")).empty());
     }
     CHECK(scada.ask(mbap(99, "05 03 0000 0001")) == mbap(99, "05 83 06"));
-    bench.receive(2, rtu("05 03 04 002A 002A"));
+    bench.receive(2, rtu("05 03 06 002A 002A 002A"));
     bench.advance(550ms);
     CHECK(scada.received() == mbap(0, "05 83 0B"));
     bench.advance(1min);
@@ -125,12 +126,13 @@ TEST_CASE_FIXTURE(RouteBench, "routes: a listener that may not write, or only to
     for (const auto& access :
          {Access{Access::Level::read_only, {}}, Access{Access::Level::read_write, {{{R(0), 100}}}}}) {
         Caller guest{bench, Protocol::modbus_tcp, access};
-        for (const auto* const pdu :
-             {"06 0000 0001", "17 0000 0001 0000 0001 02 0001", "08 0004 0000", "41 00", "2B 0D 00"}) {
+        for (const auto* const pdu : {"06 0000 0001", "17 0000 0001 0000 0001 02 0001", "08 0004 0000", "41 00",
+                                      "03 0000 0001 858E 05 06 0000 0001", "2B 0D 00"}) {
             CHECK(guest.ask(mbap(1, std::string{"05"} + pdu)).bytes.back() == 0x01);
         }
         Caller fatek_guest{bench, Protocol::fatek, access};
         CHECK(fatek_guest.ask(fatek_frame("054701R000000001")) == fatek_frame("05474"));
+        CHECK(fatek_guest.ask(fatek_frame("054E:050600000001F4\r\n")) == fatek_frame("054E4"));
         CHECK(bench.await(2).empty());
         guest.ask(mbap(1, "05 04 0000 0001"));
         CHECK(bench.await(2) == rtu("05 04 0000 0001"));

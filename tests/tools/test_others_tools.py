@@ -48,7 +48,8 @@ def test_promtool_accepts_the_metrics_and_they_are_the_statuses(plant):
         memory: {M1: on}
     """)
     wait_for(lambda: gateway.status()["instructions"][0]["transactions"], 1)
-    metrics = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(gateway.web() + "metrics").read().decode()
+    no_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    metrics = no_proxy.open(gateway.web() + "metrics").read().decode()
     result = run("promtool", "check", "metrics", input=metrics)
     assert (result.returncode, result.stdout + result.stderr) == (0, "")
     assert 'fbsgw_station_successes_total{port="2",station="1"} 1\n' in metrics
@@ -66,7 +67,8 @@ def test_a_port_behind_ser2net_polls_and_outlasts_its_restart(plant):
     """)
     yaml = f"""
         ports: {{2: {{device: "tcp://127.0.0.1:{port}", line: 115200 8N1}}}}
-        instructions: [{{type: m-bus, port: 2, every: 20ms, table: [{{station: 5, read: 400001, into: R0, count: 125}}]}}]
+        instructions:
+          - {{type: m-bus, port: 2, every: 20ms, table: [{{station: 5, read: 400001, into: R0, count: 125}}]}}
     """
     gateway = plant.daemon(yaml)
     for _ in range(2):

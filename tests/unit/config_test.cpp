@@ -227,7 +227,7 @@ TEST_CASE("networks hold the addresses that their prefixes say") {
 TEST_CASE("YAML: every spelling of a value gives the same registers") {
     const auto plant = [](const char* line, const char* time, const char* element, const char* on) {
         return config_of(
-            fmt::format("ports: {{1: {{device: a, line: '{}', tx_delay: {}, echo: {}}}}}\nmemory: {{{}: 7, M1: {}}}",
+            fmt::format("ports: {{1: {{device: a, line: {}, tx_delay: {}, echo: {}}}}}\nmemory: {{{}: 7, M1: {}}}",
                         line, time, on, element, on));
     };
     const auto clean = plant("9600 8N1", "500ms", "R100", "true");
