@@ -3,8 +3,10 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <string_view>
 
@@ -47,6 +49,25 @@ inline bool same_bytes(Bytes a, Bytes b) {
     return as_text(a) == as_text(b);
 }
 
+// Copies words between memory's byte order and the wire's, four at a time.
+inline void copy_swapped(void* to, const void* from, std::size_t words) {
+    const auto copy = [&]<typename Chunk>(Chunk low_bytes, std::size_t word) {
+        Chunk chunk{};
+        std::memcpy(&chunk, static_cast<const char*>(from) + 2 * word, sizeof chunk);
+        if constexpr (std::endian::native == std::endian::little) {
+            chunk = static_cast<Chunk>((chunk & low_bytes) << 8 | (chunk >> 8 & low_bytes));
+        }
+        std::memcpy(static_cast<char*>(to) + 2 * word, &chunk, sizeof chunk);
+    };
+    std::size_t word = 0;
+    for (; word + 4 <= words; word += 4) {
+        copy(std::uint64_t{0x00FF00FF00FF00FF}, word);
+    }
+    for (; word < words; ++word) {
+        copy(std::uint16_t{0x00FF}, word);
+    }
+}
+
 // Holds any frame that we send. Each protocol checks its own limit, all of them lower, before it writes here.
 class Buffer {
 public:
@@ -66,13 +87,7 @@ public:
         push(low_byte(word));
     }
 
-    void push_words(ConstWords words) {
-        auto out = extend(2 * words.size()).begin();
-        for (const auto word : words) {
-            *out++ = high_byte(word);
-            *out++ = low_byte(word);
-        }
-    }
+    void push_words(ConstWords words) { copy_swapped(extend(2 * words.size()).data(), words.data(), words.size()); }
 
     // Room for `count` more bytes, which the caller fills.
     std::span<std::uint8_t> extend(std::size_t count) {
@@ -92,9 +107,7 @@ private:
 
 // The reverse of Buffer::push_words().
 inline void read_words(Bytes bytes, Words words) {
-    for (std::size_t i = 0; i < words.size(); ++i) {
-        words[i] = word_at(bytes, 2 * i);
-    }
+    copy_swapped(words.data(), bytes.first(2 * words.size()).data(), words.size());
 }
 
 } // namespace fbsgw

@@ -8,23 +8,30 @@ namespace {
 // Modbus over Serial Line 6.2.2.
 constexpr unsigned polynomial = 0xA001;
 
-constexpr auto crc_table = [] {
-    std::array<std::uint16_t, 256> table{};
-    for (unsigned byte = 0; byte < table.size(); ++byte) {
+// Table n gives what a byte has become after n more, so that four bytes can be taken in one step.
+constexpr auto crc_tables = [] {
+    std::array<std::array<std::uint16_t, 256>, 4> tables{};
+    for (unsigned byte = 0; byte < 256; ++byte) {
         unsigned crc = byte;
-        for (int shift = 0; shift < 8; ++shift) {
-            crc = bit(crc, 0) ? crc >> 1 ^ polynomial : crc >> 1;
+        for (auto& table : tables) {
+            for (int shift = 0; shift < 8; ++shift) {
+                crc = bit(crc, 0) ? crc >> 1 ^ polynomial : crc >> 1;
+            }
+            table[byte] = static_cast<std::uint16_t>(crc);
         }
-        table[byte] = static_cast<std::uint16_t>(crc);
     }
-    return table;
+    return tables;
 }();
 
 } // namespace
 
 std::uint16_t crc16(Bytes bytes, std::uint16_t crc) {
+    for (; bytes.size() >= 4; bytes = bytes.subspan(4)) {
+        crc = crc_tables[3][low_byte(crc) ^ bytes[0]] ^ crc_tables[2][high_byte(crc) ^ bytes[1]] ^
+              crc_tables[1][bytes[2]] ^ crc_tables[0][bytes[3]];
+    }
     for (const auto byte : bytes) {
-        crc = high_byte(crc) ^ crc_table[low_byte(crc) ^ byte];
+        crc = high_byte(crc) ^ crc_tables[0][low_byte(crc) ^ byte];
     }
     return crc;
 }

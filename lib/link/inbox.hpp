@@ -1,4 +1,4 @@
-// The bytes that a port has received and not yet understood, each with what the UART said of it.
+// The bytes that a port has received and not yet understood, and which of them the UART found damaged.
 #pragma once
 
 #include "base/bytes.hpp"
@@ -17,8 +17,7 @@ public:
 
     // Whether any of the first `count` bytes came with a line error.
     [[nodiscard]] bool is_damaged(std::size_t count) const {
-        return std::ranges::any_of(std::span{errors_}.subspan(begin_, count),
-                                   [](LineError error) { return error != LineError::none; });
+        return std::memchr(damaged_.data() + begin_, 1, count) != nullptr;
     }
 
     // At most room() bytes.
@@ -28,7 +27,7 @@ public:
             begin_ = 0;
         }
         std::ranges::copy(more, bytes_.data() + end_);
-        std::fill_n(errors_.data() + end_, more.size(), error);
+        std::memset(damaged_.data() + end_, error == LineError::none ? 0 : 1, more.size());
         end_ += more.size();
     }
 
@@ -44,12 +43,12 @@ private:
     // Moves everything from `from` on down to `to`.
     void move_to(std::size_t to, std::size_t from) {
         std::copy(bytes_.data() + from, bytes_.data() + end_, bytes_.data() + to);
-        std::copy(errors_.data() + from, errors_.data() + end_, errors_.data() + to);
+        std::copy(damaged_.data() + from, damaged_.data() + end_, damaged_.data() + to);
         end_ -= from - to;
     }
 
     std::array<std::uint8_t, capacity> bytes_{};
-    std::array<LineError, capacity> errors_{};
+    std::array<std::uint8_t, capacity> damaged_{}; // 0 or 1
     std::size_t begin_ = 0;
     std::size_t end_ = 0;
 };

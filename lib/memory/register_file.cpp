@@ -42,7 +42,7 @@ void RegisterFile::write(Element element, std::uint32_t value) {
     }
 }
 
-void RegisterFile::drive(Element element, std::uint32_t value) {
+void RegisterFile::drive_word(Element element, std::uint32_t value) {
     if (!holds_relays(element.area)) {
         write(element, value);
         return;

@@ -33,7 +33,13 @@ public:
     void write(Element element, std::uint32_t value);
 
     // A write by an instruction or the program, which leaves disabled relays alone.
-    void drive(Element element, std::uint32_t value);
+    void drive(Element element, std::uint32_t value) {
+        if (!element.is_bit()) {
+            drive_word(element, value);
+        } else if (!is_disabled(element)) {
+            set_relay(element, bit(value, 0));
+        }
+    }
 
     [[nodiscard]] bool is_disabled(Element element) const { return disabled_[index_of(element)]; }
     void set_disabled(Element element, bool disabled) { disabled_[index_of(element)] = disabled; }
@@ -51,6 +57,8 @@ public:
     bool take_written() { return std::exchange(written_, false); }
 
 private:
+    void drive_word(Element element, std::uint32_t value);
+
     // Where each area starts: relays in one array and registers in another, in the order of Area.
     static constexpr std::array<unsigned, 11> starts{0, 256, 512, 2514, 3514, 3770, 0, 256, 568, 8640, 12736};
     static constexpr std::size_t relay_count = 4026;
