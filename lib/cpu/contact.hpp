@@ -15,6 +15,7 @@ public:
 
     bool operator==(const Contact&) const = default;
 
+    [[nodiscard]] bool is_wired() const { return !steps_.empty(); }
     [[nodiscard]] bool is_closed(const RegisterFile& memory) const;
     [[nodiscard]] bool reads(Element relay) const;
 

@@ -13,7 +13,10 @@ constexpr Duration breather = 10ms;
 
 void Cpu::set_time(Time now, WallTime wall_time) {
     now_ = now;
-    show_pulses(memory_, now);
+    if (now >= next_pulse_) {
+        next_pulse_ = next_multiple(now, pulse_periods[0] / 2);
+        show_pulses(memory_, now);
+    }
     if (wall_time != wall_time_) {
         wall_time_ = wall_time;
         show_calendar(memory_, wall_time);
@@ -66,7 +69,11 @@ bool Cpu::poll_ports(Now& now) {
 }
 
 bool Cpu::is_scan_due(Now& now) {
-    return memory_.take_written() || owed_scans_ != 0 || now.reached(next_scan_);
+    if (memory_.take_written()) {
+        next_full_scan_ = {};
+        return true;
+    }
+    return owed_scans_ != 0 || now.reached(next_scan_);
 }
 
 bool Cpu::scan_if_written() {
@@ -76,6 +83,7 @@ bool Cpu::scan_if_written() {
     // The clock belongs to the host: a write to it does not last.
     show_pulses(memory_, now_);
     show_calendar(memory_, wall_time_);
+    next_full_scan_ = {};
     scan();
     return true;
 }
@@ -104,15 +112,19 @@ void Cpu::scan() {
         run_program();
         follow_run_state();
     }
-    read_station();
-    for (auto& port : ports_) {
-        port.read_settings(station_, state_.running, now_);
+    if (logic_ != nullptr || now_ >= next_full_scan_) {
+        read_station();
+        for (auto& port : ports_) {
+            port.read_settings(station_, state_.running, now_);
+        }
+        visit_all_instructions();
     }
     if (modem_.scan(state_.running, now_)) {
         owe_scans(1);
     }
     if (state_.running) {
         run_instructions();
+        grant_ports();
     }
     if (std::exchange(is_first_scan_, false)) {
         owe_scans(1);
@@ -133,6 +145,7 @@ void Cpu::follow_run_state() {
         memory_.drive(special::first_scan, 0);
         for (auto& instruction : instructions_) {
             instruction.stop(now_);
+            ports_[instruction.setup().port - 1].update_queue(instruction);
         }
         owe_scans(1);
     }
@@ -175,21 +188,46 @@ void Cpu::read_station() {
     station_is_nonsense_ = nonsense;
 }
 
+void Cpu::visit_all_instructions() {
+    next_full_scan_ = never;
+    visited_.clear();
+    auto rung = setup_.rungs.begin();
+    for (auto& instruction : instructions_) {
+        visited_.push_back({&instruction, rung->has_contacts() ? &*rung : nullptr});
+        ++rung;
+    }
+}
+
 // Every contact is read before any instruction acts, so their order in the file gives none an advantage.
 void Cpu::run_instructions() {
-    for (std::size_t i = 0; i < setup_.rungs.size(); ++i) {
-        const auto& rung = setup_.rungs[i];
-        inputs_[i] = {rung.en.is_closed(memory_), rung.pau.is_closed(memory_), rung.abt.is_closed(memory_)};
-    }
-    auto inputs = inputs_.begin();
-    for (auto& instruction : instructions_) {
-        if (instruction.scan(*inputs++, now_)) {
-            owe_scans(1);
+    for (auto& [instruction, rung, inputs] : visited_) {
+        if (rung != nullptr) {
+            inputs = {rung->en.is_closed(memory_), rung->pau.is_closed(memory_), rung->abt.is_closed(memory_)};
         }
     }
+    for (const auto& [instruction, rung, inputs] : visited_) {
+        const bool was_waiting = instruction->is_waiting();
+        if (instruction->scan(inputs, now_)) {
+            owe_scans(1);
+        }
+        if (instruction->is_waiting() != was_waiting) {
+            ports_[instruction->setup().port - 1].update_queue(*instruction);
+        }
+    }
+    std::erase_if(visited_, [this](const Visited& one) {
+        const bool rests = one.rung == nullptr && one.instruction->is_at_rest();
+        next_full_scan_ = std::min(next_full_scan_, rests ? one.instruction->next_start() : never);
+        return rests;
+    });
+}
+
+void Cpu::grant_ports() {
     for (auto& port : ports_) {
-        if (port.grant(now_)) {
+        if (auto* const holder = port.grant(now_)) {
             owe_scans(port.channel().settings.scans_per_transaction - 1);
+            if (std::ranges::find(visited_, holder, &Visited::instruction) == visited_.end()) {
+                visited_.push_back({holder, nullptr});
+            }
         }
     }
 }
@@ -199,14 +237,15 @@ void Cpu::plan_next_scan() {
     if (!state_.running) {
         return;
     }
+    next_scan_ = next_full_scan_;
     if (contact_tick_ != Duration{}) {
-        next_scan_ = next_multiple(now_, contact_tick_);
+        next_scan_ = std::min(next_scan_, next_multiple(now_, contact_tick_));
     }
     if (logic_ != nullptr) {
         next_scan_ = std::min(next_scan_, logic_->next_scan());
     }
-    for (const auto& instruction : instructions_) {
-        next_scan_ = std::min(next_scan_, instruction.next_start());
+    for (const auto& one : visited_) {
+        next_scan_ = std::min(next_scan_, one.instruction->next_start());
     }
 }
 

@@ -79,7 +79,9 @@ private:
     void follow_run_state();
     void run_program();
     void read_station();
+    void visit_all_instructions();
     void run_instructions();
+    void grant_ports();
     void plan_next_scan();
     void owe_scans(unsigned count) { owed_scans_ = std::max(owed_scans_, count); }
 
@@ -92,10 +94,21 @@ private:
     std::deque<link::Port> ports_;
     ModemPort modem_;
     std::list<link::Instruction> instructions_; // one for each rung
-    std::vector<link::Inputs> inputs_;
+
+    // A scan visits only the instructions that have contacts or are at work, and leaves the settings alone. A full one
+    // visits all: after a write, with a program, and when one that rests is due.
+    struct Visited {
+        link::Instruction* instruction;
+        const Rung* rung; // null without contacts
+        link::Inputs inputs{};
+    };
+    std::vector<Visited> visited_;
+    Time next_full_scan_{};
+
     Duration contact_tick_{}; // how often a clock relay in some contact changes
 
     Time now_{};
+    Time next_pulse_{};
     WallTime wall_time_ = WallTime::min();
     Time deadline_{};
     Time next_scan_ = never;

@@ -67,7 +67,8 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     while (ports_.size() > setup.ports.size()) {
         ports_.pop_back();
     }
-    inputs_.resize(setup.rungs.size());
+    visited_.clear();
+    next_full_scan_ = {};
     contact_tick_ = shortest_tick(setup.rungs);
     setup_ = setup;
 }

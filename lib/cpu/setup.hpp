@@ -16,6 +16,8 @@ struct Rung {
     Contact abt;
 
     bool operator==(const Rung&) const = default;
+
+    [[nodiscard]] bool has_contacts() const { return en.is_wired() || pau.is_wired() || abt.is_wired(); }
 };
 
 // Requests from the network for these units go to a port.

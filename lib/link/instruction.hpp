@@ -64,7 +64,11 @@ public:
     // When it next needs a scan for its own sake.
     [[nodiscard]] Time next_start() const;
 
-    [[nodiscard]] bool wants_port() const { return state_ == State::waiting && !inputs_.pau; }
+    // Whether scans would find nothing to do before next_start(), as long as its inputs and the memory stay the same.
+    [[nodiscard]] bool is_at_rest() const { return state_ != State::active && pulse_scans_ == 0; }
+
+    [[nodiscard]] bool is_waiting() const { return state_ == State::waiting; }
+    [[nodiscard]] bool wants_port() const { return is_waiting() && !inputs_.pau; }
     // It hands the port straight back if the rest of its pass is left out.
     void take_port(Time now);
 

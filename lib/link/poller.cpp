@@ -94,6 +94,10 @@ Outcome Poller::end_transaction(Fault fault, Time now) {
 
 void Poller::store_values() {
     const auto target = local_range(row_);
+    // MD0 reaches the special registers from D4000 on.
+    if (is_among(special::areas, target.last())) {
+        channel_.memory.mark_written();
+    }
     if (holds_relays(target.first.area)) {
         for (unsigned i = 0; i < target.count; ++i) {
             channel_.memory.drive(target.first + i, values_[i]);

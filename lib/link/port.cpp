@@ -1,7 +1,5 @@
 #include "link/port.hpp"
 
-#include <functional>
-
 namespace fbsgw::link {
 
 void Port::use(const Edition& edition, const PortOptions& options) {
@@ -66,33 +64,25 @@ void Port::read_settings(std::uint8_t station, bool running, Time now) {
 }
 
 // A port that was given up during this scan stays free through the next, so that contacts see its ready relay rise.
-bool Port::grant(Time now) {
-    update_queue();
+Instruction* Port::grant(Time now) {
     const auto next = std::ranges::find_if(queue_, &Instruction::wants_port);
     if (holder_ != nullptr || next == queue_.end() || courier_.is_under_way() ||
         (is_couriers_turn_ && courier_.has_errands())) {
-        return false;
+        return nullptr;
     }
     is_couriers_turn_ = true;
-    holder_ = *next;
+    auto* const chosen = holder_ = *next;
     queue_.erase(next);
-    holder_->take_port(now);
+    chosen->take_port(now);
     show_ready();
-    return true;
+    return chosen;
 }
 
-void Port::update_queue() {
-    const auto waits = [](const Instruction* instruction) {
-        return instruction->state() == Instruction::State::waiting;
-    };
-    std::erase_if(queue_, std::not_fn(waits));
-    if (std::cmp_equal(queue_.size(), std::ranges::count_if(instructions_, waits))) {
-        return;
-    }
-    for (auto* const instruction : instructions_) {
-        if (waits(instruction) && std::ranges::find(queue_, instruction) == queue_.end()) {
-            queue_.push_back(instruction);
-        }
+void Port::update_queue(Instruction& instruction) {
+    if (instruction.is_waiting()) {
+        queue_.push_back(&instruction);
+    } else {
+        std::erase(queue_, &instruction);
     }
 }
 

@@ -32,14 +32,16 @@ public:
     // The port's parts of a scan, in this order, with the program before read_settings() and the instructions after it.
     void show_ready();
     void read_settings(std::uint8_t station, bool running, Time now);
-    bool grant(Time now);
+    // When an instruction has begun or ceased to wait.
+    void update_queue(Instruction& instruction);
+    // Returns the instruction that has got the port, if one has.
+    Instruction* grant(Time now);
 
     // Works the line. `ended` is a transaction, and `served` a frame that came to the slave.
     enum class Progress : std::uint8_t { none, served, ended };
     Progress poll(Now& now);
 
 private:
-    void update_queue();
     Progress poll_courier(Now& now);
 
     Channel channel_;
