@@ -90,7 +90,7 @@ void Connection::take_turn() {
             return;
         }
         if (wants_input) {
-            read();
+            read_in_turn();
         } else if (hub_->options.yields && gaps_.empty()) {
             asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->take_turn(); }));
         }
@@ -104,7 +104,7 @@ void Connection::take_turn() {
 bool Connection::serve() {
     auto rest = Bytes{input_}.first(filled_);
     bool wants_input = rest.empty();
-    while (!wants_input && !has_ended_ && has_room() && gaps_.size() < hub_->options.most_deferred) {
+    while (!wants_input && !has_ended_ && takes_more()) {
         const auto used = is_feed_ ? rest.size() : hub_->answerer(rest, *this);
         rest = rest.subspan(used.value_or(0));
         wants_input = used == 0U || rest.empty();
@@ -117,7 +117,7 @@ bool Connection::serve() {
         std::ranges::copy(rest, input_.begin());
         filled_ = rest.size();
         has_made_request_ = true;
-        last_active_ = Time::clock::now();
+        last_active_ = output_.empty() ? Time::clock::now() : last_active_; // or else flush() reads the clock
     }
     return wants_input && !has_ended_;
 }
@@ -144,15 +144,20 @@ bool Connection::flush() {
     return !is_writing_;
 }
 
-// A client that has only closed its sending side still gets its replies.
-void Connection::read() {
-    if (is_reading_ || has_ended_) {
+// Asio tries to read at once, and waits only if that fails. Just after a reply it always would; after the other
+// clients' turns the next request is usually there.
+void Connection::read_in_turn() {
+    if (has_ended_ || std::exchange(is_reading_, true)) {
         return;
     }
+    asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->read(); }));
+}
+
+// A client that has only closed its sending side still gets its replies.
+void Connection::read() {
     if (filled_ == input_.size()) {
         input_.resize(std::min(2 * filled_, hub_->options.longest_request));
     }
-    is_reading_ = true;
     socket_.async_read_some(asio::buffer(input_) + filled_,
                             pooled([self = shared_from_this()](ErrorCode error, std::size_t size) {
                                 self->is_reading_ = false;

@@ -31,7 +31,7 @@ public:
     Connection& operator=(const Connection&) = delete;
     ~Connection() override { close(); }
 
-    void start() { read(); }
+    void start() { read_in_turn(); }
     void close();
 
     // Since its last whole request, or since it last took some of its replies. Never, while it waits for us.
@@ -39,6 +39,7 @@ public:
     [[nodiscard]] bool has_made_request() const { return has_made_request_; }
 
     std::shared_ptr<Reply> defer() override;
+    [[nodiscard]] bool takes_more() const override { return has_room() && gaps_.size() < hub_->options.most_deferred; }
     std::weak_ptr<Feed> open_feed() override;
     [[nodiscard]] bool has_room() const override;
     void push(Bytes bytes) override;
@@ -51,6 +52,7 @@ private:
     void take_turn();
     bool serve();
     bool flush();
+    void read_in_turn();
     void read();
     void await_room();
     void fill(Gaps::iterator gap, Bytes bytes);

@@ -38,6 +38,8 @@ public:
     virtual ~Client() = default;
 
     void send(Bytes bytes) { output_.insert(output_.end(), bytes.begin(), bytes.end()); }
+    // Whether another request may be answered before the replies so far have left.
+    [[nodiscard]] virtual bool takes_more() const { return false; }
     // Puts this request's reply off. Replies still leave in the order of their requests.
     virtual std::shared_ptr<Reply> defer() = 0;
     // Takes no more requests. The feed lasts as long as the client does, and only a stream can have one.

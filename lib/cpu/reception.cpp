@@ -24,7 +24,21 @@ Exception exception_for(Fault fault) {
 
 } // namespace
 
+// Many at one call, since the clocks are read for each call.
 std::optional<std::size_t> Reception::answer(Bytes input, Client& client) {
+    for (std::size_t done = 0;;) {
+        const auto used = answer_one(input.subspan(done), client);
+        if (!used) {
+            return std::nullopt;
+        }
+        done += *used;
+        if (*used == 0 || done == input.size() || !client.takes_more()) {
+            return done;
+        }
+    }
+}
+
+std::optional<std::size_t> Reception::answer_one(Bytes input, Client& client) {
     const bool is_fatek = protocol_ == Protocol::fatek;
     const auto cut = is_fatek ? fatek::cut(input) : modbus::tcp::cut(input);
     trace_network(cpu_, protocol_, Traffic::Kind::noise, input.first(cut.noise));

@@ -18,6 +18,7 @@ public:
     [[nodiscard]] const Guard& guard() const { return guard_; }
 
 private:
+    std::optional<std::size_t> answer_one(Bytes input, Client& client);
     void answer_modbus(Bytes frame, Client& client);
     void answer_fatek(Bytes frame, Client& client);
     [[nodiscard]] const UnitRoute* route_for(std::uint8_t unit) const;
