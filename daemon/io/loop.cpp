@@ -16,6 +16,9 @@ namespace {
 
 using Signals = asio::basic_signal_set<Executor>;
 
+// Setting a timer and sleeping costs more than this.
+constexpr Duration too_short_to_sleep = 30us;
+
 using Stream = asio::posix::basic_stream_descriptor<Executor>;
 
 void borrow(Stream& stream, int descriptor) {
@@ -57,11 +60,32 @@ void Loop::post(std::function<void()> action) {
 struct Timer::State {
     asio::basic_waitable_timer<Time::clock, asio::wait_traits<Time::clock>, Executor> timer;
     std::function<void()> on_time;
+    Duration longest_lead;
+    Duration lead{};
     Time set_for = never;
+
+    // Each step towards the side that was missed, so that the lead settles where half the wake-ups are late.
+    void learn(bool was_late) { lead = std::clamp<Duration>(lead + (was_late ? 4us : -4us), {}, longest_lead); }
+
+    // NOLINTBEGIN(misc-no-recursion): it comes back through the loop
+    static void count_down(const std::shared_ptr<State>& self, Time moment) {
+        asio::post(self->timer.get_executor(), pooled([self, moment] {
+                       if (self->set_for == moment) {
+                           Time::clock::now() < moment ? count_down(self, moment) : self->ring();
+                       }
+                   }));
+    }
+    // NOLINTEND(misc-no-recursion)
+
+    void ring() {
+        set_for = never;
+        on_time();
+    }
 };
 
-Timer::Timer(Loop& loop, std::function<void()> on_time)
-    : state_{new State{decltype(State::timer){loop.context().io}, std::move(on_time)}} {}
+Timer::Timer(Loop& loop, std::function<void()> on_time, Manner manner)
+    : state_{new State{decltype(State::timer){loop.context().io}, std::move(on_time),
+                       manner == Manner::punctual ? 150us : 0us}} {}
 
 Timer::~Timer() {
     state_->set_for = never;
@@ -72,11 +96,17 @@ void Timer::wake_by(Time moment) {
         return;
     }
     state_->set_for = moment;
-    state_->timer.expires_at(moment);
+    if (state_->longest_lead != Duration{} &&
+        moment <= Time::clock::now() + std::max(state_->lead, too_short_to_sleep)) {
+        State::count_down(state_, moment);
+        return;
+    }
+    state_->timer.expires_at(moment - state_->lead);
     state_->timer.async_wait(pooled([state = state_, moment](ErrorCode error) {
         if (!error && state->set_for == moment) {
-            state->set_for = never;
-            state->on_time();
+            const bool is_late = Time::clock::now() >= moment;
+            state->learn(is_late);
+            is_late ? state->ring() : State::count_down(state, moment);
         }
     }));
 }

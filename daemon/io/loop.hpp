@@ -30,7 +30,11 @@ private:
 
 class Timer {
 public:
-    Timer(Loop& loop, std::function<void()> on_time);
+    // A sleeping core takes tens of microseconds to wake, which every gap between two frames would be longer by. A
+    // punctual timer learns how long, wakes that much sooner, and keeps the loop turning through what is left.
+    enum class Manner : std::uint8_t { plain, punctual };
+
+    Timer(Loop& loop, std::function<void()> on_time, Manner manner = Manner::plain);
     ~Timer();
 
     // Calls back once, at `moment` or sooner. A timer that is already set for sooner is left alone, which saves a
