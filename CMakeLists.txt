@@ -21,6 +21,8 @@ add_compile_options(
     -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wold-style-cast -Wnon-virtual-dtor
     -Woverloaded-virtual -Wimplicit-fallthrough -Wformat=2
     -Wno-psabi) # notes on how GCC 7 changed ARM's calling convention
+add_compile_options(-ffunction-sections -fdata-sections)
+add_link_options(-Wl,--gc-sections)
 if(FBSGW_SANITIZE)
     add_compile_definitions(_GLIBCXX_ASSERTIONS)
     add_compile_options(-g1 -fsanitize=address,undefined -fno-sanitize-recover=all)

@@ -53,6 +53,13 @@ endfunction()
 add_program(fbsgwd fbsgw_config fbsgw_store fbsgw_trace fbsgw_web spdlog::spdlog PkgConfig::systemd)
 add_program(fbsctl fbsgw_disk fbsgw_io PkgConfig::modbus)
 
+# What no transaction passes through is built for size, as all of it ends up resident.
+if(NOT FBSGW_SANITIZE)
+    foreach(target fbsgwd fbsgw_config fbsgw_web fbsctl fbsgw_fbsctl)
+        target_compile_options(${target} PRIVATE -Os)
+    endforeach()
+endif()
+
 foreach(program fbsctl fbsgwd)
     install(FILES fbsctl/completion.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME ${program})
 endforeach()

@@ -11,7 +11,7 @@ namespace fbsgw {
 namespace {
 
 // Beyond this the oldest are dropped.
-constexpr std::size_t queued_lines = 512;
+constexpr std::size_t queued_lines = 256;
 
 // systemd names the stream that it has given us, which a parent may since have replaced.
 bool goes_to_journal() {

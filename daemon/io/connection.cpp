@@ -114,7 +114,7 @@ bool Connection::serve() {
         }
     }
     if (rest.size() != filled_) {
-        std::ranges::copy(rest, input_.begin());
+        std::memmove(input_.data(), rest.data(), rest.size());
         filled_ = rest.size();
         has_made_request_ = true;
         last_active_ = output_.empty() ? Time::clock::now() : last_active_; // or else flush() reads the clock

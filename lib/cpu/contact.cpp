@@ -86,7 +86,7 @@ Contact::Contact(std::string_view text) {
     Parser{text, steps_}.parse();
 }
 
-bool Contact::is_closed(const RegisterFile& memory) const {
+bool Contact::evaluate(const RegisterFile& memory) const {
     std::uint64_t stack = 0;
     for (const auto& step : steps_) {
         const auto top = stack & 1U;

@@ -16,11 +16,13 @@ public:
     bool operator==(const Contact&) const = default;
 
     [[nodiscard]] bool is_wired() const { return !steps_.empty(); }
-    [[nodiscard]] bool is_closed(const RegisterFile& memory) const;
+    [[nodiscard]] bool is_closed(const RegisterFile& memory) const { return is_wired() && evaluate(memory); }
     [[nodiscard]] bool reads(Element relay) const;
 
 private:
     class Parser;
+
+    [[nodiscard]] bool evaluate(const RegisterFile& memory) const;
 
     enum class Operation : std::uint8_t { load, negate, both, either };
     struct Step {

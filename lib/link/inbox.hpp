@@ -26,7 +26,7 @@ public:
             move_to(0, begin_);
             begin_ = 0;
         }
-        std::ranges::copy(more, bytes_.data() + end_);
+        std::copy(more.begin(), more.end(), bytes_.data() + end_); // unlike ranges::copy, a memmove
         std::memset(damaged_.data() + end_, error == LineError::none ? 0 : 1, more.size());
         end_ += more.size();
     }

@@ -3,6 +3,8 @@
 
 #include "link/back_off.hpp"
 
+#include <vector>
+
 namespace fbsgw::link {
 
 struct Station {
@@ -31,15 +33,23 @@ public:
 
     // Logs one line when a station fails for good and one when it recovers; the counters hold the rest.
     void record(std::uint8_t number, Fault fault, Duration timeout, Time now);
-    void forget() { stations_ = {}; }
-    void count_retry(std::uint8_t number) { ++stations_[number].retries; }
-    [[nodiscard]] BackOff& back_off(std::uint8_t number) { return stations_[number].back_off; }
+    void forget() { stations_.clear(); }
+    void count_retry(std::uint8_t number) { ++at(number).retries; }
+    [[nodiscard]] BackOff& back_off(std::uint8_t number) { return at(number).back_off; }
 
-    [[nodiscard]] const Station& operator[](std::size_t number) const { return stations_[number]; }
+    [[nodiscard]] const Station& operator[](std::size_t number) const {
+        static constexpr Station unasked;
+        return number < stations_.size() ? stations_[number] : unasked;
+    }
 
 private:
+    Station& at(std::size_t number) {
+        stations_.resize(std::max(stations_.size(), number + 1));
+        return stations_[number];
+    }
+
     const Wire& wire_;
-    std::array<Station, 256> stations_{};
+    std::vector<Station> stations_; // as far as the highest that has been asked
 };
 
 } // namespace fbsgw::link

@@ -20,7 +20,7 @@ def tcp(plant, report):
     ports = {"fbsgwd": gateway.address()[1], "libmodbus": server(plant, "libmodbus"),
              "floor": server(plant, "canned")}
     for clients, depth, lead, part in (1, 1, 1.05, 0.85), (32, 1, 1.6, 0.85), (8, 16, 12, 0.5):
-        report.heading(f"Modbus TCP slave: {clients} connections, {depth} in flight on each")
+        report.heading(f"Modbus TCP slave: {clients} connected, {depth} in flight on each")
         rates = report.by_turns(**{name: lambda port=port: load(port, clients, depth, "400ms")["rate"]
                                    for name, port in ports.items()})
         for name in ports:
@@ -118,7 +118,8 @@ instructions: [{", ".join(table("m-bus", n) for n in range(1, 5))}]""")
 
 
 SIZES = {"one row": {}, "255 rows, 247 stations": {"rows": 255}, "64 instructions": {"instructions": 64},
-         "64 instructions of 255 rows": {"instructions": 64, "rows": 255}}
+         "64 instructions of 255 rows": {"instructions": 64, "rows": 255},
+         "64 instructions with EN": {"instructions": 64, "contacts": "en: M1962"}}
 
 
 def scale(plant, report):
@@ -175,22 +176,23 @@ ports: {{{", ".join(port_key(n, f"line{n}") for n in range(1, 5))}}}"""
 
 
 def files(plant, report):
-    report.heading("Checking a large plant's file, and one of ten times the size")
+    report.heading("Starting with a large plant's file, and with one of ten times the size")
 
     def contender(instructions):
-        file = plant.write(f"{instructions}.yaml", "ports: {2: {device: line}}\ninstructions:\n"
-                           + f"  - {table('m-bus', stations=range(1, 101))}\n" * instructions)
+        yaml = "ports: {2: {device: line}}\ninstructions:\n"
+        yaml += f"  - {table('m-bus', stations=range(1, 101))}\n" * instructions
 
         def check():
-            process = subprocess.Popen([BIN / "fbsgwd", "--check", "--config", file], stdout=subprocess.DEVNULL)
-            _, status, usage = os.wait4(process.pid, 0)
-            assert status == 0
-            return {"time": usage.ru_utime + usage.ru_stime, "memory": usage.ru_maxrss / 1024}
+            gateway = plant.daemon(yaml)
+            peak = int(re.search(r"VmHWM:\s*(\d+)", gateway.proc("status").read_text())[1])
+            cost = {"CPU time": cpu_seconds(gateway.process), "peak memory": peak * 1024 / 1e6}
+            gateway.close()
+            return cost
 
         return check
 
     results = report.by_turns(large=contender(64), tenfold=contender(640))
-    for field, unit in ("time", "s"), ("memory", "MiB"):
+    for field, unit in ("CPU time", "s"), ("peak memory", "MB"):
         large, tenfold = (pick(rounds, field) for rounds in results.values())
         report.figure(f"6,400 rows, {field}", large, unit)
         report.ratio(f"64,000 rows, {field}", tenfold, large, at_most=12)

@@ -64,22 +64,20 @@ public:
         }
         filled_ = 0;
         due_ = now + until_reply_ends_;
-        if (replied_at_ == never) {
-            first_at_ = now;
-        } else {
+        if (replied_at_ != never) {
             gaps_.push_back(now - replied_at_);
-            last_at_ = now;
+            busy_ += until_reply_ends_ + gaps_.back();
         }
     }
 
     void reply() {
-        due_ = never;
         replied_at_ = Time::clock::now();
+        due_ = never;
         put(descriptor_, exchange_.replies[exchange_.replies.size() == 1 ? 0 : request_[0]]);
     }
 
     std::string figures() {
-        const auto rate = static_cast<double>(gaps_.size()) / in_seconds(last_at_ - first_at_);
+        const auto rate = static_cast<double>(gaps_.size()) / in_seconds(busy_);
         return fmt::format(R"({{"count": {}, "rate": {}, "share": {}, "least_gap": {}, "gap": {}}})", gaps_.size(),
                            rate, rate * in_seconds(until_reply_ends_ + exchange_.gap), quantile(gaps_, 0),
                            quantile(gaps_, 0.5));
@@ -93,8 +91,7 @@ private:
     std::size_t filled_ = 0;
     Time due_ = never;
     Time replied_at_ = never;
-    Time first_at_{};
-    Time last_at_{};
+    Duration busy_{}; // without any lateness of this program's own replies
     std::vector<Duration> gaps_;
 };
 

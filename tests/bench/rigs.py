@@ -48,16 +48,16 @@ def port_key(number, name, baud=115200, keys=""):
     return f"{number}: {{device: {name}, line: {baud} 8N1, timeout: 25s, {fast} {keys}}}"
 
 
-def table(mode, port=2, stations=(2,)):
+def table(mode, port=2, stations=(2,), keys=""):
     task = {"m-bus": "read: 400001, into: R1000, count: 125", "clink-md0": "read: R0, into: R1000, count: 64",
             "clink-md3": "share: R0, count: 32"}[mode]
     rows = ", ".join(f"{{station: {station}, {task}}}" for station in stations)
-    return f"{{type: {mode}, port: {port}, table: [{rows}]}}"
+    return f"{{type: {mode}, port: {port}, table: [{rows}], {keys}}}"
 
 
-def polling(name, mode="m-bus", baud=115200, keys="", instructions=1, rows=1):
+def polling(name, mode="m-bus", baud=115200, keys="", instructions=1, rows=1, contacts=""):
     stations = [1 + (1 + row) % 247 for row in range(rows)]
-    tables = ", ".join([table(mode, stations=stations)] * instructions)
+    tables = ", ".join([table(mode, stations=stations, keys=contacts)] * instructions)
     return f"ports: {{{port_key(2, name, baud, keys)}}}\ninstructions: [{tables}]\n"
 
 

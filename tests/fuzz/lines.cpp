@@ -50,7 +50,9 @@ void act_on_line(Bench& bench, PortNumber port, unsigned action, Sealer seal, In
         bench.cpu().set_online(port, true);
         bench.cpu().advance();
         break;
-    default: bench.advance(input.pause());
+    default:
+        // Time is what an input costs.
+        bench.advance(bench.now() < test::bench_epoch + 10s ? input.pause() : 1ms);
     }
 }
 

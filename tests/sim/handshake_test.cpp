@@ -1,5 +1,5 @@
 // EN, PAU, ABT, ACT, ERR and DN; the ready and finished relays; RUN and STOP.
-#include "support/bench.hpp"
+#include "support/bus.hpp"
 
 #include <doctest/doctest.h>
 #include <fmt/core.h>
@@ -297,6 +297,19 @@ TEST_CASE("STOP halts instructions and logic and frees the ports; RUN starts fro
     CHECK(rig.bench.on("M1926"));
     CHECK(rig.asked() == 5);
     CHECK(first_scans == 2);
+}
+
+TEST_CASE("an instruction that rests keeps its period beside a busy one, and a setting that MD0 fetches takes effect") {
+    Bus bus{2};
+    auto& master = bus.add(R"(
+        instructions:
+          - {type: clink-md0, port: 2, table: [{station: 2, read: R0, into: R0}]}
+          - {type: clink-md0, port: 2, every: 1s, table: [{station: 2, read: R1, into: D4043}]}
+    )");
+    bus.add("station: 2\nmemory: {R1: 5604H}");
+    bus.advance(9500ms);
+    CHECK(master.cpu().instructions().back().transactions() == 10);
+    CHECK(master.cpu().port(2).channel().settings.timeout == 5s);
 }
 
 } // namespace fbsgw::test
