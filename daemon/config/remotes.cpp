@@ -27,18 +27,18 @@ std::string parse_remote_name(std::string_view text) {
 }
 
 void read_remote(const std::string& name, const Node& node, Reading& reading) {
-    using Protocol = Listener::Protocol;
+    using Kind = Listener::Protocol;
     const Fields fields{node, reading.findings, "a remote", remote_keys};
-    const auto protocol = fields.require("protocol", choice<Protocol>(Listener::protocol_names));
-    const bool is_modbus = protocol.value_or(Protocol::modbus_tcp) == Protocol::modbus_tcp;
+    const auto protocol = fields.require("protocol", choice<Kind>(Listener::protocol_names));
+    const bool is_modbus = protocol.value_or(Kind::modbus_tcp) == Kind::modbus_tcp;
     auto endpoint = fields
                         .require("address",
                                  [&](std::string_view text) {
                                      return io::parse_endpoint(text, is_modbus ? modbus_port : fatek_port);
                                  })
                         .value_or(io::Endpoint{});
-    endpoint.is_udp = protocol == Protocol::fatek_udp;
-    if (protocol == Protocol::modbus_tcp) {
+    endpoint.is_udp = protocol == Kind::fatek_udp;
+    if (protocol == Kind::modbus_tcp) {
         fields.forbid("checksum", "Modbus TCP has none");
     }
     const link::Remote remote{

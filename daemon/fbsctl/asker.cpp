@@ -49,8 +49,8 @@ private:
 
 Target reach_through_daemon(const Invocation& invocation, const Json& port) {
     const auto device = port.at("device").get<std::string>();
-    Target target{std::make_unique<ThroughDaemon>(invocation.socket, label_of(port)), device, io::parse_url(device),
-                  label_of(port)};
+    Target target{nullptr, device, io::parse_url(device), label_of(port)};
+    target.asker = std::make_unique<ThroughDaemon>(invocation.socket, target.label);
     if (port.contains("line")) {
         target.line = parse_line(port.at("line").get<std::string>());
     } else {
@@ -84,7 +84,8 @@ Target reach(const Invocation& invocation) {
     const auto holders = endpoint ? std::vector<Holder>{} : holders_of(name);
     try {
         const io::DeviceSpec spec{name, false, invocation.rs485 ? std::optional{io::Rs485{}} : std::nullopt, endpoint};
-        Target target{open_directly(spec, invocation.echo), name, endpoint};
+        Target target{nullptr, name, endpoint};
+        target.asker = open_directly(spec, invocation.echo);
         if (!holders.empty()) {
             fmt::print(stderr, "Note: {} also has it open, and may take the replies.\n", to_string(holders));
         }

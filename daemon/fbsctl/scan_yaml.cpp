@@ -1,6 +1,7 @@
 #include "base/text.hpp"
 #include "fbsctl/machine.hpp"
 #include "fbsctl/scan.hpp"
+#include "io/address.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -34,37 +35,41 @@ std::string row_for(const Find& find) {
            (find.refusal.empty() ? "\n" : fmt::format("   # {}; take an address from its manual\n", find.refusal));
 }
 
-} // namespace
+std::string remote_section(const std::string& label, const io::Endpoint& endpoint, Protocol protocol) {
+    return fmt::format("remotes:\n  {}:\n    protocol: {}-{}\n    address: {}\n", label,
+                       protocol == Protocol::fatek ? "fatek" : "modbus", endpoint.is_udp ? "udp" : "tcp",
+                       yaml_string(to_string(io::Address{endpoint.host, endpoint.port})));
+}
 
-std::string yaml_for(const Survey& survey, const Target& target, const Invocation& invocation) {
-    const auto first = survey.finds.front().protocol;
-    const bool is_remote =
-        target.only_protocol || first == Protocol::modbus_tcp || (target.endpoint && target.endpoint->is_udp);
-    const auto label = !target.label.empty() ? target.label : std::string{is_remote ? "device" : "2"};
-    std::string yaml;
-    if (is_remote && target.endpoint) {
-        const auto url = to_string(*target.endpoint);
-        yaml = fmt::format("remotes:\n  {}:\n    protocol: {}-{}\n    address: {}\n", label,
-                           first == Protocol::fatek ? "fatek" : "modbus", url.substr(0, 3),
-                           yaml_string(url.substr(url.find("//") + 2)));
-    } else {
-        yaml = fmt::format("ports:\n  {}:\n    device: {}\n    line: {}\n{}{}", label,
-                           yaml_string(device_for_years(target)), to_string(survey.line),
-                           survey.needs_echo || invocation.echo ? "    echo: true\n" : "",
-                           invocation.rs485 ? "    rs485: true\n" : "");
-    }
-    yaml += "instructions:\n";
+// `place` is the key that names the port or the remote.
+std::string instructions_section(const Survey& survey, const std::string& place) {
+    std::string yaml = "instructions:\n";
     std::optional<Protocol> last;
     for (const auto& find : survey.finds) {
         if (std::exchange(last, find.protocol) != find.protocol) {
-            yaml += fmt::format("  - type: {}\n{}    {}: {}\n    every: 1s\n    table:\n",
+            yaml += fmt::format("  - type: {}\n{}    {}\n    every: 1s\n    table:\n",
                                 find.protocol == Protocol::fatek ? "clink-md0" : "m-bus",
-                                find.protocol == Protocol::modbus_ascii ? "    ascii: true\n" : "",
-                                is_remote ? "remote" : "port", label);
+                                find.protocol == Protocol::modbus_ascii ? "    ascii: true\n" : "", place);
         }
         yaml += row_for(find);
     }
     return yaml;
+}
+
+} // namespace
+
+std::string yaml_for(const Survey& survey, const Target& target, const Invocation& invocation) {
+    const auto first = survey.finds.front().protocol;
+    if (target.endpoint && (target.only_protocol || first == Protocol::modbus_tcp || target.endpoint->is_udp)) {
+        const auto name = target.label.empty() ? "device" : target.label;
+        return remote_section(name, *target.endpoint, first) + instructions_section(survey, "remote: " + name);
+    }
+    const auto number = target.label.empty() ? "2" : target.label;
+    return fmt::format("ports:\n  {}:\n    device: {}\n    line: {}\n{}{}", number,
+                       yaml_string(device_for_years(target)), to_string(survey.line),
+                       survey.needs_echo || invocation.echo ? "    echo: true\n" : "",
+                       invocation.rs485 ? "    rs485: true\n" : "") +
+           instructions_section(survey, "port: " + number);
 }
 
 } // namespace fbsgw::ctl

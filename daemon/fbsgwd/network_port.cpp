@@ -99,7 +99,7 @@ void NetworkPort::settle() {
 }
 
 void NetworkPort::end_reading(int error) {
-    if (endpoint_.is_udp) {
+    if (endpoint_.is_udp && reader_) {
         reader_->resume(); // nobody listens there, which the time-outs will tell
     } else if (Time::clock::now() >= began_ + time_to_settle || (has_conversed_ && number_ > port_count)) {
         // A remote device that has answered before may have closed just as this request left, and then never saw it.

@@ -112,7 +112,8 @@ void Cpu::scan() {
         run_program();
         follow_run_state();
     }
-    if (logic_ != nullptr || now_ >= next_full_scan_) {
+    const bool is_full = logic_ != nullptr || now_ >= next_full_scan_;
+    if (is_full) {
         read_station();
         for (auto& port : ports_) {
             port.read_settings(station_, state_.running, now_);
@@ -123,7 +124,7 @@ void Cpu::scan() {
         owe_scans(1);
     }
     if (state_.running) {
-        run_instructions();
+        run_instructions(is_full);
         grant_ports();
     }
     if (std::exchange(is_first_scan_, false)) {
@@ -199,13 +200,16 @@ void Cpu::visit_all_instructions() {
 }
 
 // Every contact is read before any instruction acts, so their order in the file gives none an advantage.
-void Cpu::run_instructions() {
+void Cpu::run_instructions(bool is_full) {
     for (auto& [instruction, rung, inputs] : visited_) {
         if (rung != nullptr) {
             inputs = {rung->en.is_closed(memory_), rung->pau.is_closed(memory_), rung->abt.is_closed(memory_)};
         }
     }
     for (const auto& [instruction, rung, inputs] : visited_) {
+        if (!is_full && instruction->only_notes(inputs)) {
+            continue;
+        }
         const bool was_waiting = instruction->is_waiting();
         if (instruction->scan(inputs, now_)) {
             owe_scans(1);

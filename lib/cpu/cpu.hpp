@@ -80,7 +80,7 @@ private:
     void run_program();
     void read_station();
     void visit_all_instructions();
-    void run_instructions();
+    void run_instructions(bool is_full);
     void grant_ports();
     void plan_next_scan();
     void owe_scans(unsigned count) { owed_scans_ = std::max(owed_scans_, count); }

@@ -73,20 +73,20 @@ Fault read_answer(const modbus::Request& request, Bytes message, Words values) {
     return verdict(modbus::read_reply(request, message.subspan(1), values), Fault::Kind::exception);
 }
 
-Fault judge_answer(Protocol protocol, Bytes request, Bytes message) {
+Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply) {
     if (protocol == Protocol::fatek) {
-        const auto reply = fatek_fields(message);
-        if (reply.command != fatek_fields(request).command) {
+        const auto fields = fatek_fields(reply);
+        if (fields.command != fatek_fields(asked).command) {
             return {Fault::Kind::wrong_reply};
         }
-        const bool has_digit = reply.command != fatek::Command::loop_back && reply.data.size() == 1;
-        const auto digit = has_digit ? hex_digit(reply.data[0]).value_or(0) : 0;
+        const bool has_digit = fields.command != fatek::Command::loop_back && fields.data.size() == 1;
+        const auto digit = has_digit ? hex_digit(fields.data[0]).value_or(0) : 0;
         return digit == 0 ? Fault{} : Fault{Fault::Kind::error, low_byte(digit)};
     }
-    if (!modbus::fits(request.subspan(1), message.subspan(1))) {
+    if (!modbus::fits(asked.subspan(1), reply.subspan(1))) {
         return {Fault::Kind::wrong_reply};
     }
-    return message[1] == request[1] ? Fault{} : Fault{Fault::Kind::exception, message[2]};
+    return reply[1] == asked[1] ? Fault{} : Fault{Fault::Kind::exception, reply[2]};
 }
 
 } // namespace fbsgw::link

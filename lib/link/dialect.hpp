@@ -23,6 +23,6 @@ Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values
 Fault read_answer(const fatek::Request& request, Bytes message, Words values);
 Fault read_answer(const modbus::Request& request, Bytes message, Words values);
 // The same for somebody else's request.
-Fault judge_answer(Protocol protocol, Bytes request, Bytes message);
+Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply);
 
 } // namespace fbsgw::link

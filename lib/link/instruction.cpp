@@ -181,7 +181,7 @@ bool Instruction::poll(Now& now) {
         if (now.reached(refusal_ends_)) {
             outcome.swap(refusal_);
         }
-    } else if (pulse_scans_ == 0 && !(setup_.mode == Mode::md3 && is_link_resting(now))) {
+    } else if (pulse_scans_ == 0 && (setup_.mode != Mode::md3 || !is_link_resting(now))) {
         outcome = engine_->poll(now);
     }
     if (outcome) {

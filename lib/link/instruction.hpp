@@ -37,6 +37,8 @@ struct Inputs {
     bool en = false;
     bool pau = false;
     bool abt = false;
+
+    bool operator==(const Inputs&) const = default;
 };
 
 struct RowStatus {
@@ -58,6 +60,14 @@ public:
 
     // Its part of a scan. True if that changed something which the next scan should see.
     bool scan(Inputs inputs, Time now);
+    // In place of scan(), where the memory has not been written: true if these inputs leave it nothing to do.
+    bool only_notes(Inputs inputs) {
+        const bool goes_on_waiting = is_waiting() && !inputs.abt;
+        const bool stays_idle =
+            state_ == State::idle && inputs == inputs_ && !edge_is_pending_ && !setup_.cycles && !is_continuous_;
+        inputs_ = goes_on_waiting ? inputs : inputs_;
+        return goes_on_waiting || stays_idle;
+    }
     void stop(Time now);
     void rename(const std::string& name) { setup_.name = name; }
 

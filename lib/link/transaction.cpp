@@ -52,13 +52,13 @@ Bytes Transaction::next_reply(Now& now) {
         return {};
     }
     const bool silent = terms_.protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
-    while (const auto received =
-               wire.take(cut_frame(terms_.protocol, wire.input(), {station_, modbus::rtu::Shape::reply}, silent))) {
-        if (const auto message = open(*received); !message.empty()) {
-            return message;
-        }
-    }
-    return {};
+    const modbus::rtu::Awaited awaited{station_, modbus::rtu::Shape::reply};
+    const auto ours = [this](const Received& received) {
+        const auto message = open(received);
+        return message.empty() ? std::nullopt : std::optional{message};
+    };
+    return wire.take_until([&] { return cut_frame(terms_.protocol, wire.input(), awaited, silent); }, ours)
+        .value_or(Bytes{});
 }
 
 // Empty unless the frame is sound, and from the station asked.

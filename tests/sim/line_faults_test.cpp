@@ -247,11 +247,14 @@ TEST_CASE("faults: a late packet of the high-speed link lands nowhere else") {
 }
 
 TEST_CASE("faults: a free protocol takes bursts, noise and echoes, and drops a late reply") {
-    const std::string echoing = "ports: {2: {device: a, echo: true}}\n";
-    const std::string keys = "port: 2, wr: D0, start_code: STX, end_code: ETX, hex: 02 3F 03}]";
+    const auto with_echo = [](const char* type) {
+        return fmt::format("ports: {{2: {{device: a, echo: true}}}}\ninstructions: [{{type: {}, port: 2, wr: D0, "
+                           "start_code: STX, end_code: ETX, hex: 02 3F 03}}]",
+                           type);
+    };
     const auto message = marked("42");
     for (std::size_t cut = 1; cut < message.size(); ++cut) {
-        Bench sender{echoing + "instructions: [{type: clink-md1, " + keys};
+        Bench sender{with_echo("clink-md1")};
         sender.receive(2, sender.sent(2));
         sender.advance(555ms);
         sender.receive(2, marked("late"));
@@ -260,7 +263,7 @@ TEST_CASE("faults: a free protocol takes bursts, noise and echoes, and drops a l
         receive_in_bursts(sender, message + hex("FF"), cut);
         CHECK(sender.message_at("D8") == message);
 
-        Bench receiver{echoing + "instructions: [{type: clink-md2, " + keys};
+        Bench receiver{with_echo("clink-md2")};
         receive_in_bursts(receiver, hex("FF") + message, cut + 1);
         CHECK(receiver.ask(2, receiver.await(2)).empty());
         CHECK(receiver.message_at("D8") == message);

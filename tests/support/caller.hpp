@@ -13,8 +13,9 @@ public:
 
     // Returns what has come by the time that the requests are taken.
     Frame ask(const Frame& requests) {
-        for (Bytes rest = requests; const auto used = rest.empty() ? 0 : reception_.answer(rest, *this).value_or(0);) {
-            rest = rest.subspan(used);
+        Bytes rest = requests;
+        for (std::size_t used = 1; used != 0 && !rest.empty(); rest = rest.subspan(used)) {
+            used = reception_.answer(rest, *this).value_or(0);
         }
         return received();
     }

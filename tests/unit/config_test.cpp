@@ -225,14 +225,14 @@ TEST_CASE("networks hold the addresses that their prefixes say") {
 }
 
 TEST_CASE("YAML: every spelling of a value gives the same registers") {
-    const auto plant = [](const char* line, const char* time, const char* element, const char* on) {
+    const auto spelt = [](const char* line, const char* time, const char* element, const char* on) {
         return config_of(
             fmt::format("ports: {{1: {{device: a, line: {}, tx_delay: {}, echo: {}}}}}\nmemory: {{{}: 7, M1: {}}}",
                         line, time, on, element, on));
     };
-    const auto clean = plant("9600 8N1", "500ms", "R100", "true");
+    const auto clean = spelt("9600 8N1", "500ms", "R100", "true");
     for (const auto& other :
-         {plant("9600 8n1", "0.5s", "r100", "ON"), plant("9600,N,8,1", "500 ms", "R00100", "Yes")}) {
+         {spelt("9600 8n1", "0.5s", "r100", "ON"), spelt("9600,N,8,1", "500 ms", "R00100", "Yes")}) {
         CHECK(other->setup.ports == clean->setup.ports);
         CHECK(std::ranges::all_of(memory_areas,
                                   [&](Range area) { return other->setup.memory.equals(clean->setup.memory, area); }));

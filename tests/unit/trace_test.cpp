@@ -66,8 +66,8 @@ TEST_CASE("trace: the recorder joins noise up, and counts what it has no room fo
     CHECK_FALSE(recorder.take(start + 10ms));
     CHECK(Frame{recorder.take(start + 1s).value_or(trace::Record{}).bytes} == hex("01 02"));
     std::uint64_t lost = 0;
-    while (const auto record = recorder.take(start + 1s)) {
-        lost += record->lost_before;
+    while (!recorder.empty()) {
+        lost += recorder.take(start + 1s).value_or(trace::Record{}).lost_before;
     }
     CHECK(lost == 5);
 }
