@@ -84,6 +84,18 @@ def test_it_answers_mbpoll_and_then_in_7e1_at_a_speed_of_its_own(board, plant, l
     host.ask(fatek("014601R00000"), fatek("01460002A"))
 
 
+def test_fbsctl_lists_the_devices_and_probes_and_scans_through_both_drivers(board, plant):
+    for line in DEVICES:
+        plant.libmodbus_slave(board.folder / line, 5)
+    load(board, polling("usb"))
+    listed = board.run("fbsctl ports")
+    for words in "/dev/ttyS0  free", "/dev/ttyUSB0  held by fbsgwd as port 2", "USB 0403:6001", DEVICES["usb"]:
+        assert words in listed
+    for device in DEVICES.values():
+        board.await_output(f"fbsctl probe {device} 5 400024", "400024 = 1023")  # 03FFH, which the kernel would mark
+        assert "{station: 5, read: 400001" in board.run(f"fbsctl scan {device} --stations 5 --timeout 2s")
+
+
 def test_the_adapter_can_be_unplugged_and_plugged_in_again(board, plant):
     plant.libmodbus_slave(board.folder / "usb", 5)
     load(board, polling("usb"))

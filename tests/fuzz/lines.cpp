@@ -115,8 +115,9 @@ void fatek(Input input) {
 }
 
 void high_speed(Input input) {
-    static const auto master = test::config_of("instructions: [{type: clink-md3, port: 2, table: [{station: 1, share: "
-                                               "R0}, {station: 2, share: D0, count: 2}]}]")
+    static const auto master = test::config_of(R"(
+        instructions: [{type: clink-md3, port: 2, table: [{station: 2, share: D0, count: 2}, {station: 3, share: R0}]}]
+    )")
                                    ->setup;
     static const auto slave = test::config_of("station: 2\nmemory: {M1958: on}")->setup;
     Bench bench{input.byte() % 2 == 0 ? master : slave};
