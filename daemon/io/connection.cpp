@@ -9,6 +9,8 @@ namespace {
 constexpr std::size_t output_batch = 16384;
 // The input buffer starts at this size, and grows to what the server allows.
 constexpr std::size_t usual_request = 4096;
+// Replies to different clients that follow each other this closely.
+constexpr Duration crowded_interval = 200us;
 
 } // namespace
 
@@ -90,7 +92,7 @@ void Connection::take_turn() {
             return;
         }
         if (wants_input) {
-            read_in_turn();
+            await_request();
         } else if (hub_->options.yields && gaps_.empty()) {
             asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->take_turn(); }));
         }
@@ -144,30 +146,44 @@ bool Connection::flush() {
     return !is_writing_;
 }
 
-// Asio tries to read at once, and waits only if that fails. Just after a reply it always would; after the other
-// clients' turns the next request is usually there.
-void Connection::read_in_turn() {
+// Asio tries to read at once, and waits only if that fails. Just after a reply it always does. Where clients crowd
+// each other, the next request is there once the others have had their turns, and so that is when to look.
+void Connection::await_request() {
     if (has_ended_ || std::exchange(is_reading_, true)) {
         return;
     }
-    asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->read(); }));
-}
-
-// A client that has only closed its sending side still gets its replies.
-void Connection::read() {
     if (filled_ == input_.size()) {
         input_.resize(std::min(2 * filled_, hub_->options.longest_request));
     }
-    socket_.async_read_some(asio::buffer(input_) + filled_,
-                            pooled([self = shared_from_this()](ErrorCode error, std::size_t size) {
-                                self->is_reading_ = false;
-                                self->filled_ += size;
-                                self->has_ended_ = error.failed();
-                                if (error && error != asio::error::eof) {
-                                    self->close();
-                                }
-                                self->take_turn();
-                            }));
+    const auto* const last_client = std::exchange(hub_->last_client, this);
+    const auto last_time = std::exchange(hub_->last_active, last_active_);
+    if (last_client == this || last_active_ > last_time + crowded_interval) {
+        read();
+        return;
+    }
+    asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->look_for_request(); }));
+}
+
+void Connection::look_for_request() {
+    const auto size = recv(socket_.native_handle(), &input_[filled_], input_.size() - filled_, MSG_DONTWAIT);
+    size > 0 ? take_input({}, static_cast<std::size_t>(size)) : read();
+}
+
+void Connection::read() {
+    socket_.async_read_some(
+        asio::buffer(input_) + filled_,
+        pooled([self = shared_from_this()](ErrorCode error, std::size_t size) { self->take_input(error, size); }));
+}
+
+// A client that has only closed its sending side still gets its replies.
+void Connection::take_input(ErrorCode error, std::size_t size) {
+    is_reading_ = false;
+    filled_ += size;
+    has_ended_ = error.failed();
+    if (error && error != asio::error::eof) {
+        close();
+    }
+    take_turn();
 }
 
 void Connection::await_room() {

@@ -21,6 +21,9 @@ struct Hub {
     Answerer answerer;
     ServerOptions options;
     std::set<Connection*> connections{};
+    // Whose turn was last, and when.
+    const void* last_client = nullptr;
+    Time last_active{};
 };
 
 // Reads, answers and writes by turns, so that a client which does not read is no longer read from.
@@ -31,7 +34,7 @@ public:
     Connection& operator=(const Connection&) = delete;
     ~Connection() override { close(); }
 
-    void start() { read_in_turn(); }
+    void start() { await_request(); }
     void close();
 
     // Since its last whole request, or since it last took some of its replies. Never, while it waits for us.
@@ -52,8 +55,10 @@ private:
     void take_turn();
     bool serve();
     bool flush();
-    void read_in_turn();
+    void await_request();
+    void look_for_request();
     void read();
+    void take_input(ErrorCode error, std::size_t size);
     void await_room();
     void fill(Gaps::iterator gap, Bytes bytes);
 
