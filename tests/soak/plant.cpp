@@ -158,8 +158,8 @@ void Plant::look_at(Bench& bench) {
         } else if (state == Copy::State::wrong && has_forged_frame(station.line)) {
             ++figures_.unseen_corruption[mode];
         } else if (state == Copy::State::wrong) {
-            fail(fmt::format("{} of station {} holds a wrong value from {}", to_string(copy.first()),
-                             bench.cpu().station(), mode));
+            fail(station.line, fmt::format("{} of station {} holds a wrong value from {}", to_string(copy.first()),
+                                           bench.cpu().station(), mode));
         }
     }
     look_at_messages(bench);
@@ -192,12 +192,16 @@ void Plant::look_at_messages(const Bench& bench) {
         const bool is_right =
             is_gateway ? message == message_of('A', message_number_)
                        : is_question(message) && std::ranges::find(line.sent(), message) != line.sent().end();
+        // Noise can make two messages of one, and the answer to the second then falls into the next exchange. The true
+        // answer to the last question has no such excuse.
+        const auto since = message == message_of('A', message_number_ - 1) ? exchange_began_ : last_exchange_began_;
         if (is_right) {
             ++figures_.stored["free protocol"];
-        } else if (line.last_damage() >= (is_gateway ? exchange_began_ : last_good_message_)) {
+        } else if (line.last_damage() >= (is_gateway ? since : last_good_message_)) {
             ++figures_.unseen_corruption["free protocol"];
         } else {
-            fail(fmt::format("station {} holds the message {}", bench.cpu().station(), in_quotes(as_text(message))));
+            fail(line,
+                 fmt::format("station {} holds the message {}", bench.cpu().station(), in_quotes(as_text(message))));
         }
         last_good_message_ = !is_gateway && is_right ? now_ : last_good_message_;
     }
@@ -211,7 +215,7 @@ void Plant::send_message() {
     const auto question = message_of('Q', ++message_number_);
     gateway.cpu().write(D(3), std::vector<std::uint32_t>(question.bytes.begin(), question.bytes.end()));
     gateway.pulse("M1900");
-    exchange_began_ = now_;
+    last_exchange_began_ = std::exchange(exchange_began_, now_);
 }
 
 void Plant::come_and_go() {
@@ -225,8 +229,8 @@ void Plant::come_and_go() {
                 std::max(figures_.slowest_return, now_ - std::exchange(station.returned_at, never));
         }
         if (station.returned_at < now_ - longest_return) {
-            fail(fmt::format("station {} is back, and has not been asked for {}", station.number,
-                             to_string(longest_return)));
+            fail(station.line, fmt::format("station {} is back, and has not been asked for {}", station.number,
+                                           to_string(longest_return)));
         }
         if (now_ >= station.next_change) {
             auto& is_plugged = station.tap.is_plugged;
@@ -239,14 +243,20 @@ void Plant::come_and_go() {
     for (auto& watched : copies_) {
         watched.renewed_at = watched.station.tap.is_plugged ? watched.renewed_at : now_;
         if (watched.renewed_at < now_ - longest_standstill) {
-            fail(fmt::format("{} of station {} stands still", to_string(watched.copy.first()),
-                             watched.copy.bench().cpu().station()));
+            fail(watched.station.line, fmt::format("{} of station {} stands still", to_string(watched.copy.first()),
+                                                   watched.copy.bench().cpu().station()));
         }
     }
 }
 
-void Plant::fail(const std::string& what) const {
-    throw std::runtime_error{fmt::format("after {}, {}", to_string(elapsed()), what)};
+void Plant::fail(const BadLine& line, const std::string& what) const {
+    constexpr std::ptrdiff_t bytes_shown = 64;
+    auto text = fmt::format("after {}, {}", to_string(elapsed()), what);
+    for (const auto& tap : line.taps()) {
+        const std::string last(tap.heard.end() - std::min(std::ssize(tap.heard), bytes_shown), tap.heard.end());
+        text += fmt::format("\n  station {} last heard {}", tap.bench.cpu().station(), printable(last));
+    }
+    throw std::runtime_error{text};
 }
 
 std::uint64_t Plant::transactions() const {

@@ -57,7 +57,7 @@ private:
     void look_at_messages(const test::Bench& bench);
     void send_message();
     void come_and_go();
-    [[noreturn]] void fail(const std::string& what) const;
+    [[noreturn]] void fail(const BadLine& line, const std::string& what) const;
 
     Dice dice_;
     Figures figures_;
@@ -73,6 +73,7 @@ private:
     std::uint64_t exchanges_ = 0;
     std::uint64_t messages_received_ = 0;
     Time exchange_began_{};
+    Time last_exchange_began_{};
     Time last_good_message_{};
 };
 
