@@ -57,6 +57,12 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     if (!received) {
         return std::nullopt;
     }
+    // There is no checksum to tell it from the other side's message.
+    if (wire.is_damaged_echo()) {
+        wire.count_bad_frame();
+        now.wake_at(now.time());
+        return std::nullopt;
+    }
     const auto message = received->frame;
     if (message.size() > longest_message || message.size() >= store_.size()) {
         inside_overlong_ = codes_.end != 0 ? message.back() != codes_.end : !idle;

@@ -95,6 +95,7 @@ void Wire::remove_echo() {
         inbox_.erase(offset, echo.size());
         partial_echo_ = 0;
         echo_is_due_ = false;
+        has_echoed_ = true;
         may_come_back_ = false;
         return;
     }

@@ -133,6 +133,9 @@ public:
     // Whether `frame` is the last one that we sent, come back. True once for each.
     bool is_own(Bytes frame);
     void hint_at_echo();
+    // Whether the frame just taken is our last one, come back damaged: this adapter does echo, and has not yet. True
+    // once for each.
+    bool is_damaged_echo() { return echo_is_due_ && has_echoed_ && std::exchange(may_come_back_, false); }
 
     // Whether a frame has come back during a call, which is the work of a modem in command mode.
     bool take_echo() { return std::exchange(modem_echoes_, false); }
@@ -183,6 +186,7 @@ private:
     Time sent_until_{}; // when its last bit leaves, by the line's speed
     bool may_come_back_ = false;
     bool echo_is_due_ = false;
+    bool has_echoed_ = false;
     bool hinted_ = false;
     bool modem_echoes_ = false;
     std::size_t partial_echo_ = 0; // bytes at the end of the inbox that may be the echo's start

@@ -237,6 +237,19 @@ TEST_CASE("faults: the high-speed link takes bursts, noise, junk, echoes and its
     }
 }
 
+TEST_CASE("faults: a damaged echo is not taken for a free protocol's reply") {
+    Bench sender{R"(
+        ports: {2: {device: a, echo: true}}
+        instructions: [{type: clink-md1, port: 2, wr: D0, start_code: STX, end_code: ETX, hex: 02 3F 03}]
+    )"};
+    sender.receive(2, sender.sent(2) + marked("1"));
+    CHECK(sender.await(2) == marked("?"));
+    sender.receive(2, marked("!"));
+    CHECK(sender.message_at("D8") == marked("1"));
+    sender.receive(2, marked("2"));
+    CHECK(sender.message_at("D8") == marked("2"));
+}
+
 TEST_CASE("faults: a late packet of the high-speed link lands nowhere else") {
     Bench master{
         "instructions: [{type: clink-md3, port: 2, table: [{station: 2, share: D5}, {station: 2, share: D6}]}]"};

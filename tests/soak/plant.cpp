@@ -185,20 +185,20 @@ void Plant::look_at_messages(const Bench& bench) {
         return;
     }
     const auto& line = lines_[message_port - 1];
+    // Noise can make two messages of one, which puts the answers out of step until one is right or missing.
+    auto in_step_at = now_;
     if (report->result == link::Result::ok) {
         const auto message = bench.message_at("D108");
-
         const auto is_question = [](const test::Frame& frame) { return frame.size() > 1 && frame.bytes[1] == 'Q'; };
         const bool is_right =
             is_gateway ? message == message_of('A', message_number_)
                        : is_question(message) && std::ranges::find(line.sent(), message) != line.sent().end();
-        // Noise can make two messages of one, and the answer to the second then falls into the next exchange. The true
-        // answer to the last question has no such excuse.
-        const auto since = message == message_of('A', message_number_ - 1) ? exchange_began_ : last_exchange_began_;
         if (is_right) {
             ++figures_.stored["free protocol"];
-        } else if (line.last_damage() >= (is_gateway ? since : last_good_message_)) {
+            in_step_at = exchange_began_;
+        } else if (line.last_damage() >= (is_gateway ? in_step_at_ : last_good_message_)) {
             ++figures_.unseen_corruption["free protocol"];
+            in_step_at = in_step_at_;
         } else {
             fail(line,
                  fmt::format("station {} holds the message {}", bench.cpu().station(), in_quotes(as_text(message))));
@@ -206,6 +206,7 @@ void Plant::look_at_messages(const Bench& bench) {
         last_good_message_ = !is_gateway && is_right ? now_ : last_good_message_;
     }
     if (is_gateway) {
+        in_step_at_ = in_step_at;
         send_message();
     }
 }
@@ -215,7 +216,7 @@ void Plant::send_message() {
     const auto question = message_of('Q', ++message_number_);
     gateway.cpu().write(D(3), std::vector<std::uint32_t>(question.bytes.begin(), question.bytes.end()));
     gateway.pulse("M1900");
-    last_exchange_began_ = std::exchange(exchange_began_, now_);
+    exchange_began_ = now_;
 }
 
 void Plant::come_and_go() {

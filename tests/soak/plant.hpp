@@ -73,7 +73,7 @@ private:
     std::uint64_t exchanges_ = 0;
     std::uint64_t messages_received_ = 0;
     Time exchange_began_{};
-    Time last_exchange_began_{};
+    Time in_step_at_{};
     Time last_good_message_{};
 };
 
