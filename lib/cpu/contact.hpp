@@ -16,7 +16,9 @@ public:
     bool operator==(const Contact&) const = default;
 
     [[nodiscard]] bool is_wired() const { return !steps_.empty(); }
-    [[nodiscard]] bool is_closed(const RegisterFile& memory) const { return is_wired() && evaluate(memory); }
+    [[nodiscard]] bool is_closed(const RegisterFile& memory) const {
+        return is_wired() && (steps_.size() == 1 ? memory.relay(steps_.front().relay) : evaluate(memory));
+    }
     [[nodiscard]] bool reads(Element relay) const;
 
 private:

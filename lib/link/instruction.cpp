@@ -92,14 +92,6 @@ bool Instruction::takes_edge() const {
     return state_ == State::idle ? !needs_abort_ : state_ == State::active && !keeps_port();
 }
 
-bool Instruction::may_start_by_itself() const {
-    return (setup_.cycles || is_continuous_) && state_ == State::idle && !inputs_.pau && !inputs_.abt && !needs_abort_;
-}
-
-Time Instruction::next_start() const {
-    return may_start_by_itself() ? next_pass_ : never;
-}
-
 void Instruction::abort(Time now) {
     if (state_ == State::active) {
         channel_.pacer.cancel();

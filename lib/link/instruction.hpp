@@ -72,7 +72,7 @@ public:
     void rename(const std::string& name) { setup_.name = name; }
 
     // When it next needs a scan for its own sake.
-    [[nodiscard]] Time next_start() const;
+    [[nodiscard]] Time next_start() const { return may_start_by_itself() ? next_pass_ : never; }
 
     // Whether scans would find nothing to do before next_start(), as long as its inputs and the memory stay the same.
     [[nodiscard]] bool is_at_rest() const { return state_ != State::active && pulse_scans_ == 0; }
@@ -98,7 +98,10 @@ public:
 private:
     [[nodiscard]] bool keeps_port() const { return link::keeps_port(setup_.mode); }
     [[nodiscard]] bool takes_edge() const;
-    [[nodiscard]] bool may_start_by_itself() const;
+    [[nodiscard]] bool may_start_by_itself() const {
+        return state_ == State::idle && (setup_.cycles || is_continuous_) && !inputs_.pau && !inputs_.abt &&
+               !needs_abort_;
+    }
     void abort(Time now);
     void end_pulse();
     std::optional<Time> leave_out_rows(Time now);
