@@ -15,10 +15,7 @@
 namespace fbsgw::io {
 namespace {
 
-constexpr const char* held_elsewhere = "another program holds it, such as a second fbsgwd, a getty or ModemManager";
-
-constexpr const char* held_by_login =
-    "a getty holds it as a login console; turn that off, as in systemctl mask --now serial-getty@ttyS0";
+constexpr const char* held_elsewhere = "another program holds it, such as a second fbsgwd or ModemManager";
 constexpr const char* not_in_group = "permission denied; the user must be in the device's group, usually dialout";
 
 bool is_pty_device(dev_t device) {
@@ -26,17 +23,29 @@ bool is_pty_device(dev_t device) {
     return kind >= UNIX98_PTY_SLAVE_MAJOR && kind < UNIX98_PTY_SLAVE_MAJOR + UNIX98_PTY_MAJOR_COUNT;
 }
 
-// A getty takes no lock, but hands the device from the group dialout to tty, whose number is the same everywhere.
+// Logging in hands the device from the group dialout to tty, whose number is the same everywhere.
 bool is_login_console(const std::filesystem::path& path) {
     constexpr gid_t tty_group = 5;
     struct stat status {};
     return stat(path.c_str(), &status) == 0 && status.st_gid == tty_group && !is_pty_device(status.st_rdev);
 }
 
+Problem held_by_getty(const std::string& name) {
+    return Problem{"a getty holds it as a login console; turn that off with systemctl mask --now serial-getty@{}",
+                   name};
+}
+
+// A getty that waits for a login takes no lock, and the service's sandbox hides its process. Its control group shows.
+void respect_getty(const std::string& name) {
+    const auto group = R"(/sys/fs/cgroup/system.slice/system-serial\x2dgetty.slice/serial-getty@)" + name + ".service";
+    if (struct stat status{}; lstat(group.c_str(), &status) == 0) {
+        throw held_by_getty(name);
+    }
+}
+
 // minicom, ser2net and pppd leave their process id in a file. Another user's process may not be signalled, but exists.
-void respect_lock_file(const std::filesystem::path& path) {
-    std::error_code ignored;
-    const auto lock = "/run/lock/LCK.." + std::filesystem::canonical(path, ignored).filename().string();
+void respect_lock_file(const std::string& name) {
+    const auto lock = "/run/lock/LCK.." + name;
     const Descriptor file{open(lock.c_str(), O_RDONLY | O_NONBLOCK | O_NOFOLLOW | O_CLOEXEC)};
     std::array<char, 16> digits{};
     if (file.is_open() && read(file.get(), digits.data(), digits.size() - 1) > 0) {
@@ -55,13 +64,16 @@ termios2 settings_of(int terminal) {
 } // namespace
 
 Descriptor open_terminal(const std::filesystem::path& path) {
-    respect_lock_file(path);
+    std::error_code ignored;
+    const auto name = std::filesystem::canonical(path, ignored).filename().string();
+    respect_getty(name);
+    respect_lock_file(name);
     Descriptor terminal{open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
     if (!terminal.is_open()) {
         switch (errno) {
         case ENOENT: throw Problem{"it does not exist"};
         case EBUSY: throw Problem{"{}", held_elsewhere};
-        case EACCES: throw Problem{"{}", is_login_console(path) ? held_by_login : not_in_group};
+        case EACCES: throw is_login_console(path) ? held_by_getty(name) : Problem{"{}", not_in_group};
         default: throw Problem{"cannot open it: {}", std::strerror(errno)};
         }
     }

@@ -96,6 +96,19 @@ def test_fbsctl_lists_the_devices_and_probes_and_scans_through_both_drivers(boar
         assert "{station: 5, read: 400001" in board.run(f"fbsctl scan {device} --stations 5 --timeout 2s")
 
 
+def test_a_getty_or_a_lock_file_is_named_as_the_cause_and_the_port_opens_once_it_is_gone(board, plant):
+    load(board, polling("uart"))
+    board.run("systemctl start serial-getty@ttyS0")  # after the daemon, as it may at boot
+    board.await_output("fbsctl status", "a getty holds it")
+    board.await_output("fbsctl ports", "held by agetty")
+    assert "a getty holds it" in board.attempt("systemctl restart fbsgw; fbsctl status")[1]
+    board.run("echo '         1' >/run/lock/LCK..ttyS0; systemctl mask --now serial-getty@ttyS0")
+    board.await_output("fbsctl status", "process 1, as /run/lock/LCK..ttyS0 says")
+    plant.libmodbus_slave(board.folder / "uart", 5)
+    board.run("rm /run/lock/LCK..ttyS0")
+    board.await_output("fbsctl get M200", "M200 = 1")
+
+
 def test_the_adapter_can_be_unplugged_and_plugged_in_again(board, plant):
     plant.libmodbus_slave(board.folder / "usb", 5)
     load(board, polling("usb"))

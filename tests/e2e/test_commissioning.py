@@ -161,6 +161,19 @@ def test_troubleshooting_a_port_that_another_program_holds(plant):
     assert "give that daemon's control socket with --socket" in plant.ctl("probe", "line", 5, 400001).stderr
 
 
+def test_troubleshooting_a_port_that_is_a_login_console(plant):
+    plant.pty("line")
+    unit = f"serial-getty@{(plant.folder / 'line').resolve().name}"
+    group = plant.folder / rf"machine/sys/fs/cgroup/system.slice/system-serial\x2dgetty.slice/{unit}.service"
+    group.mkdir(parents=True)
+    gateway = plant.daemon(POLLING, LD_PRELOAD=str(BIN / "libfake_machine.so"),
+                           FAKE_MACHINE=str(plant.folder / "machine"))
+    status = gateway.ctl("status").stdout
+    assert "CLOSED: a getty holds it" in status and f"systemctl mask --now {unit}" in status
+    group.rmdir()
+    wait_for(lambda: gateway.port()["state"], "open")
+
+
 def test_probe_does_not_take_its_own_echo_for_coils(plant):
     plant.device("line", lambda request: request)
     result = plant.ctl("probe", "line", 5, "000769", 20, "--timeout", "100ms")  # a request that reads as its own reply

@@ -1,5 +1,5 @@
-// Preloaded into fbsctl, this moves /sys and /dev/serial into the folder FAKE_MACHINE, so that the real libserialport
-// lists adapters that a test has made up, and never looks at this machine's own.
+// Preloaded, this moves /sys and /dev/serial into the folder FAKE_MACHINE, so that the programs and the real
+// libserialport find adapters and gettys that a test has made up, and never look at this machine's own.
 #include <dlfcn.h>
 
 #include <cstdlib>
