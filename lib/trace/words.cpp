@@ -25,11 +25,14 @@ std::string modem_words(std::string_view text) {
 }
 
 std::optional<Reading> read_frame(Speech speech, Bytes bytes, bool likely_request) {
+    if (bytes.size() < shortest_attempt) {
+        return std::nullopt;
+    }
     const Cut whole{0, bytes.size()};
     Buffer scratch;
     switch (speech) {
     case Speech::modbus_rtu:
-        return bytes.size() >= shortest_attempt && bytes.size() <= modbus::rtu::longest_frame && crc16(bytes) == 0
+        return bytes.size() <= modbus::rtu::longest_frame && crc16(bytes) == 0
                    ? std::optional{read_modbus(modbus::rtu::message_of(bytes), likely_request)}
                    : std::nullopt;
     case Speech::modbus_ascii:

@@ -55,6 +55,13 @@ TEST_CASE("trace: what is wrong with a frame") {
     CHECK(masters_words(Speech::fatek, Kind::received, marked("0146000")) == "bad checksum");
 }
 
+TEST_CASE("trace: no bytes are no frame") {
+    for (const auto speech :
+         {Speech::fatek, Speech::modbus_rtu, Speech::modbus_ascii, Speech::modbus_tcp, Speech::high_speed}) {
+        CHECK(masters_words(speech, Kind::noise, {}) == "noise");
+    }
+}
+
 TEST_CASE("trace: the recorder joins noise up, and counts what it has no room for") {
     const Time start{1h};
     trace::Recorder recorder;
