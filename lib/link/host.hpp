@@ -14,6 +14,8 @@ public:
 
     // Returns when the frame was handed over, which a long scan makes later than the time that the CPU was given.
     virtual Time transmit(PortNumber port, Bytes frame) = 0;
+    // Drops what has not left yet. False if that may still be sent, as from a device server or some USB adapters.
+    virtual bool discard_output(PortNumber /*port*/) { return false; }
     virtual void configure(PortNumber port, const Line& line) = 0;
     virtual void report(Severity severity, std::string_view text) = 0;
 
@@ -21,7 +23,7 @@ public:
     virtual void set_dtr(PortNumber port, bool on) = 0;
     virtual std::optional<bool> carrier(PortNumber port) = 0;
 
-    // A remote device has not answered. A new connection finds out whether it is still there, and gets no late reply.
+    // The connection to a remote device is stuck or has lost its framing.
     virtual void reconnect(PortNumber /*port*/) {}
 
     // Called only while `is_tracing`, so that a trace costs nothing when nobody reads it.
