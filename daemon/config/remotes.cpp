@@ -6,6 +6,8 @@ namespace {
 
 constexpr std::array<std::string_view, 6> remote_keys{"protocol", "address", "timeout",
                                                       "tx_delay", "retries", "checksum"};
+enum class Kind : std::uint8_t { modbus_tcp, modbus_udp, fatek_tcp, fatek_udp };
+constexpr std::array<std::string_view, 4> kind_names{"modbus-tcp", "modbus-udp", "fatek-tcp", "fatek-udp"};
 constexpr std::size_t most_remotes = 64;
 constexpr std::uint16_t modbus_port = 502;
 constexpr std::uint16_t fatek_port = 500;
@@ -27,18 +29,17 @@ std::string parse_remote_name(std::string_view text) {
 }
 
 void read_remote(const std::string& name, const Node& node, Reading& reading) {
-    using Kind = Listener::Protocol;
     const Fields fields{node, reading.findings, "a remote", remote_keys};
-    const auto protocol = fields.require("protocol", choice<Kind>(Listener::protocol_names));
-    const bool is_modbus = protocol.value_or(Kind::modbus_tcp) == Kind::modbus_tcp;
+    const auto protocol = fields.require("protocol", choice<Kind>(kind_names));
+    const bool is_modbus = protocol != Kind::fatek_tcp && protocol != Kind::fatek_udp;
     auto endpoint = fields
                         .require("address",
                                  [&](std::string_view text) {
                                      return io::parse_endpoint(text, is_modbus ? modbus_port : fatek_port);
                                  })
                         .value_or(io::Endpoint{});
-    endpoint.is_udp = protocol == Kind::fatek_udp;
-    if (protocol == Kind::modbus_tcp) {
+    endpoint.is_udp = protocol == Kind::modbus_udp || protocol == Kind::fatek_udp;
+    if (protocol && is_modbus) {
         fields.forbid("checksum", "Modbus TCP has none");
     }
     const link::Remote remote{
