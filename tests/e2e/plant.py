@@ -15,7 +15,7 @@ import threading
 import time
 import tty
 
-from pymodbus.utilities import computeCRC
+from pymodbus_compat import crc
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("FBSGW_BIN", ROOT / "build" / "bin"))
@@ -42,7 +42,7 @@ def fatek(body):
 
 def rtu(digits):
     message = bytes.fromhex(digits)
-    return message + struct.pack(">H", computeCRC(message))
+    return message + struct.pack(">H", crc(message))
 
 
 def free_port():
@@ -336,7 +336,8 @@ class Plant:
         """With the framing "tcp", `line` is a port on loopback."""
         script = ROOT / "tests" / "peers" / "pymodbus_slave.py"
         place = line if framing == "tcp" else self.folder / line
-        return self.start("/usr/bin/python3", script, place, station, framing)
+        return self.start("/usr/bin/python3", script, place, station, framing,
+                          env={**self.environment, "PYTHONPATH": str(ROOT / "tests" / "e2e")})
 
 
 @contextlib.contextmanager

@@ -2,11 +2,9 @@
 import socket
 
 import pytest
-from pymodbus.client import ModbusTcpClient
-from pymodbus.diag_message import ReturnQueryDataRequest
-from pymodbus.mei_message import ReadDeviceInformationRequest
 
 from plant import BIN, PATIENCE, End, fatek, free_port, mbap, mbpoll, rtu, wait_for
+from pymodbus_compat import TcpClient
 
 ROUTER = """
     ports: {2: {device: line, line: 115200 8N1, timeout: 10s}}
@@ -17,12 +15,12 @@ ROUTER = """
 
 def test_pymodbus_uses_the_further_functions(plant):
     gateway = plant.daemon("listen: [{protocol: modbus-tcp, address: 0}]\nmemory: {R4: 12H}")
-    client = plant.keep(ModbusTcpClient(*gateway.address()))
+    host, port = gateway.address()
+    client = plant.keep(TcpClient(host, port=port))
     assert not client.mask_write_register(address=4, and_mask=0xF2, or_mask=0x25).isError()
-    assert client.readwrite_registers(read_address=4, read_count=2, write_address=5,
-                                      write_registers=[7]).registers == [0x17, 7]
-    assert list(client.execute(ReturnQueryDataRequest(0xA537, unit=1)).message) == [0xA537]
-    identity = client.execute(ReadDeviceInformationRequest(1)).information
+    assert client.readwrite_registers(read_address=4, read_count=2, write_address=5, values=[7]).registers == [0x17, 7]
+    assert client.diag_query_data(b"\xA5\x37").message == b"\xA5\x37"
+    identity = client.read_device_information(read_code=1).information
     assert identity == {0: b"fbsgw", 1: b"fbsgwd", 2: gateway.status()["version"].encode()}
 
 

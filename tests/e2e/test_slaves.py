@@ -6,9 +6,9 @@ import threading
 
 import pytest
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
-from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer
 
 from plant import PATIENCE, End, fatek, mbpoll, wait_for
+from pymodbus_compat import FRAMERS
 
 SLAVE = """
     station: 7
@@ -39,21 +39,21 @@ def read_reply(number):
 def test_pymodbus_uses_every_function(plant, transport):
     gateway = plant.daemon(SLAVE)
     if transport == "tcp":
-        client = ModbusTcpClient(*gateway.address())
+        host, port = gateway.address()
+        client = ModbusTcpClient(host, port=port)
     else:
-        framer = ModbusRtuFramer if transport == "rtu" else ModbusAsciiFramer
-        client = ModbusSerialClient(str(plant.folder / transport), framer=framer, baudrate=115200)
+        client = ModbusSerialClient(str(plant.folder / transport), framer=FRAMERS[transport], baudrate=115200)
     assert plant.keep(client).connect()
     assert not client.write_register(6000, 65535, slave=7).isError()
     assert not client.write_registers(10, list(range(123)), slave=7).isError()
     assert not client.write_coil(2001, True, slave=7).isError()
     assert not client.write_coils(2003, [True, False, True], slave=7).isError()
     assert gateway.get("D0", "R132", "WM0") == [65535, 122, 0b101010]
-    assert client.read_holding_registers(8, 125, slave=7).registers == [0, 0, *range(123)]
-    assert client.read_input_registers(1, 2, slave=7).registers == [1, 2]
-    assert client.read_coils(2000, 8, slave=7).bits == [False, True] * 3 + [False] * 2
-    assert client.read_discrete_inputs(1, 8, slave=7).bits == [True, False] * 3 + [False] * 2
-    assert client.read_holding_registers(4168, 1, slave=7).exception_code == 2
+    assert client.read_holding_registers(8, count=125, slave=7).registers == [0, 0, *range(123)]
+    assert client.read_input_registers(1, count=2, slave=7).registers == [1, 2]
+    assert client.read_coils(2000, count=8, slave=7).bits == [False, True] * 3 + [False] * 2
+    assert client.read_discrete_inputs(1, count=8, slave=7).bits == [True, False] * 3 + [False] * 2
+    assert client.read_holding_registers(4168, count=1, slave=7).exception_code == 2
 
 
 def test_mbpoll_runs_one_after_another_on_a_virtual_line(plant):

@@ -3,19 +3,21 @@ import sys
 
 from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
 from pymodbus.server import StartSerialServer, StartTcpServer
-from pymodbus.transaction import ModbusAsciiFramer, ModbusRtuFramer
+
+from pymodbus_compat import FRAMERS, TCP_SERVER_OPTIONS
 
 
 def block(value_at):
-    return ModbusSequentialDataBlock(0, [value_at(n) for n in range(300)])
+    # pymodbus adds 1 to each address on the wire.
+    return ModbusSequentialDataBlock(1, [value_at(n) for n in range(300)])
 
 
 device, station, framing = sys.argv[1:]
 memory = ModbusSlaveContext(hr=block(lambda n: 1000 + n), ir=block(lambda n: 2000 + n), co=block(lambda n: False),
-                            di=block(lambda n: n % 3 == 0), zero_mode=True)
+                            di=block(lambda n: n % 3 == 0))
 context = ModbusServerContext(slaves={int(station): memory}, single=False)
 if framing == "tcp":
-    StartTcpServer(context=context, address=("127.0.0.1", int(device)), allow_reuse_address=True)
+    StartTcpServer(context=context, address=("127.0.0.1", int(device)), **TCP_SERVER_OPTIONS)
 else:
-    StartSerialServer(context=context, port=device, framer=ModbusAsciiFramer if framing == "ascii" else ModbusRtuFramer,
-                      baudrate=115200, ignore_missing_slaves=True)
+    StartSerialServer(context=context, port=device, framer=FRAMERS[framing], baudrate=115200,
+                      ignore_missing_slaves=True)
