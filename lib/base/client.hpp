@@ -45,8 +45,16 @@ public:
     // Takes no more requests. The feed lasts as long as the client does, and only a stream can have one.
     virtual std::weak_ptr<Feed> open_feed() { return {}; }
 
+    // What the answerer remembers about the client's input, from one call to the next.
+    struct Framing {
+        bool is_screened = false;   // its first bytes have been judged, and are not a web browser's
+        std::size_t unfinished = 0; // the bytes that were left at the last call, as they made no whole request
+    };
+    [[nodiscard]] Framing& framing() { return framing_; }
+
 protected:
     std::vector<std::uint8_t> output_;
+    Framing framing_;
 };
 
 // Answers requests at the front of `input`, and returns how many bytes it is done with. It is called again while it

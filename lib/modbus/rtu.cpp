@@ -163,6 +163,11 @@ bool is_request(Bytes frame) {
            (layout.is_open() || layout.or_open || layout.length(frame) == frame.size());
 }
 
+RequestLength request_length(Bytes head) {
+    const auto layout = layouts_of(head[1]).request;
+    return {layout.length(head), !layout.is_open() && !layout.or_open};
+}
+
 Bytes message_of(Bytes frame) {
     return frame.first(frame.size() - crc16_size);
 }

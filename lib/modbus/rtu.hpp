@@ -27,6 +27,13 @@ Cut cut(Bytes input, Awaited awaited, bool silent);
 // Whether a frame that cut() found has the length of a request.
 bool is_request(Bytes frame);
 
+// What the first two bytes or more tell about a request's length, with its CRC.
+struct RequestLength {
+    std::size_t usual = 0; // 0 if there is none; while a byte count has not arrived, the least that it can be
+    bool is_fixed = false; // otherwise only the CRC can tell
+};
+RequestLength request_length(Bytes head);
+
 // A message is a station and a PDU.
 Bytes message_of(Bytes frame);
 void encode(Bytes message, Buffer& frame);
