@@ -28,6 +28,9 @@ struct PortOptions {
     Access access{};
     bool is_distant = false; // its line is behind a serial device server
     std::optional<Remote> remote{};
+    // As the configuration gives them, which the registers cannot always show exactly.
+    std::optional<Line> line{};
+    std::optional<Line> high_speed_line{};
 
     bool operator==(const PortOptions&) const = default;
 

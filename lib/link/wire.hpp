@@ -50,6 +50,8 @@ public:
     void set_echoes(bool echoes) { echoes_ = echoes; }
     void set_medium(Medium medium, std::string name);
     void set_open(bool open);
+    // While a device is being opened, which the host limits to a moment, frames wait for it.
+    void set_opening(bool opening) { opening_ = opening; }
     void set_route(Route route);
     [[nodiscard]] bool is_open() const { return open_; }
     [[nodiscard]] Route route() const { return route_; }
@@ -84,7 +86,7 @@ public:
     // line.
     bool change_line(const Line& line, Now& now);
     bool use_line(const Line& line, Now& now) {
-        return route_ != Route::direct || medium_ == Medium::network || change_line(line, now);
+        return (route_ != Route::direct || medium_ == Medium::network || change_line(line, now)) && !opening_;
     }
 
     // Receiving.
@@ -171,6 +173,7 @@ private:
     Role role_ = Role::slave;
     bool echoes_ = false;
     bool open_ = false;
+    bool opening_ = false;
     Route route_ = Route::direct;
     Outage outage_ = Outage::none;
     bool configured_ = false;
