@@ -33,4 +33,4 @@ instructions:
     dn: M22
     table:
       - {station: 2, read: R0, into: R200, count: 8}
-      - {station: 3, write: R0, from: R200, count: 8}
+      - {station: 3, read: R0, into: R208, count: 8}

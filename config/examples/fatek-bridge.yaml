@@ -15,6 +15,7 @@ instructions:
   - name: plc
     type: clink-md0
     port: 1
+    every: 100ms
     table:
       - {station: 1, read: R0, into: R0, count: 32, ok: M100}
       - {station: 1, read: M0, into: M0, count: 16}

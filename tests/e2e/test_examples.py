@@ -38,7 +38,7 @@ def test_automatic_cycling_with_error_logging(plant):
     gateway.set("M1", 1, 1)
     gateway.await_values("R109", [55])
     gateway.await_values("R207", [22])
-    gateway.await_values("D1000", [0x0A01, 0x0603, 0x0A01, 0x0347])  # stations 6 and 3 are missing
+    gateway.await_values("D1000", [0x0A01, 0x0603, 0x0A01, 0x0346])  # stations 6 and 3 are missing
     plc.set("R7", 23)
     gateway.await_values("R207", [23])
     assert "read-only" in gateway.ctl("set", "R5002", 9).stderr
