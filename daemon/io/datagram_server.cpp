@@ -1,8 +1,7 @@
-// The UDP server, which answers each datagram with at most one.
+// The UDP server, which answers each datagram with one, and each reply that is put off with another.
+#include "io/return_path.hpp"
 #include "io/server.hpp"
 #include "io/sockets.hpp"
-
-#include <sys/socket.h>
 
 namespace fbsgw::io {
 namespace {
@@ -16,29 +15,33 @@ public:
 
     // Nothing if there is no datagram.
     std::optional<Bytes> receive(int descriptor, std::span<std::uint8_t> room) {
-        size_ = sizeof address_;
         output_.clear();
-        const auto size = recvfrom(descriptor, room.data(), room.size(), MSG_DONTWAIT,
-                                   reinterpret_cast<sockaddr*>(&address_), &size_);
-        return size < 0 ? std::nullopt : std::optional<Bytes>{room.first(static_cast<std::size_t>(size))};
+        framing_ = {};
+        deferred_ = 0;
+        return path_.receive(descriptor, room);
     }
 
-    [[nodiscard]] const sockaddr& address() const { return reinterpret_cast<const sockaddr&>(address_); }
+    [[nodiscard]] const sockaddr& address() const { return path_.sender(); }
     [[nodiscard]] Bytes output() const { return output_; }
+    [[nodiscard]] std::size_t deferred() const { return deferred_; }
 
-    std::shared_ptr<Reply> defer() override { return std::make_shared<Sender>(*this); }
+    std::shared_ptr<Reply> defer() override {
+        ++deferred_;
+        return std::make_shared<Sender>(*this);
+    }
+
     [[nodiscard]] bool is_wanted() const override { return !socket_.expired(); }
 
     void give(Bytes bytes) override {
         if (const auto socket = socket_.lock(); socket && !bytes.empty()) {
-            sendto(socket->descriptor(), bytes.data(), bytes.size(), MSG_DONTWAIT, &address(), size_);
+            path_.send(socket->descriptor(), bytes);
         }
     }
 
 private:
     std::weak_ptr<const BoundSocket> socket_;
-    sockaddr_storage address_{};
-    socklen_t size_ = 0;
+    ReturnPath path_;
+    std::size_t deferred_ = 0;
 };
 
 class DatagramServer final : public Server {
@@ -64,12 +67,16 @@ private:
             options_.on_refusal(stranger_refusal(ip));
             return;
         }
-        // The sender's address may be forged, so one small datagram must not draw a huge one.
-        for (std::size_t used = 1; used != 0 && !input->empty() && sender_.output().size() < longest_datagram;) {
+        for (std::size_t used = 1; used != 0 && !input->empty() && may_draw_more();) {
             used = answerer_(*input, sender_).value_or(0);
             input = input->subspan(used);
         }
         sender_.give(sender_.output());
+    }
+
+    // The sender's address may be forged, so one small datagram must not draw a huge one, or a great many.
+    [[nodiscard]] bool may_draw_more() const {
+        return sender_.output().size() < longest_datagram && sender_.deferred() < options_.most_deferred;
     }
 
     std::shared_ptr<const BoundSocket> bound_;

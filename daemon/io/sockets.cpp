@@ -64,6 +64,12 @@ BoundSocket BoundSocket::on_network(const Address& address, int type) {
     BoundSocket bound{is_v6 ? AF_INET6 : AF_INET, type};
     if (type == SOCK_STREAM) {
         set_option(bound.descriptor(), SOL_SOCKET, SO_REUSEADDR, 1);
+    } else {
+        // For ReturnPath. An IPv6 socket takes IPv4 too.
+        set_option(bound.descriptor(), IPPROTO_IP, IP_PKTINFO, 1);
+        if (is_v6) {
+            set_option(bound.descriptor(), IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
+        }
     }
     const auto port = is_v6 ? bind_to(bound.descriptor(), v6).sin6_port : bind_to(bound.descriptor(), v4).sin_port;
     bound.name_ = to_string(Address{address.host, ntohs(port)});
