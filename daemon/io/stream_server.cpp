@@ -1,6 +1,7 @@
 // The TCP and Unix servers: which clients get a connection, and when they lose it.
 #include "base/text.hpp"
 #include "io/connection.hpp"
+#include "io/descriptor_budget.hpp"
 #include "io/sockets.hpp"
 
 #include <boost/asio/basic_socket_acceptor.hpp>
@@ -13,7 +14,7 @@ constexpr Duration accept_pause = 250ms;
 // A full server gives a newcomer the place of a client that has been idle for this long.
 constexpr Duration idle_before_eviction = 10s;
 
-class StreamServer final : public Server {
+class StreamServer final : public Server, private DescriptorBudget::Holder {
 public:
     StreamServer(Loop& loop, BoundSocket bound, Answerer answerer, ServerOptions options)
         : bound_{std::move(bound)}, hub_{new Hub{std::move(answerer), std::move(options)}},
@@ -24,9 +25,11 @@ public:
             throw Problem{"cannot watch it: {}", error.message()};
         }
         accept();
+        DescriptorBudget::of_process().add(*this);
     }
 
     ~StreamServer() override {
+        DescriptorBudget::of_process().remove(*this);
         ErrorCode ignored;
         acceptor_->release(ignored);
         while (!hub_->connections.empty()) {
@@ -66,25 +69,33 @@ private:
         }
         if (!admission().allows(ip)) {
             hub_->options.on_refusal(stranger_refusal(ip));
-        } else if (connections() >= admission().most_connections && !evict()) {
+        } else if (connections() >= admission().most_connections && !close_idle_client()) {
             hub_->options.on_refusal(
                 fmt::format("a client is turned away: all {} connections are in use", connections()));
+        } else if (!DescriptorBudget::of_process().make_room(*this)) {
+            hub_->options.on_refusal(
+                "a client is turned away: the limit on open files is reached; raise LimitNOFILE or ulimit -n");
         } else {
             std::make_shared<Connection>(std::move(socket), hub_)->start();
             plan_sweep(Time::clock::now());
         }
     }
 
-    // Those that have never asked anything go first, so that a flood displaces its own.
-    bool evict() {
-        const auto latest = Time::clock::now() - idle_before_eviction;
-        auto* const victim = std::ranges::min(hub_->connections, {}, [&](const Connection* one) {
+    [[nodiscard]] std::size_t clients() const override { return connections(); }
+    [[nodiscard]] bool is_on_network() const override { return bound_.family() != AF_UNIX; }
+    bool close_idle_client() override { return evict(Time::clock::now() - idle_before_eviction); }
+    void close_any_client() override { evict(never); }
+
+    // Closes a client that has been idle since `latest`. Those that have never asked anything go first, so that a flood
+    // displaces its own.
+    bool evict(Time latest) {
+        const auto victim = std::ranges::min_element(hub_->connections, {}, [&](const Connection* one) {
             return std::tuple{one->idle_since() > latest, one->has_made_request(), one->idle_since()};
         });
-        if (victim->idle_since() > latest) {
+        if (victim == hub_->connections.end() || (*victim)->idle_since() > latest) {
             return false;
         }
-        victim->close();
+        (*victim)->close();
         return true;
     }
 
