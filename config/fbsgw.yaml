@@ -33,7 +33,9 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #routes:                                # clients of the listeners reach these stations on the line
 #  - {unit: 5-9, port: 2}
 
-#web: {address: "127.0.0.1:8080"}       # a read-only status page, and /metrics
+#web:                                   # a read-only status page, and /metrics
+#  address: "127.0.0.1:8080"
+#  hosts: [gateway.plant.lan]           # the names that it answers to, beside IP addresses and localhost
 
 #instructions:
 #  - name: meters

@@ -11,7 +11,7 @@ ports:
 listen:
   - {protocol: modbus-tcp, address: "127.0.0.1:0"}   # 0 is any free port
 
-web: {address: "127.0.0.1:0"}
+web: {address: "127.0.0.1:0", hosts: []}
 
 instructions:
   - name: meter 5

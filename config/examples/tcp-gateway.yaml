@@ -14,7 +14,7 @@ listen:
 routes:
   - {unit: 1-32, port: 2}
 
-web: {address: "0.0.0.0:8080", allow: 192.168.1.0/24}
+web: {address: "0.0.0.0:8080", allow: 192.168.1.0/24, hosts: [gateway.plant.lan]}
 
 instructions:
   - name: boiler

@@ -8,29 +8,41 @@
 #include "io/device.hpp"
 #include "program/source.hpp"
 #include "store/settings.hpp"
+#include "web/target.hpp"
 
 #include <filesystem>
 
 namespace fbsgw::config {
 
 struct Listener {
-    enum class Protocol : std::uint8_t { modbus_tcp, fatek_tcp, fatek_udp };
-    static constexpr std::array<std::string_view, 3> protocol_names{"modbus-tcp", "fatek-tcp", "fatek-udp"};
+    enum class Protocol : std::uint8_t { modbus_tcp, modbus_udp, modbus_rtu_tcp, fatek_tcp, fatek_udp };
+    static constexpr std::array<std::string_view, 5> protocol_names{"modbus-tcp", "modbus-udp", "modbus-rtu-tcp",
+                                                                    "fatek-tcp", "fatek-udp"};
 
     Protocol protocol = Protocol::modbus_tcp;
     io::Address address;
     fatek::Checksum checksum = fatek::Checksum::check;
     Access access{};
     io::Admission admission{};
+    bool replies_to_broadcast = true;
 
     bool operator==(const Listener&) const = default;
 
     [[nodiscard]] std::string_view protocol_name() const { return protocol_names[static_cast<std::size_t>(protocol)]; }
+    [[nodiscard]] bool is_udp() const { return protocol == Protocol::modbus_udp || protocol == Protocol::fatek_udp; }
+
+    [[nodiscard]] link::Protocol framing() const {
+        if (protocol == Protocol::fatek_tcp || protocol == Protocol::fatek_udp) {
+            return link::Protocol::fatek;
+        }
+        return protocol == Protocol::modbus_rtu_tcp ? link::Protocol::modbus_rtu : link::Protocol::modbus_tcp;
+    }
 };
 
 struct Web {
     io::Address address;
     io::Admission admission;
+    web::Hosts hosts;
 
     bool operator==(const Web&) const = default;
 };

@@ -6,14 +6,15 @@ namespace {
 
 using Protocol = Listener::Protocol;
 
-constexpr std::array<std::string_view, 8> listener_keys{"protocol", "address", "checksum",        "access",
-                                                        "writable", "allow",   "max_connections", "idle_timeout"};
-constexpr std::array<std::string_view, 4> web_keys{"address", "allow", "max_connections", "idle_timeout"};
+constexpr std::array<std::string_view, 9> listener_keys{"protocol",        "address",      "checksum",
+                                                        "access",          "writable",     "allow",
+                                                        "max_connections", "idle_timeout", "broadcast_reply"};
+constexpr std::array<std::string_view, 5> web_keys{"address", "allow", "max_connections", "idle_timeout", "hosts"};
 constexpr std::size_t most_listeners = 64;
 constexpr unsigned largest_connection_limit = 10'000;
 
 bool clash(const Listener& a, const Listener& b) {
-    return (a.protocol == Protocol::fatek_udp) == (b.protocol == Protocol::fatek_udp) && a.address.overlaps(b.address);
+    return a.is_udp() == b.is_udp() && a.address.overlaps(b.address);
 }
 
 io::Admission read_admission(const Fields& fields) {
@@ -33,6 +34,46 @@ io::Admission read_admission(const Fields& fields) {
     return admission;
 }
 
+void forbid_foreign_keys(const Fields& fields, const Listener& listener) {
+    if (listener.framing() == link::Protocol::modbus_tcp) {
+        fields.forbid("checksum", "Modbus TCP has none");
+    } else {
+        fields.forbid("broadcast_reply", "in this protocol a broadcast never has a reply");
+    }
+    if (listener.framing() == link::Protocol::modbus_rtu) {
+        fields.forbid("checksum", "an RTU frame is found by its CRC, which must therefore be right");
+    }
+    if (listener.is_udp()) {
+        fields.forbid("max_connections", "UDP has no connections");
+        fields.forbid("idle_timeout", "UDP has no connections");
+    }
+}
+
+std::string parse_host_name(std::string_view text) {
+    auto name = lower_case(trimmed(text));
+    if (name.ends_with('.')) {
+        name.pop_back();
+    }
+    if (name.empty() || name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") != std::string::npos) {
+        throw BadInput{"{} is not a host's name; write one such as gateway.plant.lan, without http://, port or "
+                       "wildcard. IP addresses are always served",
+                       in_quotes(text)};
+    }
+    return name;
+}
+
+web::Hosts read_hosts(const Fields& fields) {
+    const auto* const list = fields.find("hosts");
+    if (list == nullptr) {
+        return std::nullopt;
+    }
+    std::vector<std::string> names;
+    for (const auto& item : short_list(*list, fields.findings(), "'hosts'")) {
+        names.push_back(convert(item, fields.findings(), parse_host_name).value_or(""));
+    }
+    return names;
+}
+
 } // namespace
 
 void read_listeners(const Node& node, Reading& reading) {
@@ -42,12 +83,9 @@ void read_listeners(const Node& node, Reading& reading) {
         const auto protocol = fields.require("protocol", choice<Protocol>(Listener::protocol_names));
         const auto address = fields.require("address", io::parse_address);
         const auto checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names));
-        if (protocol == Protocol::modbus_tcp) {
-            fields.forbid("checksum", "Modbus TCP has none");
-        }
-        if (protocol == Protocol::fatek_udp) {
-            fields.forbid("max_connections", "UDP has no connections");
-            fields.forbid("idle_timeout", "UDP has no connections");
+        const auto replies_to_broadcast = fields.get("broadcast_reply", parse_switch).value_or(true);
+        if (protocol) {
+            forbid_foreign_keys(fields, {.protocol = *protocol, .address = {}});
         }
         const bool is_local = address && io::parse_ip(address->host).is_loopback();
         const auto access = read_access(fields, is_local ? Access::Level::full : Access::Level::read_write);
@@ -55,7 +93,8 @@ void read_listeners(const Node& node, Reading& reading) {
         if (!protocol || !address) {
             continue;
         }
-        const Listener listener{*protocol, *address, checksum.value_or(fatek::Checksum::check), access, admission};
+        const Listener listener{*protocol, *address,  checksum.value_or(fatek::Checksum::check),
+                                access,    admission, replies_to_broadcast};
         if (std::ranges::any_of(listeners, [&](const Listener& earlier) { return clash(earlier, listener); })) {
             reading.findings.error(fields.position("address"), "an earlier listener already has {}",
                                    to_string(*address));
@@ -68,10 +107,11 @@ void read_web(const Node& node, Reading& reading) {
     const Fields fields{node, reading.findings, "'web'", web_keys};
     const auto address = fields.require("address", io::parse_address);
     const auto admission = read_admission(fields);
+    const auto hosts = read_hosts(fields);
     if (!address) {
         return;
     }
-    reading.config.web = {*address, admission};
+    reading.config.web = {*address, admission, hosts};
     if (std::ranges::any_of(reading.config.listeners,
                             [&](const Listener& other) { return clash(other, {.address = *address}); })) {
         reading.findings.error(fields.position("address"), "a listener already has {}", to_string(*address));

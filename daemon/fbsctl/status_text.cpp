@@ -108,12 +108,22 @@ std::string store_lines(const Json& store) {
     return lines + (store.at("damage").is_null() ? "\n" : "\n  NOTE: " + text(store, "damage") + '\n');
 }
 
-std::string listener_line(const Json& listener) {
+std::string client_fault_lines(const Json& listener) {
+    if (listener.value("last_fault", Json{}).is_null()) {
+        return "";
+    }
+    return fmt::format("  requests: {} bad, {} in a wrong protocol, {} for a wrong station\n  last fault: {}\n",
+                       text(listener, "bad_frames"), text(listener, "wrong_protocol"), text(listener, "wrong_station"),
+                       text(listener, "last_fault"));
+}
+
+std::string listener_lines(const Json& listener) {
     const auto protocol = text(listener, "protocol");
-    return fmt::format(
-        "{}  {}  {}  {}{}{}{}\n", protocol, text(listener, "address"), listener.value("access", ""),
-        state_and_problem(listener), protocol.ends_with("tcp") ? "  connections: " + text(listener, "connections") : "",
-        refusals(listener, "refused_clients", "clients"), refusals(listener, "refused_writes", "writes"));
+    return fmt::format("{}  {}  {}  {}{}{}{}\n{}", protocol, text(listener, "address"), listener.value("access", ""),
+                       state_and_problem(listener),
+                       protocol.ends_with("tcp") ? "  connections: " + text(listener, "connections") : "",
+                       refusals(listener, "refused_clients", "clients"), refusals(listener, "refused_writes", "writes"),
+                       client_fault_lines(listener));
 }
 
 } // namespace
@@ -175,7 +185,7 @@ std::string status_text(const Json& status) {
     };
     paragraph(status.value("remotes", Json::array()), remote_lines);
     paragraph(status.at("instructions"), instruction_lines);
-    paragraph(status.at("listeners"), listener_line);
+    paragraph(status.at("listeners"), listener_lines);
     if (const auto web = status.value("web", Json{}); !web.is_null()) {
         lines += fmt::format("web  http://{}/  {}\n", text(web, "address"), state_and_problem(web));
     }

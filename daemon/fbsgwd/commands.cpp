@@ -1,5 +1,6 @@
 #include "fbsgwd/commands.hpp"
 
+#include "base/browser.hpp"
 #include "base/text.hpp"
 #include "control/outcome.hpp"
 #include "control/socket.hpp"
@@ -222,6 +223,10 @@ Answerer command_answerer(Gateway& gateway) {
         }
         if (end == std::string_view::npos) {
             reply_now(client, {{"error", fmt::format("a request has at most {} bytes", control::longest_request)}});
+            return std::nullopt;
+        }
+        if (browser_protocol_of(input) == BrowserProtocol::http) {
+            reply_now(client, {{"error", "this socket takes lines of JSON, not HTTP"}});
             return std::nullopt;
         }
         gateway.runner().handle([&](Cpu& /*cpu*/) {

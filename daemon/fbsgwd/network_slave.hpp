@@ -15,6 +15,7 @@ public:
     [[nodiscard]] const config::Listener& settings() const { return settings_; }
     [[nodiscard]] const Listener& listener() const { return listener_; }
     [[nodiscard]] const Guard& guard() const { return reception_.guard(); }
+    [[nodiscard]] const ClientFaults& faults() const { return reception_.faults(); }
 
 private:
     std::unique_ptr<io::Server> open(io::Loop& loop, io::ServerOptions options);

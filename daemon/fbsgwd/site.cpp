@@ -43,8 +43,8 @@ web::Response respond(const web::Request& request, Gateway& gateway) {
 
 } // namespace
 
-Answerer site_answerer(Gateway& gateway) {
-    return web::http_answerer([&gateway](const web::Request& request) {
+Answerer site_answerer(Gateway& gateway, web::Hosts hosts) {
+    const auto respond_in_turn = [&gateway](const web::Request& request) {
         web::Response response;
         gateway.runner().handle([&](Cpu& /*cpu*/) {
             try {
@@ -54,7 +54,8 @@ Answerer site_answerer(Gateway& gateway) {
             }
         });
         return response;
-    });
+    };
+    return web::http_answerer(respond_in_turn, std::move(hosts));
 }
 
 } // namespace fbsgw

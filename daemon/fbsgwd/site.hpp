@@ -2,11 +2,12 @@
 #pragma once
 
 #include "base/client.hpp"
+#include "web/target.hpp"
 
 namespace fbsgw {
 
 class Gateway;
 
-Answerer site_answerer(Gateway& gateway);
+Answerer site_answerer(Gateway& gateway, web::Hosts hosts = {});
 
 } // namespace fbsgw

@@ -166,6 +166,18 @@ Json listener_status(const Listener& listener, const Guard& guard) {
     };
 }
 
+Json slave_status(const NetworkSlave& slave) {
+    const auto& counts = slave.faults().counts();
+    auto status = listener_status(slave.listener(), slave.guard());
+    status.update({
+        {"bad_frames", counts.bad_frames},
+        {"wrong_protocol", counts.wrong_protocol},
+        {"wrong_station", counts.wrong_station},
+        {"last_fault", text_or_null(slave.faults().last())},
+    });
+    return status;
+}
+
 Json store_status(const Keeper& keeper, Time now) {
     if (keeper.directory().empty()) {
         return {};
@@ -240,7 +252,7 @@ Json status_of(const Gateway& gateway) {
     }
     auto listeners = Json::array();
     for (const auto& listener : gateway.listeners()) {
-        listeners.push_back(listener_status(listener.listener(), listener.guard()));
+        listeners.push_back(slave_status(listener));
     }
     auto instructions = Json::array();
     for (const auto& instruction : cpu.instructions()) {

@@ -39,11 +39,50 @@ void send_header(Client& client, const Response& response, bool stays_open) {
                                      stays_open && !response.feed ? "keep-alive" : "close", usual_fields)));
 }
 
-std::nullopt_t refuse(Client& client, Status status, std::string_view reason) {
+std::nullopt_t refuse(Client& client, Status status, std::string_view reason, bool with_body = true) {
     const Response response{status, "text/plain", std::string{reason} + '\n'};
     send_header(client, response, false);
-    client.send(as_bytes(response.body));
+    client.send(as_bytes(with_body ? std::string_view{response.body} : ""));
     return std::nullopt;
+}
+
+struct Refusal {
+    Status status;
+    std::string_view reason;
+};
+
+// RFC 9112 sections 3.2 and 3.2.2. A page whose own name has been pointed at this machine still sends that name.
+std::optional<Refusal> check_host(const http::request_header<>& header, const Target& target, const Hosts& hosts) {
+    constexpr unsigned first_version_with_host = 11;
+    constexpr Refusal malformed{Status::bad_request, "a request needs one valid Host"};
+    if (!hosts) {
+        return std::nullopt;
+    }
+    const auto fields = header.count(http::field::host);
+    const auto field = header[http::field::host];
+    const auto in_field = host_of({field.data(), field.size()});
+    if (fields > 1 || (fields == 0 && header.version() >= first_version_with_host) || (!field.empty() && !in_field)) {
+        return malformed;
+    }
+    if (fields == 0 && !target.authority) {
+        return std::nullopt; // HTTP/1.0, which no browser sends
+    }
+    const auto host = target.authority ? host_of(*target.authority) : in_field;
+    if (!host) {
+        return malformed;
+    }
+    if (!is_address_or_localhost(*host) && std::ranges::find(*hosts, *host) == hosts->end()) {
+        return Refusal{Status::misdirected, "that name is not under 'web.hosts'; add it, or use the IP address"};
+    }
+    return std::nullopt;
+}
+
+std::optional<Refusal> check_target(const http::request_header<>& header, const Target& target, const Hosts& hosts) {
+    // RFC 9110 section 7.4.
+    if (target.authority && target.scheme != "http") {
+        return Refusal{Status::misdirected, "this site speaks only plain http"};
+    }
+    return check_host(header, target, hosts);
 }
 
 } // namespace
@@ -59,8 +98,9 @@ std::optional<std::string> Request::argument(std::string_view name) const {
     return std::nullopt;
 }
 
-Answerer http_answerer(std::function<Response(const Request&)> respond) {
-    return [respond = std::move(respond)](Bytes input, Client& client) -> std::optional<std::size_t> {
+Answerer http_answerer(std::function<Response(const Request&)> respond, Hosts hosts) {
+    return [respond = std::move(respond), hosts = std::move(hosts)](Bytes input,
+                                                                    Client& client) -> std::optional<std::size_t> {
         http::request_parser<http::empty_body> parser;
         parser.header_limit(longest_request);
         boost::system::error_code error;
@@ -79,9 +119,11 @@ Answerer http_answerer(std::function<Response(const Request&)> respond) {
         if (error || !parser.is_done()) {
             return refuse(client, Status::bad_request, "that is not a plain HTTP request");
         }
-        const std::string target{message.target()};
-        const auto mark = std::min(target.find('?'), target.size());
-        const auto response = respond({target.substr(0, mark), target.substr(std::min(mark + 1, target.size()))});
+        const auto target = split_target({message.target().data(), message.target().size()});
+        if (const auto refusal = check_target(message, target, hosts)) {
+            return refuse(client, refusal->status, refusal->reason, wants_body);
+        }
+        const auto response = respond({std::string{target.path}, std::string{target.query}});
         send_header(client, response, message.keep_alive());
         if (wants_body && response.feed) {
             response.feed(client);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/client.hpp"
+#include "web/target.hpp"
 
 #include <string>
 
@@ -21,6 +22,7 @@ enum class Status : std::uint16_t {
     bad_request = 400,
     not_found = 404,
     method_not_allowed = 405,
+    misdirected = 421,
     too_large = 431
 };
 
@@ -32,7 +34,7 @@ struct Response {
     std::function<void(Client&)> feed{};
 };
 
-// `respond` gets GET and HEAD requests, and no others.
-Answerer http_answerer(std::function<Response(const Request&)> respond);
+// `respond` gets GET and HEAD requests for one of `hosts`, and no others.
+Answerer http_answerer(std::function<Response(const Request&)> respond, Hosts hosts = {});
 
 } // namespace fbsgw::web

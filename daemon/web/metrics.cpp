@@ -62,11 +62,14 @@ constexpr std::array<Metric, 5> row_metrics{{
     {"row_round_trip_seconds",       "round_trip_ms",      "From the start of the last request to the end of its reply."},
     {"row_last_success_age_seconds", "last_success_age_s", "The age of the row's values."},
 }};
-constexpr std::array<Metric, 4> listener_metrics{{
+constexpr std::array<Metric, 7> listener_metrics{{
     {"listener_up",                    "state",           "1 while it listens.", "listening"},
     {"listener_connections",           "connections",     "Clients connected."},
     {"listener_refused_clients_total", "refused_clients", "Clients turned away."},
     {"listener_refused_writes_total",  "refused_writes",  "Requests that the access rules refused."},
+    {"listener_bad_frames_total",      "bad_frames",      "Requests that were malformed or had a wrong checksum."},
+    {"listener_wrong_protocol_total",  "wrong_protocol",  "Requests in another protocol than the listener's."},
+    {"listener_wrong_station_total",   "wrong_station",   "Requests for a station that cannot answer them."},
 }};
 // clang-format on
 

@@ -2,26 +2,40 @@
 #pragma once
 
 #include "cpu/cpu.hpp"
+#include "cpu/request_framer.hpp"
 
 namespace fbsgw {
 
+// What is not part of the protocol.
+struct ReceptionOptions {
+    Transport transport = Transport::stream;
+    // Whether a Modbus TCP client is told that its routed broadcast has gone out.
+    bool replies_to_broadcast = true;
+};
+
 class Reception {
 public:
-    // `protocol` is FATEK or Modbus TCP.
-    Reception(Cpu& cpu, link::Protocol protocol, fatek::Checksum checksum, const Access& access)
-        : cpu_{cpu}, protocol_{protocol}, checksum_{checksum}, guard_{access} {}
+    // `protocol` is FATEK, Modbus TCP or Modbus RTU.
+    Reception(Cpu& cpu, link::Protocol protocol, fatek::Checksum checksum, const Access& access,
+              ReceptionOptions options = {})
+        : cpu_{cpu}, protocol_{protocol}, checksum_{checksum}, options_{options}, guard_{access} {}
+    Reception(const Reception&) = delete;
+    Reception& operator=(const Reception&) = delete;
 
     // An Answerer. The CPU has been told the time.
     std::optional<std::size_t> answer(Bytes input, Client& client);
 
     [[nodiscard]] Guard& guard() { return guard_; }
     [[nodiscard]] const Guard& guard() const { return guard_; }
+    [[nodiscard]] ClientFaults& faults() { return faults_; }
+    [[nodiscard]] const ClientFaults& faults() const { return faults_; }
 
 private:
     std::optional<std::size_t> answer_one(Bytes input, Client& client);
     void answer_modbus(Bytes frame, Client& client);
     void answer_fatek(Bytes frame, Client& client);
     [[nodiscard]] const UnitRoute* route_for(std::uint8_t unit) const;
+    modbus::Exception judge_routed(Bytes message);
     void pass_on_modbus(Bytes frame, const UnitRoute& route, Client& client);
     void pass_on_fatek(const fatek::Frame& request, const UnitRoute& route, Client& client);
     void send_reply(Client& client);
@@ -29,7 +43,10 @@ private:
     Cpu& cpu_;
     link::Protocol protocol_;
     fatek::Checksum checksum_;
+    ReceptionOptions options_;
     Guard guard_;
+    ClientFaults faults_;
+    RequestFramer framer_{protocol_, options_.transport, faults_};
     // Shared with the errands, which may outlast a reload that ends this listener.
     std::shared_ptr<modbus::Counters> counters_ = std::make_shared<modbus::Counters>();
     Buffer reply_;

@@ -52,6 +52,11 @@ void free_protocol(Input input);
 void modem(Input input);
 void registers(Input input);
 
+// In listeners.cpp.
+void rtu_over_tcp(Input input);
+void modbus_udp(Input input);
+void browser(Input input);
+
 // In texts.cpp.
 void tcp(Input input);
 void http(Input input);

@@ -63,9 +63,11 @@ void tcp(Input input) {
 }
 
 void http(Input input) {
-    const auto answerer = web::http_answerer([](const web::Request& request) {
-        return web::Response{web::Status::ok, "text/plain", request.argument("element").value_or(request.path)};
-    });
+    const auto answerer = web::http_answerer(
+        [](const web::Request& request) {
+            return web::Response{web::Status::ok, "text/plain", request.argument("element").value_or(request.path)};
+        },
+        input.text().size() % 2 == 0 ? web::Hosts{} : web::Hosts{std::in_place, 1, "gateway"});
     PatientClient client;
     while (const auto used = input.empty() ? 0 : answerer(as_bytes(input.text()), client).value_or(0)) {
         input.take(used);

@@ -90,9 +90,13 @@ function showTables(instructions) {
 
 function listenerLine(listener) {
   const refusals = listener.refused_writes + listener.refused_clients;
+  const counts = [[refusals, "refusals"], [listener.bad_frames, "bad requests"],
+    [listener.wrong_protocol, "in a wrong protocol"], [listener.wrong_station, "for a wrong station"]]
+    .filter(([count]) => count).map((parts) => parts.join(" "));
+  const facts = [`${listener.protocol} on ${listener.address}`, listener.access, `${listener.connections} connected`, ...counts];
   return make("li", {}, verdict(!listener.problem, listener.problem ?? "listening"), " ",
-    make("span", { class: "quiet" }, `${listener.protocol} on ${listener.address} · ${listener.access} · `
-      + `${listener.connections} connected${refusals ? ` · ${refusals} refusals` : ""}`));
+    make("span", { class: "quiet" }, facts.join(" · ")),
+    listener.last_fault ? make("div", { class: "quiet" }, `Last fault: ${listener.last_fault}`) : "");
 }
 
 function showVerdict(status, ports) {

@@ -1,0 +1,36 @@
+#include "fbsgwd/descriptors.hpp"
+
+#include "fbsgwd/log.hpp"
+#include "io/descriptor_budget.hpp"
+
+#include <fmt/core.h>
+
+namespace fbsgw {
+namespace {
+
+// About 13 stay open: the standard three, and those of the loop, the store, the control socket and the page. The rest
+// are for a save, a reload, a word to systemd and a client that is being turned away, all at one time.
+constexpr std::size_t descriptors_of_daemon = 32;
+// A port has its device and a lock, and its last device may still be closing. A remote has its socket, and the
+// resolver's while its name is looked up.
+constexpr std::size_t descriptors_per_device = 4;
+
+} // namespace
+
+void plan_descriptors(const config::Config& config) {
+    auto own = descriptors_of_daemon + config.listeners.size();
+    for (const auto& device : config.devices) {
+        own += device ? descriptors_per_device : 0;
+    }
+    auto clients = config.web ? config.web->admission.most_connections : 0;
+    for (const auto& listener : config.listeners) {
+        clients += listener.is_udp() ? 0 : listener.admission.most_connections;
+    }
+    if (const auto room = io::DescriptorBudget::of_process().plan(own, clients); room < clients) {
+        log(Severity::warning, fmt::format("the limit on open files leaves room for {} clients, but 'max_connections' "
+                                           "adds up to {}; raise LimitNOFILE or ulimit -n",
+                                           room, clients));
+    }
+}
+
+} // namespace fbsgw

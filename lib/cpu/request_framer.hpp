@@ -1,0 +1,41 @@
+// Finds the requests in what a listener's clients send, and says what is wrong with the rest.
+#pragma once
+
+#include "base/client.hpp"
+#include "cpu/client_faults.hpp"
+
+namespace fbsgw {
+
+enum class Transport : std::uint8_t { stream, datagram };
+
+class RequestFramer {
+public:
+    // `protocol` is FATEK, Modbus TCP or Modbus RTU.
+    RequestFramer(link::Protocol protocol, Transport transport, ClientFaults& faults)
+        : protocol_{protocol}, is_datagram_{transport == Transport::datagram}, faults_{faults} {}
+
+    // Nothing if none of the input may be served, and a stream is to be closed.
+    std::optional<Cut> cut(Bytes input, Client::Framing& framing) {
+        if (protocol_ == link::Protocol::modbus_tcp && framing.is_screened) {
+            if (const auto found = modbus::tcp::cut(input); found.frame != 0) {
+                return found;
+            }
+        }
+        return examine(input, framing);
+    }
+
+private:
+    std::optional<Cut> examine(Bytes input, Client::Framing& framing);
+    [[nodiscard]] BrowserProtocol screen(Bytes opening) const;
+    std::optional<Cut> cut_modbus_tcp(Bytes input, Client::Framing& framing);
+    Cut cut_modbus_rtu(Bytes input, Client::Framing& framing);
+    Cut cut_fatek(Bytes input);
+    // Returns the request's length, or 0 if there is none.
+    std::size_t count_foreign_request(Bytes input);
+
+    link::Protocol protocol_;
+    bool is_datagram_;
+    ClientFaults& faults_;
+};
+
+} // namespace fbsgw
