@@ -1,6 +1,9 @@
 cmake_minimum_required(VERSION 3.25)
 project(fbsgw VERSION 0.1.0 LANGUAGES CXX)
 include(GNUInstallDirs)
+if(POLICY CMP0167)
+    cmake_policy(SET CMP0167 NEW) # Boost is found by its own CMake files
+endif()
 
 option(FBSGW_TESTS "Build the tests and their peers" OFF)
 option(FBSGW_SANITIZE "Build with ASan and UBSan" OFF)

@@ -91,6 +91,12 @@ class Board:
         while expected not in (output := self.attempt(script)[1]):
             assert time.monotonic() < deadline, output
 
+    def ask_tcp(self, port, request, reply_size):
+        """Sends a request to the board's own loopback."""
+        return base64.b64decode(self.run(f"exec 4<>/dev/tcp/127.0.0.1/{port}\n"
+                                         f"base64 -d >&4 <<<{base64.b64encode(request).decode()}\n"
+                                         f"head -c {reply_size} <&4 | base64"))
+
     def service(self, name):
         return self.run(f"systemctl show fbsgw --value --property {name}")
 

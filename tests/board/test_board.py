@@ -8,7 +8,7 @@ import termios
 import pytest
 
 from board import Board
-from plant import ROOT, fatek, mbpoll, temporary_plant
+from plant import ROOT, fatek, mbap, mbpoll, temporary_plant
 
 PACKAGE = pathlib.Path(os.environ["FBSGW_PACKAGE"])
 DEVICES = {"uart": "/dev/ttyS0", "usb": "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_A1B2-if00-port0"}
@@ -57,11 +57,24 @@ def test_as_installed_it_runs_and_opens_nothing_but_its_control_socket(board):
     assert float(re.search(r"level for fbsgw.service: (\S+)", board.run("systemd-analyze security fbsgw"))[1]) <= 2.0
 
 
-def test_the_readme_leads_to_a_polled_value(board, plant):
-    plant.libmodbus_slave(board.folder / "usb", 5)
-    board.configure(re.search("```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1])
-    board.run("fbsctl reload")
+def test_the_version_names_the_release_and_follows_the_versions_before_it(board):
+    version = board.run("dpkg-query --show --showformat '${Version}' fbsgw")
+    release = int(board.run(". /etc/os-release; echo $VERSION_ID"))
+    assert version.endswith(f"+deb{release}")
+    for earlier in "0.1.0", version.replace(f"+deb{release}", f"+deb{release - 1}"):
+        board.run(f"dpkg --compare-versions {earlier} lt {version}")
+
+
+@pytest.mark.parametrize("line, device", [("usb", "/dev/ttyUSB0"), ("uart", "/dev/ttyS0")])
+def test_the_readme_leads_to_a_value_that_is_polled_and_served(board, plant, line, device):
+    plant.libmodbus_slave(board.folder / line, 5)
+    yaml = re.search("```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    load(board, yaml.replace("/dev/ttyUSB0", device))
+    assert board.status()["ports"][0]["device"] == device
+    board.run("fbsctl set R100 0 0")
     board.await_output("fbsctl get M200 R100 2", "M200 = 1\nR100 = 1000\nR101 = 1001")
+    reply = mbap(1, 1, "03 04 03E8 03E9")
+    assert board.ask_tcp(1502, mbap(1, 1, "03 0064 0002"), len(reply)) == reply
 
 
 @pytest.mark.parametrize("line", DEVICES)
