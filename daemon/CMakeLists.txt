@@ -11,7 +11,7 @@ pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp)
 
 add_folder(disk fbsgw_base)
-add_folder(io fbsgw_link Boost::headers PkgConfig::serialport Threads::Threads)
+add_folder(io fbsgw_link Boost::headers Threads::Threads)
 add_folder(store fbsgw_disk fbsgw_memory)
 add_folder(program fbsgw_cpu PkgConfig::lua)
 add_folder(web fbsgw_base Boost::headers nlohmann_json::nlohmann_json)
@@ -51,7 +51,7 @@ function(add_program name)
 endfunction()
 
 add_program(fbsgwd fbsgw_config fbsgw_store fbsgw_trace fbsgw_web spdlog::spdlog PkgConfig::systemd)
-add_program(fbsctl fbsgw_disk fbsgw_io PkgConfig::modbus)
+add_program(fbsctl fbsgw_disk fbsgw_io PkgConfig::modbus PkgConfig::serialport)
 
 # What no transaction passes through is built for size, as all of it ends up resident.
 if(NOT FBSGW_SANITIZE)

@@ -13,6 +13,7 @@ public:
 
     // The CPU calls these.
     virtual void transmit(Bytes frame) = 0;
+    virtual bool discard_output() { return false; }
     virtual void configure(const Line& /*line*/) {}
     virtual void set_dtr(bool /*on*/) {}
     [[nodiscard]] virtual std::optional<bool> carrier() const { return std::nullopt; }

@@ -43,6 +43,11 @@ Time Ports::transmit(PortNumber port, Bytes frame) {
     return now;
 }
 
+bool Ports::discard_output(PortNumber port) {
+    auto* const device = find(port);
+    return device == nullptr || device->discard_output();
+}
+
 void Ports::configure(PortNumber port, const Line& line) {
     lines_[port - 1] = line;
     if (auto* const device = find(port)) {

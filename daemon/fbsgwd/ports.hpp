@@ -17,6 +17,7 @@ public:
     [[nodiscard]] const PortDevice* operator[](PortNumber number) const { return find(number); }
 
     Time transmit(PortNumber port, Bytes frame) override;
+    bool discard_output(PortNumber port) override;
     void configure(PortNumber port, const Line& line) override;
     void report(Severity severity, std::string_view text) override;
     void set_dtr(PortNumber port, bool on) override;

@@ -28,8 +28,7 @@ void SerialPort::open() {
             reader_->resume();
         });
     };
-    reader_.emplace(
-        loop_, device_->descriptor(), [this](Bytes bytes) { receive(bytes); }, on_end);
+    reader_.emplace(loop_, device_->descriptor(), [this](Bytes bytes) { receive(bytes); }, on_end);
     runner_.set_online(number_, true);
     const auto remark = device_->remark();
     health_.recover(remark.empty() ? "open" : "open, but " + remark, Time::clock::now());
@@ -44,7 +43,13 @@ void SerialPort::close() {
 void SerialPort::configure(const Line& line) {
     line_ = line;
     if (device_) {
-        attempt([&] { device_->configure(line); });
+        attempt([&] {
+            const auto known = device_->remark();
+            device_->configure(line);
+            if (const auto remark = device_->remark(); remark != known) {
+                health_.warn(remark);
+            }
+        });
     }
 }
 

@@ -12,6 +12,7 @@ public:
 
     void configure(const Line& line) override;
     void transmit(Bytes frame) override;
+    bool discard_output() override { return !device_ || device_->discard_output(); }
     void set_dtr(bool on) override;
     [[nodiscard]] std::optional<bool> carrier() const override { return device_ ? device_->carrier() : std::nullopt; }
 

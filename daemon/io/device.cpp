@@ -7,7 +7,7 @@
 namespace fbsgw::io {
 namespace {
 
-// A pty has no speed and no parity, refuses 7E1, and is refused by libserialport.
+// A pty has no speed and no parity, and refuses 7E1.
 class Pty final : public Device {
 public:
     explicit Pty(Descriptor terminal) : terminal_{std::move(terminal)} {
@@ -20,6 +20,7 @@ public:
 
 private:
     Descriptor terminal_;
+    SavedSettings saved_{terminal_.get()};
 };
 
 } // namespace
@@ -36,8 +37,13 @@ void Device::write(Bytes frame) {
     if (written < 0 && errno != EAGAIN) {
         handle_end(errno);
     } else if (std::cmp_less(written, frame.size())) {
-        discard_output(descriptor());
+        io::discard_output(descriptor());
     }
+}
+
+// A pty's far end has got each frame at once.
+bool Device::discard_output() {
+    return true;
 }
 
 void Device::handle_end(int error) {

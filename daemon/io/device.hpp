@@ -24,7 +24,8 @@ struct DeviceSpec {
     std::filesystem::path path;
     bool is_virtual = false;
     std::optional<Rs485> rs485{};
-    std::optional<Endpoint> endpoint{}; // in place of all the above
+    std::optional<Endpoint> endpoint{}; // in place of all the others
+    bool low_latency = true;
 
     bool operator==(const DeviceSpec&) const = default;
 };
@@ -46,6 +47,9 @@ public:
 
     // Never waits: what does not fit is lost, as it would be on a line that nobody listens to.
     virtual void write(Bytes frame);
+
+    // True if that has ended the last frame early. It has not if the driver cannot, or if the adapter has it all.
+    virtual bool discard_output();
 
     // Reading has ended with this errno, or with 0 at a hang-up. If this returns, reading goes on.
     virtual void handle_end(int error);

@@ -14,6 +14,7 @@ struct Endpoint {
     std::string host; // a name, or an address in digits
     std::uint16_t port = 0;
     bool is_udp = false;
+    bool is_rfc2217 = false;
 
     bool operator==(const Endpoint&) const = default;
 };

@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 
@@ -26,7 +27,7 @@ bool is_pty_device(dev_t device) {
 // Logging in hands the device from the group dialout to tty, whose number is the same everywhere.
 bool is_login_console(const std::filesystem::path& path) {
     constexpr gid_t tty_group = 5;
-    struct stat status {};
+    struct stat status{};
     return stat(path.c_str(), &status) == 0 && status.st_gid == tty_group && !is_pty_device(status.st_rdev);
 }
 
@@ -61,6 +62,54 @@ termios2 settings_of(int terminal) {
     return settings;
 }
 
+// Nothing if the driver does not know the request.
+template <typename Answer>
+std::optional<Answer> ask_driver(int terminal, unsigned long request) {
+    Answer answer{};
+    return ioctl(terminal, request, &answer) == 0 ? std::optional{answer} : std::nullopt;
+}
+
+bool has_low_latency(const serial_struct& port) {
+    return (static_cast<unsigned>(port.flags) & ASYNC_LOW_LATENCY) != 0;
+}
+
+// BOTHER would do for all, but stty and the C library cannot show a speed that is set that way.
+tcflag_t speed_code(unsigned baud) {
+    struct Speed {
+        unsigned baud;
+        tcflag_t code;
+    };
+    constexpr auto named = std::to_array<Speed>({
+        {300, B300},         {600, B600},         {1200, B1200},       {1800, B1800},       {2400, B2400},
+        {4800, B4800},       {9600, B9600},       {19200, B19200},     {38400, B38400},     {57600, B57600},
+        {115200, B115200},   {230400, B230400},   {460800, B460800},   {500000, B500000},   {576000, B576000},
+        {921600, B921600},   {1000000, B1000000}, {1152000, B1152000}, {1500000, B1500000}, {2000000, B2000000},
+        {2500000, B2500000}, {3000000, B3000000}, {3500000, B3500000}, {4000000, B4000000},
+    });
+    const auto* const speed = std::ranges::find(named, baud, &Speed::baud);
+    return speed != named.end() ? speed->code : BOTHER;
+}
+
+struct ParityFlags {
+    Parity parity;
+    tcflag_t flags;
+};
+constexpr tcflag_t parity_mask = PARENB | PARODD | CMSPAR;
+constexpr auto parities = std::to_array<ParityFlags>({
+    {Parity::none, 0},
+    {Parity::even, PARENB},
+    {Parity::odd, PARENB | PARODD},
+    {Parity::space, PARENB | CMSPAR},
+    {Parity::mark, PARENB | CMSPAR | PARODD},
+});
+
+Line line_of(const termios2& settings) {
+    const auto control = settings.c_cflag;
+    const auto* const parity = std::ranges::find(parities, control & parity_mask, &ParityFlags::flags);
+    return {settings.c_ospeed, 5 + (control & CSIZE) / CS6, parity != parities.end() ? parity->parity : Parity::none,
+            (control & CSTOPB) != 0 ? 2U : 1U};
+}
+
 } // namespace
 
 Descriptor open_terminal(const std::filesystem::path& path) {
@@ -90,9 +139,39 @@ Descriptor open_terminal(const std::filesystem::path& path) {
 }
 
 bool is_pty(int terminal) {
-    struct stat status {};
+    struct stat status{};
     checked(fstat(terminal, &status), "examine it");
     return is_pty_device(status.st_rdev);
+}
+
+struct SavedSettings::Settings {
+    termios2 terminal;
+    std::optional<serial_rs485> rs485;
+    std::optional<serial_struct> port;
+};
+
+SavedSettings::SavedSettings(int terminal)
+    : terminal_{terminal}, saved_{new Settings{settings_of(terminal), ask_driver<serial_rs485>(terminal, TIOCGRS485),
+                                               ask_driver<serial_struct>(terminal, TIOCGSERIAL)}} {}
+
+SavedSettings::~SavedSettings() {
+    const auto essence = [](const serial_rs485& mode) {
+        return std::array{mode.flags, mode.delay_rts_before_send, mode.delay_rts_after_send};
+    };
+    auto [settings, rs485, port] = *saved_;
+    if (const auto now = ask_driver<serial_rs485>(terminal_, TIOCGRS485);
+        rs485 && now && essence(*now) != essence(*rs485)) {
+        ioctl(terminal_, TIOCSRS485, &*rs485);
+    }
+    if (port) {
+        set_low_latency(terminal_, has_low_latency(*port));
+    }
+    // Without HUPCL the close would leave these on, and with them a modem's call.
+    if ((settings.c_cflag & HUPCL) == 0) {
+        int lines = TIOCM_DTR | TIOCM_RTS;
+        ioctl(terminal_, TIOCMBIC, &lines);
+    }
+    ioctl(terminal_, TCSETS2, &settings);
 }
 
 void make_raw(int terminal, Marks marks) {
@@ -100,7 +179,8 @@ void make_raw(int terminal, Marks marks) {
     settings.c_iflag = marks == Marks::on ? INPCK | PARMRK : 0;
     settings.c_oflag = 0;
     settings.c_lflag = 0;
-    settings.c_cflag = (settings.c_cflag & ~tcflag_t{CRTSCTS}) | CLOCAL | CREAD;
+    // With HUPCL, DTR falls and a modem hangs up even when this process is killed.
+    settings.c_cflag = (settings.c_cflag & ~tcflag_t{CRTSCTS}) | CLOCAL | CREAD | HUPCL;
     settings.c_cc[VMIN] = 1; // with 0, an empty read would look like a hang-up
     settings.c_cc[VTIME] = 0;
     checked(ioctl(terminal, TCSETS2, &settings), "set it up");
@@ -120,12 +200,14 @@ void prime_for_parity(int pty) {
     }
 }
 
-Line line_in_use(int terminal) {
-    const auto settings = settings_of(terminal);
-    const auto has = [&](tcflag_t flag) { return (settings.c_cflag & flag) != 0; };
-    const auto parity = has(PARODD) ? Parity::odd : Parity::even;
-    return {settings.c_ospeed, 5 + (settings.c_cflag & CSIZE) / CS6, has(PARENB) ? parity : Parity::none,
-            has(CSTOPB) ? 2U : 1U};
+Line set_line(int terminal, const Line& line) {
+    auto settings = settings_of(terminal);
+    settings.c_cflag &= ~tcflag_t{CBAUD | CIBAUD | CSIZE | CSTOPB | parity_mask};
+    settings.c_cflag |= speed_code(line.baud) | (line.data_bits - 5) * CS6 | (line.stop_bits == 2 ? CSTOPB : 0) |
+                        std::ranges::find(parities, line.parity, &ParityFlags::parity)->flags;
+    settings.c_ispeed = settings.c_ospeed = line.baud;
+    checked(ioctl(terminal, TCSETS2, &settings), "set " + to_string(line));
+    return line_of(settings_of(terminal));
 }
 
 std::optional<Rs485> enable_rs485(int terminal, const Rs485& wanted) {
@@ -151,6 +233,13 @@ std::optional<Rs485> enable_rs485(int terminal, const Rs485& wanted) {
                  mode.delay_rts_after_send * 1ms};
 }
 
+void set_low_latency(int terminal, bool on) {
+    if (auto port = ask_driver<serial_struct>(terminal, TIOCGSERIAL); port && has_low_latency(*port) != on) {
+        port->flags ^= static_cast<int>(ASYNC_LOW_LATENCY);
+        ioctl(terminal, TIOCSSERIAL, &*port);
+    }
+}
+
 void set_exclusive(int terminal, bool exclusive) {
     ioctl(terminal, exclusive ? TIOCEXCL : TIOCNXCL);
 }
@@ -159,8 +248,10 @@ void discard_input(int terminal) {
     ioctl(terminal, TCFLSH, TCIFLUSH);
 }
 
-void discard_output(int terminal) {
+bool discard_output(int terminal) {
+    const auto unsent = ask_driver<int>(terminal, TIOCOUTQ).value_or(0);
     ioctl(terminal, TCFLSH, TCOFLUSH);
+    return unsent != 0 && ask_driver<int>(terminal, TIOCOUTQ) == 0;
 }
 
 } // namespace fbsgw::io

@@ -1,8 +1,5 @@
 #include "io/uart.hpp"
 
-#include "io/terminal.hpp"
-
-#include <libserialport.h>
 #include <linux/serial.h>
 #include <sys/ioctl.h>
 
@@ -13,25 +10,6 @@ constexpr std::uint8_t mark = 0xFF;
 
 // The two ends of a line may be about 4% apart, and this one may take most of that.
 constexpr unsigned speed_tolerance_percent = 3;
-
-void require(sp_return result, std::string_view attempt) {
-    if (result < SP_OK) {
-        throw Problem{"cannot {}: {}", attempt,
-                      result == SP_ERR_FAIL ? std::strerror(errno) : "the device does not support it"};
-    }
-}
-
-void close_port(sp_port* port) {
-    sp_close(port);
-    sp_free_port(port);
-}
-
-sp_parity parity_of(const Line& line) {
-    if (line.parity == Parity::none) {
-        return SP_PARITY_NONE;
-    }
-    return line.parity == Parity::even ? SP_PARITY_EVEN : SP_PARITY_ODD;
-}
 
 bool is_near(Line got, const Line& wanted) {
     const auto difference = std::max(got.baud, wanted.baud) - std::min(got.baud, wanted.baud);
@@ -54,46 +32,46 @@ std::string shortfall_of(const std::optional<Rs485>& got, const Rs485& wanted) {
 
 } // namespace
 
-Uart::Uart(const DeviceSpec& spec, Descriptor lock) : lock_{std::move(lock)}, port_{nullptr, close_port} {
-    // libserialport looks the name up in sysfs, and so needs the real one and not a by-id link.
-    std::error_code ignored;
-    sp_port* found = nullptr;
-    require(sp_get_port_by_name(std::filesystem::canonical(spec.path, ignored).c_str(), &found),
-            "use it as a serial device");
-    port_.reset(found);
-    require(sp_open(found, SP_MODE_READ_WRITE), "open it");
-    require(sp_get_port_handle(found, &descriptor_), "open it");
-    make_raw(descriptor_, Marks::on);
-    discard_input(descriptor_);
+Uart::Uart(const DeviceSpec& spec, Descriptor terminal) : terminal_{std::move(terminal)} {
+    make_raw(descriptor(), Marks::on);
     if (spec.rs485) {
-        remark_ = shortfall_of(enable_rs485(descriptor_, *spec.rs485), *spec.rs485);
+        rs485_shortfall_ = shortfall_of(enable_rs485(descriptor(), *spec.rs485), *spec.rs485);
     }
+    set_low_latency(descriptor(), spec.low_latency);
+    discard_input(descriptor());
     counts_ = error_counts();
-    set_exclusive(descriptor_, true);
+    set_exclusive(descriptor(), true);
 }
 
 // close() would wait for up to 30 s on output that cannot leave.
 Uart::~Uart() {
-    discard_output(descriptor_);
-    set_exclusive(descriptor_, false);
+    io::discard_output(descriptor());
+    set_exclusive(descriptor(), false);
 }
 
 void Uart::configure(const Line& line) {
-    const auto attempt = "set " + to_string(line);
-    sp_port_config* settings = nullptr;
-    require(sp_new_config(&settings), attempt);
-    const std::unique_ptr<sp_port_config, void (*)(sp_port_config*)> owner{settings, sp_free_config};
-    sp_set_config_baudrate(settings, static_cast<int>(line.baud));
-    sp_set_config_bits(settings, static_cast<int>(line.data_bits));
-    sp_set_config_parity(settings, parity_of(line));
-    sp_set_config_stopbits(settings, static_cast<int>(line.stop_bits));
-    sp_set_config_flowcontrol(settings, SP_FLOWCONTROL_NONE); // 0.1.1 leaves XON/XOFF uninitialised
-    require(sp_set_config(port_.get(), settings), attempt);
-    make_raw(descriptor_, Marks::on);
-    if (const auto got = line_in_use(descriptor_); !is_near(got, line)) {
-        throw Problem{"cannot {}: the device gives {} instead", attempt, to_string(got)};
+    if (const auto got = set_line(descriptor(), line); !is_near(got, line) && !fixed_line_) {
+        // USB gadgets, rpmsg and the ports of mobile modems have no wire, and their drivers take no setting at all.
+        auto other = got;
+        other.baud = got.baud == 9600 ? 19200 : 9600;
+        if (set_line(descriptor(), other) != got) {
+            throw Problem{"cannot set {}: the device gives {} instead", to_string(line), to_string(got)};
+        }
+        fixed_line_ = got;
     }
     last_error_ = line.parity == Parity::none ? link::LineError::framing : link::LineError::parity;
+}
+
+bool Uart::discard_output() {
+    return io::discard_output(descriptor());
+}
+
+std::string Uart::remark() const {
+    if (!fixed_line_) {
+        return rs485_shortfall_;
+    }
+    return fmt::format("{}{}its driver has no line settings and always shows {}", rs485_shortfall_,
+                       rs485_shortfall_.empty() ? "" : "; ", to_string(*fixed_line_));
 }
 
 void Uart::deliver(Bytes bytes, const Sink& sink) {
@@ -118,20 +96,20 @@ void Uart::deliver(Bytes bytes, const Sink& sink) {
 // Where this fails, the modem does not answer the fall of DTR, and +++ follows.
 void Uart::set_dtr(bool on) {
     const int line = TIOCM_DTR;
-    ioctl(descriptor_, on ? TIOCMBIS : TIOCMBIC, &line); // sp_set_dtr() would write all the settings again
+    ioctl(descriptor(), on ? TIOCMBIS : TIOCMBIC, &line);
 }
 
 std::optional<bool> Uart::carrier() const {
-    sp_signal signals{};
-    if (sp_get_signals(port_.get(), &signals) != SP_OK) {
+    int lines = 0;
+    if (ioctl(descriptor(), TIOCMGET, &lines) != 0) {
         return std::nullopt;
     }
-    return (signals & SP_SIG_DCD) != 0;
+    return (lines & TIOCM_CAR) != 0;
 }
 
 Uart::ErrorCounts Uart::error_counts() const {
     serial_icounter_struct counts{};
-    ioctl(descriptor_, TIOCGICOUNT, &counts);
+    ioctl(descriptor(), TIOCGICOUNT, &counts);
     return {counts.frame + counts.brk, counts.parity};
 }
 

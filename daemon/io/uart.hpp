@@ -1,25 +1,23 @@
-// A real serial device, opened and configured through libserialport.
+// A real serial device: any terminal that is not a pty.
 #pragma once
 
-#include "io/descriptor.hpp"
-#include "io/device.hpp"
-
-struct sp_port;
+#include "io/terminal.hpp"
 
 namespace fbsgw::io {
 
 class Uart final : public Device {
 public:
-    // `lock` is the device as open_terminal() gave it: libserialport changes settings as it opens, so we ask first.
-    Uart(const DeviceSpec& spec, Descriptor lock);
+    // `terminal` is as open_terminal() gave it.
+    Uart(const DeviceSpec& spec, Descriptor terminal);
     ~Uart() override;
 
-    [[nodiscard]] int descriptor() const override { return descriptor_; }
+    [[nodiscard]] int descriptor() const override { return terminal_.get(); }
     void configure(const Line& line) override;
     void deliver(Bytes bytes, const Sink& sink) override;
+    bool discard_output() override;
     void set_dtr(bool on) override;
     [[nodiscard]] std::optional<bool> carrier() const override;
-    [[nodiscard]] std::string remark() const override { return remark_; }
+    [[nodiscard]] std::string remark() const override;
 
 private:
     struct ErrorCounts {
@@ -30,10 +28,10 @@ private:
     [[nodiscard]] ErrorCounts error_counts() const;
     link::LineError classify_error();
 
-    Descriptor lock_;
-    std::unique_ptr<sp_port, void (*)(sp_port*)> port_;
-    int descriptor_ = -1;
-    std::string remark_;
+    Descriptor terminal_;
+    SavedSettings saved_{terminal_.get()};
+    std::string rs485_shortfall_;
+    std::optional<Line> fixed_line_; // once the driver has shown that it takes no other
     link::LineError last_error_ = link::LineError::framing;
     ErrorCounts counts_;
     unsigned mark_bytes_seen_ = 0; // of FF 00, which a read may split

@@ -10,7 +10,7 @@
 
 namespace fbsgw {
 
-enum class Parity : char { none = 'N', even = 'E', odd = 'O' };
+enum class Parity : char { none = 'N', even = 'E', odd = 'O', mark = 'M', space = 'S' };
 
 struct Line {
     unsigned baud = 9600;

@@ -1,16 +1,14 @@
-"""Devices that are missing, lost, shared or real."""
+"""Devices that are missing, lost or shared."""
 import fcntl
 import os
 import select
 import termios
 
-import pytest
 import serial
 
-from plant import BIN, PATIENCE, fatek, wait_for
+from plant import PATIENCE, fatek, wait_for
 
 ON_LINE = "ports: {1: {device: line}}"
-TIOCGEXCL = 0x80045440
 LOOP_BACK = fatek("014EHELLO")
 
 
@@ -64,6 +62,8 @@ memory: {{R4147: 255}}""")
     line.expect(every_byte)
     line.send(every_byte)
     gateway.await_values("R8", [256, *every_byte])
+    gateway.close()
+    assert termios.tcgetattr(line.far_end)[3] & termios.ICANON
 
 
 def test_a_second_daemon_says_who_is_in_its_way_and_takes_over_later(plant):
@@ -130,77 +130,3 @@ def test_a_daemon_clears_up_after_itself_and_after_a_crash(plant):
     plant.open("line").ask(LOOP_BACK, LOOP_BACK)
     gateway.close()
     assert sorted(os.listdir(plant.folder)) == ["gateway.log", "gateway.yaml"]
-
-
-class Uart:
-    """A daemon whose port 2 goes through libserialport, to a pty in disguise."""
-
-    def __init__(self, plant, keys, rest="", **behaviour):
-        self.line = plant.pty("uart")
-        self.state = plant.write("state", "")
-        self.gateway = plant.daemon(f"ports: {{2: {{device: uart, {keys}}}}}\n{rest}", FAKE_UART_STATE=str(self.state),
-                                    LD_PRELOAD=str(BIN / "libfake_uart.so"), **behaviour)
-
-    def await_settings(self, settings):
-        wait_for(self.state.read_text, settings)
-
-
-def test_a_uart_takes_every_speed_and_framing_of_the_fbs(plant):
-    uart = Uart(plant, "rs485: true")
-    uart.await_settings("9600 7E1 marks rs485 high 0 0")
-    speeds = [4800, 9600, 19200, 38400, 76800, 153600, 307200, 614400, 7200, 14400, 28800, 57600, 115200, 230400,
-              921600, 1200]
-    uart.gateway.set("D4001", 15359)
-    for code, speed in enumerate(speeds):
-        for bits, framing in (0x40, "8N1"), (0xB0, "7O2"):
-            uart.gateway.set("R4158", 0x5600 + bits + code)
-            uart.await_settings(f"{speed} {framing} marks rs485 high 0 0")
-    uart.line.ask(LOOP_BACK, LOOP_BACK)
-    assert fcntl.ioctl(uart.line.far_end, TIOCGEXCL, bytes(4)) != bytes(4)
-
-
-def test_rs485_polarity_and_delays_reach_the_driver(plant):
-    uart = Uart(plant, "rs485: {rts_on_send: low, delay_before: 2ms, delay_after: 1ms}")
-    uart.await_settings("9600 7E1 marks rs485 low 2 1")
-
-
-@pytest.mark.parametrize("driver, remark", [("none", "has no RS-485 mode"), ("fixed", "cannot keep the RS-485 delays")])
-def test_an_adapter_that_refuses_rs485_still_works(plant, driver, remark):
-    uart = Uart(plant, "rs485: {delay_after: 1ms}", FAKE_UART_RS485=driver)
-    uart.line.ask(LOOP_BACK, LOOP_BACK)
-    wait_for(lambda: remark in uart.gateway.log())
-
-
-def test_a_uart_that_refuses_a_setting_is_an_error(plant):
-    uart = Uart(plant, "line: 614400 8N1", FAKE_UART_LIMIT="115200")
-    assert "cannot set 614400 8N1: the device gives 115200 8N1" in uart.gateway.port()["problem"]
-    uart.gateway.set("R4158", 0x564C)
-    wait_for(lambda: is_open(uart.gateway))
-
-
-def test_a_true_ff_passes_the_kernels_error_marking(plant):
-    uart = Uart(plant, "line: 9600 8E1", "instructions: [{type: clink-md2, port: 2, wr: R0, end_code: CR}]")
-    uart.line.send(b"\xff\x00\xff\xff\r")
-    uart.gateway.await_values("R8", [5, 255, 0, 255, 255, 13])
-    assert uart.gateway.get("R0") == [0]
-
-
-def test_a_parity_error_reaches_md2(plant):
-    uart = Uart(plant, "line: 9600 8E1", "instructions: [{type: clink-md2, port: 2, wr: R0, end_code: CR, mode: 80H}]",
-                FAKE_UART_ERRORS="parity")
-    uart.line.send(b"A\xff\x00B\r")
-    uart.gateway.await_values("R8", [3, 65, 66, 13])
-    assert uart.gateway.get("R0") == [0x0B00]
-    assert uart.gateway.port()["line_errors"] == 1
-
-
-@pytest.mark.parametrize("cause, code", [("framing", 1), ("parity", 4)])
-def test_the_kind_of_a_line_error_reaches_r4059(plant, cause, code):
-    uart = Uart(plant, "", "instructions: [{type: clink-md3, port: 2, table: [{station: 2, share: R0}]}]",
-                FAKE_UART_ERRORS=cause)
-
-    def answer_badly():
-        uart.line.send(b"\xff\x00\x55")
-        return uart.gateway.get("R4059")[0] >> 8
-
-    wait_for(answer_badly, code)

@@ -1,24 +1,30 @@
-// Preloaded into fbsgwd, this makes a pty pass for a UART, so that tests reach the real libserialport.
+// Preloaded into fbsgwd or fbsctl, this makes each pty pass for a UART. The settings are those of one device.
 //
 // FAKE_UART_STATE   a file that always holds the settings in use, such as "9600 7E1 marks rs485 high 0 0"
+// FAKE_UART_LATENCY a file that holds an FTDI adapter's latency timer, "16" or "1", at the start and ever after
 // FAKE_UART_LIMIT   the highest speed; asked for more, it silently gives this, as drivers do
 // FAKE_UART_ERRORS  "parity" or "framing": the test writes the kernel's error marks itself, and this is their cause
-// FAKE_UART_RS485   "none" for a driver without the mode, "fixed" for one that drops the delays
-// FAKE_UART_LINES   a folder: DCD is on while it has a file "dcd", and each setting of DTR adds a 0 or 1 to "dtr"
+// FAKE_UART_RS485   "none" for a driver without the mode, "fixed" for one that drops the delays, and "on" for a board
+//                   whose device tree has turned it on
+// FAKE_UART_LINES   a folder: DCD is on while it has a file "dcd", each setting of DTR adds a 0 or 1 to "dtr", and each
+//                   fall of DTR and RTS together adds a 0 to "both"
+// FAKE_UART_DRIVER  "gadget" for one that knows none of the serial requests and keeps its line, as u_serial does, and
+//                   "usb" for one that cannot discard its output, as usb-serial
+// FAKE_UART_UNSENT  a file that holds the number of bytes in the driver's queue
 #include <asm/ioctls.h>
 #include <asm/termbits.h>
 #include <dlfcn.h>
-#include <fcntl.h>
 #include <linux/major.h>
 #include <linux/serial.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
-#include <sys/types.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdarg>
 #include <cstdlib>
 #include <fstream>
+#include <mutex>
 #include <string_view>
 
 namespace {
@@ -26,27 +32,56 @@ namespace {
 // All that a pty refuses to remember.
 constexpr tcflag_t framing_bits = CSIZE | PARENB;
 
-// glibc's termios opens with the same four fields as the kernel's.
-struct Flags {
-    tcflag_t input, output, control, local;
-};
-
-// TIOCM_DTR and TIOCM_CAR, whose header cannot join these.
+// TIOCM_DTR, TIOCM_RTS and TIOCM_CAR, whose header cannot join these.
 constexpr int dtr_bit = 0x002;
+constexpr int rts_bit = 0x004;
 constexpr int dcd_bit = 0x040;
 
+constexpr unsigned usb_serial_major = 188;
+
+const char* setting(const char* name) {
+    const char* const value = std::getenv(name);
+    return value != nullptr ? value : "";
+}
+
+bool is_set(const char* name, std::string_view value) {
+    return setting(name) == value;
+}
+
+std::mutex mutex;
 tcflag_t framing = CS8;
-serial_rs485 rs485{};
 int errors = 0;
+
+serial_rs485& rs485() {
+    static auto mode = [] {
+        serial_rs485 first{};
+        if (is_set("FAKE_UART_RS485", "on")) {
+            first.flags = SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND;
+            first.delay_rts_after_send = 3;
+        }
+        return first;
+    }();
+    return mode;
+}
 
 template <typename Function>
 Function* next(const char* name) {
     return reinterpret_cast<Function*>(dlsym(RTLD_NEXT, name));
 }
 
-std::string_view setting(const char* name) {
-    const char* const value = std::getenv(name);
-    return value != nullptr ? value : "";
+int real_ioctl(int descriptor, unsigned long request, void* argument) {
+    return next<int(int, unsigned long, ...)>("ioctl")(descriptor, request, argument);
+}
+
+int refuse() {
+    errno = ENOTTY;
+    return -1;
+}
+
+int number_in(const char* file) {
+    int number = 0;
+    std::ifstream{setting(file)} >> number;
+    return number;
 }
 
 std::string line_file(const char* line) {
@@ -54,90 +89,120 @@ std::string line_file(const char* line) {
     return folder.empty() ? "" : folder + '/' + line;
 }
 
-int real_ioctl(int descriptor, unsigned long request, void* argument) {
-    return next<int(int, unsigned long, ...)>("ioctl")(descriptor, request, argument);
-}
-
-bool is_sysfs_entry(const char* path) {
-    return std::string_view{path}.starts_with("/sys/class/tty/pts/");
-}
-
 std::string rs485_text() {
-    if ((rs485.flags & SER_RS485_ENABLED) == 0) {
+    const auto& mode = rs485();
+    if ((mode.flags & SER_RS485_ENABLED) == 0) {
         return "";
     }
-    return std::string{(rs485.flags & SER_RS485_RTS_AFTER_SEND) != 0 ? " rs485 low " : " rs485 high "} +
-           std::to_string(rs485.delay_rts_before_send) + ' ' + std::to_string(rs485.delay_rts_after_send);
+    return std::string{(mode.flags & SER_RS485_RTS_AFTER_SEND) != 0 ? " rs485 low " : " rs485 high "} +
+           std::to_string(mode.delay_rts_before_send) + ' ' + std::to_string(mode.delay_rts_after_send);
 }
 
 int set_rs485(serial_rs485& mode) {
-    if (setting("FAKE_UART_RS485") == "fixed") {
+    if (is_set("FAKE_UART_RS485", "none")) {
+        return refuse();
+    }
+    if (is_set("FAKE_UART_RS485", "fixed")) {
         mode.delay_rts_before_send = mode.delay_rts_after_send = 0;
     }
-    rs485 = mode;
-    return setting("FAKE_UART_RS485") == "none" ? -1 : 0;
+    rs485() = mode;
+    return 0;
 }
 
-int apply(int descriptor, termios2 settings) {
-    framing = settings.c_cflag & framing_bits;
-    if (const auto limit = setting("FAKE_UART_LIMIT"); !limit.empty()) {
-        settings.c_ospeed = std::min(settings.c_ospeed, static_cast<speed_t>(std::strtoul(limit.data(), nullptr, 10)));
+int get_settings(int descriptor, termios2& settings) {
+    const int result = real_ioctl(descriptor, TCGETS2, &settings);
+    settings.c_cflag = (settings.c_cflag & ~framing_bits) | framing;
+    return result;
+}
+
+void show(const termios2& settings) {
+    const auto has = [&](tcflag_t flag) { return (settings.c_cflag & flag) != 0; };
+    const char parity = (has(CMSPAR) ? "SM" : "EO")[has(PARODD) ? 1 : 0];
+    std::ofstream{setting("FAKE_UART_STATE")} << settings.c_ospeed << ((framing & CSIZE) == CS7 ? " 7" : " 8")
+                                              << (has(PARENB) ? parity : 'N') << (has(CSTOPB) ? 2 : 1)
+                                              << (settings.c_iflag == (INPCK | PARMRK) ? " marks" : "") << rs485_text();
+}
+
+int set_settings(int descriptor, termios2 settings) {
+    // As the kernel's tty_termios_copy_hw().
+    if (termios2 old{}; is_set("FAKE_UART_DRIVER", "gadget") && get_settings(descriptor, old) == 0) {
+        constexpr tcflag_t software_bits = HUPCL | CREAD | CLOCAL;
+        settings.c_cflag = (settings.c_cflag & software_bits) | (old.c_cflag & ~software_bits);
+        settings.c_ispeed = settings.c_ospeed = old.c_ospeed;
+    }
+    if (const auto limit = static_cast<speed_t>(std::strtoul(setting("FAKE_UART_LIMIT"), nullptr, 10)); limit != 0) {
+        settings.c_ospeed = std::min(settings.c_ospeed, limit);
         settings.c_cflag = (settings.c_cflag & ~tcflag_t{CBAUD}) | BOTHER;
     }
-    const auto has = [&](tcflag_t flag) { return (settings.c_cflag & flag) != 0; };
-    const char parity = has(PARODD) ? 'O' : 'E';
-    std::ofstream{setting("FAKE_UART_STATE").data()}
-        << settings.c_ospeed << ((framing & CSIZE) == CS7 ? " 7" : " 8") << (has(PARENB) ? parity : 'N')
-        << (has(CSTOPB) ? 2 : 1) << (settings.c_iflag == (INPCK | PARMRK) ? " marks" : "") << rs485_text();
-    if (!setting("FAKE_UART_ERRORS").empty()) {
-        settings.c_iflag = 0;
-    }
-    return real_ioctl(descriptor, TCSETS2, &settings);
+    framing = settings.c_cflag & framing_bits;
+    auto passed = settings;
+    passed.c_iflag = is_set("FAKE_UART_ERRORS", "") ? settings.c_iflag : 0;
+    const int result = real_ioctl(descriptor, TCSETS2, &passed);
+    real_ioctl(descriptor, TCGETS2, &passed); // the kernel knows which speed a code stands for
+    settings.c_ospeed = passed.c_ospeed;
+    show(settings);
+    return result;
 }
 
-int fake_lstat(const char* path, struct stat* status) {
-    return fstatat(AT_FDCWD, is_sysfs_entry(path) ? "/proc/self" : path, status, AT_SYMLINK_NOFOLLOW);
+void set_modem_lines(int lines, bool on) {
+    if (lines == dtr_bit || lines == (dtr_bit | rts_bit)) {
+        std::ofstream{line_file(lines == dtr_bit ? "dtr" : "both"), std::ios::app} << on;
+    }
+}
+
+// The requests that only the driver of a UART knows.
+int serial_ioctl(unsigned long request, void* argument) {
+    constexpr int low_latency = ASYNC_LOW_LATENCY;
+    auto* const port = static_cast<serial_struct*>(argument);
+    auto* const counts = static_cast<serial_icounter_struct*>(argument);
+    switch (request) {
+    case TIOCGICOUNT: (is_set("FAKE_UART_ERRORS", "parity") ? counts->parity : counts->frame) = ++errors; break;
+    case TIOCGRS485: *static_cast<serial_rs485*>(argument) = rs485(); break;
+    case TIOCSRS485: return set_rs485(*static_cast<serial_rs485*>(argument));
+    case TIOCGSERIAL: port->flags = number_in("FAKE_UART_LATENCY") == 1 ? low_latency : 0; break;
+    case TIOCSSERIAL: std::ofstream{setting("FAKE_UART_LATENCY")} << ((port->flags & low_latency) != 0 ? 1 : 16); break;
+    case TIOCMGET: *static_cast<int*>(argument) = std::ifstream{line_file("dcd")} ? dcd_bit : 0; break;
+    default: set_modem_lines(*static_cast<int*>(argument), request == TIOCMBIS);
+    }
+    return 0;
+}
+
+int fake_ioctl(int descriptor, unsigned long request, void* argument) {
+    const std::lock_guard lock{mutex};
+    switch (request) {
+    case TCGETS2: return get_settings(descriptor, *static_cast<termios2*>(argument));
+    case TCSETS2: return set_settings(descriptor, *static_cast<termios2*>(argument));
+    case TIOCOUTQ: *static_cast<int*>(argument) = number_in("FAKE_UART_UNSENT"); return 0;
+    case TCFLSH:
+        if (static_cast<int>(reinterpret_cast<std::intptr_t>(argument)) != TCOFLUSH) {
+            return real_ioctl(descriptor, request, argument);
+        }
+        if (!is_set("FAKE_UART_DRIVER", "usb")) {
+            std::ofstream{setting("FAKE_UART_UNSENT")} << 0;
+        }
+        return 0;
+    case TIOCGICOUNT:
+    case TIOCGRS485:
+    case TIOCSRS485:
+    case TIOCGSERIAL:
+    case TIOCSSERIAL:
+    case TIOCMGET:
+    case TIOCMBIS:
+    case TIOCMBIC: return is_set("FAKE_UART_DRIVER", "gadget") ? refuse() : serial_ioctl(request, argument);
+    default: return real_ioctl(descriptor, request, argument);
+    }
 }
 
 } // namespace
 
-// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name, bugprone-reserved-identifier,
-// readability-identifier-naming)
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 extern "C" {
 
 int fstat(int descriptor, struct stat* status) noexcept {
     const int result = next<int(int, struct stat*)>("fstat")(descriptor, status);
     if (result == 0 && S_ISCHR(status->st_mode)) {
-        status->st_rdev = makedev(TTY_MAJOR, 200);
+        status->st_rdev = makedev(is_set("FAKE_UART_DRIVER", "usb") ? usb_serial_major : TTY_MAJOR, 200);
     }
-    return result;
-}
-
-int lstat(const char* path, struct stat* status) noexcept {
-    return fake_lstat(path, status);
-}
-
-int __lxstat(int /*version*/, const char* path, struct stat* status) {
-    return fake_lstat(path, status);
-}
-
-ssize_t readlink(const char* path, char* target, size_t size) {
-    return next<ssize_t(const char*, char*, size_t)>("readlink")(is_sysfs_entry(path) ? "/proc/self" : path, target,
-                                                                 size);
-}
-
-int tcgetattr(int descriptor, Flags* flags) {
-    const int result = next<int(int, Flags*)>("tcgetattr")(descriptor, flags);
-    flags->control = (flags->control & ~framing_bits) | framing;
-    return result;
-}
-
-int tcsetattr(int descriptor, int when, Flags* flags) {
-    const auto wanted = flags->control;
-    framing = wanted & framing_bits;
-    flags->control = (wanted & ~framing_bits) | CS8;
-    const int result = next<int(int, int, Flags*)>("tcsetattr")(descriptor, when, flags);
-    flags->control = wanted;
     return result;
 }
 
@@ -146,31 +211,7 @@ int ioctl(int descriptor, unsigned long request, ...) {
     va_start(arguments, request);
     void* const argument = va_arg(arguments, void*);
     va_end(arguments);
-    switch (request) {
-    case TCSETS2: return apply(descriptor, *static_cast<termios2*>(argument));
-    case TCGETS2: {
-        const int result = real_ioctl(descriptor, request, argument);
-        auto& control = static_cast<termios2*>(argument)->c_cflag;
-        control = (control & ~framing_bits) | framing;
-        return result;
-    }
-    case TIOCGICOUNT: {
-        auto& counts = *static_cast<serial_icounter_struct*>(argument);
-        (setting("FAKE_UART_ERRORS") == "parity" ? counts.parity : counts.frame) = ++errors;
-        return 0;
-    }
-    case TIOCSRS485: return set_rs485(*static_cast<serial_rs485*>(argument));
-    case TIOCMGET: *static_cast<int*>(argument) = std::ifstream{line_file("dcd")} ? dcd_bit : 0; return 0;
-    case TIOCMBIS:
-    case TIOCMBIC:
-        if (*static_cast<int*>(argument) == dtr_bit) {
-            std::ofstream{line_file("dtr"), std::ios::app} << (request == TIOCMBIS);
-        }
-        return 0;
-    case TIOCGRS485: return 0;
-    default: return real_ioctl(descriptor, request, argument);
-    }
+    return fake_ioctl(descriptor, request, argument);
 }
 }
-// NOLINTEND(readability-inconsistent-declaration-parameter-name, bugprone-reserved-identifier,
-// readability-identifier-naming)
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
