@@ -96,8 +96,8 @@ void read_device(const Fields& fields, PortNumber number, Reading& reading) {
     reading.config.devices[number - 1] = std::move(device);
 }
 
-void read_high_speed_line(const Fields& fields, RegisterFile& memory) {
-    const auto line = fields.get("high_speed_line", parse_line);
+void read_high_speed_line(const Fields& fields, link::PortOptions& options, RegisterFile& memory) {
+    const auto line = options.high_speed_line = fields.get("high_speed_line", parse_line);
     if (!line) {
         return;
     }
@@ -107,14 +107,17 @@ void read_high_speed_line(const Fields& fields, RegisterFile& memory) {
     if (line->baud < link::slowest_high_speed || line->data_bits != 8) {
         fields.findings().error(position, "the high-speed link needs 8 data bits and {} baud or more",
                                 link::slowest_high_speed);
-    } else if (words.divisor != 0 && divisor != 0 && divisor != words.divisor) {
+    } else if (words.has_user_speed() && options.line && encode_line(*options.line).has_user_speed() &&
+               divisor != words.divisor) {
         fields.findings().error(position, "port 2 has only one user speed (D4001), and 'line' has taken it");
     }
     memory.word(special::high_speed_parameters) = words.parameters;
     divisor = std::max(divisor, words.divisor);
 }
 
-void read_protocol(const Fields& fields, PortNumber number, RegisterFile& memory) {
+void read_protocol(const Fields& fields, PortNumber number, Setup& setup) {
+    auto& memory = setup.memory;
+    auto& options = setup.ports[number - 1];
     auto& findings = fields.findings();
     const auto protocol = fields.get("protocol", choice<std::size_t>(protocol_names));
     if (protocol == high_speed && number != special::high_speed_port) {
@@ -124,7 +127,8 @@ void read_protocol(const Fields& fields, PortNumber number, RegisterFile& memory
     } else if (protocol && *protocol != static_cast<std::size_t>(link::Protocol::fatek)) {
         link::write_protocol(memory, number, static_cast<link::Protocol>(*protocol));
     }
-    if (const auto line = fields.get("line", parse_line)) {
+    options.line = fields.get("line", parse_line);
+    if (const auto& line = options.line) {
         link::write_line(memory, number, *line);
         if (line->data_bits != 8 && protocol == static_cast<std::size_t>(link::Protocol::modbus_rtu)) {
             findings.note(fields.position("line"), "Modbus RTU always uses 8 data bits, so it runs at {}",
@@ -132,7 +136,7 @@ void read_protocol(const Fields& fields, PortNumber number, RegisterFile& memory
         }
     }
     if (number == special::high_speed_port) {
-        read_high_speed_line(fields, memory);
+        read_high_speed_line(fields, options, memory);
     } else {
         fields.forbid("high_speed_line", "only port 2 has the high-speed link");
     }
@@ -171,7 +175,7 @@ void read_port(const Node& node, PortNumber number, Reading& reading) {
         .access = read_access(fields, Access::Level::full),
     };
     read_device(fields, number, reading);
-    read_protocol(fields, number, setup.memory);
+    read_protocol(fields, number, setup);
     read_times(fields, number, setup);
     if (number != special::modem_port) {
         fields.forbid("modem", "only port 1 can have a modem");

@@ -8,13 +8,8 @@ namespace {
 
 constexpr std::uint8_t mark = 0xFF;
 
-// The two ends of a line may be about 4% apart, and this one may take most of that.
-constexpr unsigned speed_tolerance_percent = 3;
-
-bool is_near(Line got, const Line& wanted) {
-    const auto difference = std::max(got.baud, wanted.baud) - std::min(got.baud, wanted.baud);
-    got.baud = wanted.baud;
-    return got == wanted && difference <= wanted.baud * speed_tolerance_percent / 100;
+bool is_near(const Line& got, const Line& wanted) {
+    return wanted.tolerates(got.baud) && Line{wanted.baud, got.data_bits, got.parity, got.stop_bits} == wanted;
 }
 
 // The kernel drops in silence what a driver cannot do.

@@ -79,14 +79,14 @@ Nonsense read_gaps(const RegisterFile& memory, const Edition& edition, const Por
     return count != wanted ? bad_message_gap : 0;
 }
 
-Nonsense read_lines(const RegisterFile& memory, PortNumber port, Settings& settings) {
+Nonsense read_lines(const RegisterFile& memory, PortNumber port, const PortOptions& options, Settings& settings) {
     const auto& elements = special::port(port);
     const auto divisor = memory.word(elements.divisor);
-    const auto line = decode_line({memory.word(elements.parameters), divisor});
+    const auto line = decode_line({memory.word(elements.parameters), divisor}, options.line);
     settings.line = line.value_or(settings.line);
     Nonsense nonsense = line ? 0 : bad_line;
     if (port == special::high_speed_port) {
-        const auto fast = decode_line({memory.word(special::high_speed_parameters), divisor});
+        const auto fast = decode_line({memory.word(special::high_speed_parameters), divisor}, options.high_speed_line);
         if (fast && fast->baud >= slowest_high_speed) {
             settings.high_speed_line = fast->with_8_bits();
         } else {
@@ -101,7 +101,7 @@ Nonsense read_lines(const RegisterFile& memory, PortNumber port, Settings& setti
 Nonsense read_settings(const RegisterFile& memory, const Edition& edition, PortNumber port, const PortOptions& options,
                        Settings& settings) {
     const auto& elements = special::port(port);
-    auto nonsense = read_lines(memory, port, settings);
+    auto nonsense = read_lines(memory, port, options, settings);
     nonsense |= read_gaps(memory, edition, options, settings);
     settings.timeout = read_timeout(memory, edition, port);
     if (settings.timeout == Duration{}) {

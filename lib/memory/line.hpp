@@ -29,6 +29,11 @@ struct Line {
         return (bits * Duration{1s} + Duration{baud - 1}) / baud;
     }
 
+    // The two ends of a line may be about 4% apart, and one of them may take most of that.
+    [[nodiscard]] constexpr bool tolerates(unsigned other_baud) const {
+        return (other_baud > baud ? other_baud - baud : baud - other_baud) <= baud * 3 / 100;
+    }
+
     [[nodiscard]] constexpr Line with_8_bits() const { return {baud, 8, parity, stop_bits}; }
 };
 
@@ -37,14 +42,18 @@ struct LineWords {
     std::uint16_t divisor = 0; // only a user speed has one
 
     bool operator==(const LineWords&) const = default;
+
+    [[nodiscard]] bool has_user_speed() const;
 };
 
-std::optional<Line> decode_line(LineWords words);
+// The registers cannot hold every line. While they show the speed or the parity of `configured`, it is that exactly.
+std::optional<Line> decode_line(LineWords words, const std::optional<Line>& configured = {});
 
-// A speed outside the FBs's list becomes the nearest user speed.
+// A speed outside the FBs's list becomes the nearest user speed, with a divisor of 0 if none is near. Mark and space
+// become the odd bit without the parity bit. An FBs needs neither code, so any setting of its own differs from them.
 LineWords encode_line(const Line& line);
 
-// "9600 8N1" or "9600,N,8,1", at a speed that the FBs can make. Throws BadInput.
+// "9600 8N1" or "9600,N,8,1". Throws BadInput.
 Line parse_line(std::string_view text);
 std::string to_string(const Line& line);
 

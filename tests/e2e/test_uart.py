@@ -125,3 +125,26 @@ def test_rs485_goes_back_to_what_the_board_had(plant, board, at_boot):
     uart.await_settings("9600 7E1 marks rs485 low 0 1")
     uart.gateway.close()
     assert uart.state.read_text() == "38400 8N1" + at_boot
+
+
+@pytest.mark.parametrize("line, parameters, divisor", [
+    ("300 7E1", 0x562F, 0), ("600 8N2", 0x565F, 0), ("1000000 8N1", 0x564F, 0), ("3000000 8O1", 0x56EF, 0),
+    ("500000 8N1", 0x564F, 36), ("250000 8N1", 0x564F, 73), ("9600 8M1", 0x56C1, 0), ("300 7S2", 0x569F, 0)])
+def test_a_line_that_the_registers_cannot_hold_is_exact_until_they_are_written(plant, line, parameters, divisor):
+    uart = Uart(plant, f"line: {line}")
+    uart.await_settings(f"{line} marks")
+    assert uart.gateway.port()["line"] == line
+    assert uart.gateway.get("R4158") + uart.gateway.get("D4001") == [parameters, divisor]
+    for bits, framing in (0x41, "8N1"), (0x61, "8E1"), (0xE1, "8O1"):
+        uart.gateway.set("R4158", 0x5600 + bits)
+        uart.await_settings(f"9600 {framing} marks")
+    uart.gateway.set("R4158", parameters)
+    uart.await_settings(f"{line} marks")
+
+
+def test_the_divisor_and_a_reload_change_a_speed_that_has_no_divisor(plant):
+    uart = Uart(plant, "line: 300 8M1")
+    uart.reload("line: 600 8S1")
+    uart.await_settings("600 8S1 marks")
+    uart.gateway.set("D4001", 17)
+    uart.await_settings("1024000 8S1 marks")

@@ -115,7 +115,7 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
         {"ports: {1: {device: COM3}}", "/dev/ttyUSB0"},
         {"ports: {1: {device: \xE2\x80\x9C/dev/ttyS1\xE2\x80\x9D}}", "typographic quotes"},
         {port("line: 9600 9N1"), "7 or 8 data bits"},
-        {port("line: 300 8N1"), "from 1125"},
+        {port("line: 299 8N1"), "from 300"},
         {port("timeout: 500"), "has no unit"},
         {port("timeout: 30s"), "to 25.5 s"},
         {port("protocol: modbus_rtu"), "did you mean 'modbus-rtu'?"},
