@@ -14,6 +14,7 @@ enum class BrowserProtocol : std::uint8_t {
     http,      // WebSocket too
     tls,
     stun, // WebRTC's ICE and TURN
+    quic, // has no marks of its own, so only a datagram's framer can tell it
 };
 
 // `opening` starts with a client's very first byte. Further bytes change no verdict but `undecided`.

@@ -25,6 +25,15 @@ std::size_t length_of_request(Protocol protocol, Bytes input) {
     return is_valid ? cut.frame : 0;
 }
 
+std::string_view name_of(BrowserProtocol protocol) {
+    switch (protocol) {
+    case BrowserProtocol::tls: return "TLS";
+    case BrowserProtocol::stun: return "STUN";
+    case BrowserProtocol::quic: return "QUIC";
+    default: return "HTTP";
+    }
+}
+
 } // namespace
 
 // Modbus TCP comes last: it has no check value, and many an RTU request also passes for it.
@@ -76,10 +85,7 @@ void ClientFaults::foreign_request(Protocol seen, bool is_datagram) {
 }
 
 void ClientFaults::browser(BrowserProtocol seen) {
-    std::string_view name = "HTTP";
-    if (seen != BrowserProtocol::http) {
-        name = seen == BrowserProtocol::tls ? "TLS" : "STUN";
-    }
+    const auto name = name_of(seen);
     note(counts_.wrong_protocol, name,
          fmt::format("a client opens with {}, as a web browser does, and is refused; the status page is at the address "
                      "under 'web'",

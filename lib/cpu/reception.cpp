@@ -1,6 +1,7 @@
 #include "cpu/reception.hpp"
 
 #include "base/checksum.hpp"
+#include "modbus/broadcast.hpp"
 
 namespace fbsgw {
 namespace {
@@ -22,26 +23,6 @@ Exception exception_for(Fault fault) {
     }
     return fault.is_outage() || fault.kind == Fault::Kind::port_kept ? Exception::no_gateway_path
                                                                      : Exception::no_target_response;
-}
-
-Bytes message_in(Protocol protocol, Bytes frame) {
-    return protocol == Protocol::modbus_tcp ? modbus::tcp::message_of(frame) : modbus::rtu::message_of(frame);
-}
-
-// Only a write can be a broadcast: Modbus over Serial Line 2.1. This is the reply that one station would give to it, or
-// nothing for any other request.
-Bytes reply_to_write(Bytes message) {
-    constexpr std::size_t station_function_address_count = 6;
-    constexpr auto write_file_record = static_cast<modbus::Function>(0x15);
-    switch (const auto function = static_cast<modbus::Function>(message[1])) {
-    case modbus::Function::write_coil:
-    case modbus::Function::write_register:
-    case modbus::Function::mask_write_register: return message;
-    case modbus::Function::write_coils:
-    case modbus::Function::write_registers:
-        return message.first(std::min(message.size(), station_function_address_count));
-    default: return function == write_file_record ? message : Bytes{};
-    }
 }
 
 bool only_reads(fatek::Command command) {
@@ -67,7 +48,19 @@ std::optional<std::size_t> Reception::answer(Bytes input, Client& client) {
     }
 }
 
+// A whole frame from a known Modbus TCP client needs none of the framer's diagnosis, and this is the busiest path.
 std::optional<std::size_t> Reception::answer_one(Bytes input, Client& client) {
+    const bool is_known = protocol_ == Protocol::modbus_tcp && client.framing().is_screened;
+    const auto length = is_known ? modbus::tcp::cut(input).frame : 0;
+    if (length == 0) {
+        return frame_and_answer(input, client);
+    }
+    trace_network(cpu_, protocol_, Traffic::Kind::received, input.first(length));
+    answer_modbus_tcp(input.first(length), client);
+    return length;
+}
+
+std::optional<std::size_t> Reception::frame_and_answer(Bytes input, Client& client) {
     const auto cut = framer_.cut(input, client.framing());
     if (!cut || cut->noise != 0) {
         trace_network(cpu_, protocol_, Traffic::Kind::noise, cut ? input.first(cut->noise) : input);
@@ -79,7 +72,11 @@ std::optional<std::size_t> Reception::answer_one(Bytes input, Client& client) {
     if (cut->frame != 0) {
         const auto frame = input.subspan(cut->noise, cut->frame);
         trace_network(cpu_, protocol_, Traffic::Kind::received, frame);
-        protocol_ == Protocol::fatek ? answer_fatek(frame, client) : answer_modbus(frame, client);
+        switch (protocol_) {
+        case Protocol::modbus_tcp: answer_modbus_tcp(frame, client); break;
+        case Protocol::modbus_rtu: answer_modbus_rtu(frame, client); break;
+        default: answer_fatek(frame, client);
+        }
     }
     return cut->noise + cut->frame;
 }
@@ -94,76 +91,94 @@ const UnitRoute* Reception::route_for(std::uint8_t unit) const {
     return nullptr;
 }
 
-void Reception::answer_modbus(Bytes frame, Client& client) {
-    const bool is_rtu = protocol_ == Protocol::modbus_rtu;
-    const auto message = message_in(protocol_, frame);
-    const auto unit = message[0];
-    const auto pdu = message.subspan(1);
+bool Reception::is_own_unit(std::uint8_t unit) const {
+    return (unit == cpu_.station() || modbus::tcp::is_direct_unit(unit)) && route_for(unit) == nullptr;
+}
+
+void Reception::answer_modbus_tcp(Bytes frame, Client& client) {
+    const auto message = modbus::tcp::message_of(frame);
     ++counters_->bus_messages;
-    // Two slaves that answered each other's exceptions would never stop.
-    if (pdu[0] >= modbus::exception_flag && (is_rtu || options_.transport == Transport::datagram)) {
+    // Two slaves that answered each other's exceptions would never stop, and a forged datagram can start that.
+    if (message[1] >= modbus::exception_flag && options_.transport == Transport::datagram) {
         faults_.exception_reply();
         return;
     }
-    auto refusal = Exception::none;
-    if (const auto* const route = route_for(unit)) {
-        refusal = judge_routed(message);
-        if (refusal == Exception::none) {
-            pass_on_modbus(frame, *route, client);
-            return;
+    modbus::tcp::begin_reply(reply_, frame);
+    if (is_own_unit(message[0])) {
+        cpu_.slaves().modbus.serve(message.subspan(1), guard_, *counters_, reply_);
+    } else if (!route_or_refuse(message, modbus::tcp::transaction_of(frame), client)) {
+        return;
+    }
+    modbus::tcp::end_reply(reply_);
+    send_reply(client);
+}
+
+// As on a line, an exception and a broadcast get no reply.
+void Reception::answer_modbus_rtu(Bytes frame, Client& client) {
+    const auto message = modbus::rtu::message_of(frame);
+    const bool is_broadcast = message[0] == broadcast_station;
+    ++counters_->bus_messages;
+    if (message[1] >= modbus::exception_flag) {
+        faults_.exception_reply();
+        return;
+    }
+    reply_.assign(message.first(1));
+    if (is_own_unit(message[0])) {
+        if (is_broadcast && modbus::judge_broadcast(message) != Exception::none) {
+            faults_.unanswered_broadcast(cpu_.station());
         }
-    } else if (unit != cpu_.station() && !modbus::tcp::is_direct_unit(unit)) {
-        refusal = Exception::no_gateway_path;
-        faults_.absent_station(unit, cpu_.station());
-    } else if (is_rtu && unit == broadcast_station && reply_to_write(message).empty()) {
-        faults_.unanswered_broadcast(cpu_.station());
+        cpu_.slaves().modbus.serve(message.subspan(1), guard_, *counters_, reply_);
+    } else if (!route_or_refuse(message, 0, client)) {
+        return;
     }
-    is_rtu ? reply_.assign(frame.first(1)) : modbus::tcp::begin_reply(reply_, frame);
-    if (refusal == Exception::none) {
-        cpu_.slaves().modbus.serve(pdu, guard_, *counters_, reply_);
-    } else {
-        ++counters_->exceptions;
-        push_exception(reply_, pdu[0], refusal);
-    }
-    is_rtu ? append_crc16(reply_) : modbus::tcp::end_reply(reply_);
-    if (is_rtu && unit == broadcast_station) {
+    append_crc16(reply_);
+    if (is_broadcast) {
         ++counters_->unanswered;
         reply_.clear();
     }
     send_reply(client);
 }
 
+bool Reception::route_or_refuse(Bytes message, std::uint16_t transaction, Client& client) {
+    const auto* const route = route_for(message[0]);
+    const auto refusal = route != nullptr ? judge_routed(message) : Exception::no_gateway_path;
+    if (route == nullptr) {
+        faults_.absent_station(message[0], cpu_.station());
+    } else if (refusal == Exception::none) {
+        pass_on_modbus(message, transaction, *route, client);
+        return false;
+    }
+    ++counters_->exceptions;
+    push_exception(reply_, message[1], refusal);
+    return true;
+}
+
 // No station will say what is wrong with a broadcast, so that is done here.
 Exception Reception::judge_routed(Bytes message) {
-    const auto pdu = message.subspan(1);
-    if (message[0] == broadcast_station) {
-        if (reply_to_write(message).empty()) {
-            faults_.broadcast_read();
-            return Exception::illegal_function;
-        }
-        if (modbus::rtu::request_length(message).usual != message.size() + crc16_size) {
-            return Exception::illegal_value;
-        }
+    const auto flaw = message[0] == broadcast_station ? modbus::judge_broadcast(message) : Exception::none;
+    if (flaw == Exception::illegal_function) {
+        faults_.broadcast_read();
     }
+    if (flaw != Exception::none) {
+        return flaw;
+    }
+    const auto pdu = message.subspan(1);
     const bool passes =
         pdu[0] != 0 && pdu[0] < modbus::exception_flag && (modbus::only_reads(pdu) || guard_.admits_routed_write());
     return passes ? Exception::none : Exception::illegal_function;
 }
 
-void Reception::pass_on_modbus(Bytes frame, const UnitRoute& route, Client& client) {
+void Reception::pass_on_modbus(Bytes request, std::uint16_t transaction, const UnitRoute& route, Client& client) {
     const bool is_ascii = cpu_.port(route.port).channel().settings.protocol == Protocol::modbus_ascii;
-    const auto request = message_in(protocol_, frame);
     const bool is_broadcast = request[0] == broadcast_station;
+    const bool is_silent = is_broadcast && (protocol_ == Protocol::modbus_rtu || !options_.replies_to_broadcast);
+    const auto if_sent = is_broadcast ? modbus::reply_to_broadcast(request) : Bytes{};
     link::Errand errand;
     errand.terms.protocol = route.protocol.value_or(is_ascii ? Protocol::modbus_ascii : Protocol::modbus_rtu);
     errand.message.assign(request);
     errand.reply = client.defer();
-    const auto confirmation = is_broadcast ? reply_to_write(request) : Bytes{};
-    errand.conclude = [&cpu = cpu_, counters = counters_, protocol = protocol_,
-                       is_silent =
-                           is_broadcast && (protocol_ == Protocol::modbus_rtu || !options_.replies_to_broadcast),
-                       confirmation = std::vector(confirmation.begin(), confirmation.end()),
-                       number = modbus::tcp::transaction_of(frame), unit = request[0],
+    errand.conclude = [&cpu = cpu_, counters = counters_, protocol = protocol_, is_silent, transaction,
+                       confirmation = std::vector(if_sent.begin(), if_sent.end()), unit = request[0],
                        function = request[1]](Reply& reply, Fault fault, Bytes answer) {
         const std::array refusal{unit, low_byte(function | modbus::exception_flag),
                                  static_cast<std::uint8_t>(exception_for(fault))};
@@ -175,7 +190,7 @@ void Reception::pass_on_modbus(Bytes frame, const UnitRoute& route, Client& clie
         }
         Buffer response;
         if (!is_silent) {
-            protocol == Protocol::modbus_tcp ? modbus::tcp::encode(number, answer, response)
+            protocol == Protocol::modbus_tcp ? modbus::tcp::encode(transaction, answer, response)
                                              : modbus::rtu::encode(answer, response);
         }
         trace_network(cpu, protocol, Traffic::Kind::sent, response.bytes());

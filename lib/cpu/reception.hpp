@@ -32,11 +32,18 @@ public:
 
 private:
     std::optional<std::size_t> answer_one(Bytes input, Client& client);
-    void answer_modbus(Bytes frame, Client& client);
-    void answer_fatek(Bytes frame, Client& client);
+    std::optional<std::size_t> frame_and_answer(Bytes input, Client& client);
     [[nodiscard]] const UnitRoute* route_for(std::uint8_t unit) const;
+    [[nodiscard]] bool is_own_unit(std::uint8_t unit) const;
+
+    void answer_modbus_tcp(Bytes frame, Client& client);
+    void answer_modbus_rtu(Bytes frame, Client& client);
+    // For a unit that is not ours. True if it has put an exception in the reply.
+    bool route_or_refuse(Bytes message, std::uint16_t transaction, Client& client);
     modbus::Exception judge_routed(Bytes message);
-    void pass_on_modbus(Bytes frame, const UnitRoute& route, Client& client);
+    void pass_on_modbus(Bytes request, std::uint16_t transaction, const UnitRoute& route, Client& client);
+
+    void answer_fatek(Bytes frame, Client& client);
     void pass_on_fatek(const fatek::Frame& request, const UnitRoute& route, Client& client);
     void send_reply(Client& client);
 

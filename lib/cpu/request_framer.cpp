@@ -27,9 +27,27 @@ BrowserProtocol tell_tls_from_rtu(Bytes opening) {
     return is_read ? BrowserProtocol::none : BrowserProtocol::tls;
 }
 
+// A page's server chooses up to 20 bytes near the start of a QUIC packet, and can name the address that it goes to: RFC
+// 9000 section 21.5. Ciphertext then fills the datagram to 1200 bytes or more, where a client has requests or padding.
+bool is_quic(Protocol protocol, Bytes datagram) {
+    constexpr std::size_t shortest_first_datagram = 1200; // sections 8.2.1 and 14.1
+    if (datagram.size() < shortest_first_datagram) {
+        return false;
+    }
+    const auto next_cut = [&] { return link::cut_frame(protocol, datagram, {}, false); };
+    for (auto cut = next_cut(); cut.noise == 0 && cut.frame != 0; cut = next_cut()) {
+        datagram = datagram.subspan(cut.frame);
+    }
+    return std::ranges::any_of(datagram, [](std::uint8_t byte) { return byte > '~' && byte != 0xFF; });
+}
+
 } // namespace
 
-std::optional<Cut> RequestFramer::examine(Bytes input, Client::Framing& framing) {
+std::optional<Cut> RequestFramer::cut(Bytes input, Client::Framing& framing) {
+    if (is_datagram_ && !framing.is_screened && is_quic(protocol_, input)) {
+        faults_.browser(BrowserProtocol::quic);
+        return std::nullopt;
+    }
     if (protocol_ == Protocol::modbus_tcp) {
         return cut_modbus_tcp(input, framing);
     }

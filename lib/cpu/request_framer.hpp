@@ -15,17 +15,9 @@ public:
         : protocol_{protocol}, is_datagram_{transport == Transport::datagram}, faults_{faults} {}
 
     // Nothing if none of the input may be served, and a stream is to be closed.
-    std::optional<Cut> cut(Bytes input, Client::Framing& framing) {
-        if (protocol_ == link::Protocol::modbus_tcp && framing.is_screened) {
-            if (const auto found = modbus::tcp::cut(input); found.frame != 0) {
-                return found;
-            }
-        }
-        return examine(input, framing);
-    }
+    std::optional<Cut> cut(Bytes input, Client::Framing& framing);
 
 private:
-    std::optional<Cut> examine(Bytes input, Client::Framing& framing);
     [[nodiscard]] BrowserProtocol screen(Bytes opening) const;
     std::optional<Cut> cut_modbus_tcp(Bytes input, Client::Framing& framing);
     Cut cut_modbus_rtu(Bytes input, Client::Framing& framing);

@@ -95,6 +95,18 @@ TEST_CASE("listeners: a browser's datagram is dropped whole") {
     CHECK(gateway.counts() == fmt::format("0 {} 0", browser_openings().size()));
 }
 
+TEST_CASE("listeners: a request in a QUIC packet's connection ID is dropped, and a padded datagram is served") {
+    const auto ciphertext = hex(repeated("9C 41 E7 05", 300));
+    Listening fatek{Protocol::fatek, {}, over_udp};
+    CHECK(fatek.client.send_datagram(hex("43") + fatek_frame("01410") + ciphertext).empty());
+    CHECK(fatek.client.send_datagram(fatek_frame("01410") + ciphertext).empty());
+    CHECK(fatek.says("QUIC"));
+    CHECK(fatek.client.send_datagram(fatek_frame("014EA") + hex(repeated("00", 1400))) == fatek_frame("014EA"));
+    Listening modbus{Protocol::modbus_tcp, {}, over_udp};
+    CHECK(modbus.client.send_datagram(mbap(0x4300, "01 06 0000 0007") + ciphertext).empty());
+    CHECK(modbus.bench.get("R0") == 0);
+}
+
 TEST_CASE("listeners: a client whose first bytes only resemble a browser's is served") {
     Listening fatek{Protocol::fatek};
     for (const auto& noise : {text(""), text("\r\n"), text("ID0042"), text("hello world\r\n"), text("GET "), hex("00"),
