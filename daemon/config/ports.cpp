@@ -6,9 +6,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array<std::string_view, 15> port_keys{
+constexpr std::array<std::string_view, 16> port_keys{
     "device", "line",     "protocol",        "timeout", "tx_delay", "reply_delay", "frame_gap", "echo",
-    "rs485",  "checksum", "high_speed_line", "modem",   "retries",  "access",      "writable",
+    "rs485",  "checksum", "high_speed_line", "modem",   "retries",  "access",      "writable",  "low_latency",
 };
 constexpr std::array<std::string_view, 3> rs485_keys{"rts_on_send", "delay_before", "delay_after"};
 
@@ -77,12 +77,15 @@ std::optional<io::Rs485> read_rs485(const Fields& port) {
 void read_device(const Fields& fields, PortNumber number, Reading& reading) {
     auto device = fields.require("device", [&](std::string_view text) { return parse_device(text, reading); });
     const auto rs485 = read_rs485(fields);
+    const bool low_latency = fields.get("low_latency", parse_switch).value_or(true);
     if (!device) {
         return;
     }
     device->rs485 = rs485;
+    device->low_latency = low_latency;
     if (device->endpoint) {
         fields.forbid("rs485", "the device server switches the direction");
+        fields.forbid("low_latency", "that is set in the device server");
         reading.config.setup.ports[number - 1].is_distant = true;
     }
     for (PortNumber other = 1; other <= port_count; ++other) {

@@ -148,3 +148,14 @@ def test_the_divisor_and_a_reload_change_a_speed_that_has_no_divisor(plant):
     uart.await_settings("600 8S1 marks")
     uart.gateway.set("D4001", 17)
     uart.await_settings("1024000 8S1 marks")
+
+
+@pytest.mark.parametrize("at_boot", ["16", "1"])
+def test_low_latency_is_asked_for_until_a_key_turns_it_off(plant, at_boot):
+    timer = plant.write("latency_timer", at_boot)
+    uart = Uart(plant, "", FAKE_UART_LATENCY=str(timer))
+    assert timer.read_text() == "1"
+    uart.reload("low_latency: false")
+    wait_for(timer.read_text, "16")
+    uart.gateway.close()
+    assert timer.read_text() == at_boot
