@@ -18,7 +18,11 @@ std::optional<std::string> Program::start(RegisterFile& memory, Time now) {
     started_ = now_ = now;
     environment_ = {.text = source_.text, .memory = &memory, .log = [this](std::string_view text) { log(text); }};
     sandbox_.reset();
-    sandbox_ = std::make_unique<Sandbox>(&environment_);
+    try {
+        sandbox_ = std::make_unique<Sandbox>(&environment_);
+    } catch (const std::exception& failure) {
+        return fmt::format("{}:1: {}", source_.file, failure.what());
+    }
     return run(load_program, load_budget);
 }
 

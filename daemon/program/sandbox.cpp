@@ -77,7 +77,7 @@ void on_tick(int /*signal*/) {
 }
 
 void start_ticking() {
-    struct sigaction action {};
+    struct sigaction action{};
     action.sa_handler = on_tick;
     action.sa_flags = SA_RESTART | SA_NODEFER; // a long jump would leave a deferred signal blocked
     sigevent event{};
@@ -188,10 +188,14 @@ bool Sandbox::may_grow(std::size_t old_size, std::size_t new_size) {
     if (fits(memory_budget)) {
         return true;
     }
+    note_shortage(old_size);
+    return fits(2 * memory_budget);
+}
+
+void Sandbox::note_shortage(std::size_t old_size) {
     lua_sethook(lua_, settle_overdraft, LUA_MASKCOUNT, 1);
     // A block on the move may be Lua's own stack, which cannot be walked then.
     refused_at_line_ = old_size == 0 ? innermost_line(lua_) : refused_at_line_;
-    return fits(2 * memory_budget);
 }
 
 void Sandbox::settle_overdraft(lua_State* lua, lua_Debug* frame) {
@@ -213,17 +217,14 @@ void* Sandbox::allocate(void* self, void* block, std::size_t old_size, std::size
     if (new_size > old_size && !sandbox.may_grow(old_size, new_size)) {
         return nullptr;
     }
-    void* moved = nullptr;
-    if (new_size != 0) {
-        try {
-            moved = sandbox.pool_.allocate(new_size);
-        } catch (const std::bad_alloc&) {
-            return nullptr;
-        }
+    void* const moved = new_size != 0 ? sandbox.heap_.allocate(new_size) : nullptr;
+    if (new_size != 0 && moved == nullptr) {
+        sandbox.note_shortage(old_size);
+        return nullptr;
     }
     if (block != nullptr) {
         std::copy_n(static_cast<const char*>(block), std::min(old_size, new_size), static_cast<char*>(moved));
-        sandbox.pool_.deallocate(block, old_size);
+        sandbox.heap_.deallocate(block);
     }
     sandbox.used_ = sandbox.used_ - old_size + new_size;
     return moved;

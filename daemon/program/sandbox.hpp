@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/time.hpp"
+#include "program/heap.hpp"
 
-#include <memory_resource>
 #include <optional>
 #include <string>
 
@@ -23,6 +23,8 @@ struct Failure {
 class Sandbox {
 public:
     static constexpr std::size_t memory_budget = std::size_t{8} << 20;
+    // With room for garbage, for gaps, and for the copies that Lua makes while it builds a string.
+    static constexpr std::size_t heap_size = 3 * memory_budget;
 
     // `owner` is for C functions to find again. Throws std::runtime_error.
     explicit Sandbox(void* owner);
@@ -50,10 +52,11 @@ public:
 private:
     static void* allocate(void* self, void* block, std::size_t old_size, std::size_t new_size) noexcept;
     bool may_grow(std::size_t old_size, std::size_t new_size);
+    void note_shortage(std::size_t old_size);
     static void settle_overdraft(lua_State* lua, lua_Debug* frame);
 
-    // Dropping the pool frees the whole interpreter without running any of it, as lua_close() would.
-    std::pmr::unsynchronized_pool_resource pool_;
+    // Dropping the heap frees the whole interpreter without running any of it, as lua_close() would.
+    Heap heap_{heap_size};
     std::size_t used_ = 0;
     int refused_at_line_ = 0;
     bool overdrawn_ = false;
