@@ -89,6 +89,7 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
     section("routes", read_routes);
     read_program(fields, reading);
     review_instructions(reading);
+    note_cycling_writes(reading);
     return findings.errors() == 0 ? std::move(config) : nullptr;
 }
 
@@ -104,8 +105,8 @@ std::filesystem::path Reading::parse_path(std::string_view text) const {
 std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings) {
     try {
         return parse(disk::read_text(file), std::filesystem::absolute(file).parent_path(), findings);
-    } catch (const BadInput& mistake) {
-        findings.error({}, "{}", mistake.what());
+    } catch (const std::exception& failure) {
+        findings.add_last(describe_failure(failure));
         return nullptr;
     }
 }

@@ -1,24 +1,38 @@
 #include "config/document.hpp"
 
 #include "base/text.hpp"
+#include "config/yaml_input.hpp"
+#include "link/table.hpp"
 
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
+#include <istream>
 #include <map>
-#include <sstream>
 #include <utility>
 
 namespace fbsgw::config {
 namespace {
 
 constexpr std::size_t deepest = 32;
-constexpr std::size_t absurd_depth = 10'000;
 
 // With aliases expanded. A value counts once more for each 16 bytes of its text.
 constexpr std::size_t most_values = 4'000'000;
 constexpr std::size_t bytes_per_value = 16;
+
+// Only the rows of tables can be as many as that. A valid file stays below these, since every other list has a limit
+// and the memory has an end, and they refuse a huge file long before all of it has been read.
+constexpr std::size_t most_items = 65'536;
+constexpr std::size_t most_values_outside_rows = 400'000;
+
+constexpr std::size_t first_allowance = std::size_t{32} << 20;
+// yaml-cpp holds a value back in some 300 bytes.
+constexpr std::size_t most_allowance_per_value = 1024;
+
+struct BeyondLimit : YAML::ParserException {
+    using ParserException::ParserException;
+};
 
 Position position_of(const YAML::Mark& mark) {
     return {std::max(mark.line, 0) + 1, std::max(mark.column, 0) + 1};
@@ -40,9 +54,21 @@ void rejoin_lines(std::vector<Node>& items) {
     }
 }
 
+bool names_station(const std::vector<Node>& items) {
+    for (std::size_t key = 0; key < items.size(); key += 2) {
+        if (lower_case(items[key].text) == "station") {
+            return true;
+        }
+    }
+    return false;
+}
+
 class TreeBuilder final : public YAML::EventHandler {
 public:
+    explicit TreeBuilder(YamlInput& input) : input_{input} {}
+
     Node root;
+    [[nodiscard]] std::size_t values() const { return values_; }
 
     void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
     void OnDocumentEnd() override {}
@@ -62,6 +88,7 @@ public:
             throw YAML::ParserException{mark, "this alias stands inside its own anchor, or too deep"};
         }
         count(found->second.values, mark);
+        count_written(mark);
         add({found->second.node, YAML::NullAnchor, 0, found->second.height});
     }
 
@@ -77,7 +104,9 @@ public:
 
     void OnSequenceEnd() override { close(); }
     void OnMapEnd() override {
-        rejoin_lines(open_.back().items);
+        auto& items = open_.back().items;
+        values_outside_rows_ -= is_at_row() ? items.size() + 1 : 0;
+        rejoin_lines(items);
         close();
     }
 
@@ -91,18 +120,38 @@ private:
     };
 
     void count(std::size_t values, const YAML::Mark& mark) {
+        input_.note_value();
         values_ += values;
         if (values_ > most_values) {
-            throw YAML::ParserException{
-                mark, fmt::format("there are more than {} values, with aliases expanded", most_values)};
+            throw BeyondLimit{mark, fmt::format("there are more than {} values, with aliases expanded", most_values)};
+        }
+    }
+
+    // Whether the innermost open map has the place and the looks of a row.
+    [[nodiscard]] bool is_at_row() const {
+        constexpr std::size_t depth = 5; // the file, its instructions, one of them, its table and the row
+        constexpr std::size_t most_row_items = 32;
+        return open_.size() == depth && open_[depth - 2].items.size() < link::most_rows &&
+               open_.back().items.size() <= most_row_items && names_station(open_.back().items);
+    }
+
+    // An alias counts as one here.
+    void count_written(const YAML::Mark& mark) {
+        if (!open_.empty() && open_.back().items.size() >= most_items) {
+            throw BeyondLimit{mark, fmt::format("a list or map has more than {} keys and values", most_items)};
+        }
+        if (++values_outside_rows_ > most_values_outside_rows) {
+            throw BeyondLimit{mark, fmt::format("there are more than {} values outside the rows of tables",
+                                                most_values_outside_rows)};
         }
     }
 
     Part begin(Node::Kind kind, const YAML::Mark& mark, YAML::anchor_t anchor) {
         if (open_.size() >= deepest) {
-            throw YAML::ParserException{mark, fmt::format("lists and maps are nested more than {} deep", deepest)};
+            throw BeyondLimit{mark, fmt::format("lists and maps are nested more than {} deep", deepest)};
         }
         count(1, mark);
+        count_written(mark);
         return {{kind, position_of(mark), {}, {}}, anchor, values_ - 1};
     }
 
@@ -132,49 +181,25 @@ private:
         parent.items.push_back(std::move(part.node));
     }
 
+    YamlInput& input_;
     std::vector<Part> open_;
     std::map<YAML::anchor_t, Part> anchors_;
     std::size_t values_ = 0;
+    std::size_t values_outside_rows_ = 0;
 };
 
-// yaml-cpp takes in the whole of a bracket before it tells of any of it, at some 400 bytes for each level. This count
-// is rough, and so is held only against a depth that no file comes near.
-std::size_t depth_after(std::string_view line, std::size_t depth) {
-    char quote = 0;
-    for (const char c : line) {
-        if (quote != 0) {
-            quote = quote == c ? '\0' : quote;
-        } else if (c == '"' || c == '\'') {
-            quote = c;
-        } else if (c == '[' || c == '{') {
-            ++depth;
-        } else if (c == ']' || c == '}') {
-            depth -= std::min<std::size_t>(depth, 1);
-        }
-        if (depth > absurd_depth) {
-            break;
-        }
-    }
-    return depth;
-}
-
 // What editors and web pages slip into a file. yaml-cpp either takes these or complains of something else.
-bool check_lines(const std::string& text, Findings& findings) {
+bool check_lines(std::string_view text, Findings& findings) {
     constexpr std::string_view no_break_space = "\xC2\xA0";
     const auto before = findings.errors();
-    std::istringstream lines{text};
     int number = 0;
-    std::size_t depth = 0;
-    for (std::string whole; std::getline(lines, whole);) {
+    while (!text.empty()) {
         ++number;
-        const auto line = std::string_view{whole}.substr(0, whole.find('#'));
+        const auto whole = text.substr(0, text.find('\n'));
+        text.remove_prefix(std::min(whole.size() + 1, text.size()));
+        const auto line = whole.substr(0, whole.find('#'));
         const auto indent = line.find_first_not_of(" \t");
         const auto at = [&](std::size_t offset) { return Position{number, static_cast<int>(offset) + 1}; };
-        depth = depth_after(line, depth);
-        if (depth > absurd_depth) {
-            findings.error(at(0), "lists and maps are nested more than {} deep", deepest);
-            break;
-        }
         if (const auto tab = line.find('\t'); indent != std::string_view::npos && tab < indent) {
             findings.error(at(tab), "this line is indented with a tab; YAML needs spaces");
         } else if (const auto space = line.find(no_break_space); space != std::string_view::npos) {
@@ -200,7 +225,41 @@ std::string in_plain_words(const std::string& message) {
     if (message == YAML::ErrorMsg::MAP_VALUE) {
         return "a ':' is out of place; check the indentation and the ':' of the line above, or put the value in quotes";
     }
-    return "this is not valid YAML: " + printable(message);
+    constexpr std::size_t longest = 200; // some messages quote the file
+    return "this is not valid YAML: " + printable(message.substr(0, longest));
+}
+
+// Nothing if yaml-cpp needs a larger allowance for a file that is within the limits so far, as a large one in JSON is.
+// Throws YAML::Exception.
+std::optional<Node> parse_within(std::size_t allowance, std::string_view text, Findings& findings) {
+    YamlInput input{text, allowance};
+    std::istream stream{&input};
+    TreeBuilder document{input};
+    TreeBuilder rest{input};
+    const auto is_worth_more = [&] {
+        return input.is_cut_short() && document.values() >= allowance / most_allowance_per_value;
+    };
+    try {
+        YAML::Parser parser{stream};
+        parser.HandleNextDocument(document);
+        if (parser.HandleNextDocument(rest) && (rest.root.kind != Node::Kind::empty || parser)) {
+            findings.error(rest.root.position,
+                           "this belongs to nothing above it; check the indentation, and remove any '---'");
+        }
+    } catch (const BeyondLimit&) {
+        throw;
+    } catch (const YAML::Exception&) {
+        if (!is_worth_more()) {
+            throw;
+        }
+    }
+    if (!input.is_cut_short()) {
+        return std::move(document.root);
+    }
+    if (!is_worth_more()) {
+        throw BeyondLimit{{}, "a long stretch of the file holds no values"};
+    }
+    return std::nullopt;
 }
 
 } // namespace
@@ -210,21 +269,17 @@ std::optional<Node> parse_document(const std::string& text, Findings& findings) 
         return std::nullopt;
     }
     try {
-        // Without a final line end, yaml-cpp overlooks some mistakes in the last line.
-        std::istringstream stream{text + '\n'};
-        YAML::Parser parser{stream};
-        TreeBuilder document;
-        TreeBuilder rest;
-        parser.HandleNextDocument(document);
-        if (parser.HandleNextDocument(rest) && (rest.root.kind != Node::Kind::empty || parser)) {
-            findings.error(rest.root.position,
-                           "this belongs to nothing above it; check the indentation, and remove any '---'");
+        for (auto allowance = first_allowance;; allowance *= 2) {
+            if (auto root = parse_within(allowance, text, findings)) {
+                return root;
+            }
         }
-        return std::move(document.root);
+    } catch (const BeyondLimit& limit) {
+        findings.error(position_of(limit.mark), "{}", limit.msg);
     } catch (const YAML::Exception& failure) {
         findings.error(position_of(failure.mark), "{}", in_plain_words(failure.msg));
-        return std::nullopt;
     }
+    return std::nullopt;
 }
 
 } // namespace fbsgw::config

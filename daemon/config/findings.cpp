@@ -14,6 +14,11 @@ std::string Finding::message() const {
     return fmt::format("{}:{}:{}: {}{}", file, position.line, position.column, is_error ? "" : "note: ", text);
 }
 
+std::string describe_failure(const std::exception& failure) {
+    const bool lacks_memory = dynamic_cast<const std::bad_alloc*>(&failure) != nullptr;
+    return lacks_memory ? "there is not enough memory for a file of this size" : failure.what();
+}
+
 void Findings::add(Finding finding) {
     errors_ += finding.is_error ? 1 : 0;
     if (errors_ > most_findings) {
@@ -24,6 +29,11 @@ void Findings::add(Finding finding) {
     if (finding.is_error || findings_.size() < most_findings) {
         findings_.push_back(std::move(finding));
     }
+}
+
+void Findings::add_last(std::string text) {
+    ++errors_;
+    findings_.push_back({file_, {}, true, std::move(text)});
 }
 
 std::vector<Finding> Findings::sorted() const {

@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <compare>
+#include <exception>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,9 @@ struct Finding {
     [[nodiscard]] std::string message() const;
 };
 
+// An exception's cause, in words for the log.
+std::string describe_failure(const std::exception& failure);
+
 class Findings {
 public:
     // Thrown at the error after which nobody would read on.
@@ -46,6 +50,8 @@ public:
     }
 
     void add(Finding finding);
+    // An error that has ended the reading. It has no place, and never throws TooMany.
+    void add_last(std::string text);
     [[nodiscard]] std::size_t errors() const { return errors_; }
 
     // In the order of the file.

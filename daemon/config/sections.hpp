@@ -55,6 +55,7 @@ Access read_access(const Fields& fields, Access::Level usual);
 
 // What can be judged only once the memory has its start-up values.
 void review_instructions(Reading& reading);
+void note_cycling_writes(Reading& reading);
 
 // An instruction's SR words, from its `table` or from its message keys. Empty if the file leaves them to `sr`.
 std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, Reading& reading);

@@ -51,6 +51,7 @@ std::string from_utf16(std::string bytes, const std::filesystem::path& file) {
 
 std::string with_lf(std::string_view text) {
     std::string result;
+    result.reserve(text.size());
     char previous = 0;
     for (const char c : text) {
         if (c != '\n' || previous != '\r') {
