@@ -9,9 +9,9 @@
 namespace fbsgw::disk {
 namespace {
 
-void write_and_sync(const std::string& file, std::string_view text) {
+void write_and_sync(const std::string& file, std::string_view text, mode_t mode) {
     const auto attempt = "write " + file;
-    const io::Descriptor out{io::checked(open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), attempt)};
+    const io::Descriptor out{io::checked(open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode), attempt)};
     while (!text.empty()) {
         const auto written = io::checked(static_cast<int>(write(out.get(), text.data(), text.size())), attempt);
         text.remove_prefix(static_cast<std::size_t>(written));
@@ -21,11 +21,12 @@ void write_and_sync(const std::string& file, std::string_view text) {
 
 } // namespace
 
-void replace(const std::filesystem::path& file, std::string_view text, const std::filesystem::path& previous) {
+void replace(const std::filesystem::path& file, std::string_view text, const std::filesystem::path& previous,
+             std::filesystem::perms permissions) {
     const auto draft = file.string() + ".partial";
     unlink(draft.c_str());
     try {
-        write_and_sync(draft, text);
+        write_and_sync(draft, text, static_cast<mode_t>(permissions));
         if (!previous.empty() && std::rename(file.c_str(), previous.c_str()) != 0 && errno != ENOENT) {
             io::checked(-1, "replace " + previous.string());
         }

@@ -6,9 +6,13 @@
 
 namespace fbsgw::disk {
 
+// Before the umask.
+inline constexpr std::filesystem::perms usual_permissions{0666};
+
 // `file` is at every moment either as it was, or whole and new. Given `previous`, the old file moves there, and for a
 // moment only that name exists.
-void replace(const std::filesystem::path& file, std::string_view text, const std::filesystem::path& previous = {});
+void replace(const std::filesystem::path& file, std::string_view text, const std::filesystem::path& previous = {},
+             std::filesystem::perms permissions = usual_permissions);
 
 // Makes the names in it last.
 void sync_directory(const std::filesystem::path& directory);

@@ -8,11 +8,43 @@
 #include "web/http.hpp"
 
 namespace fbsgw {
+namespace {
+
+// Without a state_dir, the control socket's folder is the one place that the daemon is sure to be able to write.
+std::filesystem::path pin_file_in(const std::filesystem::path& state_dir, const std::filesystem::path& control_socket) {
+    return state_dir.empty() ? std::filesystem::path{control_socket.string() + ".sim-pins"} : state_dir / "sim-pins";
+}
+
+// The CPU cannot go back from half a change, so a spare one first shows that there is memory for the new setup.
+void try_out(const Setup& setup) {
+    Ports no_devices;
+    const auto memory = std::make_unique<RegisterFile>(setup.memory);
+    const auto spare = std::make_unique<Cpu>(setup, *memory, no_devices, nullptr);
+}
+
+// Never throws, and gives null with errors.
+std::shared_ptr<config::Config> read_again(const std::string& file, Gateway::Reloaded& outcome) {
+    try {
+        config::Findings findings{file};
+        std::shared_ptr config = config::load(file, findings);
+        if (config) {
+            try_out(config->setup);
+        }
+        (config ? outcome.notes : outcome.errors) = findings.messages();
+        return config;
+    } catch (const std::exception& failure) {
+        outcome.errors = {fmt::format("{}: {}", file, config::describe_failure(failure))};
+        return nullptr;
+    }
+}
+
+} // namespace
 
 Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
     : loop_{loop}, file_{std::move(file)}, control_socket_{config.control_socket}, state_dir_{config.store.directory},
-      keeper_{loop, config.store, config.setup}, program_{make_program(config)},
-      runner_{loop, config.setup, keeper_.memory(), ports_, program_.get()} {
+      keeper_{loop, config.store, config.setup}, pin_file_{loop, pin_file_in(keeper_.directory(), control_socket_)},
+      program_{make_program(config)},
+      runner_{loop, with_pin_file(config.setup), keeper_.memory(), ports_, program_.get()} {
     ports_.on_traffic = [this](const link::Traffic& traffic, Bytes bytes) { tracer_.record(traffic, bytes); };
     ports_.open(loop, runner_, config.devices);
     replace_listeners(config);
@@ -29,12 +61,15 @@ std::unique_ptr<program::Program> Gateway::make_program(const config::Config& co
     return config.program ? std::make_unique<program::Program>(*config.program, ports_) : nullptr;
 }
 
-void Gateway::reload(std::function<void(const Reloaded&)> then) {
-    reader_.run([this, then = std::move(then)] {
-        config::Findings findings{file_};
-        const std::shared_ptr config = config::load(file_, findings);
+Setup Gateway::with_pin_file(Setup setup) {
+    setup.modem.pin_store = &pin_file_;
+    return setup;
+}
+
+void Gateway::reload(const std::function<void(const Reloaded&)>& then) {
+    const auto read = [this, then] {
         Reloaded outcome;
-        (config ? outcome.notes : outcome.errors) = findings.messages();
+        const auto config = read_again(file_, outcome);
         return [this, then, config, outcome] {
             const auto* const modem = ports_[special::modem_port];
             const bool loses_modem =
@@ -44,7 +79,16 @@ void Gateway::reload(std::function<void(const Reloaded&)> then) {
                 then(outcome);
             });
         };
-    });
+    };
+    try {
+        reader_.run(read);
+    } catch (const std::exception& failure) {
+        loop_.post([this, then, cause = config::describe_failure(failure)] {
+            Reloaded outcome{{fmt::format("{}: no thread can be started to read it: {}", file_, cause)}, {}};
+            end_reload(nullptr, outcome);
+            then(outcome);
+        });
+    }
 }
 
 void Gateway::end_reload(config::Config* config, Reloaded& outcome) {
@@ -62,20 +106,30 @@ void Gateway::end_reload(config::Config* config, Reloaded& outcome) {
     for (const auto& note : outcome.notes) {
         log(Severity::warning, note);
     }
-    apply(*config);
-    log(Severity::info, file_ + " is reloaded");
+    try {
+        apply(*config);
+        log(Severity::info, file_ + " is reloaded");
+    } catch (const std::exception& failure) {
+        reload_error_ = fmt::format("{}: only a part of it is in use, so reload it again: {}", file_,
+                                    config::describe_failure(failure));
+        outcome.errors = {reload_error_};
+        log(Severity::error, reload_error_);
+    }
 }
 
 void Gateway::apply(config::Config& config) {
     config::keep_remotes_in_place(config, cpu().setup().ports);
-    // The old program stays until the CPU has let go of it.
-    std::unique_ptr<program::Program> old_program;
+    config.setup.modem.pin_store = &pin_file_;
     if (config.program != (program_ ? std::optional{program_->source()} : std::nullopt)) {
-        old_program = std::exchange(program_, make_program(config));
+        auto replaced = std::exchange(program_, make_program(config));
+        if (!old_program_) { // or else the last reload failed, and the CPU never had `replaced`
+            old_program_ = std::move(replaced);
+        }
     }
     ports_.close_all_but(runner_, config.devices);
     runner_.handle([&](Cpu& cpu) {
         cpu.reload(config.setup, program_.get());
+        old_program_.reset();
         ports_.open(loop_, runner_, config.devices);
         cpu.advance();
     });

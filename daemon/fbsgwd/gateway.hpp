@@ -6,6 +6,7 @@
 #include "fbsgwd/ports.hpp"
 #include "fbsgwd/tracer.hpp"
 #include "program/program.hpp"
+#include "store/pin_file.hpp"
 
 #include <list>
 
@@ -16,12 +17,12 @@ public:
     // Throws store::InUse.
     Gateway(io::Loop& loop, std::string file, const config::Config& config);
 
-    // Reads the file again, away from the loop. With `errors` nothing has changed.
+    // Reads the file again, away from the loop. With `errors` nothing has changed, unless they say so.
     struct Reloaded {
         std::vector<std::string> errors;
         std::vector<std::string> notes;
     };
-    void reload(std::function<void(const Reloaded&)> then);
+    void reload(const std::function<void(const Reloaded&)>& then);
 
     // Ends the modem's call, if there is one, and then stops the loop.
     void shut_down();
@@ -50,6 +51,7 @@ public:
 
 private:
     [[nodiscard]] std::unique_ptr<program::Program> make_program(const config::Config& config);
+    [[nodiscard]] Setup with_pin_file(Setup setup);
     void end_reload(config::Config* config, Reloaded& outcome);
     void apply(config::Config& config);
     void replace_listeners(const config::Config& config);
@@ -70,9 +72,11 @@ private:
     Time started_ = Time::clock::now();
 
     Keeper keeper_;
+    store::PinFile pin_file_;
     Ports ports_;
     Tracer tracer_{loop_, ports_, [this](PortNumber number) { return label_of(number); }};
     std::unique_ptr<program::Program> program_;
+    std::unique_ptr<program::Program> old_program_; // until the CPU has let go of it
     Runner runner_;
     std::list<NetworkSlave> listeners_;
     std::optional<config::Web> web_settings_;

@@ -146,9 +146,15 @@ Time ModemPort::send(std::string_view text) {
 
 // What comes in is not cut into responses yet, and so counts as noise, which the trace joins up.
 void ModemPort::trace(link::Traffic::Kind kind, Bytes bytes, Time time) {
-    if (host_.is_tracing) {
-        host_.trace({special::modem_port, kind, link::Speech::modem, link::Role::master, time}, bytes);
+    if (!host_.is_tracing) {
+        return;
     }
+    // The status page shows the trace too, and a modem may echo the PIN in pieces.
+    std::string text{as_text(bytes)};
+    if (driver_.is_giving_pin()) {
+        std::ranges::replace_if(text, [](char c) { return c >= '0' && c <= '9'; }, '*');
+    }
+    host_.trace({special::modem_port, kind, link::Speech::modem, link::Role::master, time}, as_bytes(text));
 }
 
 void ModemPort::set_connected(bool connected) {

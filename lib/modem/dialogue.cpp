@@ -34,14 +34,22 @@ std::optional<Exchange> Dialogue::hear(const Response& response, Time now) {
     if (!pending_) {
         return std::nullopt;
     }
-    if (response.kind == Response::Kind::text) {
+    // A mobile modem that is starting up says much else.
+    if (response.kind == Response::Kind::text && (!awaits(Step::sim_query) || response.text.starts_with("+CPIN:"))) {
         pending_->information = response.text;
     }
     return ends(pending_->command.step, response.kind) ? end(response, now) : std::nullopt;
 }
 
+const Command* Dialogue::due(Now& now) const {
+    if (pending_ || script_.empty() || !now.reached(std::max(held_until_, sent_until_ + script_.front().pause))) {
+        return nullptr;
+    }
+    return &script_.front();
+}
+
 std::optional<Exchange> Dialogue::poll(Now& now) {
-    if (!pending_ && !script_.empty() && now.reached(std::max(held_until_, sent_until_ + script_.front().pause))) {
+    if (due(now) != nullptr) {
         const auto& command = pending_.emplace(Exchange{std::move(script_.front()), {}, {}}).command;
         script_.pop_front();
         if (command.step == Step::drop_dtr) {

@@ -33,6 +33,10 @@ public:
     void note_data_until(Time moment) { sent_until_ = std::max(sent_until_, moment); }
     void hold_until(Time moment) { held_until_ = moment; }
 
+    // The command that poll() would send now, or null. skip() drops it.
+    [[nodiscard]] const Command* due(Now& now) const;
+    void skip() { script_.pop_front(); }
+
     // Each gives the command that has just ended, if one has.
     std::optional<Exchange> hear(const Response& response, Time now);
     std::optional<Exchange> poll(Now& now);

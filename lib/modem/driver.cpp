@@ -15,9 +15,10 @@ constexpr Duration pause_while_absent = 2s;
 // For the last ATH to leave the adapter.
 constexpr Duration parting_patience = 100ms;
 
-// A setting's value may be a PIN, and the log is no place for that.
+// An extended command's value may be a password, and the log is no place for that.
 std::string name_of(const Command& command) {
-    return command.text.substr(0, command.text.find_first_of(command.text.starts_with("AT+") ? "=\r" : "\r"));
+    const auto& text = command.text;
+    return text.substr(0, std::min(text.find('=', text.find_first_of(extended_signs)), text.find('\r')));
 }
 
 bool ends_call(const Command& command) {
@@ -192,6 +193,7 @@ void Driver::connect(const Response& response, Time now) {
 
 void Driver::conclude(const Exchange& exchange, Time now) {
     const auto& [command, response, information] = exchange;
+    sim_.conclude(exchange);
     switch (command.step) {
     case Step::drop_dtr:
         if (response.kind != Kind::silence) {
@@ -200,14 +202,17 @@ void Driver::conclude(const Exchange& exchange, Time now) {
         break;
     case Step::escape:
     case Step::abort:
-    case Step::hang_up: break;
+    case Step::hang_up:
+    case Step::sim_query:
+    case Step::pin: break;
     case Step::wake:
     case Step::reset:
     case Step::setting:
     case Step::ready: conclude_setting(exchange, now); break;
     case Step::check:
-        // A modem that has been switched off has forgotten our ring count.
-        if (state_ == State::waiting && (response.kind != Kind::ok || to_number(information) != settings_.rings)) {
+        // A modem that has been switched off has forgotten our ring count. A SIM may have been put in or unblocked.
+        if (state_ == State::waiting &&
+            (response.kind != Kind::ok || to_number(information) != settings_.rings || sim_.may_be_locked())) {
             set_up_after({}, State::setting_up);
         }
         break;
@@ -284,7 +289,7 @@ void Driver::poll(Now& now) {
     } else if (dialogue_.is_over() && state_ != State::off) {
         poll_idle(now);
     }
-    if (const auto exchange = dialogue_.poll(now)) {
+    if (const auto exchange = sim_.lets_dialogue_go_on(now) ? dialogue_.poll(now) : std::nullopt) {
         conclude(*exchange, now.time());
         now.wake_at(now.time());
     }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "modem/call.hpp"
-#include "modem/dialogue.hpp"
+#include "modem/sim.hpp"
 
 #include <set>
 
@@ -48,6 +48,8 @@ public:
     [[nodiscard]] bool has_outgoing_call() const { return state_ == State::connected && is_outgoing_; }
     [[nodiscard]] const Options& options() const { return options_; }
     [[nodiscard]] const LastResult& last_result() const { return last_result_; }
+    [[nodiscard]] const std::string& sim_problem() const { return sim_.problem(); }
+    [[nodiscard]] bool is_giving_pin() const { return dialogue_.awaits(Step::pin); }
 
 private:
     [[nodiscard]] bool passes_data() const { return call_ && dialogue_.is_over(); }
@@ -68,6 +70,7 @@ private:
     Settings settings_;
     Options options_;
     Dialogue dialogue_{cable_};
+    Sim sim_{cable_, dialogue_, options_};
     ResponseReader reader_;
     std::optional<Call> call_;
 

@@ -18,7 +18,7 @@ struct Wording {
 };
 
 // The result codes of V.250 5.7.1, then those of mobile modems and of national rules on redialling.
-constexpr std::array<Wording, 14> wordings{{
+constexpr std::array<Wording, 15> wordings{{
     {"OK", Response::Kind::ok},
     {"CONNECT", Response::Kind::connect},
     {"RING", Response::Kind::ring},
@@ -29,6 +29,7 @@ constexpr std::array<Wording, 14> wordings{{
     {"NOANSWER", Response::Kind::no_call},
     {"+CRING", Response::Kind::ring},
     {"+CMEERROR", Response::Kind::error},
+    {"+CMSERROR", Response::Kind::error},
     {"DELAYED", Response::Kind::no_call},
     {"BLACKLISTED", Response::Kind::no_call},
     {"LINEINUSE", Response::Kind::no_call},

@@ -8,6 +8,7 @@ namespace {
 constexpr Duration usual_patience = 1500ms;
 constexpr Duration hang_up_patience = 5s;
 constexpr Duration init_patience = 15s; // a mobile modem takes seconds over a PIN
+constexpr Duration sim_query_patience = 5s;
 constexpr Duration dtr_off_time = 500ms;
 
 // A modem may still be deaf just after its response, and for longer after a reset.
@@ -25,6 +26,26 @@ constexpr std::string_view plain_responses = "E0V1Q0";
 
 Command at(Step step, std::string_view body, Duration patience = usual_patience, Duration pause = usual_pause) {
     return {step, fmt::format("AT{}\r", body), patience, pause};
+}
+
+Script init_script(const Options& options) {
+    Script script;
+    bool has_pin = false;
+    for (const auto& line : options.init) {
+        for (const auto& [body, pin] : split_at_pins(line)) {
+            if (pin) {
+                has_pin = true;
+                script.push_back(at(Step::sim_query, "+CPIN?", sim_query_patience));
+            }
+            script.push_back(at(pin ? Step::pin : Step::setting, body, init_patience));
+            script.back().pin = pin;
+        }
+    }
+    // 3GPP TS 27.007 9.1: by default a SIM that is busy or missing gives the same ERROR as a wrong PIN.
+    if (has_pin) {
+        script.push_front(at(Step::setting, "+CMEE=1"));
+    }
+    return script;
 }
 
 // One setting a line, as a modem drops the rest of a line at the first command that it does not know.
@@ -46,9 +67,7 @@ Script set_up(const Settings& settings, const Options& options, unsigned rings) 
     if (!settings.stored_profile) {
         script.push_back(at(Step::setting, "&K0"));
     }
-    for (const auto& line : options.init) {
-        script.push_back(at(Step::setting, line, init_patience));
-    }
+    script = script + init_script(options);
     script.push_back(at(Step::ready, fmt::format("{}S0={}", plain_responses, rings)));
     return script;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modem/number.hpp"
+#include "modem/pin.hpp"
 #include "modem/settings.hpp"
 
 #include <deque>
@@ -18,7 +19,9 @@ enum class Step : std::uint8_t {
     wake,    // must be answered
     reset,   // may go unanswered, since a stored profile can turn the responses off
     setting, // not every modem knows it
-    ready,   // must be answered, and is the last
+    sim_query,
+    pin,   // only if Sim allows it
+    ready, // must be answered, and is the last
     // The rest.
     check,
     dial,
@@ -32,6 +35,7 @@ struct Command {
     std::string text;
     Duration patience; // for its response
     Duration pause;    // before it, from the last byte that we sent
+    std::optional<Pin> pin{};
 };
 
 using Script = std::deque<Command>;

@@ -26,6 +26,8 @@ void write_settings(RegisterFile& memory, const Settings& settings);
 
 inline constexpr Duration shortest_redial_delay = 10s;
 
+class PinStore;
+
 // What no register holds.
 struct Options {
     std::vector<std::string> init{}; // each a command line, without its AT
@@ -36,6 +38,7 @@ struct Options {
     std::optional<Duration> idle_timeout{};
     bool dcd = false;
     bool dtr = false;
+    PinStore* pin_store = nullptr; // without one, only this CPU remembers a refused PIN
 
     bool operator==(const Options&) const = default;
 

@@ -17,6 +17,28 @@ unsigned take_value(std::string_view& rest) {
     return static_cast<unsigned>(std::stoul("0" + take_digits(rest)));
 }
 
+// 27.007 9.1 and 9.2.1.
+std::string cme_error(const SimCard& card, unsigned number) {
+    const std::map<unsigned, std::string> words{
+        {3, "operation not allowed"}, {11, "SIM PIN required"}, {12, "SIM PUK required"}, {14, "SIM busy"},
+        {16, "incorrect password"},
+    };
+    const auto style = card.fixed_style.value_or(card.error_style);
+    return style == 0 ? "ERROR" : "+CME ERROR: " + (style == 1 ? std::to_string(number) : words.at(number));
+}
+
+std::string verify(SimCard& card, const std::string& pin) {
+    if (card.tries_left == 0 && pin.starts_with(card.puk + ',')) {
+        card.pin = pin.substr(card.puk.size() + 1);
+    } else if (card.tries_left == 0 || pin != card.pin) {
+        card.tries_left -= std::min(card.tries_left, 1U);
+        return cme_error(card, card.tries_left == 0 ? 12 : 16);
+    }
+    card.tries_left = 3;
+    card.is_locked = false;
+    return "OK";
+}
+
 } // namespace
 
 void Hayes::receive(std::string_view bytes, Time now) {
@@ -78,6 +100,9 @@ void Hayes::receive_command(char byte, Time now) {
 
 // Gives the result code, which is empty if it comes later.
 std::string Hayes::execute(std::string_view& rest, Time now) {
+    if (sim && rest[0] == '+') {
+        return execute_extended(rest, *sim);
+    }
     std::string name{rest.substr(0, rest[0] == '&' ? 2 : 1)};
     rest.remove_prefix(name.size());
     if (name == "D") {
@@ -111,9 +136,38 @@ std::string Hayes::execute(std::string_view& rest, Time now) {
     return "OK";
 }
 
+std::string Hayes::execute_extended(std::string_view& rest, SimCard& card) {
+    std::string command{rest.substr(0, rest.find(';'))};
+    rest.remove_prefix(std::min(command.size() + 1, rest.size()));
+    std::erase_if(command, [](char c) { return c == ' ' || c == '"'; });
+    if (command.starts_with("+CMEE=")) {
+        card.error_style = static_cast<unsigned>(std::stoul(command.substr(6)));
+        return "OK";
+    }
+    if (card.is_busy) {
+        return cme_error(card, 14);
+    }
+    if (command == "+CPIN?") {
+        const std::string wanted = card.tries_left == 0 ? "SIM PUK" : "SIM PIN";
+        say("+CPIN: " + (card.is_locked ? wanted : "READY"), false);
+        say("+CREG: 0", false);
+        return card.ends_state_with_ok ? "OK" : "";
+    }
+    const bool unlocks = command.starts_with("+CPIN=");
+    if (!unlocks && !command.starts_with("+CLCK=SC,1,")) {
+        return "ERROR";
+    }
+    const auto& pin = card.pins_given.emplace_back(command.substr(unlocks ? 6 : 11));
+    if (unlocks != card.is_locked) {
+        return cme_error(card, unlocks ? 3 : 11);
+    }
+    const auto result = verify(card, pin);
+    return card.loses_answers ? "" : result;
+}
+
 std::string Hayes::dial(std::string_view number, Time now) {
     dialled.push_back({"D" + std::string{number}, now});
-    if (state_ != State::on_hook || !is_enabled()) {
+    if (state_ != State::on_hook || !is_enabled() || (sim && sim->is_locked)) {
         return "ERROR";
     }
     go_off_hook(State::calling, now);
@@ -148,6 +202,9 @@ void Hayes::set_power(bool on) {
     state_ = on ? State::on_hook : State::unpowered;
     active_ = stored;
     line_.clear();
+    if (sim) {
+        sim->is_locked = true;
+    }
     rings_ = 0;
 }
 

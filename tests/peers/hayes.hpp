@@ -6,6 +6,7 @@
 
 #include <deque>
 #include <map>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -31,6 +32,21 @@ struct Quirks {
     std::deque<std::string> dial_results{}; // in place of the next calls
 };
 
+// The SIM of a mobile modem, as 3GPP TS 27.007 describes it.
+struct SimCard {
+    std::string pin = "4711";
+    std::string puk = "87654321";
+    unsigned tries_left = 3;
+    bool is_locked = true;
+    bool is_busy = false;
+
+    unsigned error_style = 0;              // +CMEE
+    std::optional<unsigned> fixed_style{}; // whatever +CMEE says
+    bool loses_answers = false;            // to a PIN
+    bool ends_state_with_ok = true;        // some modems do not
+    std::vector<std::string> pins_given{};
+};
+
 class Hayes {
 public:
     enum class State : std::uint8_t { unpowered, on_hook, calling, answering, online, online_command };
@@ -53,6 +69,7 @@ public:
 
     Quirks quirks;
     Profile stored;
+    std::optional<SimCard> sim;
     std::string to_computer;
     std::string to_line;
 
@@ -70,6 +87,7 @@ private:
     void receive_data(char byte, Time now);
     void receive_command(char byte, Time now);
     std::string execute(std::string_view& rest, Time now);
+    std::string execute_extended(std::string_view& rest, SimCard& card);
     std::string dial(std::string_view number, Time now);
     void go_off_hook(State state, Time now);
     void say(std::string_view text, bool is_result = true);

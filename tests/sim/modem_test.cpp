@@ -79,11 +79,11 @@ TEST_CASE_FIXTURE(LinkByModem, "modem: R4163 gives the X level, the profile and 
 }
 
 TEST_CASE_FIXTURE(LinkByModem, "modem: init strings follow the profile, and a refused one is logged once") {
-    start_both("init: [at+cpin=1234, M0]");
+    start_both("init: [at+cgauth=1234, M0]");
     call();
     CHECK(near.modem.setting("M") == 0);
     CHECK(near->count_logged("1234") == 0);
-    CHECK(near->count_logged("it refuses AT+cpin; going on") == 1);
+    CHECK(near->count_logged("it refuses AT+cgauth; going on") == 1);
 }
 
 TEST_CASE_FIXTURE(LinkByModem, "modem: AAH dials at start-up, and waits for calls after three failures") {
