@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "control/socket.hpp"
 #include "fbsgwd/commands.hpp"
+#include "fbsgwd/descriptors.hpp"
 #include "fbsgwd/log.hpp"
 #include "fbsgwd/site.hpp"
 #include "web/http.hpp"
@@ -46,6 +47,7 @@ Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
       program_{make_program(config)},
       runner_{loop, with_pin_file(config.setup), keeper_.memory(), ports_, program_.get()} {
     ports_.on_traffic = [this](const link::Traffic& traffic, Bytes bytes) { tracer_.record(traffic, bytes); };
+    plan_descriptors(config);
     ports_.open(loop, runner_, config.devices);
     replace_listeners(config);
     runner_.advance();
@@ -126,6 +128,7 @@ void Gateway::apply(config::Config& config) {
             old_program_ = std::move(replaced);
         }
     }
+    plan_descriptors(config);
     ports_.close_all_but(runner_, config.devices);
     runner_.handle([&](Cpu& cpu) {
         cpu.reload(config.setup, program_.get());
@@ -158,8 +161,8 @@ void Gateway::replace_listeners(const config::Config& config) {
         web_.emplace(loop_, "web", to_string(address),
                      io::ServerOptions{
                          .admission = config.web->admission, .longest_request = web::longest_request, .yields = true},
-                     [this, address](io::ServerOptions options) {
-                         return io::serve_tcp(loop_, address, site_answerer(*this), std::move(options));
+                     [this, address, hosts = config.web->hosts](io::ServerOptions options) {
+                         return io::serve_tcp(loop_, address, site_answerer(*this, hosts), std::move(options));
                      });
     }
 }
