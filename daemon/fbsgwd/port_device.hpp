@@ -19,6 +19,10 @@ public:
     [[nodiscard]] virtual std::optional<bool> carrier() const { return std::nullopt; }
     virtual void reconnect() {}
 
+    // Until the first attempt to open it has ended, or has proved slow. The second blocks for that long.
+    [[nodiscard]] virtual bool is_starting() const { return false; }
+    virtual void await_start() {}
+
     [[nodiscard]] const io::DeviceSpec& spec() const { return spec_; }
     [[nodiscard]] const std::string& problem() const { return health_.problem(); }
 

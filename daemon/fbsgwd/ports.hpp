@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fbsgwd/port_device.hpp"
+#include "io/async_device.hpp"
 
 namespace fbsgw {
 
@@ -12,6 +13,9 @@ public:
     // Closing comes before opening, so that two ports can swap devices.
     void close_all_but(Runner& runner, const Devices& devices);
     void open(io::Loop& loop, Runner& runner, const Devices& devices);
+
+    // Calls `action` once each new device is open, has failed, or has proved slow. That takes at most a second.
+    void when_started(std::function<void()> action);
 
     // Null if there is none.
     [[nodiscard]] const PortDevice* operator[](PortNumber number) const { return find(number); }
@@ -32,6 +36,12 @@ private:
         return number <= ports_.size() ? ports_[number - 1].get() : nullptr;
     }
 
+    std::unique_ptr<PortDevice> make_port(io::Loop& loop, Runner& runner, PortNumber number,
+                                          const io::DeviceSpec& device);
+    void call_waiting();
+
+    io::Closings closings_;
+    std::vector<std::function<void()>> waiting_;
     std::vector<std::unique_ptr<PortDevice>> ports_;
     std::array<std::optional<Line>, port_count> lines_;
 };

@@ -11,6 +11,8 @@
 // FAKE_UART_DRIVER  "gadget" for one that knows none of the serial requests and keeps its line, as u_serial does, and
 //                   "usb" for one that cannot discard its output, as usb-serial
 // FAKE_UART_UNSENT  a file that holds the number of bytes in the driver's queue
+// FAKE_UART_BUSY    a folder: while it has a file "open-N" or "close-N", that call waits for /dev/pts/N, and a file
+//                   "in-open-N" or "in-close-N" says so
 #include <asm/ioctls.h>
 #include <asm/termbits.h>
 #include <dlfcn.h>
@@ -23,9 +25,11 @@
 #include <cerrno>
 #include <cstdarg>
 #include <cstdlib>
+#include <filesystem>
 #include <fstream>
 #include <mutex>
 #include <string_view>
+#include <thread>
 
 namespace {
 
@@ -193,7 +197,40 @@ int fake_ioctl(int descriptor, unsigned long request, void* argument) {
     }
 }
 
+void wait_while_busy(const std::string& call, const std::string& path) {
+    std::error_code ignored;
+    const auto device = std::filesystem::canonical(path, ignored);
+    if (is_set("FAKE_UART_BUSY", "") || device.parent_path() != "/dev/pts") {
+        return;
+    }
+    const std::filesystem::path folder{setting("FAKE_UART_BUSY")};
+    const auto name = call + '-' + device.filename().string();
+    while (exists(folder / name, ignored)) {
+        std::ofstream{folder / ("in-" + name)}.flush();
+        std::this_thread::sleep_for(std::chrono::milliseconds{5});
+    }
+}
+
 } // namespace
+
+// These have the C library's names only for the linker, and so need not match its declarations.
+int fake_open(const char* path, int flags, unsigned mode) asm("open");
+int fake_open64(const char* path, int flags, unsigned mode) asm("open64");
+int fake_close(int descriptor) asm("close");
+
+int fake_open(const char* path, int flags, unsigned mode) {
+    wait_while_busy("open", path);
+    return next<int(const char*, int, ...)>("open64")(path, flags, mode);
+}
+
+int fake_open64(const char* path, int flags, unsigned mode) {
+    return fake_open(path, flags, mode);
+}
+
+int fake_close(int descriptor) {
+    wait_while_busy("close", "/proc/self/fd/" + std::to_string(descriptor));
+    return next<int(int)>("close")(descriptor);
+}
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 extern "C" {
