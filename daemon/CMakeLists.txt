@@ -11,7 +11,7 @@ pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp)
 
 add_folder(disk fbsgw_base)
-add_folder(io fbsgw_link Boost::headers Threads::Threads)
+add_folder(io fbsgw_telnet Boost::headers Threads::Threads)
 add_folder(store fbsgw_disk fbsgw_memory)
 add_folder(program fbsgw_cpu PkgConfig::lua)
 add_folder(web fbsgw_base Boost::headers nlohmann_json::nlohmann_json)
