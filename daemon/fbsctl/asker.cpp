@@ -47,12 +47,20 @@ private:
     std::string label_;
 };
 
-Target reach_through_daemon(const Invocation& invocation, const Json& port) {
+// RFC 2217 sets the line, and so is used like a local device.
+std::optional<io::Endpoint> without_line(const std::optional<io::Endpoint>& endpoint) {
+    return endpoint && endpoint->is_rfc2217 ? std::nullopt : endpoint;
+}
+
+Target reach_through_daemon(const Invocation& invocation, const Json& status, const Json& port) {
     const auto device = port.at("device").get<std::string>();
-    Target target{nullptr, device, io::parse_url(device), label_of(port)};
+    Target target{nullptr, device, without_line(io::parse_url(device)), label_of(port)};
     target.asker = std::make_unique<ThroughDaemon>(invocation.socket, target.label);
     if (port.contains("line")) {
         target.line = parse_line(port.at("line").get<std::string>());
+        target.is_polled = std::ranges::any_of(status.at("instructions"), [&](const Json& instruction) {
+            return instruction.value("port", Json()) == port.at("port");
+        });
     } else {
         target.only_protocol = parse_protocol(port.at("protocol").get<std::string>());
     }
@@ -65,13 +73,20 @@ Target reach_through_daemon(const Invocation& invocation, const Json& port) {
 
 } // namespace
 
+std::string Target::title_of(link::Protocol protocol, const Line& tried) const {
+    if (!endpoint) {
+        return fmt::format("{} at {}", name_of(protocol), to_string(tried));
+    }
+    return std::string{endpoint->is_udp && protocol == link::Protocol::modbus_tcp ? "modbus-udp" : name_of(protocol)};
+}
+
 Target reach(const Invocation& invocation) {
     const auto& name = invocation.words.front();
     const auto endpoint = io::parse_url(name);
     const auto status = status_if_running(invocation.socket);
     if (const auto* const port = port_with_device(status, endpoint ? to_string(*endpoint) : name)) {
         if (port->at("problem").is_null()) {
-            return reach_through_daemon(invocation, *port);
+            return reach_through_daemon(invocation, status, *port);
         }
         if (label_of(*port) == name) {
             throw io::Problem{"port {} is closed: {}", name, port->at("problem").get<std::string>()};
@@ -84,7 +99,7 @@ Target reach(const Invocation& invocation) {
     const auto holders = endpoint ? std::vector<Holder>{} : holders_of(name);
     try {
         const io::DeviceSpec spec{name, false, invocation.rs485 ? std::optional{io::Rs485{}} : std::nullopt, endpoint};
-        Target target{nullptr, name, endpoint};
+        Target target{nullptr, name, without_line(endpoint)};
         target.asker = open_directly(spec, invocation.echo);
         if (!holders.empty()) {
             fmt::print(stderr, "Note: {} also has it open, and may take the replies.\n", to_string(holders));
@@ -101,7 +116,11 @@ Target reach(const Invocation& invocation) {
     }
 }
 
+// Modbus has the same frames over UDP as over TCP, and the device says which it is.
 link::Protocol parse_protocol(std::string_view text) {
+    if (text == "modbus-udp") {
+        return link::Protocol::modbus_tcp;
+    }
     return static_cast<link::Protocol>(parse_choice(text, link::protocol_names));
 }
 

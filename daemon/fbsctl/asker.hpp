@@ -31,17 +31,20 @@ public:
 struct Target {
     std::unique_ptr<Asker> asker;
     std::string device;
-    std::optional<io::Endpoint> endpoint{};
+    std::optional<io::Endpoint> endpoint{}; // if it is on the network, and has no line that we can set
     // If it is the daemon's: what that calls it, and how it uses it.
     std::string label{};
     std::optional<Line> line{};
     std::optional<link::Protocol> only_protocol{};
+    bool is_polled = false; // the daemon's instructions take turns with us on its line
 
     // What Modbus is spoken there, unless the user says otherwise.
     [[nodiscard]] link::Protocol usual_modbus() const {
         return endpoint && label.empty() ? link::Protocol::modbus_tcp
                                          : only_protocol.value_or(link::Protocol::modbus_rtu);
     }
+    // "modbus-rtu at 9600 8N1"
+    [[nodiscard]] std::string title_of(link::Protocol protocol, const Line& tried) const;
     [[nodiscard]] Line usual_line(link::Protocol protocol) const {
         return line.value_or(protocol == link::Protocol::modbus_rtu ? Line{9600, 8, Parity::none, 1} : Line{});
     }

@@ -1,6 +1,8 @@
 // Asks with no daemon. Modbus RTU and TCP go through libmodbus, which makes this a second opinion on the daemon's own
-// framing. That framing does what libmodbus cannot: ASCII, FATEK, and lines that echo.
+// framing. That framing does what libmodbus cannot: ASCII, FATEK, UDP, RFC 2217, stations above 247, and lines that
+// echo.
 #include "fbsctl/asker.hpp"
+#include "fbsctl/connected.hpp"
 #include "io/terminal.hpp"
 #include "link/dialect.hpp"
 #include "link/transaction.hpp"
@@ -9,55 +11,28 @@
 #include <modbus.h>
 #include <poll.h>
 
-#include <csignal>
-
 namespace fbsgw::ctl {
 namespace {
 
 using control::Outcome;
 using link::Protocol;
 
-constexpr Duration time_to_connect = 5s;
 // As the daemon allows for an adapter or a network that holds bytes back.
 constexpr std::uint32_t longest_pause_us = 300'000;
 
-bool becomes_ready(int descriptor, short event, Duration limit) {
-    pollfd state{descriptor, event, 0};
-    return poll(&state, 1,
-                static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(std::max(limit, Duration{})).count())) >
-           0;
-}
-
-class Connected final : public io::Device {
-public:
-    explicit Connected(const io::Endpoint& endpoint)
-        : socket_{io::begin_connecting(io::look_up(endpoint).front(), endpoint.is_udp)} {
-        std::signal(SIGPIPE, SIG_IGN);
-        if (!becomes_ready(socket_.get(), POLLOUT, time_to_connect)) {
-            throw io::Problem{"cannot connect: there is no answer from that address"};
-        }
-        io::finish_connecting(socket_.get());
-    }
-
-    [[nodiscard]] int descriptor() const override { return socket_.get(); }
-    void configure(const Line& /*line*/) override {}
-
-private:
-    io::Descriptor socket_;
-};
+// libmodbus refuses the stations that the standard reserves, though devices use them.
+constexpr unsigned last_libmodbus_station = 247;
 
 class Direct final : public Asker, private Host {
 public:
     Direct(const io::DeviceSpec& spec, bool echo) : endpoint_{spec.endpoint}, echo_{echo} {
-        device_ = spec.endpoint ? std::make_unique<Connected>(*spec.endpoint) : io::open_device(spec);
+        device_ = spec.endpoint ? connect_to(*spec.endpoint) : io::open_device(spec);
     }
 
     Answer ask(const Question& question) override {
         const auto protocol = question.protocol;
         const auto message = question.message.bytes();
-        const bool is_broadcast = protocol == Protocol::modbus_rtu && message[0] == broadcast_station;
-        if (echo_ || has_heard_echo_ || is_broadcast || protocol == Protocol::fatek ||
-            protocol == Protocol::modbus_ascii) {
+        if (!suits_libmodbus(question)) {
             return ask_by_ourselves(question);
         }
         auto answer = ask_by_libmodbus(question);
@@ -71,12 +46,22 @@ public:
         // libmodbus does not number raw requests, so only a new connection keeps a late reply from the next one.
         if (answer.outcome != Outcome::answered && protocol == Protocol::modbus_tcp && endpoint_) {
             device_.reset();
-            device_ = std::make_unique<Connected>(*endpoint_);
+            device_ = connect_to(*endpoint_);
         }
         return answer;
     }
 
 private:
+    [[nodiscard]] bool suits_libmodbus(const Question& question) const {
+        if (echo_ || has_heard_echo_ || (endpoint_ && (endpoint_->is_udp || endpoint_->is_rfc2217))) {
+            return false;
+        }
+        const auto station = question.message.bytes()[0];
+        return question.protocol == Protocol::modbus_tcp ||
+               (question.protocol == Protocol::modbus_rtu && station != broadcast_station &&
+                station <= last_libmodbus_station);
+    }
+
     Answer ask_by_libmodbus(const Question& question) {
         const bool is_tcp = question.protocol == Protocol::modbus_tcp;
         const auto line = line_for(question.protocol, question.line);
@@ -118,10 +103,12 @@ private:
     Answer ask_by_ourselves(const Question& question) {
         const auto channel = std::make_unique<link::Channel>(*memory_, static_cast<Host&>(*this), 1);
         auto& wire = channel->wire;
-        wire.set_medium(endpoint_ ? link::Medium::distant_line : link::Medium::local_line, {});
+        const auto medium = endpoint_ ? link::Medium::distant_line : link::Medium::local_line;
+        wire.set_medium(question.protocol == Protocol::modbus_tcp ? link::Medium::network : medium, {});
         wire.set_echoes(echo_);
         wire.set_open(true);
         drain(modbus::rtu::frame_gap(question.line));
+        channel->tcp_transaction = ++questions_; // so that a late reply is not taken for this one
         link::Transaction transaction{*channel};
         transaction.begin({question.protocol, question.line, question.timeout}, question.message.bytes());
         Answer answer;
@@ -136,28 +123,16 @@ private:
                 has_heard_echo_ = has_heard_echo_ || wire.has_heard_echo();
                 return {control::outcome_of(*ended), describe(*ended), answer.message, has_heard_echo_};
             }
-            device_->deliver(read_within(now.next() - now.time()), [&](Bytes bytes, link::LineError error) {
-                wire.receive(bytes, error, Time::clock::now());
-            });
+            read_within(*device_, now.next() - now.time(),
+                        [&](Bytes bytes, link::LineError error) { wire.receive(bytes, error, Time::clock::now()); });
         }
-    }
-
-    // Empty if nothing comes.
-    Bytes read_within(Duration limit) {
-        if (!becomes_ready(device_->descriptor(), POLLIN, limit)) {
-            return {};
-        }
-        const auto size = read(device_->descriptor(), input_.data(), input_.size());
-        if (size == 0 || (size < 0 && errno != EAGAIN)) {
-            device_->handle_end(size == 0 ? 0 : errno);
-        }
-        return Bytes{input_}.first(static_cast<std::size_t>(std::max<ssize_t>(size, 0)));
     }
 
     // Until the line has been quiet for that long, or it is plain that it never will be.
     void drain(Duration quiet) {
         const auto limit = Time::clock::now() + quiet + 1s;
-        while (!read_within(quiet).empty() && Time::clock::now() < limit) {
+        while (read_within(*device_, quiet, [](Bytes /*bytes*/, link::LineError /*error*/) {}) &&
+               Time::clock::now() < limit) {
         }
     }
 
@@ -176,7 +151,7 @@ private:
     bool has_heard_echo_ = false;
     std::unique_ptr<RegisterFile> memory_ =
         std::make_unique<RegisterFile>(); // a channel needs one, and never uses it here
-    std::array<std::uint8_t, 1024> input_{};
+    std::uint16_t questions_ = 0;
 };
 
 } // namespace

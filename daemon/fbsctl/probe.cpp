@@ -68,8 +68,7 @@ Question question_for(const Invocation& invocation, const Items& items, const Ta
 }
 
 std::string advice_for(const Answer& answer, const Question& question, const Target& target) {
-    const auto tried =
-        fmt::format("{}{}", name_of(question.protocol), target.endpoint ? "" : " at " + to_string(question.line));
+    const auto tried = target.title_of(question.protocol, question.line);
     if (answer.outcome == control::Outcome::silence) {
         return fmt::format("tried {}; 'fbsctl scan {}{}' searches for the station", tried, target.device,
                            target.endpoint ? "" : " --all-lines");

@@ -6,6 +6,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <thread>
+
 namespace fbsgw::ctl {
 namespace {
 
@@ -15,10 +17,21 @@ using link::Protocol;
 constexpr std::array common_speeds{9600U, 19200U, 38400U, 115200U, 57600U, 4800U, 2400U, 1200U};
 constexpr std::array<std::string_view, 5> common_framings{"8N1", "8E1", "7E1", "8O1", "8N2"};
 
+// A libmodbus slave that hears a request for another station takes the next frame for that station's reply, unless the
+// line is quiet for 500 ms first. A request is longer than the reply that it passes for, so the rest of it spoils the
+// frame after it too, and so on without end.
+constexpr Duration libmodbus_recovery = 600ms;
+// The exception is a read at this address, whose high byte passes for a byte count that makes the lengths agree. Sent
+// this soon after the unanswered request, it ends the slave's wait and leaves nothing over.
+constexpr std::uint16_t filler_address = 0x0300;
+constexpr Duration latest_filler = 350ms;
+constexpr Duration filler_timeout = 20ms;
+
 // One round through the stations.
 struct Sweep {
     Protocol protocol;
     Line line;
+    Duration timeout{};
 };
 
 std::vector<Sweep> plan_sweeps(const Invocation& invocation, const Target& target) {
@@ -91,8 +104,15 @@ private:
 
 class Search {
 public:
-    Search(const Target& target, Duration timeout, Progress& progress)
-        : target_{target}, timeout_{timeout}, progress_{progress} {}
+    Search(const Target& target, Progress& progress) : target_{target}, progress_{progress} {}
+
+    // What came before, at another speed or in another protocol, has left libmodbus slaves in the middle of a frame.
+    void begin(const Sweep& sweep) {
+        progress_.begin(title_of(sweep));
+        if (sweep.protocol == Protocol::modbus_rtu) {
+            std::this_thread::sleep_for(libmodbus_recovery);
+        }
+    }
 
     void try_station(const Sweep& sweep, std::uint8_t station) {
         Find find{sweep.protocol, {station, R(0)}};
@@ -118,7 +138,7 @@ public:
     }
 
     [[nodiscard]] std::string title_of(const Sweep& sweep) const {
-        return fmt::format("{}{}", name_of(sweep.protocol), target_.endpoint ? "" : " at " + to_string(sweep.line));
+        return target_.title_of(sweep.protocol, sweep.line);
     }
 
     Survey survey{};
@@ -128,9 +148,16 @@ private:
     // Nothing unless the station itself has answered. A gateway answers for those that do not.
     std::optional<link::Fault> read(const Sweep& sweep, const Items& items) {
         std::array<std::uint16_t, 1> value{};
-        Question question{sweep.protocol, sweep.line, timeout_};
+        Question question{sweep.protocol, sweep.line, sweep.timeout};
         items.encode(value, question.message);
+        const auto began = Time::clock::now();
         const auto answer = target_.asker->ask(question);
+        if (sweep.protocol == Protocol::modbus_rtu && answer.outcome != control::Outcome::answered) {
+            // After bytes that made no sense, or the first echo, the request may have been sent twice.
+            const bool is_plain =
+                answer.outcome == control::Outcome::silence && (survey.needs_echo || !answer.needs_echo);
+            release_slaves(sweep, items, is_plain && Time::clock::now() < began + latest_filler);
+        }
         survey.needs_echo = survey.needs_echo || answer.needs_echo;
         garbled += answer.outcome == control::Outcome::garbled ? 1 : 0;
         if (answer.outcome != control::Outcome::answered) {
@@ -143,8 +170,24 @@ private:
                    : std::optional{fault};
     }
 
+    // From their wait for the reply of a station that has given none.
+    void release_slaves(const Sweep& sweep, const Items& unanswered, bool by_filler) {
+        if (!by_filler) {
+            std::this_thread::sleep_for(libmodbus_recovery - sweep.timeout);
+            return;
+        }
+        std::array<std::uint16_t, 1> value{};
+        Question filler{sweep.protocol, sweep.line, filler_timeout};
+        // Of another table, so that a late reply to one cannot pass for the reply to the other.
+        const bool was_holding =
+            std::get<modbus::Reference>(unanswered.first).table == modbus::Table::holding_registers;
+        const modbus::Reference reference{
+            was_holding ? modbus::Table::input_registers : modbus::Table::holding_registers, filler_address + 1};
+        Items{unanswered.station, reference}.encode(value, filler.message);
+        target_.asker->ask(filler);
+    }
+
     const Target& target_;
-    Duration timeout_;
     Progress& progress_;
 };
 
@@ -172,25 +215,36 @@ std::string why_nothing(const Search& search, const Invocation& invocation, cons
                        search.survey.needs_echo ? "only our own echo came" : "no byte came", next);
 }
 
+Duration usual_timeout(Protocol protocol, const Target& target) {
+    // Behind Modbus TCP there is often a gateway, which takes its own time-out to say that a unit is not there.
+    if (protocol == Protocol::modbus_tcp) {
+        return 1s;
+    }
+    // A table's request would come before the filler, and only the time-out keeps the line quiet.
+    return protocol == Protocol::modbus_rtu && target.is_polled ? libmodbus_recovery : 100ms;
+}
+
 } // namespace
 
 void scan(const Invocation& invocation) {
     const auto target = reach(invocation);
-    const auto sweeps = plan_sweeps(invocation, target);
-    // Behind Modbus TCP there is often a gateway, which takes its own time-out to say that a unit is not there.
+    auto sweeps = plan_sweeps(invocation, target);
+    for (auto& sweep : sweeps) {
+        sweep.timeout = parse_timeout(invocation, usual_timeout(sweep.protocol, target));
+    }
     const bool is_tcp = sweeps.front().protocol == Protocol::modbus_tcp;
     const auto* const usual_stations = is_tcp ? "1-255" : "1-247";
+    const bool has_fatek = std::ranges::find(sweeps, Protocol::fatek, &Sweep::protocol) != sweeps.end();
     const auto [first, last] = link::parse_stations(invocation.stations.empty() ? usual_stations : invocation.stations,
-                                                    is_tcp ? UINT8_MAX : last_station);
-    const auto timeout = parse_timeout(invocation, is_tcp ? 1s : 100ms);
+                                                    has_fatek ? last_station : UINT8_MAX);
     Progress progress{sweeps.size() * (last - first + 1U)};
-    Search search{target, timeout, progress};
+    Search search{target, progress};
     for (const auto& sweep : sweeps) {
         // A line has one setting, so the first that works is the answer.
         if (!search.survey.finds.empty() && sweep.line != search.survey.line) {
             break;
         }
-        progress.begin(search.title_of(sweep));
+        search.begin(sweep);
         for (unsigned station = first; station <= last; ++station) {
             progress.step(station);
             search.try_station(sweep, low_byte(station));

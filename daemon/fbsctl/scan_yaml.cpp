@@ -16,7 +16,7 @@ std::string yaml_string(const std::string& text) {
 }
 
 std::string device_for_years(const Target& target) {
-    if (target.endpoint || !target.label.empty()) {
+    if (io::parse_url(target.device) || !target.label.empty()) {
         return target.device;
     }
     const auto names = stable_names(target.device);
