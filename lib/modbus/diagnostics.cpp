@@ -55,6 +55,18 @@ Exception diagnose(Bytes request, Counters& counters, Buffer& reply) {
     return Exception::none;
 }
 
+// Section 6.13. Clients take the first byte for the id and the second for the run indicator.
+Exception report_server_id(Bytes request, bool is_running, Buffer& reply) {
+    constexpr std::uint8_t server_id = 0xFB;
+    constexpr std::string_view text = "fbsgw " FBSGW_VERSION;
+    if (request.size() != 1) {
+        return Exception::illegal_value;
+    }
+    reply.append(std::array{request[0], low_byte(2 + text.size()), server_id, low_byte(is_running ? 0xFF : 0x00)});
+    reply.append(as_bytes(text));
+    return Exception::none;
+}
+
 Exception identify(Bytes request, Buffer& reply) {
     if (request.size() < 2 || request[1] != read_device_identification) {
         return Exception::illegal_function;

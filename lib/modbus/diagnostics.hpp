@@ -1,4 +1,4 @@
-// What a slave tells about itself: the counters of function 08, and the identification of function 43/14.
+// What a slave tells about itself: the counters of function 08, and the identification of 17 and 43/14.
 #pragma once
 
 #include "modbus/pdu.hpp"
@@ -17,6 +17,7 @@ struct Counters {
 
 // Each appends its reply, unless it returns an exception.
 Exception diagnose(Bytes request, Counters& counters, Buffer& reply);
+Exception report_server_id(Bytes request, bool is_running, Buffer& reply);
 Exception identify(Bytes request, Buffer& reply);
 
 } // namespace fbsgw::modbus

@@ -12,9 +12,11 @@ enum class Function : std::uint8_t {
     read_input_registers = 0x04,
     write_coil = 0x05,
     write_register = 0x06,
+    read_exception_status = 0x07,
     diagnostics = 0x08,
     write_coils = 0x0F,
     write_registers = 0x10,
+    report_server_id = 0x11,
     mask_write_register = 0x16,
     read_write_registers = 0x17,
     encapsulated = 0x2B,
@@ -37,6 +39,11 @@ enum class Exception : std::uint8_t {
 };
 
 std::string_view describe(Exception exception);
+
+// These two come from a gateway, and not from the device behind it.
+constexpr bool is_gateway_failure(Exception exception) {
+    return exception == Exception::no_gateway_path || exception == Exception::no_target_response;
+}
 
 // The four kinds of data, numbered by the digit that opens their references.
 enum class Table : std::uint8_t { coils = 0, discrete_inputs = 1, input_registers = 3, holding_registers = 4 };

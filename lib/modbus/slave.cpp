@@ -1,5 +1,7 @@
 #include "modbus/slave.hpp"
 
+#include "memory/special.hpp"
+
 namespace fbsgw::modbus {
 namespace {
 
@@ -29,9 +31,10 @@ Exception Slave::carry_out(Bytes request, Guard& guard, Counters& counters, Buff
     case Function::mask_write_register: return mask_write(request, guard, reply);
     case Function::read_write_registers: return write_and_read(request, guard, reply);
     case Function::diagnostics: return diagnose(request, counters, reply);
+    case Function::report_server_id: return report_server_id(request, memory_.relay(special::running), reply);
     case Function::encapsulated: return identify(request, reply);
+    default: return Exception::illegal_function;
     }
-    return Exception::illegal_function;
 }
 
 Exception Slave::read(Table table, Bytes request, Buffer& reply) {

@@ -72,6 +72,8 @@ std::string as_request(Bytes pdu) {
         return is_counted_at(pdu, 9) ? fmt::format("write {} and read {}", run_at(table, pdu, 5), run_at(table, pdu, 1))
                                      : "";
     case Function::diagnostics: return pdu.size() >= 3 ? fmt::format("diagnostic {:02X}H", word_at(pdu, 1)) : "";
+    case Function::read_exception_status: return pdu.size() == 1 ? "read the exception status" : "";
+    case Function::report_server_id: return pdu.size() == 1 ? "report the server id" : "";
     case Function::encapsulated:
         return pdu.size() == 4 && pdu[1] == modbus::read_device_identification ? "read the identification" : "";
     }
@@ -102,6 +104,9 @@ std::string as_reply(Bytes pdu) {
         return pdu.size() >= 3
                    ? fmt::format("diagnostic {:02X}H gives{}", word_at(pdu, 1), values_in(table, pdu.subspan(3)))
                    : "";
+    case Function::read_exception_status: return pdu.size() == 2 ? fmt::format("exception status {:02X}H", pdu[1]) : "";
+    case Function::report_server_id:
+        return is_counted_at(pdu, 1) ? "server id " + in_quotes(as_text(pdu.subspan(2))) : "";
     case Function::encapsulated:
         return pdu.size() > 6 && pdu[1] == modbus::read_device_identification
                    ? "identification " + in_quotes(as_text(pdu.subspan(7)))
