@@ -49,7 +49,7 @@ public:
     // Nothing if it has a mistake.
     std::optional<link::Row> read() {
         const auto errors_before = fields_.findings().errors();
-        const auto limits = link::limits_of(mode_, edition_);
+        const auto limits = link::limits_of(mode_);
         const auto station = fields_.require("station", integer(limits.first_station, limits.last_station));
         row_.station = low_byte(station.value_or(1));
         const auto count = fields_.get("count", integer(1, std::max(limits.most_relays, limits.most_registers)));
@@ -159,7 +159,7 @@ private:
 
     void check_together(Element local, bool remote_relays) const {
         auto& findings = fields_.findings();
-        const auto most_registers = link::limits_of(mode_, edition_).most_registers;
+        const auto most_registers = link::limits_of(mode_).most_registers;
         if (local.is_bit() != remote_relays) {
             findings.error(fields_.position(local_key_),
                            "{} is a {}, but '{}' names a {}; both sides must be of one kind", to_string(local),

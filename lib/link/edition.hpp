@@ -14,7 +14,7 @@ struct Edition {
     bool done_after_error = true;  // M-BUS raises DN along with ERR
     bool gap_in_bit_times = false; // R4148's high byte counts 16-bit times, not ms
     bool coarse_port_1 = false;    // R4147 counts 0.1 s, and R4148's low byte is the fine setting
-    bool has_tcp_units = false;    // over Modbus TCP: M-BUS stations run to 255, and 0 is no broadcast
+    bool has_tcp_units = false;    // over Modbus TCP: M-BUS station 0 is no broadcast
 };
 
 inline constexpr Edition fbs{.name = "fbs"};

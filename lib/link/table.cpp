@@ -111,10 +111,10 @@ std::vector<std::uint16_t> encode_table(Mode mode, std::span<const Row> rows) {
     return words;
 }
 
-RowLimits limits_of(Mode mode, const Edition& edition) {
+// Modbus reserves the stations above 247, but the newest manual allows them, and devices use them.
+RowLimits limits_of(Mode mode) {
     if (mode == Mode::m_bus) {
-        return {broadcast_station, edition.has_tcp_units ? std::uint8_t{255} : modbus::last_serial_station,
-                modbus::most_registers_read, 255};
+        return {broadcast_station, UINT8_MAX, modbus::most_registers_read, 255};
     }
     return mode == Mode::md0 ? RowLimits{broadcast_station, last_station, 64, 64} : RowLimits{1, last_station, 32, 0};
 }
@@ -145,12 +145,17 @@ std::optional<std::uint8_t> type_of(Element element) {
 }
 
 Result check_row(Mode mode, const Edition& edition, const Row& row) {
-    const auto limits = limits_of(mode, edition);
+    const auto limits = limits_of(mode);
     const auto area = area_of_type(mode, edition, row.local_type);
     const bool relays = area && area->first.is_bit();
     const unsigned most = relays ? limits.most_relays : limits.most_registers;
     if (!allows_command(mode, edition, row)) {
         return Result::bad_command;
+    }
+    // The manual's example of this result has R or D as the slave's type, although M-BUS has no such type.
+    if (mode == Mode::m_bus && relays &&
+        area_of_type(mode, edition, row.remote_type).value_or(*area).first.area >= Area::r) {
+        return Result::mixed_types;
     }
     if (!area || !allows_remote_type(mode, edition, row)) {
         return Result::bad_type;

@@ -70,7 +70,7 @@ struct RowLimits {
     std::uint8_t most_relays;
 };
 
-RowLimits limits_of(Mode mode, const Edition& edition);
+RowLimits limits_of(Mode mode);
 
 // The manual's data codes, 0 for X to 13 for D. MD0 uses them on both sides, and the other modes on ours.
 inline constexpr std::uint8_t data_type_count = 14;

@@ -150,7 +150,7 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
         {instruction("type: clink-md1, text: a, sr: R0") + "memory: {R3: 1}", "overlaps R0-R3, the SR table"},
         {instruction("type: clink-md0, sr: R0, wr: R5") + "memory: {R0: [1, 1, 1, 1, 12]}", "R0-R7, the SR table"},
         {instruction("type: clink-md2, wr: R0, end_code: CRLF"), "write LF"},
-        {row("station: 248, read: 40001, into: R0"), "from 0 to 247"},
+        {row("station: 256, read: 40001, into: R0"), "from 0 to 255"},
         {row("station: 0, read: 40001, into: R0"), "broadcast"},
         {row("station: 1, read: 40000, into: R0"), "count from 1"},
         {row("station: 1, read: 40001, from: R0"), "'read' goes with 'into'"},
