@@ -143,6 +143,12 @@ void read_work_registers(const Fields& fields, link::InstructionSetup& instructi
         reading.findings);
 }
 
+// M-BUS's A/R input: always on, or by a contact. A relay's name has a number behind its letter, and a switch has none.
+std::pair<bool, Contact> parse_ascii(std::string_view text) {
+    const bool is_switch = trimmed(text).find_first_of(decimal_digits, 1) == std::string_view::npos;
+    return is_switch ? std::pair{parse_switch(text), Contact{}} : std::pair{false, Contact{text}};
+}
+
 Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
     const auto& rungs = reading.config.setup.rungs;
     const auto contact = [&](std::string_view key) {
@@ -158,7 +164,7 @@ Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
     }
     forbid_other_modes_keys(fields, mode);
     read_port_number(fields, instruction, reading);
-    instruction.ascii = fields.get("ascii", parse_switch).value_or(false);
+    std::tie(instruction.ascii, rung.ascii) = fields.get("ascii", parse_ascii).value_or(std::pair{false, Contact{}});
     instruction.cycles = !fields.has("en");
     instruction.every = fields.get("every", parse_duration).value_or(Duration{});
     read_table(fields, instruction, reading);

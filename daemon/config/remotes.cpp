@@ -4,8 +4,9 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 6> remote_keys{"protocol", "address", "timeout",
-                                                      "tx_delay", "retries", "checksum"};
+constexpr std::array<std::string_view, 8> remote_keys{"protocol", "address",  "timeout", "tx_delay",
+                                                      "retries",  "checksum", "framing", "connect_delay"};
+constexpr std::array<std::string_view, 2> framing_names{"strict", "lenient"};
 enum class Kind : std::uint8_t { modbus_tcp, modbus_udp, fatek_tcp, fatek_udp };
 constexpr std::array<std::string_view, 4> kind_names{"modbus-tcp", "modbus-udp", "fatek-tcp", "fatek-udp"};
 constexpr std::size_t most_remotes = 64;
@@ -41,12 +42,19 @@ void read_remote(const std::string& name, const Node& node, Reading& reading) {
     endpoint.is_udp = protocol == Kind::modbus_udp || protocol == Kind::fatek_udp;
     if (protocol && is_modbus) {
         fields.forbid("checksum", "Modbus TCP has none");
+    } else if (protocol) {
+        fields.forbid("framing", "it is about the header of Modbus TCP");
+    }
+    if (endpoint.is_udp) {
+        fields.forbid("connect_delay", "UDP has no connections");
     }
     const link::Remote remote{
         name,
         is_modbus ? link::Protocol::modbus_tcp : link::Protocol::fatek,
         fields.get("timeout", duration(1ms, 1min)).value_or(1s),
         fields.get("tx_delay", duration({}, 1min)).value_or(Duration{}),
+        fields.get("connect_delay", duration({}, 1min)).value_or(Duration{}),
+        fields.get("framing", choice<bool>(framing_names)).value_or(false),
     };
     reading.config.setup.ports.push_back({
         .fitted = true,

@@ -16,7 +16,7 @@ inline Outcome outcome_of(link::Fault fault) {
     if (fault.is_outage() || fault.kind == port_kept || fault.kind == busy) {
         return Outcome::unsent;
     }
-    return fault.kind == silence ? Outcome::silence : Outcome::garbled;
+    return fault.is_timeout() ? Outcome::silence : Outcome::garbled;
 }
 
 } // namespace fbsgw::control

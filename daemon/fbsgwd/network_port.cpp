@@ -12,6 +12,7 @@ constexpr Duration time_to_settle = 1s;
 NetworkPort::NetworkPort(io::Loop& loop, Runner& runner, PortNumber number, const io::Endpoint& endpoint)
     : PortDevice{loop, runner, number, {.path = {}, .endpoint = endpoint}}, endpoint_{endpoint} {
     runner_.set_online(number_, true);
+    delay_requests();
     attempt([this] { find_addresses(); });
 }
 
@@ -63,6 +64,9 @@ void NetworkPort::connect() {
         socket_ = {};
     }
     socket_ = io::begin_connecting(addresses_[failures_ % addresses_.size()], endpoint_.is_udp);
+    if (problem().empty()) {
+        delay_requests(); // or else they fail at once, as they should
+    }
     began_ = Time::clock::now();
     timer_.wake_by(began_ + connect_timeout);
     connecting_.emplace(loop_, socket_.get(), io::Watch::Until::writable,
@@ -85,9 +89,19 @@ void NetworkPort::begin_reading() {
     began_ = Time::clock::now();
     has_sent_ = has_conversed_ = false;
     is_on_trial_ ? timer_.wake_by(began_ + time_to_settle) : settle();
-    if (!held_.empty() && began_ < held_until_) {
+    if (!delay_requests() && !held_.empty() && began_ < held_until_) {
         send_held();
     }
+}
+
+// False if the remote has no `connect_delay`.
+bool NetworkPort::delay_requests() {
+    const auto& remote = runner_.cpu().port(number_).channel().options.remote;
+    if (!remote || remote->connect_delay == Duration{}) {
+        return false;
+    }
+    runner_.cpu().pause_port(number_, remote->connect_delay, Time::clock::now());
+    return true;
 }
 
 void NetworkPort::settle() {

@@ -6,7 +6,7 @@
 
 namespace fbsgw {
 
-// Devices close idle connections, and we renew ours after a time-out. Neither is a fault, so the port stays online
+// Devices close idle connections, and we renew one that is stuck. Neither is a fault, so the port stays online
 // through the first attempt to connect, and a frame waits for that.
 class NetworkPort final : public PortDevice {
 public:
@@ -22,6 +22,7 @@ private:
     void connect();
     void begin_reading();
     void end_reading(int error);
+    bool delay_requests();
     void settle();
     void send_held();
 

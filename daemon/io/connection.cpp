@@ -1,6 +1,7 @@
 #include "io/connection.hpp"
 
 #include <boost/asio/post.hpp>
+#include <poll.h>
 
 namespace fbsgw::io {
 namespace {
@@ -25,7 +26,14 @@ public:
 
     [[nodiscard]] bool is_wanted() const override { return connection_ && connection_->socket_.is_open(); }
 
-    [[nodiscard]] bool may_be_unwanted() const override { return !is_wanted() || connection_->has_ended_; }
+    // The end of the stream may lie behind requests that we have not read yet.
+    [[nodiscard]] bool may_be_unwanted() const override {
+        if (!is_wanted() || connection_->has_ended_) {
+            return true;
+        }
+        pollfd socket{connection_->socket_.native_handle(), POLLRDHUP, 0};
+        return poll(&socket, 1, 0) > 0;
+    }
 
     // By way of the loop, as this may be called while the connection serves, or from inside the CPU.
     void give(Bytes bytes) override {

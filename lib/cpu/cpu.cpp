@@ -203,7 +203,8 @@ void Cpu::visit_all_instructions() {
 void Cpu::run_instructions(bool is_full) {
     for (auto& [instruction, rung, inputs] : visited_) {
         if (rung != nullptr) {
-            inputs = {rung->en.is_closed(memory_), rung->pau.is_closed(memory_), rung->abt.is_closed(memory_)};
+            inputs = {rung->en.is_closed(memory_), rung->pau.is_closed(memory_), rung->abt.is_closed(memory_),
+                      rung->ascii.is_closed(memory_)};
         }
     }
     for (const auto& [instruction, rung, inputs] : visited_) {

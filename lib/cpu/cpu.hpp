@@ -27,6 +27,8 @@ public:
 
     void set_opening(PortNumber port, bool opening) { ports_[port - 1].channel().wire.set_opening(opening); }
     void set_online(PortNumber port, bool online) { ports_[port - 1].channel().wire.set_open(online); }
+    // No request leaves on this port before then.
+    void pause_port(PortNumber port, Duration length, Time now) { ports_[port - 1].channel().pacer.pause(length, now); }
     void receive(PortNumber port, Bytes bytes, link::LineError error = link::LineError::none);
 
     // For requests from the network. follow_write() comes after each one that a slave has served.

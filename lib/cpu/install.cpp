@@ -10,7 +10,7 @@ constexpr Duration free_running_scan = 10ms;
 Duration shortest_tick(const std::vector<Rung>& rungs) {
     const auto is_read = [&](Element relay) {
         return std::ranges::any_of(rungs, [&](const Rung& rung) {
-            return rung.en.reads(relay) || rung.pau.reads(relay) || rung.abt.reads(relay);
+            return rung.en.reads(relay) || rung.pau.reads(relay) || rung.abt.reads(relay) || rung.ascii.reads(relay);
         });
     };
     if (!is_read(special::pulses.first) && is_read(special::scan_toggle)) {
@@ -58,6 +58,7 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     for (std::size_t i = 0; i < setup.ports.size(); ++i) {
         if (i < setup_.ports.size() && setup.ports[i].remote != setup_.ports[i].remote) {
             ports_[i].channel().stations.forget();
+            ports_[i].channel().overdue.clear();
         }
         ports_[i].use(setup.edition, setup.ports[i]);
     }

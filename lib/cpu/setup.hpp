@@ -14,10 +14,13 @@ struct Rung {
     Contact en;
     Contact pau;
     Contact abt;
+    Contact ascii{};
 
     bool operator==(const Rung&) const = default;
 
-    [[nodiscard]] bool has_contacts() const { return en.is_wired() || pau.is_wired() || abt.is_wired(); }
+    [[nodiscard]] bool has_contacts() const {
+        return en.is_wired() || pau.is_wired() || abt.is_wired() || ascii.is_wired();
+    }
 };
 
 // Requests from the network for these units go to a port.

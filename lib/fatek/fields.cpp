@@ -12,10 +12,6 @@ constexpr unsigned name_digits(Element element) {
     return element.area >= Area::r ? 5 : 4;
 }
 
-constexpr unsigned value_digits(Width width) {
-    return width == Width::bit ? 1 : static_cast<unsigned>(width) / 4;
-}
-
 } // namespace
 
 std::uint32_t FieldReader::hex(std::size_t digits) {

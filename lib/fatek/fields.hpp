@@ -30,6 +30,10 @@ private:
     Error error_ = Error::none;
 };
 
+constexpr unsigned value_digits(Width width) {
+    return width == Width::bit ? 1 : static_cast<unsigned>(width) / 4;
+}
+
 void push_name(Buffer& out, Element element);
 void push_value(Buffer& out, Width width, std::uint32_t value);
 

@@ -43,6 +43,17 @@ std::optional<Frame> decode(Bytes frame, Checksum checksum) {
     return Frame{low_byte(*station), static_cast<Command>(*command), text.substr(head_size, summed - head_size)};
 }
 
+Frame fields_of(Bytes frame) {
+    return decode(frame, Checksum::ignore).value_or(Frame{});
+}
+
+bool is_read(Command command) {
+    using enum Command;
+    constexpr std::array reads{read_status,    read_full_status, read_disabled, read_relays,
+                               read_registers, read_mixed,       loop_back};
+    return std::ranges::find(reads, command) != reads.end();
+}
+
 bool opens_like_request(std::string_view data) {
     FieldReader fields{data};
     fields.count();

@@ -45,6 +45,11 @@ Cut cut(Bytes input);
 // Nothing if a frame that cut() found is malformed or has a wrong sum. The data points into `frame`.
 std::optional<Frame> decode(Bytes frame, Checksum checksum = Checksum::check);
 
+// The same for a frame that is known to be well formed, whatever its sum.
+Frame fields_of(Bytes frame);
+
+bool is_read(Command command);
+
 // Whether data opens with a count and an element's name, as that of commands 43 to 47 does.
 bool opens_like_request(std::string_view data);
 

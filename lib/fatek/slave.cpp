@@ -62,16 +62,12 @@ bool may_pass_on(const Frame& request, Guard& guard) {
     if (upper_case(request.data).find_first_not_of("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ ") != std::string::npos) {
         return guard.admits_routed_write() && guard.admits_unknown_command();
     }
+    if (is_read(request.command)) {
+        return true;
+    }
     FieldReader fields{request.data};
     std::vector<Range> targets;
     switch (request.command) {
-    case Command::read_status:
-    case Command::read_full_status:
-    case Command::read_disabled:
-    case Command::read_relays:
-    case Command::read_registers:
-    case Command::read_mixed:
-    case Command::loop_back: return true;
     case Command::run_or_stop: return guard.admits_routed_write() && guard.admits_run_or_stop();
     case Command::control_relay:
         fields.hex(1);
@@ -85,6 +81,7 @@ bool may_pass_on(const Frame& request, Guard& guard) {
             targets.push_back({element});
         });
         break;
+    default: break;
     }
     if (targets.empty() || fields.failed()) {
         return guard.admits_routed_write() && guard.admits_unknown_command();

@@ -19,6 +19,10 @@ struct Channel {
         return port <= port_count ? &special::port(port) : nullptr;
     }
 
+    [[nodiscard]] bool trusts_transaction_ids() const {
+        return options.remote && options.remote->protocol == Protocol::modbus_tcp && !options.remote->is_lenient;
+    }
+
     RegisterFile& memory;
     Edition edition = fbs;
     PortNumber port;
@@ -29,6 +33,9 @@ struct Channel {
     Wire wire;
     Pacer pacer{wire};
     Stations stations{wire};
+    OverdueReplies overdue;
+    bool awaits_reply = false;     // a Transaction does
+    Time unanswered_since = never; // when the first request left that no valid frame has followed
 };
 
 } // namespace fbsgw::link

@@ -4,7 +4,7 @@
 #include "base/client.hpp"
 #include "link/transaction.hpp"
 
-#include <deque>
+#include <list>
 
 namespace fbsgw::link {
 
@@ -18,6 +18,7 @@ struct Errand {
     std::function<void(Reply& reply, Fault fault, Bytes answer)> conclude;
 };
 
+// Requests leave in the order that they came, except that those for silent stations let the others through.
 class Courier {
 public:
     static constexpr std::size_t longest_queue = 32;
@@ -36,15 +37,24 @@ public:
 private:
     struct Queued {
         Errand errand;
+        std::uint8_t station = 0;
         Time taken_at;
     };
+    using Queue = std::list<Queued>;
 
-    void end_errand(Fault fault, Bytes answer = {});
+    void make_room_for(std::uint8_t station);
+    bool begin_next(Time now);
+    [[nodiscard]] bool is_stale(const Queued& one, Time now) const;
+    [[nodiscard]] bool is_silent(std::uint8_t station) const;
+    void record(Fault fault, Time now);
+    void refuse_reads_of_dead_station(std::uint8_t station, Fault fault);
+    Queue::iterator end_errand(Queue::iterator one, Fault fault, Bytes answer = {});
 
     Channel& channel_;
     Transaction transaction_{channel_};
-    std::deque<Queued> queue_;
+    Queue queue_; // the errand under way is the first
     bool is_under_way_ = false;
+    Time last_timeout_{};
 };
 
 } // namespace fbsgw::link

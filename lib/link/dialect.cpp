@@ -20,10 +20,6 @@ fatek::Request fatek_request(const Row& row) {
     return {row.station, row.command == Command::write, remote_range(row)};
 }
 
-fatek::Frame fatek_fields(Bytes message) {
-    return fatek::decode(message, fatek::Checksum::ignore).value_or(fatek::Frame{});
-}
-
 // `code` is what read_reply() made of a frame from the right station.
 template <typename Code>
 Fault verdict(std::optional<Code> code, Fault::Kind refusal) {
@@ -66,7 +62,7 @@ Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values
 }
 
 Fault read_answer(const fatek::Request& request, Bytes message, Words values) {
-    return verdict(fatek::read_reply(request, fatek_fields(message), values), Fault::Kind::error);
+    return verdict(fatek::read_reply(request, fatek::fields_of(message), values), Fault::Kind::error);
 }
 
 Fault read_answer(const modbus::Request& request, Bytes message, Words values) {
@@ -75,8 +71,8 @@ Fault read_answer(const modbus::Request& request, Bytes message, Words values) {
 
 Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply) {
     if (protocol == Protocol::fatek) {
-        const auto fields = fatek_fields(reply);
-        if (fields.command != fatek_fields(asked).command) {
+        const auto fields = fatek::fields_of(reply);
+        if (fields.command != fatek::fields_of(asked).command) {
             return {Fault::Kind::wrong_reply};
         }
         const bool has_digit = fields.command != fatek::Command::loop_back && fields.data.size() == 1;

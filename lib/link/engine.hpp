@@ -58,6 +58,8 @@ public:
 
     // For self-cycling tables, between two rows: steps over the next one if its station is backed off.
     virtual std::optional<LeftOut> leave_out(Time /*now*/) { return std::nullopt; }
+    // M-BUS's A/R input, before start().
+    virtual void set_ascii(bool /*ascii*/) {}
     // Reads the SR table. If that forbids the transaction, this is already its outcome.
     virtual std::optional<Outcome> start() = 0;
     virtual std::optional<Outcome> poll(Now& now) = 0;

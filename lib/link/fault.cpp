@@ -1,7 +1,6 @@
 #include "link/fault.hpp"
 
-#include "fatek/frame.hpp"
-#include "modbus/pdu.hpp"
+#include "base/text.hpp"
 
 #include <fmt/core.h>
 
@@ -31,6 +30,7 @@ Result Fault::result() const {
     case offline:
     case no_call:
     case silence:
+    case late:
     case no_reply_given: return Result::no_response;
     case too_long: return Result::bad_length;
     case not_master: return Result::bad_table;
@@ -47,10 +47,19 @@ std::string describe(Fault fault) {
     case busy: return "too many requests are waiting for the port";
     case no_call: return "the modem is not connected";
     case silence: return "no reply within the time-out";
+    case late:
+        return fmt::format("station {} answers after about {}; raise timeout", fault.code,
+                           to_string(fault.centiseconds * 10ms));
     case jammed: return "the line never falls quiet";
     case line_error: return fmt::format("{} on the line", words_for(static_cast<LineError>(fault.code)));
     case garbled: return "the reply is cut short or has a wrong checksum";
     case wrong_reply: return "the reply does not fit the request";
+    case bad_framing: {
+        const auto defect = static_cast<modbus::tcp::Defect>(fault.code);
+        return fmt::format("{}; {}", describe(defect),
+                           defect == modbus::tcp::Defect::no_frame ? "check the protocol"
+                                                                   : "set 'framing: lenient' on this remote");
+    }
     case exception:
         return fmt::format("exception {:02X}, {}", fault.code, describe(static_cast<modbus::Exception>(fault.code)));
     case error: return fmt::format("error {:X}, {}", fault.code, describe(static_cast<fatek::Error>(fault.code)));
@@ -69,22 +78,22 @@ Fault fault_of(Outage outage) {
     return {outage == Outage::closed ? Fault::Kind::offline : Fault::Kind::no_call};
 }
 
-Fault fault_at_timeout(const Wire& wire, bool saw_wrong_reply) {
+Fault diagnose_timeout(const Wire& wire, Fault of_valid_frame) {
     using enum Fault::Kind;
     if (const auto outage = fault_of_outage(wire)) {
         return outage;
     }
     const auto heard = wire.heard();
-    Fault fault{heard.anything ? garbled : silence};
     if (heard.error != LineError::none) {
-        fault = {line_error, static_cast<std::uint8_t>(heard.error)};
-    } else if (saw_wrong_reply) {
-        fault = {wrong_reply};
+        return {line_error, static_cast<std::uint8_t>(heard.error)};
     }
-    if (wire.is_traced()) {
+    return of_valid_frame ? of_valid_frame : Fault{heard.anything ? garbled : silence};
+}
+
+void trace_fault(const Wire& wire, Fault fault) {
+    if (wire.is_traced() && !fault.is_outage()) {
         wire.remark(describe(fault));
     }
-    return fault;
 }
 
 bool Trouble::is_lasting() const {

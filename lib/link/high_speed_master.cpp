@@ -27,7 +27,12 @@ std::optional<LeftOut> HighSpeedMaster::leave_out(Time now) {
     if (phase_ != Phase::choosing || channel_.memory.relay(special::high_speed_once)) {
         return std::nullopt;
     }
-    return leave_out_row(rota_, table_, channel_.stations, now);
+    const auto left_out = leave_out_row(rota_, table_, channel_.stations, now);
+    // On the PLC this row would fail again. A cleared R4058 that stayed 0 would say that all is well.
+    if (left_out && channel_.memory.word(special::high_speed_failed_station) == 0) {
+        show_fault(left_out->report.station, left_out->report.fault);
+    }
+    return left_out;
 }
 
 std::optional<Outcome> HighSpeedMaster::start() {
@@ -85,7 +90,7 @@ Outcome HighSpeedMaster::end_row(Fault fault, Time now) {
     if (header_.kind == packet::Kind::poll) {
         channel_.stations.record(header_.station, fault, timeout(), now);
         channel_.stations.back_off(header_.station).record(fault, now);
-        log_fault(fault);
+        show_fault(header_.station, fault);
     }
     phase_ = Phase::choosing;
     return {report_.with(fault), Outcome::Scope::packet, rota_.is_at_last_row()};
@@ -122,7 +127,9 @@ std::optional<Fault> HighSpeedMaster::await_data(Now& now) {
         return std::nullopt;
     }
     wire.discard_input();
-    return fault_at_timeout(wire, saw_wrong_reply_);
+    const auto fault = diagnose_timeout(wire, saw_wrong_reply_ ? Fault{Fault::Kind::wrong_reply} : Fault{});
+    trace_fault(wire, fault);
+    return fault;
 }
 
 // Stores the data that we polled for, and steps over anything else.
@@ -151,11 +158,11 @@ Duration HighSpeedMaster::timeout() const {
     return channel_.wire.time_for(packet::longest_frame) + automatic_margin;
 }
 
-void HighSpeedMaster::log_fault(Fault fault) {
+void HighSpeedMaster::show_fault(std::uint8_t station, Fault fault) {
     if (fault) {
         auto& errors = channel_.memory.word(special::high_speed_errors);
         errors = make_word(abnormal_code(fault), std::min(low_byte(errors) + 1U, 255U));
-        channel_.memory.word(special::high_speed_failed_station) = header_.station;
+        channel_.memory.word(special::high_speed_failed_station) = station;
     }
 }
 

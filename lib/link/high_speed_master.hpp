@@ -28,7 +28,7 @@ private:
     bool accept(const Received& received);
     Outcome end_row(Fault fault, Time now);
     [[nodiscard]] Duration timeout() const;
-    void log_fault(Fault fault);
+    void show_fault(std::uint8_t station, Fault fault);
 
     Channel& channel_;
     Table table_;

@@ -23,7 +23,7 @@ public:
     virtual void set_dtr(PortNumber port, bool on) = 0;
     virtual std::optional<bool> carrier(PortNumber port) = 0;
 
-    // The connection to a remote device is stuck or has lost its framing.
+    // The connection to a remote device has carried no reply for long.
     virtual void reconnect(PortNumber /*port*/) {}
 
     // Called only while `is_tracing`, so that a trace costs nothing when nobody reads it.

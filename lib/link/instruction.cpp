@@ -23,6 +23,8 @@ constexpr unsigned flag_dn = 1U << 14;
 // A refused row sends nothing. It still takes a moment, as it takes a scan on the PLC, so that cycling cannot spin.
 constexpr Duration refusal_time = 10ms;
 constexpr Duration retry_unusable_table = 500ms;
+// With every station backed off, MD3 still goes round this often to keep R4058 true.
+constexpr Duration longest_link_rest = 100ms;
 
 Words words_of(RegisterFile& memory, const std::optional<Range>& range, std::vector<std::uint16_t>& own) {
     return range ? memory.words(range->first, range->count) : Words{own};
@@ -34,7 +36,7 @@ std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& chan
         if (channel.options.remote) {
             return std::make_unique<Poller>(channel, Protocol::modbus_tcp, table);
         }
-        return std::make_unique<Poller>(channel, setup.ascii ? Protocol::modbus_ascii : Protocol::modbus_rtu, table);
+        return std::make_unique<Poller>(channel, Protocol::modbus_rtu, table);
     case Mode::md0: return std::make_unique<Poller>(channel, Protocol::fatek, table);
     case Mode::md1: return std::make_unique<Sender>(channel, table, work.subspan(work_registers));
     case Mode::md2: return std::make_unique<Receiver>(channel, table, work.subspan(work_registers));
@@ -60,6 +62,9 @@ bool Instruction::scan(Inputs inputs, Time now) {
     const bool edge = inputs.en && !inputs_.en && !inputs.pau && !inputs.abt;
     inputs_ = inputs;
     end_pulse();
+    if (inputs.abt && state_ == State::active && channel_.wire.counters().frames_sent == last_own_frame_) {
+        channel_.wire.discard_output(now);
+    }
     if (inputs.abt || (inputs.pau && keeps_port() && state_ == State::active)) {
         abort(now);
     } else if (edge && takes_edge()) {
@@ -128,6 +133,8 @@ void Instruction::take_port(Time now) {
         return;
     }
     state_ = State::active;
+    last_own_frame_.reset();
+    engine_->set_ascii(setup_.ascii || inputs_.ascii);
     has_run_ = true;
     err_ = dn_ = false;
     show_finished(false);
@@ -162,7 +169,7 @@ bool Instruction::is_link_resting(Now& now) {
         if (!next_useful_pass) {
             return false;
         }
-        link_rests_until_ = *next_useful_pass;
+        link_rests_until_ = std::min(*next_useful_pass, now.time() + longest_link_rest);
     }
     return true;
 }
@@ -174,7 +181,10 @@ bool Instruction::poll(Now& now) {
             outcome.swap(refusal_);
         }
     } else if (pulse_scans_ == 0 && (setup_.mode != Mode::md3 || !is_link_resting(now))) {
+        const auto& frames_sent = channel_.wire.counters().frames_sent;
+        const auto before = frames_sent;
         outcome = engine_->poll(now);
+        last_own_frame_ = frames_sent != before ? frames_sent : last_own_frame_;
     }
     if (outcome) {
         conclude(*outcome, now.time());
@@ -258,7 +268,7 @@ void Instruction::log_change(RowStatus& row, const Report& report, Time now) con
         return;
     }
     const bool refused = !fault || fault.kind == Fault::Kind::not_master;
-    const bool is_ours = !fault.is_outage() && (is_free_protocol(setup_.mode) || fault.is_answer() ||
+    const bool is_ours = !fault.is_outage() && (is_free_protocol(setup_.mode) || fault.is_from_station() ||
                                                 !channel_.stations[report.station].trouble.is_lasting());
     if (refused ? !row.report || row.report->result != report.result : is_ours && row.trouble.fail(now)) {
         say(Severity::warning, fmt::format("result {:X}, {}", static_cast<unsigned>(report.result), describe(report)));

@@ -14,7 +14,7 @@ struct InstructionSetup {
     std::string name;
     Mode mode = Mode::m_bus;
     PortNumber port = 1;
-    bool ascii = false;
+    bool ascii = false; // whatever the A/R input is
 
     // Each with all the room that it may use. Without one, the instruction keeps those registers to itself.
     std::optional<Range> sr;
@@ -37,6 +37,7 @@ struct Inputs {
     bool en = false;
     bool pau = false;
     bool abt = false;
+    bool ascii = false; // M-BUS's A/R, which counts when a transaction starts
 
     bool operator==(const Inputs&) const = default;
 };
@@ -133,6 +134,7 @@ private:
     bool err_ = false;
     bool dn_ = false;
     unsigned pulse_scans_ = 0;
+    std::optional<std::uint64_t> last_own_frame_; // by the port's count; the slave may have sent one since
 
     std::optional<Outcome> refusal_;
     Time refusal_ends_{};

@@ -3,6 +3,12 @@
 namespace fbsgw::link {
 namespace {
 
+// The LF behind a CR is no part of a message, nor is the glitch of a line that turns round.
+constexpr std::string_view filler{"\r\n\0\xFF", 4};
+
+// Bytes that were dropped longer ago than this were noise, or their message has been given up.
+constexpr Duration longest_wait_for_tail = 5s;
+
 // The offset of `code` at or after `from`, or the size of `input`.
 std::size_t find(Bytes input, std::uint8_t code, std::size_t from) {
     return std::min(as_text(input).find(static_cast<char>(code), from), input.size());
@@ -42,14 +48,17 @@ Cut cut_message(Codes codes, Bytes input, bool idle) {
     return {noise, rest.size() > longest_message || (idle && codes.end == 0) ? rest.size() : 0};
 }
 
-void MessageReader::begin(Codes codes) {
+void MessageReader::use(Codes codes) {
+    skips_tail_ = skips_tail_ && codes == codes_ && codes.start == 0;
     codes_ = codes;
-    inside_overlong_ = false;
+    device_is_talking_ = false;
+    pause_at_ = 0;
 }
 
 std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& now) {
     auto& wire = channel_.wire;
-    if (inside_overlong_ && !skip_rest(now)) {
+    note_dropped_input(now.time());
+    if (skips_tail_ && !skip_tail(now)) {
         return std::nullopt;
     }
     const bool idle = codes_.end == 0 && wire.is_silent_for(channel_.settings.message_gap, now);
@@ -57,6 +66,7 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     if (!received) {
         return std::nullopt;
     }
+    pause_at_ = 0;
     // There is no checksum to tell it from the other side's message.
     if (wire.is_damaged_echo()) {
         wire.count_bad_frame();
@@ -65,7 +75,7 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     }
     const auto message = received->frame;
     if (message.size() > longest_message || message.size() >= store_.size()) {
-        inside_overlong_ = codes_.end != 0 ? message.back() != codes_.end : !idle;
+        skips_tail_ = codes_.end != 0 ? message.back() != codes_.end : !idle;
         wire.count_bad_frame();
         return Taken{{Fault::Kind::too_long}, false};
     }
@@ -83,15 +93,88 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     return Taken{{}, stored};
 }
 
-// Drops the tail of a message that was too long, so that it is not taken for the next one. True at its end.
-bool MessageReader::skip_rest(Now& now) {
+void MessageReader::drop_input(Time now) {
+    channel_.wire.discard_input();
+    note_dropped_input(now);
+}
+
+// The manuals give a message no time-out. But after a long pause, a start code begins a new one.
+bool MessageReader::drop_abandoned(Now& now) {
     auto& wire = channel_.wire;
     const auto input = wire.input();
-    const auto end = codes_.end != 0 ? find(input, codes_.end, 0) : input.size();
+    if (const auto head = pause_at_; head != 0 && head < input.size()) {
+        pause_at_ = 0;
+        if (input[head] == codes_.start) {
+            wire.take({head, 0});
+            wire.count_bad_frame();
+            return true;
+        }
+    }
+    if (!has_end_code() || !wire.is_silent_for(std::max(channel_.settings.timeout, wire.patience()), now) ||
+        cut_message(codes_, input, false).frame != 0) {
+        return false;
+    }
+    if (as_text(input).find_first_not_of(filler) == std::string_view::npos) {
+        wire.discard_input();
+        wire.take_dropped();
+    } else if (codes_.start != 0 && codes_.start != codes_.end) {
+        pause_at_ = input.size();
+    }
+    return false;
+}
+
+// Bytes behind the last reply, such as a prompt, stop coming. A device that talks unasked goes on to a message's end.
+bool MessageReader::prepare_for_reply(Time latest, Now& now) {
+    auto& wire = channel_.wire;
+    wire.discard_input();
+    if (const auto dropped = wire.take_dropped()) {
+        device_is_talking_ = ends_inside_message(*dropped, now.time());
+        skips_tail_ = skips_tail_ && device_is_talking_;
+    }
+    const auto silence = has_end_code() ? wire.patience() : channel_.settings.message_gap;
+    device_is_talking_ = device_is_talking_ && !now.reached(wire.last_heard() + silence);
+    if (device_is_talking_ && !now.reached(latest)) {
+        return false;
+    }
+    const auto longest_wait = has_end_code() ? longest_wait_for_tail : silence;
+    skips_tail_ = device_is_talking_ || (skips_tail_ && now.time() < wire.last_heard() + longest_wait);
+    return true;
+}
+
+// With a start code there is no need to know, as the next message shows where it begins.
+bool MessageReader::ends_inside_message(const DroppedInput& dropped, Time now) const {
+    if (codes_.start != 0) {
+        return false;
+    }
+    if (!has_end_code()) {
+        return now < dropped.heard_at + channel_.settings.message_gap;
+    }
+    const auto& bytes = dropped.last_bytes;
+    const auto last_data = bytes.find_last_not_of(filler);
+    return last_data != std::string::npos &&
+           bytes.find(static_cast<char>(codes_.end), last_data) == std::string::npos &&
+           now < dropped.heard_at + longest_wait_for_tail;
+}
+
+// The slave, a lost call or an unplugged adapter may have dropped it.
+void MessageReader::note_dropped_input(Time now) {
+    if (const auto dropped = channel_.wire.take_dropped()) {
+        skips_tail_ = ends_inside_message(*dropped, now);
+        pause_at_ = 0;
+    }
+}
+
+// True at its end.
+bool MessageReader::skip_tail(Now& now) {
+    auto& wire = channel_.wire;
+    const auto input = wire.input();
+    const auto end = has_end_code() ? find(input, codes_.end, 0) : input.size();
     wire.take({std::min(end + 1, input.size()), 0});
-    const auto silence = codes_.end != 0 ? channel_.settings.timeout : channel_.settings.message_gap;
-    inside_overlong_ = end == input.size() && !now.reached(wire.last_heard() + silence);
-    return !inside_overlong_;
+    wire.take_dropped();
+    const auto silence = has_end_code() ? channel_.settings.timeout : channel_.settings.message_gap;
+    const bool silence_ends_it = !has_end_code() || codes_.start != 0;
+    skips_tail_ = end == input.size() && !(silence_ends_it && now.reached(wire.last_heard() + silence));
+    return !skips_tail_;
 }
 
 } // namespace fbsgw::link

@@ -13,6 +13,8 @@ inline constexpr std::size_t longest_message = 511;
 struct Codes {
     std::uint8_t start = 0;
     std::uint8_t end = 0;
+
+    bool operator==(const Codes&) const = default;
 };
 
 // SR+0.
@@ -50,13 +52,13 @@ std::vector<std::uint16_t> encode_message_table(MessageMode mode, Codes codes, B
 // `idle` says that the line has been silent for the message gap. A frame longer than 511 bytes may be unfinished.
 Cut cut_message(Codes codes, Bytes input, bool idle);
 
-// Takes messages off the wire and puts them at WR+8.
+// Takes messages off the wire and puts them at WR+8. Where the head of a message has been dropped, it drops the tail.
 class MessageReader {
 public:
     // `store` is WR+8 and the room behind it.
     MessageReader(Channel& channel, Words store) : channel_{channel}, store_{store} {}
 
-    void begin(Codes codes);
+    void use(Codes codes);
     [[nodiscard]] bool has_end_code() const { return codes_.end != 0; }
 
     // The next message, once it is complete. `stored` tells whether it is now at WR+8.
@@ -66,13 +68,24 @@ public:
     };
     std::optional<Taken> poll(MessageMode mode, Now& now);
 
+    // Drops the input. If that ends inside a message, the rest is dropped when it comes.
+    void drop_input(Time now);
+    // MD2, before each poll(). True if it has dropped a message whose end never came.
+    bool drop_abandoned(Now& now);
+    // MD1, before its request: drops what has come. False while it is better to wait for the end of that.
+    bool prepare_for_reply(Time latest, Now& now);
+
 private:
-    bool skip_rest(Now& now);
+    [[nodiscard]] bool ends_inside_message(const DroppedInput& dropped, Time now) const;
+    void note_dropped_input(Time now);
+    bool skip_tail(Now& now);
 
     Channel& channel_;
     Words store_;
     Codes codes_;
-    bool inside_overlong_ = false;
+    bool skips_tail_ = false;
+    bool device_is_talking_ = false;
+    std::size_t pause_at_ = 0; // where the unfinished message has had a long pause
 };
 
 } // namespace fbsgw::link

@@ -8,6 +8,12 @@ Poller::Poller(Channel& channel, Protocol protocol, ConstWords table)
     : channel_{channel}, protocol_{protocol}, mode_{protocol == Protocol::fatek ? Mode::md0 : Mode::m_bus},
       table_{mode_, table} {}
 
+void Poller::set_ascii(bool ascii) {
+    if (protocol_ == Protocol::modbus_rtu || protocol_ == Protocol::modbus_ascii) {
+        protocol_ = ascii ? Protocol::modbus_ascii : Protocol::modbus_rtu;
+    }
+}
+
 std::optional<Outcome> Poller::start() {
     if (const auto result = table_.check(); result != Result::ok) {
         rota_.rewind();
@@ -39,7 +45,11 @@ void Poller::prepare_part() {
     part_ = first_part(protocol_, rest);
     encode_request(protocol_, part_, ConstWords{values_}.subspan(done_), request_);
     retries_ = 0;
-    transaction_.begin({protocol_}, request_.bytes());
+    send_part();
+}
+
+void Poller::send_part() {
+    transaction_.begin({.protocol = protocol_, .owner = this, .row = report_.row}, request_.bytes());
 }
 
 std::optional<Outcome> Poller::poll(Now& now) {
@@ -76,7 +86,7 @@ bool Poller::retries_after(Fault fault, Time now) {
         first_sent_at_ = channel_.wire.sent_at();
     }
     channel_.stations.count_retry(row_.station);
-    transaction_.begin({protocol_}, request_.bytes());
+    send_part();
     return true;
 }
 

@@ -11,6 +11,7 @@ public:
     Poller(Channel& channel, Protocol protocol, ConstWords table);
 
     std::optional<LeftOut> leave_out(Time now) override { return leave_out_row(rota_, table_, channel_.stations, now); }
+    void set_ascii(bool ascii) override;
     std::optional<Outcome> start() override;
     std::optional<Outcome> poll(Now& now) override;
     [[nodiscard]] Report report() const override { return report_; }
@@ -18,6 +19,7 @@ public:
 
 private:
     void prepare_part();
+    void send_part();
     bool retries_after(Fault fault, Time now);
 
     void store_values();

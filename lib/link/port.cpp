@@ -92,6 +92,9 @@ Port::Progress Port::poll(Now& now) {
     if (!responder_.flush(now)) {
         return Progress::none;
     }
+    if (!channel_.overdue.empty() && is_between_transactions() && receive_late_replies(channel_, now)) {
+        return Progress::none;
+    }
     if (courier_.has_errands() && !courier_.is_under_way() &&
         (is_high_speed_slave_ || (holder_ != nullptr && keeps_port(holder_->setup().mode)))) {
         courier_.refuse_all({Fault::Kind::port_kept}, now.time());
@@ -112,6 +115,13 @@ Port::Progress Port::poll(Now& now) {
         channel_.wire.report(Severity::warning, *complaint);
     }
     return served ? Progress::served : Progress::none;
+}
+
+bool Port::is_between_transactions() const {
+    if (holder_ == nullptr) {
+        return !channel_.awaits_reply && !is_high_speed_slave_;
+    }
+    return !channel_.awaits_reply && (holder_->setup().mode == Mode::m_bus || holder_->setup().mode == Mode::md0);
 }
 
 // The scan that follows each errand lets a waiting instruction in.

@@ -42,6 +42,7 @@ public:
     Progress poll(Now& now);
 
 private:
+    [[nodiscard]] bool is_between_transactions() const;
     Progress poll_courier(Now& now);
 
     Channel channel_;

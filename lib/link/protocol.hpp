@@ -41,6 +41,11 @@ inline Bytes unwrap_modbus(Protocol protocol, Bytes frame, Buffer& scratch) {
     return modbus::ascii::decode(frame, scratch) ? scratch.bytes() : Bytes{};
 }
 
+// A message is a Modbus station and PDU, or a whole FATEK frame.
+inline std::uint8_t station_of(Protocol protocol, Bytes message) {
+    return protocol == Protocol::fatek ? fatek::fields_of(message).station : message[0];
+}
+
 // For a serial line.
 inline void wrap_modbus(Protocol protocol, Bytes message, Buffer& frame) {
     if (protocol == Protocol::modbus_rtu) {

@@ -8,7 +8,7 @@ std::optional<Outcome> Receiver::start() {
         return Outcome{{Result::bad_command}, Outcome::Scope::unusable};
     }
     // The manual: new codes count only after PAU or ABT and a new EN.
-    reader_.begin(table_.codes());
+    reader_.use(table_.codes());
     channel_.wire.speak(Speech::free_protocol, Role::slave);
     channel_.wire.discard_input();
     phase_ = Phase::listening;
@@ -32,6 +32,9 @@ std::optional<Fault> Receiver::listen(Now& now) {
     if (table_.mode().suits_md2()) {
         mode_ = table_.mode();
     }
+    if (reader_.drop_abandoned(now)) {
+        return Fault{Fault::Kind::unframed};
+    }
     if (const auto taken = reader_.poll(mode_, now)) {
         if (!taken->stored || !mode_.has(MessageMode::both_ways)) {
             return taken->fault;
@@ -40,25 +43,8 @@ std::optional<Fault> Receiver::listen(Now& now) {
         received_ = taken->fault;
         received_at_ = now.time();
         phase_ = Phase::awaiting_reply;
-        return std::nullopt;
-    }
-    if (reader_.has_end_code() && wire.is_silent_for(std::max(channel_.settings.timeout, wire.patience()), now)) {
-        return drop_unfinished();
     }
     return std::nullopt;
-}
-
-// A message whose end never comes would spoil the next one too. The LF behind a CR is no message, nor is a glitch.
-std::optional<Fault> Receiver::drop_unfinished() {
-    auto& wire = channel_.wire;
-    const bool harmless =
-        as_text(wire.input()).find_first_not_of(std::string_view{"\r\n\0\xFF", 4}) == std::string_view::npos;
-    wire.discard_input();
-    if (harmless) {
-        return std::nullopt;
-    }
-    wire.count_bad_frame();
-    return Fault{Fault::Kind::unframed};
 }
 
 std::optional<Fault> Receiver::reply(Now& now) {

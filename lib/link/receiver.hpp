@@ -18,7 +18,6 @@ private:
     enum class Phase : std::uint8_t { listening, awaiting_reply, replying };
 
     std::optional<Fault> listen(Now& now);
-    std::optional<Fault> drop_unfinished();
     std::optional<Fault> reply(Now& now);
 
     Channel& channel_;

@@ -10,7 +10,8 @@ std::optional<Outcome> Sender::start() {
     if (!table_.read_message(message_)) {
         return Outcome{{Result::bad_length}, Outcome::Scope::unusable};
     }
-    reader_.begin(table_.codes());
+    reader_.use(table_.codes());
+    began_ = never;
     phase_ = Phase::sending;
     return std::nullopt;
 }
@@ -33,7 +34,12 @@ std::optional<Fault> Sender::step(Now& now) {
     if (phase_ == Phase::sending) {
         // The device may be one that never stops talking, so there is no silence to wait for.
         wire.speak(Speech::free_protocol, Role::master);
-        wire.discard_input();
+        began_ = std::min(began_, now.time());
+        if (!mode_.has(MessageMode::both_ways)) {
+            wire.discard_input();
+        } else if (!reader_.prepare_for_reply(began_ + 2 * wire.patience(), now)) {
+            return std::nullopt;
+        }
         if (channel_.pacer.send(message_.bytes(), channel_.settings.line, {}, now) != Pacer::Turn::sent) {
             return std::nullopt;
         }
@@ -58,9 +64,11 @@ std::optional<Fault> Sender::await_reply(Now& now) {
     if (!channel_.pacer.timed_out(settings.timeout, patience, now)) {
         return std::nullopt;
     }
-    wire.discard_input();
-    const auto fault = fault_at_timeout(wire, false);
-    return fault.kind == Fault::Kind::garbled ? Fault{Fault::Kind::unframed} : fault;
+    reader_.drop_input(now.time());
+    auto fault = diagnose_timeout(wire, {});
+    fault = fault.kind == Fault::Kind::garbled ? Fault{Fault::Kind::unframed} : fault;
+    trace_fault(wire, fault);
+    return fault;
 }
 
 void Sender::abort(Time now) {

@@ -27,6 +27,7 @@ private:
     Phase phase_ = Phase::idle;
     MessageMode mode_;
     Buffer message_;
+    Time began_ = never;
 };
 
 } // namespace fbsgw::link

@@ -14,6 +14,8 @@ struct Remote {
     Protocol protocol = Protocol::modbus_tcp;
     Duration timeout{};
     Duration tx_delay{};
+    Duration connect_delay{};
+    bool is_lenient = false; // about Modbus TCP's framing
 
     bool operator==(const Remote&) const = default;
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/back_off.hpp"
+#include "link/overdue_replies.hpp"
 
 #include <vector>
 
@@ -18,6 +19,11 @@ struct Station {
     Fault last_fault;
     Time last_fault_at{};
 
+    // While its replies come after the time-out.
+    std::optional<Duration> late_reply_delay;
+    Time late_until{};
+    Time next_late_report{};
+
     Trouble trouble; // of getting any answer at all; a refusal is its row's trouble
     BackOff back_off;
 
@@ -33,6 +39,9 @@ public:
 
     // Logs one line when a station fails for good and one when it recovers; the counters hold the rest.
     void record(std::uint8_t number, Fault fault, Duration timeout, Time now);
+    void record_late_reply(const LateReply& reply, Time now);
+    // Turns the silence of a station that is known to answer late into that fault.
+    [[nodiscard]] Fault explain(std::uint8_t number, Fault fault, Time now) const;
     void forget() { stations_.clear(); }
     void count_retry(std::uint8_t number) { ++at(number).retries; }
     [[nodiscard]] BackOff& back_off(std::uint8_t number) { return at(number).back_off; }

@@ -15,6 +15,10 @@ constexpr Speech speech_of(Protocol protocol) {
     return static_cast<Speech>(protocol);
 }
 
+constexpr bool has_crc16(Speech speech) {
+    return speech == Speech::modbus_rtu || speech == Speech::high_speed;
+}
+
 enum class Role : std::uint8_t { slave, master };
 
 // In place of a port: the listeners.

@@ -19,6 +19,8 @@ constexpr Duration longest_echo_delay = 1s;
 // Unread input may be a frame still in progress, so even a protocol with no gap waits this many characters.
 constexpr std::size_t pause_after_input = 4;
 
+constexpr std::size_t dropped_bytes_kept = 7;
+
 } // namespace
 
 void Wire::set_medium(Medium medium, std::string name) {
@@ -40,7 +42,10 @@ Outage Wire::present_outage() const {
 
 void Wire::set_open(bool open) {
     open_ = open;
-    outage_ = open ? outage_ : Outage::closed;
+    if (!open) {
+        outage_ = Outage::closed;
+        discard_input(); // it must not meet the bytes that come after the gap
+    }
 }
 
 // The half of a frame that a lost call leaves must not meet the next call's first bytes.
@@ -118,8 +123,16 @@ Duration Wire::patience() const {
 }
 
 void Wire::drop_noise(std::size_t count) {
+    if (count == 0) {
+        return;
+    }
     counters_.noise_bytes += count;
-    trace(Traffic::Kind::noise, inbox_.take(count), last_heard_);
+    const auto noise = inbox_.take(count);
+    trace(Traffic::Kind::noise, noise, last_heard_);
+    auto tail = dropped_ ? std::move(dropped_->last_bytes) : std::string{};
+    tail.append(as_text(noise.last(std::min(count, dropped_bytes_kept))));
+    tail.erase(0, tail.size() - std::min(tail.size(), dropped_bytes_kept));
+    dropped_ = {std::move(tail), last_heard_};
 }
 
 std::optional<Received> Wire::take(Cut cut) {
@@ -127,7 +140,9 @@ std::optional<Received> Wire::take(Cut cut) {
     if (cut.frame == 0) {
         return std::nullopt;
     }
-    const bool damaged = inbox_.is_damaged(cut.frame);
+    // ftdi_sio and pl2303 flag every byte of a USB packet for an error in one, which may lie outside the frame.
+    const bool damaged = !has_crc16(speech_) && inbox_.is_damaged(cut.frame);
+    dropped_.reset();
     const auto frame = inbox_.take(cut.frame);
     trace(damaged ? Traffic::Kind::damaged : Traffic::Kind::received, frame, last_heard_);
     return Received{frame, damaged, cut.noise != 0};
@@ -173,8 +188,15 @@ void Wire::send(Bytes frame, Time now) {
     sent_until_ = std::max(sent_at_, sent_until_) + time_for(frame.size());
     counters_.frames_sent += leaves ? 1 : 0;
     trace(Traffic::Kind::sent, leaves ? frame : Bytes{}, sent_at_);
-    may_come_back_ = leaves;
+    has_sent_last_frame_ = may_come_back_ = leaves;
     echo_is_due_ = leaves && echoes_;
+}
+
+void Wire::discard_output(Time now) {
+    if (now < sent_until_ && has_sent_last_frame_ && host_.discard_output(port_)) {
+        sent_until_ = std::min(sent_until_, now + time_for(fifo_size));
+        remark("the rest of that frame is discarded");
+    }
 }
 
 Duration Wire::time_for(std::size_t characters) const {

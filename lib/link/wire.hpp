@@ -21,7 +21,7 @@ struct WireCounters {
 
 struct Received {
     Bytes frame;
-    bool damaged = false; // the UART reported an error inside it
+    bool damaged = false; // the UART reported an error inside it, and no CRC-16 vouches for it
     bool after_noise = false;
 };
 
@@ -41,6 +41,12 @@ enum class Outage : std::uint8_t { none, closed, no_call };
 struct Heard {
     bool anything = false;
     LineError error = LineError::none;
+};
+
+// The end of the input that nobody has taken as a frame.
+struct DroppedInput {
+    std::string last_bytes;
+    Time heard_at;
 };
 
 class Wire {
@@ -127,9 +133,12 @@ public:
     }
 
     void discard_input() { take({input().size(), 0}); }
+    // What has been dropped since the last frame and the last call.
+    std::optional<DroppedInput> take_dropped() { return std::exchange(dropped_, std::nullopt); }
 
     // What the protocol made of the frame taken. A good one also proves that our last frame has left.
     void count_good_frame();
+    void count_late_frame() { ++counters_.frames_received; }
     void count_bad_frame() { ++counters_.bad_frames; }
 
     // Whether `frame` is the last one that we sent, come back. True once for each.
@@ -150,7 +159,9 @@ public:
     // Whether the line has been quiet for `gap`.
     [[nodiscard]] bool is_quiet_for(Duration gap, Now& now) const;
     void send(Bytes frame, Time now);
+    void discard_output(Time now);
     [[nodiscard]] Bytes last_sent() const { return sent_.bytes(); }
+    [[nodiscard]] bool has_sent_last_frame() const { return has_sent_last_frame_; } // false in an outage
     [[nodiscard]] bool has_heard_echo() const { return hinted_ && !echoes_; }
     [[nodiscard]] Time sent_at() const { return sent_at_; }
     [[nodiscard]] Time sent_until() const { return sent_until_; }
@@ -183,10 +194,12 @@ private:
     Inbox inbox_;
     Time last_heard_{};
     Heard heard_;
+    std::optional<DroppedInput> dropped_;
 
     Buffer sent_;
     Time sent_at_{};
     Time sent_until_{}; // when its last bit leaves, by the line's speed
+    bool has_sent_last_frame_ = false;
     bool may_come_back_ = false;
     bool echo_is_due_ = false;
     bool has_echoed_ = false;

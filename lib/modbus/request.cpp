@@ -79,11 +79,9 @@ bool fits(Bytes request, Bytes reply) {
     if (request.size() < 5) {
         return true;
     }
-    // Flow computers in the Enron dialect have registers of four bytes.
+    // Some devices send more than was asked for, such as flow computers whose registers have four bytes.
     const auto carries = [&](Table table) {
-        const auto size = data_size(table, word_at(request, 3));
-        return reply.size() >= 2 && reply[1] == reply.size() - 2 &&
-               (reply[1] == size || (reply[1] == 2 * size && !holds_bits(table)));
+        return reply.size() >= 2 && reply[1] == reply.size() - 2 && reply[1] >= data_size(table, word_at(request, 3));
     };
     switch (static_cast<Function>(request[0])) {
     case Function::read_coils:

@@ -123,7 +123,8 @@ Finding try_neighbour(const Layouts& layouts, Bytes head, bool silent) {
 }
 
 Finding examine(Bytes head, Awaited awaited, bool silent) {
-    if (head[0] > last_station) {
+    // FF is also what a line makes of a glitch.
+    if (head[0] > last_station && head[0] != awaited.station) {
         return {};
     }
     if (head.size() < 2) {
@@ -166,6 +167,11 @@ bool is_request(Bytes frame) {
 RequestLength request_length(Bytes head) {
     const auto layout = layouts_of(head[1]).request;
     return {layout.length(head), !layout.is_open() && !layout.or_open};
+}
+
+std::optional<std::size_t> reply_length(Bytes head) {
+    const auto layout = (head[1] & exception_flag) != 0 ? exception_reply : layouts_of(head[1]).reply;
+    return layout.is_open() || layout.or_open ? std::nullopt : std::optional{layout.length(head) - crc16_size};
 }
 
 Bytes message_of(Bytes frame) {

@@ -9,6 +9,8 @@
 #include "base/cut.hpp"
 #include "memory/line.hpp"
 
+#include <optional>
+
 namespace fbsgw::modbus::rtu {
 
 inline constexpr std::size_t longest_frame = 256;
@@ -35,6 +37,8 @@ struct RequestLength {
 RequestLength request_length(Bytes head);
 
 // A message is a station and a PDU.
+// The length of a reply's message, from its first three bytes. Nothing if its function does not fix that.
+std::optional<std::size_t> reply_length(Bytes head);
 Bytes message_of(Bytes frame);
 void encode(Bytes message, Buffer& frame);
 

@@ -1,6 +1,7 @@
 #include "modbus/tcp.hpp"
 
 #include "modbus/pdu.hpp"
+#include "modbus/rtu.hpp"
 
 namespace fbsgw::modbus::tcp {
 namespace {
@@ -20,6 +21,42 @@ Cut cut(Bytes input) {
         return {input.size(), 0};
     }
     return {0, size <= input.size() ? size : 0};
+}
+
+Cut cut_reply(Bytes input) {
+    constexpr std::size_t shortest_reply = header_size + 2;
+    std::size_t noise = 0;
+    for (; noise + shortest_reply <= input.size(); ++noise) {
+        const auto head = input.subspan(noise);
+        const std::size_t declared = word_at(head, length_at);
+        if (word_at(head, protocol_at) == 0 && declared >= 2 && declared <= UINT8_MAX && head[header_size] != 0) {
+            const auto size = unit_at + rtu::reply_length(message_of(head)).value_or(declared);
+            if (size <= header_size + longest_pdu) {
+                return {noise, size <= head.size() ? size : 0};
+            }
+        }
+    }
+    return {noise, 0};
+}
+
+Defect defect_of(Bytes frame, std::size_t following) {
+    const auto declared = unit_at + word_at(frame, length_at);
+    if (declared == frame.size()) {
+        return Defect::none;
+    }
+    return declared > frame.size() && declared <= frame.size() + following ? Defect::padding : Defect::length;
+}
+
+std::string_view describe(Defect defect) {
+    switch (defect) {
+    case Defect::none: break;
+    case Defect::transaction_id: return "the reply has another transaction id than the request";
+    case Defect::length: return "the length in the reply's header is wrong";
+    case Defect::padding: return "the reply has padding behind its data";
+    case Defect::leading_bytes: return "stray bytes come before the reply";
+    case Defect::no_frame: return "the reply is cut short, or is not Modbus TCP";
+    }
+    return "none";
 }
 
 void encode(std::uint16_t transaction, Bytes message, Buffer& frame) {

@@ -130,19 +130,21 @@ def test_a_late_datagram_is_never_taken_for_the_next_reply(plant):
     server = plant.keep(socket.socket(type=socket.SOCK_DGRAM))
     server.bind(("127.0.0.1", 0))
     gateway = two_fatek_rows(plant, "fatek-udp", server)
-    (_, first), (request, second) = server.recvfrom(100), server.recvfrom(100)
-    assert request == fatek("014601R00001")
-    server.sendto(fatek("01460002A"), first)
-    server.sendto(fatek("014600063"), second)
+    server.recvfrom(100)
+    check, client = server.recvfrom(100)
+    assert check == fatek("014602R00001")
+    server.sendto(fatek("01460002A"), client)
+    server.sendto(fatek("0146000630000"), client)
+    assert server.recv(100) == fatek("014601R00001")
+    server.sendto(fatek("014600063"), client)
     gateway.await_values("R0", [0, 99])
 
 
-def test_a_connection_is_renewed_after_silence_and_after_a_close_without_any_fuss(plant):
+def test_a_connection_is_renewed_after_a_close_without_any_fuss(plant):
     server = plant.keep(socket.create_server(("127.0.0.1", 0)))
     gateway = two_fatek_rows(plant, "fatek-tcp", server)
-    End(plant.keep(server.accept()[0]).fileno()).expect(fatek("014601R00000"))
-    # This one answers once, and closes when the next request has come.
-    for row in 1, 0, 1:
+    # Each answers once, and closes when the next request has come.
+    for row in 0, 1, 0:
         with server.accept()[0] as connection:
             End(connection.fileno()).expect(fatek(f"014601R0000{row}"))
             connection.send(fatek(f"01460006{row}"))

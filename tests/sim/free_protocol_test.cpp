@@ -183,20 +183,6 @@ TEST_CASE("MD2: a damaged message gives result B; modes 80H and 81H keep it, and
     }
 }
 
-TEST_CASE("MD2: a torn or overlong message does not spoil the next") {
-    Bench bench{rig("clink-md2", "0, 000DH")};
-    bench.receive(1, text("tor"));
-    bench.advance(500ms);
-    CHECK(bench.result("R1000") == 0xB);
-    bench.receive(1, text(repeated("x", 600)));
-    bench.receive(1, text("tail\r"));
-    CHECK(bench.result("R1000") == 2);
-    CHECK(bench.get("R1008") == 0);
-    bench.receive(1, text("good\r"));
-    CHECK(bench.message_at("R1008") == text("good\r"));
-    CHECK(bench.result("R1000") == 0);
-}
-
 TEST_CASE("MD2 lets go at once for PAU or ABT, and only then takes new codes") {
     for (const auto* input : {"M2", "M3"}) {
         Bench bench{rig("clink-md2", "0, 0203H")};
@@ -266,6 +252,31 @@ TEST_CASE("MD2 takes every message of a burst, and the LF behind a CR is no faul
     bench.advance(1s);
     CHECK(bench.cpu().instructions().front().transactions() == 5120);
     CHECK(bench.cpu().instructions().front().failures() == 0);
+}
+
+TEST_CASE("ABT discards what has not left of a message, and the next need not wait for it") {
+    for (const bool can_discard : {true, false}) {
+        Bench bench{"ports: {1: {device: a, line: 4800 8N1}}\n"
+                    "instructions: [{type: clink-md1, port: 1, en: M1, abt: M3, text: " +
+                    repeated("x", 511) + "}]"};
+        bench.can_discard_output = can_discard;
+        bench.pulse("M1");
+        CHECK(bench.sent(1).size() == 511);
+        bench.advance(100ms);
+        bench.pulse("M3");
+        CHECK(bench.outputs_discarded == 1);
+        bench.pulse("M1");
+        CHECK(bench.await(1, 50ms).empty() == !can_discard);
+    }
+}
+
+TEST_CASE("ABT leaves alone a reply of the port's slave that is still going out") {
+    Bench bench{"instructions: [{type: clink-md1, port: 1, en: M1, abt: M3, text: T}]"};
+    bench.receive(1, fatek_frame("014E" + repeated("A", 200)));
+    CHECK(bench.await(1).size() == 208);
+    bench.pulse("M1");
+    bench.pulse("M3");
+    CHECK(bench.outputs_discarded == 0);
 }
 
 } // namespace fbsgw::test

@@ -164,9 +164,9 @@ TEST_CASE_FIXTURE(LinkBench, "MD3: R4058 and R4059 name the failing station, the
     auto corrupt = answer;
     corrupt.bytes[6] ^= 1U;
     const std::vector<std::tuple<Frame, link::LineError, unsigned>> faults{
-        {{}, none, 0x0A01},        {rtu("B2 02 80 0006 002A"), none, 0x0B02},
-        {answer, framing, 0x0103}, {answer, overrun, 0x0204},
-        {answer, parity, 0x0405},  {corrupt, none, 0x0806},
+        {{}, none, 0x0A01},         {rtu("B2 02 80 0006 002A"), none, 0x0B02},
+        {corrupt, framing, 0x0103}, {corrupt, overrun, 0x0204},
+        {corrupt, parity, 0x0405},  {corrupt, none, 0x0806},
     };
     start_and_await_poll();
     for (const auto& [reply, error, expected] : faults) {
@@ -235,6 +235,17 @@ TEST_CASE("MD3: 20 stations share 32 registers each, while stations die and retu
     }
     CHECK(plant.at(1).get("R4058") == 0);
     CHECK(plant.bus.collisions() == 0);
+}
+
+TEST_CASE("MD3: a cleared R4058 shows a dead station again at once, although that is backed off") {
+    for (const std::string own_row : {"", "{station: 1, share: D0},"}) {
+        Bench master{"instructions: [{type: clink-md3, port: 2, table: [" + own_row + "{station: 2, share: D5}]}]"};
+        master.advance(21s);
+        master.set("R4058", {0, 0});
+        master.advance(110ms);
+        CHECK(master.get("R4058") == 2);
+        CHECK(master.get("R4059") == 0x0A01);
+    }
 }
 
 } // namespace fbsgw::test

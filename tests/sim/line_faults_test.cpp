@@ -283,4 +283,28 @@ TEST_CASE("faults: a free protocol takes bursts, noise and echoes, and drops a l
     }
 }
 
+FOR_EACH_DIALECT("faults: where an adapter flags every byte of a packet, only a CRC-16 vouches for the frame") {
+    const bool has_crc = speech.protocol == "modbus-rtu";
+    const auto reply = speech.value(1, 42) + hex("00");
+    Bench master{two_reads(speech)};
+    master.receive(2, reply, link::LineError::framing);
+    CHECK(master.get("R0") == (has_crc ? 42 : 0));
+    CHECK(counters_of(master).line_errors == reply.size());
+
+    Bench slave{speech.slave(1)};
+    slave.receive(2, speech.read(1, 0) + hex("00"), link::LineError::framing);
+    CHECK(slave.await(2) == (has_crc ? speech.value(1, 42) : Frame{}));
+}
+
+TEST_CASE("faults: the high-speed link's CRC-16 wins over error flags too") {
+    const auto answer = rtu("B2 02 80 0005 002A");
+    Bench master{"instructions: [{type: clink-md3, port: 2, table: [{station: 2, share: D5}]}]"};
+    master.receive(2, answer + hex("00"), link::LineError::framing);
+    CHECK(master.get("D5") == 42);
+
+    Bench slave{"station: 2\nmemory: {M1958: on, D5: 42}"};
+    slave.receive(2, rtu("B1 02 80 0005") + hex("00"), link::LineError::framing);
+    CHECK(slave.await(2) == answer);
+}
+
 } // namespace fbsgw::test

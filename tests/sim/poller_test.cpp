@@ -126,7 +126,6 @@ TEST_CASE("M-BUS: a bad table gives the manual's result code, and sends nothing"
     CHECK(row({1, 1, 1, 2, 1912, 0, 1}) == 5);
     CHECK(row({1, 1, 1, 12, 0, 4, 0}) == 5);
     CHECK(row({1, 1, 2, 12, 0, 4, 65535}) == 5);
-    CHECK(row({248, 1, 1, 12, 0, 4, 1}) == 5);
     CHECK(row({1, 1, 1, 2, 0, 4, 1}) == 6);
     CHECK(row({1, 1, 1, 12, 0, 0, 1}) == 6);
     CHECK(refusal_of("m-bus", {0xA550, 0x0701, 1, 1, 1, 12, 0, 4, 1}, "ports: {1: {device: a}}") == 7);
@@ -291,6 +290,37 @@ TEST_CASE("master: a row that is always refused is logged once, though its stati
     bus.advance(1s);
     CHECK(master.count_logged("row 1: it works again") == 1);
     CHECK(master.count_logged("station 1") == 0);
+}
+
+TEST_CASE("M-BUS: A/R may be a contact, which counts when a transaction starts") {
+    Bench bench{"instructions: [{type: m-bus, port: 2, ascii: M5, table: [{station: 1, read: 400001, into: R0}]}]"};
+    CHECK(bench.sent(2) == rtu("01 03 0000 0001"));
+    bench.set("M5", 1);
+    bench.receive(2, rtu("01 03 02 002A"));
+    CHECK(bench.get("R0") == 42);
+    CHECK(bench.await(2) == ascii("01 03 0000 0001"));
+    bench.receive(2, ascii("01 03 02 0063"));
+    CHECK(bench.get("R0") == 99);
+}
+
+TEST_CASE("M-BUS: stations 248 to 255 can be polled") {
+    for (const unsigned station : {248U, 254U, 255U}) {
+        Bench bench{fmt::format(
+            "instructions: [{{type: m-bus, port: 2, table: [{{station: {}, read: 400001, into: R0}}]}}]", station)};
+        CHECK(bench.sent(2) == rtu(fmt::format("{:02X} 03 0000 0001", station)));
+        bench.receive(2, hex("FF") + rtu(fmt::format("{:02X} 03 02 002A", station)));
+        CHECK(bench.get("R0") == 42);
+    }
+}
+
+TEST_CASE("M-BUS: the manual's example of result 6 gives it") {
+    for (const auto* const type : {"12", "13"}) {
+        Bench bench{fmt::format("instructions: [{{type: m-bus, port: 2, sr: R0, wr: D0}}]\n"
+                                "memory: {{R0: [A550H, 0701H, 5, 1, 1, 2, 0, {}, 1]}}",
+                                type)};
+        bench.advance(20ms);
+        CHECK(bench.result("D0") == 6);
+    }
 }
 
 } // namespace fbsgw::test

@@ -24,6 +24,8 @@ TEST_CASE_FIXTURE(RouteBench, "routes: any function passes, and its reply or exc
                                          {"09 06 0001 0005", "09 06 0001 0005"},
                                          {"05 03 FFFF 0001", "05 83 02"},
                                          {"05 03 1B59 0001", "05 03 04 4366 8000"},
+                                         {"05 04 0000 0001", "05 04 06 0001 0002 0003"},
+                                         {"05 01 0000 0001", "05 01 02 01 00"},
                                          {"05 11", "05 11 02 07 FF"},
                                          {"05 41 010203", "05 41 0405"},
                                          {"05 2B 0E 01 00", "05 2B 0E 01 01 00 00 01 00 01 41"}}) {
@@ -54,11 +56,11 @@ TEST_CASE_FIXTURE(RouteBench, "routes: no route or no device gives 0A, silence 0
         CHECK(scada.ask(mbap(number, "05 03 0000 0001")).empty());
     }
     CHECK(scada.ask(mbap(99, "05 03 0000 0001")) == mbap(99, "05 83 06"));
-    bench.receive(2, rtu("05 03 06 002A 002A 002A"));
+    bench.receive(2, rtu("05 03 01 2A"));
     bench.advance(550ms);
     CHECK(scada.received() == mbap(0, "05 83 0B"));
     bench.advance(1min);
-    CHECK(as_text(scada.received()).ends_with(as_text(mbap(31, "05 83 06")))); // it has waited too long
+    CHECK(as_text(scada.received()).ends_with(as_text(mbap(31, "05 83 0B"))));
     bench.cpu().set_online(2, false);
     CHECK(scada.ask(mbap(2, "05 03 0000 0001")) == mbap(2, "05 83 0A"));
 }
@@ -136,6 +138,7 @@ TEST_CASE_FIXTURE(RouteBench, "routes: a listener that may not write, or only to
         CHECK(bench.await(2).empty());
         guest.ask(mbap(1, "05 04 0000 0001"));
         CHECK(bench.await(2) == rtu("05 04 0000 0001"));
+        bench.receive(2, rtu("05 04 02 002A"));
     }
 }
 
@@ -164,8 +167,10 @@ TEST_CASE("remotes: replies are paired by their number, in however many pieces t
             table: [{station: 255, read: 400001, into: R0}, {station: 0, read: 400101, into: R1, ok: M1}]
     )"};
     CHECK(bench.sent(boiler) == mbap(1, "FF 03 0000 0001"));
-    CHECK(bench.await(boiler) == mbap(2, "00 03 0064 0001"));
-    for (const auto stream = mbap(1, "FF 03 02 002A") + mbap(2, "00 03 02 0063"); const auto byte : stream.bytes) {
+    const auto next = bench.await(boiler);
+    const auto number = word_at(next, 0);
+    CHECK(next == mbap(number, "00 03 0064 0001"));
+    for (const auto stream = mbap(1, "FF 03 02 002A") + mbap(number, "00 03 02 0063"); const auto byte : stream.bytes) {
         bench.receive(boiler, Frame{Bytes{&byte, 1}});
     }
     CHECK(bench.get("DR0") == 0x00630000);

@@ -1,4 +1,5 @@
 // The slaves on a serial line, with the faults that real lines have.
+#include "base/text.hpp"
 #include "support/bench.hpp"
 
 #include <doctest/doctest.h>
@@ -74,15 +75,17 @@ TEST_CASE_FIXTURE(SlaveBench, "RTU slave: its neighbours' traffic gets no reply"
 }
 
 TEST_CASE_FIXTURE(SlaveBench, "RTU slave: an unknown function gets exception 01") {
-    CHECK(bench.ask(1, rtu("01 11")) == rtu("01 91 01"));
+    CHECK(bench.ask(1, rtu("01 0B")) == rtu("01 8B 01"));
     CHECK(bench.ask(1, rtu("01 41 0102 03")) == rtu("01 C1 01"));
 }
 
-TEST_CASE_FIXTURE(SlaveBench, "slave: a frame with a parity error is not carried out") {
-    bench.receive(1, write.first(4));
-    bench.receive(1, write.from(4).first(1), link::LineError::parity);
-    CHECK(bench.ask(1, write.from(5)).empty());
-    CHECK(bench.get("R1") == 0);
+TEST_CASE("slave: a frame with a parity error and no CRC-16 is not carried out") {
+    Bench slave{"ports: {1: {device: a, protocol: modbus-ascii}}"};
+    const auto write = ascii("01 06 0001 0005");
+    slave.receive(1, write.first(4));
+    slave.receive(1, write.from(4).first(1), link::LineError::parity);
+    CHECK(slave.ask(1, write.from(5)).empty());
+    CHECK(slave.get("R1") == 0);
 }
 
 TEST_CASE_FIXTURE(SlaveBench, "slave: without echo, a repeated write is served and a plain echo gets a hint") {
@@ -128,6 +131,17 @@ TEST_CASE_FIXTURE(SlaveBench,
         bench.advance(9ms);
     }
     CHECK(bench.count_logged("echo: true") == 1);
+}
+
+TEST_CASE("function 17 gives an id, RUN or STOP, and the version") {
+    Bench slave{"ports: {2: {device: a, line: 9600 8N1, protocol: modbus-rtu}}"};
+    const auto name = text("fbsgw " FBSGW_VERSION);
+    const auto reply = [&](const char* indicator) {
+        return rtu(fmt::format("01 11 {:02X} FB {} {}", 2 + name.size(), indicator, to_hex_bytes(name)));
+    };
+    CHECK(slave.ask(2, rtu("01 11")) == reply("FF"));
+    slave.cpu().set_running(false);
+    CHECK(slave.ask(2, rtu("01 11")) == reply("00"));
 }
 
 } // namespace fbsgw::test

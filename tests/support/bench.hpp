@@ -68,6 +68,11 @@ public:
     // How long the host takes to get a frame to its device.
     Duration transmit_lag{};
 
+    // What the CPU has asked of its host.
+    unsigned outputs_discarded = 0;
+    unsigned reconnects = 0;
+    bool can_discard_output = true;
+
     // For the bus: if set, frames go here and not to sent().
     std::function<void(PortNumber, Bytes)> on_transmit;
 
@@ -79,6 +84,11 @@ private:
     class Ladder;
 
     Time transmit(PortNumber port, Bytes frame) override;
+    bool discard_output(PortNumber /*port*/) override {
+        ++outputs_discarded;
+        return can_discard_output;
+    }
+    void reconnect(PortNumber /*port*/) override { ++reconnects; }
     void configure(PortNumber port, const Line& line) override { lines_[port - 1] = line; }
     void report(Severity /*severity*/, std::string_view text) override { log_.emplace_back(text); }
     void set_dtr(PortNumber /*port*/, bool on) override { dtr = on; }

@@ -34,7 +34,10 @@ void Bus::land(const Flight& flight) {
     for (auto& station : stations_) {
         if (&station != flight.sender && station.plugged) {
             const bool in_step = station.bench->line(port_) == flight.sender->bench->line(port_);
-            station.bench->receive(port_, flight.frame, in_step ? link::LineError::none : link::LineError::framing);
+            auto heard = flight.frame;
+            std::ranges::transform(heard.bytes, heard.bytes.begin(),
+                                   [&](std::uint8_t byte) { return in_step ? byte : low_byte(byte * 2U); });
+            station.bench->receive(port_, heard, in_step ? link::LineError::none : link::LineError::framing);
         }
     }
 }

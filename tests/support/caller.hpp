@@ -23,14 +23,18 @@ public:
     // Since the last call, in the order that the replies were given.
     Frame received() { return Frame{std::exchange(output_, {})}; }
     void leave() { *inbox_ = nullptr; }
+    // All that shows of a TCP client that closes its socket, or only its sending side.
+    void stop_sending() { *has_stopped_ = true; }
 
     ~Caller() override { leave(); }
 
 private:
     struct Later final : Reply {
-        explicit Later(std::shared_ptr<Client*> client) : inbox{std::move(client)} {}
+        Later(std::shared_ptr<Client*> client, std::shared_ptr<bool> stopped)
+            : inbox{std::move(client)}, has_stopped{std::move(stopped)} {}
 
         [[nodiscard]] bool is_wanted() const override { return *inbox != nullptr; }
+        [[nodiscard]] bool may_be_unwanted() const override { return !is_wanted() || *has_stopped; }
         void give(Bytes bytes) override {
             if (is_wanted()) {
                 (*inbox)->send(bytes);
@@ -38,11 +42,13 @@ private:
         }
 
         std::shared_ptr<Client*> inbox;
+        std::shared_ptr<bool> has_stopped;
     };
 
-    std::shared_ptr<Reply> defer() override { return std::make_shared<Later>(inbox_); }
+    std::shared_ptr<Reply> defer() override { return std::make_shared<Later>(inbox_, has_stopped_); }
 
     Reception reception_;
+    std::shared_ptr<bool> has_stopped_ = std::make_shared<bool>(false);
     std::shared_ptr<Client*> inbox_ = std::make_shared<Client*>(static_cast<Client*>(this));
 };
 

@@ -1,0 +1,209 @@
+// Stations that answer after the time-out, and what it costs a line to be sure of their replies.
+#include "support/caller.hpp"
+#include "support/dialects.hpp"
+#include "support/slow_station.hpp"
+
+#include <doctest/doctest.h>
+
+#include <random>
+
+namespace fbsgw::test {
+namespace {
+
+using Busy = SlowStation::Busy;
+constexpr std::array kinds_of_busy{Busy::overlaps, Busy::queues, Busy::ignores};
+
+// R0 may only ever get 42, and R1 99.
+struct TwoRows {
+    TwoRows(const Dialect& speech, const std::string& keys, const std::string& port_keys = "timeout: 200ms")
+        : master{speech.master(speech.read_row(1, 0, "into: R0, ok: M200") +
+                                   speech.read_row(1, 100, "into: R1, ok: M201"),
+                               port_keys, keys)},
+          station{master, 2, speech.slave(1)} {}
+
+    void advance(Duration length) {
+        station.advance(length, [this] { wrong += master.get("R0") == 99 || master.get("R1") == 42 ? 1U : 0U; });
+    }
+
+    [[nodiscard]] std::string last_fault() const {
+        return describe(master.cpu().port(2).channel().stations[1].last_fault);
+    }
+
+    Bench master;
+    SlowStation station;
+    unsigned wrong = 0;
+};
+
+} // namespace
+
+FOR_EACH_DIALECT("late: a station up to five time-outs late fills no other row, and works again once it is quick") {
+    for (const auto* const keys : {"", "every: 450ms", "en: M1962", "en: M1922"}) {
+        for (const auto busy : kinds_of_busy) {
+            for (Duration delay = 230ms; delay <= 1200ms; delay += 97ms) {
+                INFO(std::string{keys}, " ", static_cast<int>(busy), " ", delay / 1ms);
+                TwoRows plant{speech, keys};
+                plant.station.delay = delay;
+                plant.station.busy = busy;
+                plant.advance(20s);
+                plant.station.delay = 150ms;
+                plant.advance(busy == Busy::queues ? 45s : 15s);
+                CHECK(plant.wrong == 0);
+                CHECK(plant.master.get("DR0") == 0x0063002A);
+                CHECK(plant.master.get("WM200") == 3);
+            }
+        }
+    }
+}
+
+FOR_EACH_DIALECT("late: replies of any delay, with lost requests and retries among them, fill no other row") {
+    for (const auto busy : kinds_of_busy) {
+        std::mt19937 dice{7};
+        TwoRows plant{speech, "en: M1962", "timeout: 200ms, retries: 1"};
+        plant.station.busy = busy;
+        plant.station.hears = [&](const Frame& /*request*/) {
+            plant.station.delay = dice() % 4 == 0 ? 200ms + static_cast<int>(dice() % 1000) * 1ms : 40ms;
+            return dice() % 10 != 0;
+        };
+        plant.advance(5min);
+        CHECK(plant.wrong == 0);
+        CHECK(plant.master.cpu().port(2).channel().stations[1].successes > 200);
+    }
+}
+
+FOR_EACH_DIALECT("late: the status and the log give the delay and the cure") {
+    for (const auto busy : kinds_of_busy) {
+        for (const auto* const keys : {"", "every: 5s", "en: M1962"}) {
+            TwoRows plant{speech, keys};
+            plant.station.delay = 370ms;
+            plant.station.busy = busy;
+            plant.advance(1min);
+            CHECK(plant.last_fault() == "station 1 answers after about 370 ms; raise timeout");
+            CHECK(plant.master.count_logged("port 2: station 1 answers after about 370 ms; raise timeout") == 1);
+            CHECK(plant.master.count_logged("check wiring") == 0);
+
+            plant.station.hears = [](const Frame& /*request*/) { return false; };
+            plant.advance(1min);
+            CHECK(plant.last_fault() == "no reply within the time-out");
+        }
+    }
+}
+
+FOR_EACH_DIALECT("late: a healthy line carries no check request, and a lost frame costs one") {
+    TwoRows plant{speech, ""};
+    const auto checks = [&] {
+        return std::ranges::count_if(plant.station.requests, [&](const Frame& request) {
+            return request != speech.read(1, 0) && request != speech.read(1, 100);
+        });
+    };
+    plant.advance(10s);
+    CHECK(checks() == 0);
+    bool is_lost = true;
+    plant.station.hears = [&](const Frame& /*request*/) { return !std::exchange(is_lost, false); };
+    plant.advance(10s);
+    CHECK(checks() == 1);
+    CHECK(plant.master.cpu().instructions().front().failures() == 1);
+}
+
+FOR_EACH_DIALECT("late: a device that answers nothing but its rows recovers too") {
+    for (const auto* const keys : {"", "en: M1962"}) {
+        TwoRows plant{speech, keys};
+        plant.station.hears = [](const Frame& /*request*/) { return false; };
+        plant.advance(5s);
+        plant.station.hears = [&](const Frame& request) {
+            return request == speech.read(1, 0) || request == speech.read(1, 100);
+        };
+        plant.advance(15s);
+        plant.station.requests.clear();
+        plant.advance(1s);
+        CHECK(plant.master.get("WM200") == 3);
+        CHECK(std::ranges::all_of(plant.station.requests, plant.station.hears));
+        CHECK(plant.station.requests.size() > 20);
+    }
+}
+
+FOR_EACH_DIALECT("late: a row that the device ignores does not keep its twin out") {
+    TwoRows plant{speech, "en: M1962"};
+    plant.station.hears = [&](const Frame& request) { return request != speech.read(1, 0); };
+    plant.advance(10s);
+    const auto rows = plant.master.cpu().instructions().front().rows();
+    CHECK(rows[1].transactions > 20);
+    CHECK(rows[1].failures == 0);
+}
+
+FOR_EACH_DIALECT("late: an exception is not put down to a row of another size") {
+    Bench master{speech.master(speech.read_row(1, 0, "into: R0") + speech.read_row(1, 100, "into: R1, count: 2"))};
+    master.sent(2);
+    CHECK(master.await(2) == speech.read(1, 100, 2));
+    master.receive(2, speech.refusal());
+    master.receive(2, speech.value(1, 99, 2));
+    CHECK(master.get("R2") == 99);
+    CHECK(master.cpu().instructions().front().rows()[1].failures == 0);
+}
+
+FOR_EACH_DIALECT("late: a write is not confirmed by the reply to an earlier one") {
+    Bench master{speech.master(speech.write_row(1), "", "en: M1")};
+    master.pulse("M1");
+    CHECK(master.sent(2) == speech.write(1));
+    master.advance(700ms);
+    master.set("D0", 6);
+    master.pulse("M1");
+    master.receive(2, speech.written());
+    master.advance(2s);
+    CHECK(master.result("D100") == 0xA);
+}
+
+FOR_EACH_DIALECT("late: no reply reaches another routed client") {
+    const auto protocol = speech.is_fatek() ? link::Protocol::fatek : link::Protocol::modbus_tcp;
+    const auto read = [&](unsigned address) {
+        return speech.is_fatek() ? speech.read(1, address) : mbap(1, fmt::format("01 03 {:04X} 0001", address));
+    };
+    const auto value = [&](unsigned number) {
+        return speech.is_fatek() ? speech.value(1, number) : mbap(1, fmt::format("01 03 02 {:04X}", number));
+    };
+    for (const auto busy : kinds_of_busy) {
+        for (Duration delay = 230ms; delay <= 1200ms; delay += 97ms) {
+            Bench gateway{"station: 9\nports: {2: {device: a, line: 9600 8N1, timeout: 200ms}}\n"
+                          "routes: [{unit: 1, port: 2, protocol: " +
+                          speech.protocol + "}]"};
+            SlowStation station{gateway, 2, speech.slave(1)};
+            station.delay = delay;
+            station.busy = busy;
+            Caller first{gateway, protocol};
+            Caller second{gateway, protocol};
+            for (int round = 0; round < 40; ++round) {
+                station.delay = round < 10 ? delay : 50ms;
+                first.ask(read(0));
+                second.ask(read(100));
+                station.advance(700ms);
+                const auto got_first = first.received();
+                const auto got_second = second.received();
+                CHECK(as_text(got_first).find(as_text(value(99))) == std::string_view::npos);
+                CHECK(as_text(got_second).find(as_text(value(42))) == std::string_view::npos);
+                CHECK((round != 39 || got_first + got_second == value(42) + value(99)));
+            }
+        }
+    }
+}
+
+TEST_CASE("late: a longer reply is passed on only if it can be nobody else's") {
+    Bench gateway{"routes: [{unit: 5, port: 2}]"};
+    Caller scada{gateway, link::Protocol::modbus_tcp};
+    scada.ask(mbap(1, "05 03 0000 0002") + mbap(2, "05 03 0064 0001"));
+    gateway.sent(2);
+    CHECK(gateway.await(2) == rtu("05 03 0064 0001"));
+    gateway.receive(2, rtu("05 03 04 002A 002A"));
+    gateway.receive(2, rtu("05 03 04 0063 0063"));
+    CHECK(scada.received() == mbap(1, "05 83 0B") + mbap(2, "05 03 04 0063 0063"));
+}
+
+TEST_CASE("late: the port's slave still answers while a reply is overdue") {
+    const auto speech = dialects().front();
+    Bench master{speech.master(speech.read_row(2, 0, "into: R0"), "", "en: M1")};
+    master.pulse("M1");
+    master.advance(1s);
+    master.sent(2);
+    master.receive(2, fatek_frame("634EHI"));
+    CHECK(master.await(2, 10ms) == fatek_frame("634EHI"));
+}
+
+} // namespace fbsgw::test
