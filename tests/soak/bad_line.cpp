@@ -4,7 +4,8 @@ namespace fbsgw::soak {
 namespace {
 
 constexpr std::size_t frames_remembered = 64;
-constexpr std::size_t bytes_remembered = 256;
+constexpr std::size_t bytes_searched = 256;
+constexpr Duration time_remembered = 2s;
 
 } // namespace
 
@@ -26,12 +27,20 @@ void BadLine::transmit(const test::Bench& sender, Bytes frame) {
     auto starts = sender.now();
     if (is_request) {
         last_request_ends_ = starts + length;
+    } else if (tap.delay != Duration{}) {
+        ++faults_["replies of slow stations"];
+        starts += tap.delay;
+        tap.busy_until = tap.queues_requests ? Time{} : starts;
     } else if (!tap.echoes && dice_.one_in(100)) {
         ++faults_["late replies"];
         starts = std::max(starts, last_request_ends_ + timeout_ + dice_.between({}, 50ms));
         tap.busy_until = starts;
     }
-    Flight flight{&tap, test::Frame{frame}, starts, starts + length};
+    if (!is_request) {
+        starts = std::max(starts, tap.last_frame_ends); // a station answers in order
+        tap.last_frame_ends = starts + length;
+    }
+    Flight flight{&tap, test::Frame{frame}, test::Frame{frame}, starts, starts + length};
     for (auto& other : flights_) {
         if (other.starts < flight.ends && flight.starts < other.ends) {
             ++faults_["collisions"];
@@ -82,9 +91,15 @@ void BadLine::land(Flight flight) {
     if (dice_.one_in(20)) {
         damage(flight.frame, flight.ends);
     }
+    const auto transmission =
+        std::make_shared<const test::Transmission>(test::Transmission{flight.meant, flight.frame});
     for (auto& tap : taps_) {
         if (!tap.is_plugged || (&tap == flight.sender && !tap.echoes)) {
             continue;
+        }
+        tap.history.emplace_back(flight.ends, transmission);
+        if (tap.history.size() > frames_remembered && tap.history.front().first < flight.ends - time_remembered) {
+            tap.history.pop_front();
         }
         faults_["echoes"] += &tap == flight.sender ? 1U : 0U;
         // An adapter that holds bytes back keeps their order.
@@ -99,6 +114,20 @@ void BadLine::land(Flight flight) {
         }
         tap.arriving.emplace_back(moment, std::move(rest));
     }
+}
+
+bool BadLine::has_forged_frame(Time time) const {
+    return std::ranges::any_of(taps_, [&](const Tap& tap) {
+        auto first = tap.history.end();
+        for (std::size_t bytes = 0;
+             first != tap.history.begin() && (bytes < bytes_searched || first[-1].first >= time);) {
+            bytes += (--first)->second->heard.size();
+        }
+        std::vector<test::Transmission> recent;
+        std::transform(first, tap.history.end(), std::back_inserter(recent),
+                       [](const auto& one) { return *one.second; });
+        return test::has_forged_frame(recent);
+    });
 }
 
 Time BadLine::next_event() const {
@@ -118,9 +147,6 @@ test::Bench* BadLine::take_event() {
         if (!tap.arriving.empty() && tap.arriving.front().first == now) {
             const auto bytes = std::move(tap.arriving.front().second);
             tap.arriving.pop_front();
-            tap.heard.insert(tap.heard.end(), bytes.bytes.begin(), bytes.bytes.end());
-            tap.heard.erase(tap.heard.begin(), tap.heard.end() - static_cast<std::ptrdiff_t>(
-                                                                     std::min(tap.heard.size(), bytes_remembered)));
             tap.bench.advance_to(now);
             tap.bench.receive(port_, bytes);
             return &tap.bench;

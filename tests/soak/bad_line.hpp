@@ -3,6 +3,7 @@
 
 #include "soak/dice.hpp"
 #include "support/bench.hpp"
+#include "support/forgery.hpp"
 
 #include <deque>
 #include <list>
@@ -20,8 +21,13 @@ public:
         bool echoes = false;
         bool is_plugged = true;
         std::deque<std::pair<Time, test::Frame>> arriving{};
-        std::deque<std::uint8_t> heard{}; // the last few frames' worth
-        Time busy_until{};
+        std::deque<std::pair<Time, std::shared_ptr<const test::Transmission>>> history{}; // what it has heard
+        Time busy_until{}; // it drops its replies until then
+        Time last_frame_ends{};
+
+        // While it is slow: how long each reply takes, and whether it goes on listening meanwhile.
+        Duration delay{};
+        bool queues_requests = false;
     };
 
     // A late reply starts up to 50 ms after `timeout`.
@@ -40,11 +46,15 @@ public:
     [[nodiscard]] const std::list<Tap>& taps() const { return taps_; }
     // The last few frames, as their senders meant them.
     [[nodiscard]] const std::deque<test::Frame>& sent() const { return sent_; }
+    // Whether a station has heard a forgery in its last few frames, or since `time`.
+    [[nodiscard]] bool has_forged_frame(Time time) const;
+    [[nodiscard]] Duration timeout() const { return timeout_; }
     [[nodiscard]] Time last_damage() const { return last_damage_; }
 
 private:
     struct Flight {
         const Tap* sender;
+        test::Frame meant;
         test::Frame frame;
         Time starts;
         Time ends;

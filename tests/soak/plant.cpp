@@ -1,7 +1,6 @@
 #include "soak/plant.hpp"
 
 #include "base/text.hpp"
-#include "soak/forgery.hpp"
 
 namespace fbsgw::soak {
 namespace {
@@ -11,6 +10,8 @@ using test::Bench;
 constexpr Duration reply_timeout = 100ms;
 // R4160's automatic value at 38400 baud.
 constexpr Duration link_timeout = 70ms;
+// Five time-outs late, less what a slow station and its adapter may add.
+constexpr Duration longest_delay = link::timeouts_until_lost * reply_timeout - 10ms;
 // A copy that stands still for longer, with its station plugged in, is stuck and not just unlucky.
 constexpr Duration longest_standstill = 2min;
 
@@ -155,7 +156,9 @@ void Plant::look_at(Bench& bench) {
         if (state == Copy::State::renewed) {
             renewed_at = now_;
             ++figures_.stored[mode];
-        } else if (state == Copy::State::wrong && has_forged_frame(station.line)) {
+        } else if (state == Copy::State::wrong &&
+                   station.line.has_forged_frame(now_ < station.slow_until + longest_delay ? now_ - 2 * longest_delay
+                                                                                           : never)) {
             ++figures_.unseen_corruption[mode];
         } else if (state == Copy::State::wrong) {
             fail(station.line, fmt::format("{} of station {} holds a wrong value from {}", to_string(copy.first()),
@@ -240,9 +243,11 @@ void Plant::come_and_go() {
             station.returned_at = is_plugged ? now_ : never;
             station.next_change = now_ + (is_plugged ? dice_.between(15s, 300s) : dice_.between(50ms, 40s));
         }
+        change_pace(station);
     }
     for (auto& watched : copies_) {
-        watched.renewed_at = watched.station.tap.is_plugged ? watched.renewed_at : now_;
+        watched.renewed_at =
+            watched.station.tap.is_plugged && now_ >= watched.station.slow_until ? watched.renewed_at : now_;
         if (watched.renewed_at < now_ - longest_standstill) {
             fail(watched.station.line, fmt::format("{} of station {} stands still", to_string(watched.copy.first()),
                                                    watched.copy.bench().cpu().station()));
@@ -250,12 +255,29 @@ void Plant::come_and_go() {
     }
 }
 
+// MD1 has no way to tell a late reply, and an adapter's echo is never late.
+void Plant::change_pace(Station& station) {
+    auto& tap = station.tap;
+    if (now_ >= station.slow_until) {
+        tap.delay = {};
+    }
+    if (tap.delay == Duration{} && !tap.echoes && station.line.port() != message_port && dice_.one_in(5000)) {
+        ++figures_.faults["stations that turned slow"];
+        tap.delay = dice_.between(station.line.timeout(), longest_delay);
+        tap.queues_requests = dice_.one_in(2);
+        station.slow_until = now_ + dice_.between(100ms, 20s);
+    }
+}
+
 void Plant::fail(const BadLine& line, const std::string& what) const {
-    constexpr std::ptrdiff_t bytes_shown = 64;
+    constexpr std::ptrdiff_t frames_shown = 12;
     auto text = fmt::format("after {}, {}", to_string(elapsed()), what);
     for (const auto& tap : line.taps()) {
-        const std::string last(tap.heard.end() - std::min(std::ssize(tap.heard), bytes_shown), tap.heard.end());
-        text += fmt::format("\n  station {} last heard {}", tap.bench.cpu().station(), printable(last));
+        text += fmt::format("\n  station {} last heard", tap.bench.cpu().station());
+        for (auto one = tap.history.end() - std::min(std::ssize(tap.history), frames_shown); one != tap.history.end();
+             ++one) {
+            text += fmt::format("\n    {} ago: {}", to_string(now_ - one->first), to_hex_bytes(one->second->heard));
+        }
     }
     throw std::runtime_error{text};
 }

@@ -38,6 +38,7 @@ private:
         Time next_change;
         Time returned_at = never; // while it has not been asked since
         std::uint64_t times_asked = 0;
+        Time slow_until{};
     };
 
     struct Watched {
@@ -57,6 +58,7 @@ private:
     void look_at_messages(const test::Bench& bench);
     void send_message();
     void come_and_go();
+    void change_pace(Station& station);
     [[noreturn]] void fail(const BadLine& line, const std::string& what) const;
 
     Dice dice_;
