@@ -1,26 +1,33 @@
-// A heap of a fixed size. Whatever the pattern of use, the process never takes more than that for it.
+// A heap that gives no pattern of use a way to pile up freed memory.
 #pragma once
 
 #include <cstddef>
+#include <span>
+#include <vector>
 
 namespace fbsgw::program {
 
-// A page takes memory only once it has been used. Destroying the heap frees all its blocks.
+// Small blocks share an area of a fixed size, whose pages take memory only once they have been used. A large block has
+// pages of its own, which go back to the kernel with it. Destroying the heap frees all its blocks.
 class Heap {
 public:
-    // Throws std::system_error.
+    // Small blocks can take `size`, and large ones as much again if the caller asks for no more. Throws
+    // std::system_error.
     explicit Heap(std::size_t size);
     ~Heap();
     Heap(const Heap&) = delete;
     Heap& operator=(const Heap&) = delete;
 
-    // Null if no gap is large enough.
-    [[nodiscard]] void* allocate(std::size_t size);
-    void deallocate(void* block);
+    // As realloc(), for a size above 0. An empty `block` is none.
+    [[nodiscard]] void* resize(std::span<char> block, std::size_t size);
+    void release(std::span<char> block);
 
 private:
-    void* pages_;
-    std::size_t size_;
+    void* allocate(std::size_t size);
+
+    void* area_ = nullptr;
+    std::size_t area_size_;
+    std::vector<std::span<char>> large_blocks_; // never grows past its first capacity
 };
 
 } // namespace fbsgw::program

@@ -189,7 +189,7 @@ bool Sandbox::may_grow(std::size_t old_size, std::size_t new_size) {
         return true;
     }
     note_shortage(old_size);
-    return fits(2 * memory_budget);
+    return fits(overdraft_limit);
 }
 
 void Sandbox::note_shortage(std::size_t old_size) {
@@ -217,14 +217,13 @@ void* Sandbox::allocate(void* self, void* block, std::size_t old_size, std::size
     if (new_size > old_size && !sandbox.may_grow(old_size, new_size)) {
         return nullptr;
     }
-    void* const moved = new_size != 0 ? sandbox.heap_.allocate(new_size) : nullptr;
-    if (new_size != 0 && moved == nullptr) {
+    const std::span old_block{static_cast<char*>(block), old_size};
+    void* const moved = new_size != 0 ? sandbox.heap_.resize(old_block, new_size) : nullptr;
+    if (new_size == 0) {
+        sandbox.heap_.release(old_block);
+    } else if (moved == nullptr) {
         sandbox.note_shortage(old_size);
         return nullptr;
-    }
-    if (block != nullptr) {
-        std::copy_n(static_cast<const char*>(block), std::min(old_size, new_size), static_cast<char*>(moved));
-        sandbox.heap_.deallocate(block);
     }
     sandbox.used_ = sandbox.used_ - old_size + new_size;
     return moved;

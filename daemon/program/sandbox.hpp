@@ -23,8 +23,8 @@ struct Failure {
 class Sandbox {
 public:
     static constexpr std::size_t memory_budget = std::size_t{8} << 20;
-    // With room for garbage, for gaps, and for the copies that Lua makes while it builds a string.
-    static constexpr std::size_t heap_size = 3 * memory_budget;
+    // With room for garbage, and for the copies that Lua makes while it builds a string.
+    static constexpr std::size_t overdraft_limit = 2 * memory_budget;
 
     // `owner` is for C functions to find again. Throws std::runtime_error.
     explicit Sandbox(void* owner);
@@ -56,7 +56,7 @@ private:
     static void settle_overdraft(lua_State* lua, lua_Debug* frame);
 
     // Dropping the heap frees the whole interpreter without running any of it, as lua_close() would.
-    Heap heap_{heap_size};
+    Heap heap_{overdraft_limit};
     std::size_t used_ = 0;
     int refused_at_line_ = 0;
     bool overdrawn_ = false;

@@ -113,7 +113,7 @@ def test_a_program_with_strings_of_growing_sizes_runs_in_bounded_memory(plant, f
         end
     """)
     assert gateway.status()["program_error"] is None
-    assert growth_kb < 25 * 1024
+    assert growth_kb < 33 * 1024
 
 
 def test_a_program_that_leaves_gaps_on_purpose_cannot_pass_the_bound(plant):
@@ -132,4 +132,19 @@ def test_a_program_that_leaves_gaps_on_purpose_cannot_pass_the_bound(plant):
             end
         end
     """)
-    assert growth_kb < 25 * 1024
+    assert growth_kb < 33 * 1024
+
+
+def test_large_strings_that_come_and_go_leave_no_gaps(plant):
+    gateway, growth_kb = run_program(plant, """
+        local size, kept = 100, {}
+        function scan()
+            if not M[1] or M[0] then return end
+            size = size * 11 // 10
+            local text = ("x"):rep(1000):rep(math.min(size, 7000))
+            kept[#kept + 1] = {size}
+            M[0] = size > 7000
+        end
+    """)
+    assert gateway.status()["program_error"] is None
+    assert growth_kb < 20 * 1024
