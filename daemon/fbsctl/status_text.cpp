@@ -154,6 +154,9 @@ std::string modem_line(const Json& modem) {
     if (!modem.at("last_result").is_null()) {
         line += fmt::format("  last result: {} ({})", text(modem, "last_result"), ago(modem.at("last_result_age_s")));
     }
+    if (!modem.value("sim_problem", Json{}).is_null()) {
+        line += "\n  SIM    " + text(modem, "sim_problem");
+    }
     return line + '\n';
 }
 

@@ -150,6 +150,7 @@ Json modem_status(const ModemPort& modem, Time now) {
         {"try", caller.current_try() != 0 ? Json(caller.current_try()) : Json()},
         {"last_result", text_or_null(result.text)},
         {"last_result_age_s", result.text.empty() ? Json() : age(result.time, now)},
+        {"sim_problem", text_or_null(modem.driver().sim_problem())},
     };
 }
 
@@ -206,6 +207,7 @@ std::string problems_of(const Gateway& gateway) {
         }
     }
     add("modem", cpu.modem().driver().state() == modem::State::absent ? "absent" : "");
+    add("modem", cpu.modem().is_in_use() ? cpu.modem().driver().sim_problem() : "");
     for (const auto& slave : gateway.listeners()) {
         add(slave.listener().address(), slave.listener().problem());
     }

@@ -39,8 +39,12 @@ def set_up(plant, *arguments):
 
 
 def complaint(gateway):
-    wait_for(lambda: "PIN" in gateway.log())
-    return gateway.log()
+    status = gateway.status()
+    problem = status["modem"]["sim_problem"]
+    assert status["degraded"]
+    assert problem in gateway.ctl("status").stdout
+    wait_for(lambda: problem in gateway.log())
+    return problem
 
 
 @pytest.fixture
