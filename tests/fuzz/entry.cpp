@@ -23,6 +23,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             {"stored-memory", fuzz::stored_memory},
             {"control", fuzz::control},
             {"registers", fuzz::registers},
+            {"rfc2217", fuzz::rfc2217},
             {"http", fuzz::http},
             {"trace", fuzz::trace_words},
         };
