@@ -78,7 +78,7 @@ void Gateway::reload(const std::function<void(const Reloaded&)>& then) {
                 config && modem != nullptr && modem->spec() != config->devices[special::modem_port - 1];
             in_turn(loses_modem, [this, then, config, outcome = outcome]() mutable {
                 end_reload(config.get(), outcome);
-                then(outcome);
+                ports_.when_started([then, outcome] { then(outcome); });
             });
         };
     };
