@@ -25,13 +25,6 @@ Exception exception_for(Fault fault) {
                                                                      : Exception::no_target_response;
 }
 
-bool only_reads(fatek::Command command) {
-    using enum fatek::Command;
-    constexpr std::array reads{read_status,    read_full_status, read_disabled, read_relays,
-                               read_registers, read_mixed,       loop_back};
-    return std::ranges::find(reads, command) != reads.end();
-}
-
 } // namespace
 
 // Many at one call, since the clocks are read for each call.
@@ -219,7 +212,7 @@ void Reception::answer_fatek(Bytes frame, Client& client) {
             faults_.unanswered_broadcast(cpu_.station());
         }
         cpu_.slaves().fatek.serve(*request, guard_, reply_);
-    } else if (is_broadcast && only_reads(request->command)) {
+    } else if (is_broadcast && fatek::is_read(request->command)) {
         faults_.broadcast_read();
     } else if (request->data.size() <= fatek::longest_data && fatek::may_pass_on(*request, guard_)) {
         pass_on_fatek(*request, *route, client);

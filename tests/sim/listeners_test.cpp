@@ -299,7 +299,7 @@ TEST_CASE("broadcasts: RTU and FATEK clients get no reply, nor does Modbus TCP i
 
 TEST_CASE("routes: units 248 to 255 can be routed") {
     Listening gateway{Protocol::modbus_tcp, "routes: [{unit: 248-255, port: 2}]"};
-    for (const std::string unit : {"F8", "FE"}) {
+    for (const std::string unit : {"F8", "FE", "FF"}) {
         gateway.client.send(mbap(1, unit + "03 0000 0001"));
         CHECK(gateway.bench.await(2) == rtu(unit + "03 0000 0001"));
         gateway.bench.receive(2, rtu(unit + "03 02 002A"));
