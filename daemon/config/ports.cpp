@@ -35,7 +35,7 @@ io::DeviceSpec parse_device(std::string_view text, const Reading& reading) {
     if (name.find("://") != std::string_view::npos ||
         (upper_case(name).starts_with("COM") && to_number(name.substr(3))) || name.starts_with("tty")) {
         throw BadInput{"{} is not a device; give its path, as in /dev/ttyUSB0, pty:/tmp/plc1 for a virtual line, or "
-                       "tcp://HOST:PORT for a device server",
+                       "tcp://HOST:PORT or rfc2217://HOST:PORT for a device server",
                        in_quotes(text)};
     }
     return {reading.parse_path(name), false};

@@ -11,6 +11,9 @@ constexpr Duration time_to_settle = 1s;
 
 NetworkPort::NetworkPort(io::Loop& loop, Runner& runner, PortNumber number, const io::Endpoint& endpoint)
     : PortDevice{loop, runner, number, {.path = {}, .endpoint = endpoint}}, endpoint_{endpoint} {
+    if (endpoint.is_rfc2217) {
+        com_port_.emplace();
+    }
     runner_.set_online(number_, true);
     delay_requests();
     attempt([this] { find_addresses(); });
@@ -18,7 +21,12 @@ NetworkPort::NetworkPort(io::Loop& loop, Runner& runner, PortNumber number, cons
 
 void NetworkPort::wake() {
     const auto now = Time::clock::now();
-    if (reader_) {
+    if (reader_ && is_negotiating()) {
+        if (now >= began_ + connect_timeout) {
+            throw io::Problem{"{}", telnet::no_rfc2217};
+        }
+        timer_.wake_by(began_ + connect_timeout);
+    } else if (reader_) {
         now < began_ + time_to_settle ? timer_.wake_by(began_ + time_to_settle) : settle();
     } else if (connecting_ && now >= began_ + connect_timeout) {
         throw io::Problem{"cannot connect: there is no answer from that address"};
@@ -32,7 +40,7 @@ void NetworkPort::wake() {
 void NetworkPort::close() {
     look_up_.reset();
     connecting_.reset();
-    reader_.reset();
+    stop_reading();
     socket_ = {};
     held_.clear();
     ++failures_;
@@ -59,7 +67,7 @@ void NetworkPort::find_addresses() {
 // The old socket goes first, as many devices take only one connection. With UDP it goes last, so that the new one
 // cannot get its port, and with that its late replies.
 void NetworkPort::connect() {
-    reader_.reset();
+    stop_reading();
     if (!endpoint_.is_udp) {
         socket_ = {};
     }
@@ -77,19 +85,59 @@ void NetworkPort::connect() {
 void NetworkPort::begin_reading() {
     connecting_.reset();
     io::finish_connecting(socket_.get());
-    const auto on_data = [this](Bytes bytes) {
-        has_conversed_ = has_sent_;
-        held_.clear();
-        runner_.handle([&](Cpu& cpu) {
-            cpu.receive(number_, bytes);
-            cpu.advance();
-        });
-    };
+    const auto on_data = [this](Bytes bytes) { receive(bytes); };
     reader_.emplace(loop_, socket_.get(), on_data, [this](int error) { attempt([&] { end_reading(error); }); });
     began_ = Time::clock::now();
     has_sent_ = has_conversed_ = false;
+    if (com_port_) {
+        com_port_->begin();
+        send_telnet();
+        timer_.wake_by(began_ + connect_timeout);
+    } else {
+        begin_sending();
+    }
+}
+
+void NetworkPort::begin_sending() {
     is_on_trial_ ? timer_.wake_by(began_ + time_to_settle) : settle();
-    if (!delay_requests() && !held_.empty() && began_ < held_until_) {
+    if (!delay_requests() && !held_.empty() && Time::clock::now() < held_until_) {
+        send_held();
+    }
+}
+
+void NetworkPort::receive(Bytes bytes) {
+    const auto pass_on = [this](Bytes data, link::LineError error) {
+        has_conversed_ = has_sent_;
+        held_.clear();
+        runner_.cpu().receive(number_, data, error);
+    };
+    runner_.handle([&](Cpu& cpu) {
+        if (com_port_) {
+            const bool was_negotiating = is_negotiating();
+            com_port_->receive(bytes, pass_on);
+            attempt([&] { follow_server(was_negotiating); });
+        } else {
+            pass_on(bytes, link::LineError::none);
+        }
+        cpu.advance();
+    });
+}
+
+bool NetworkPort::is_negotiating() const {
+    return com_port_ && com_port_->agreement() == telnet::ComPort::Agreement::awaited;
+}
+
+void NetworkPort::follow_server(bool was_negotiating) {
+    if (!com_port_ || com_port_->agreement() == telnet::ComPort::Agreement::refused) {
+        throw io::Problem{"{}", telnet::no_rfc2217};
+    }
+    if (const auto remark = com_port_->take_remark(); !remark.empty() && remarks_logged_.admits(Time::clock::now())) {
+        health_.warn(remark);
+    }
+    send_telnet();
+    if (was_negotiating && !is_negotiating()) {
+        begin_sending();
+    } else if (is_held_back_ && !held_.empty() && Time::clock::now() < held_until_) {
         send_held();
     }
 }
@@ -109,6 +157,13 @@ void NetworkPort::settle() {
     runner_.set_online(number_, true);
     if (!std::exchange(has_connected_, true) || !problem().empty()) {
         health_.recover("connected", Time::clock::now());
+    }
+}
+
+void NetworkPort::stop_reading() {
+    reader_.reset();
+    if (com_port_) {
+        com_port_->end();
     }
 }
 
@@ -132,14 +187,62 @@ void NetworkPort::transmit(Bytes frame) {
     held_.assign(frame);
     held_until_ = Time::clock::now() + runner_.cpu().port(number_).channel().settings.timeout / 2;
     if (reader_) {
-        send_held();
+        attempt([this] { send_held(); });
     }
 }
 
 // Like a serial write, it never waits, and what does not fit is lost.
 void NetworkPort::send_held() {
+    is_held_back_ = com_port_ && !com_port_->takes_data();
+    if (is_held_back_) {
+        return;
+    }
     has_sent_ = true;
-    send(socket_.get(), held_.bytes().data(), held_.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (com_port_) {
+        com_port_->send(held_.bytes());
+        send_telnet();
+    } else {
+        send(socket_.get(), held_.bytes().data(), held_.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+    }
+}
+
+// Half of a Telnet command would spoil all that follows, so here what does not fit ends the connection.
+void NetworkPort::send_telnet() {
+    if (!com_port_ || com_port_->output().empty()) {
+        return;
+    }
+    auto& output = com_port_->output();
+    const auto sent = send(socket_.get(), output.data(), output.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (sent < 0 ? errno == EAGAIN : std::cmp_less(sent, output.size())) {
+        throw io::Problem{"the server has stopped reading"};
+    }
+    output.clear();
+}
+
+// The server may have passed the frame on already, and does not say.
+bool NetworkPort::discard_output() {
+    held_.clear();
+    tell_server([](telnet::ComPort& port) { port.discard_output(); });
+    return false;
+}
+
+void NetworkPort::configure(const Line& line) {
+    tell_server([&](telnet::ComPort& port) { port.set_line(line); });
+}
+
+void NetworkPort::set_dtr(bool on) {
+    tell_server([&](telnet::ComPort& port) { port.set_dtr(on); });
+}
+
+std::optional<bool> NetworkPort::carrier() const {
+    return com_port_ ? std::optional{com_port_->carrier()} : std::nullopt;
+}
+
+void NetworkPort::tell_server(const std::function<void(telnet::ComPort&)>& request) {
+    if (com_port_) {
+        request(*com_port_);
+        attempt([this] { send_telnet(); });
+    }
 }
 
 void NetworkPort::reconnect() {

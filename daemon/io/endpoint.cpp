@@ -54,18 +54,21 @@ Endpoint parse_endpoint(std::string_view text, std::optional<std::uint16_t> usua
 }
 
 std::optional<Endpoint> parse_url(std::string_view text) {
-    constexpr std::size_t scheme_size = 6;
-    const auto scheme = lower_case(text.substr(0, scheme_size));
-    if (scheme != "tcp://" && scheme != "udp://") {
+    constexpr std::string_view separator = "://";
+    const auto size = text.find(separator);
+    const auto scheme = lower_case(text.substr(0, size));
+    if (size == std::string_view::npos || (scheme != "tcp" && scheme != "udp" && scheme != "rfc2217")) {
         return std::nullopt;
     }
-    auto endpoint = parse_endpoint(text.substr(scheme_size));
-    endpoint.is_udp = scheme == "udp://";
+    auto endpoint = parse_endpoint(text.substr(size + separator.size()));
+    endpoint.is_udp = scheme == "udp";
+    endpoint.is_rfc2217 = scheme == "rfc2217";
     return endpoint;
 }
 
 std::string to_string(const Endpoint& endpoint) {
-    return (endpoint.is_udp ? "udp://" : "tcp://") + to_string(Address{endpoint.host, endpoint.port});
+    const auto* const stream = endpoint.is_rfc2217 ? "rfc2217://" : "tcp://";
+    return (endpoint.is_udp ? "udp://" : stream) + to_string(Address{endpoint.host, endpoint.port});
 }
 
 std::vector<SocketAddress> addresses_in_digits(const Endpoint& endpoint) {
