@@ -1,6 +1,6 @@
 #include "fbsgwd/serial_port.hpp"
 
-#include "io/descriptor.hpp"
+#include "io/terminal.hpp"
 
 namespace fbsgw {
 namespace {
@@ -72,6 +72,7 @@ void SerialPort::end_start() {
 
 void SerialPort::use(io::Device& device) {
     device_ = &device;
+    is_usb_serial_ = !spec_.is_virtual && io::is_usb_serial(device.descriptor());
     if (line_ && line_ != opened_line_) {
         device.configure(*line_);
     }
@@ -89,6 +90,7 @@ void SerialPort::use(io::Device& device) {
 }
 
 void SerialPort::close() {
+    paced_.discard();
     reader_.reset();
     device_ = nullptr;
     opening_.reset();
@@ -108,9 +110,25 @@ void SerialPort::configure(const Line& line) {
 }
 
 void SerialPort::transmit(Bytes frame) {
+    paced_.finish();
+    line_&& needs_pacing() ? paced_.send(frame, *line_) : write(frame);
+}
+
+// Only the free protocols: a gap would tear an RTU frame, and half of any other frame is of no use.
+bool SerialPort::needs_pacing() const {
+    const auto* const holder = is_usb_serial_ ? runner_.cpu().port(number_).holder() : nullptr;
+    return holder != nullptr && (holder->setup().mode == link::Mode::md1 || holder->setup().mode == link::Mode::md2);
+}
+
+void SerialPort::write(Bytes bytes) {
     if (device_ != nullptr) {
-        attempt([&] { device_->write(frame); });
+        attempt([&] { device_->write(bytes); });
     }
+}
+
+bool SerialPort::discard_output() {
+    paced_.discard();
+    return device_ == nullptr || device_->discard_output();
 }
 
 void SerialPort::set_dtr(bool on) {

@@ -1,6 +1,7 @@
 // Keeps one port's device open for as long as it is there, and opens it again when it returns.
 #pragma once
 
+#include "fbsgwd/paced_output.hpp"
 #include "fbsgwd/port_device.hpp"
 #include "io/async_device.hpp"
 
@@ -19,7 +20,7 @@ public:
 
     void configure(const Line& line) override;
     void transmit(Bytes frame) override;
-    bool discard_output() override { return device_ == nullptr || device_->discard_output(); }
+    bool discard_output() override;
     void set_dtr(bool on) override;
     [[nodiscard]] std::optional<bool> carrier() const override;
 
@@ -31,6 +32,8 @@ private:
     void watch_opening();
     void end_start();
     void close() override;
+    [[nodiscard]] bool needs_pacing() const;
+    void write(Bytes bytes);
     void receive(Bytes bytes);
     void watch_link();
     [[nodiscard]] std::filesystem::path link_target() const;
@@ -47,6 +50,8 @@ private:
     std::optional<io::AsyncDevice> opening_;
     io::Device* device_ = nullptr; // that of `opening_`, while it is open
     std::optional<io::Reader> reader_;
+    bool is_usb_serial_ = false;
+    PacedOutput paced_{loop_, [this](Bytes bytes) { write(bytes); }};
 };
 
 } // namespace fbsgw

@@ -56,6 +56,12 @@ void respect_lock_file(const std::string& name) {
     }
 }
 
+dev_t device_of(int terminal) {
+    struct stat status{};
+    checked(fstat(terminal, &status), "examine it");
+    return status.st_rdev;
+}
+
 termios2 settings_of(int terminal) {
     termios2 settings{};
     checked(ioctl(terminal, TCGETS2, &settings), "read its settings");
@@ -139,9 +145,12 @@ Descriptor open_terminal(const std::filesystem::path& path) {
 }
 
 bool is_pty(int terminal) {
-    struct stat status{};
-    checked(fstat(terminal, &status), "examine it");
-    return is_pty_device(status.st_rdev);
+    return is_pty_device(device_of(terminal));
+}
+
+bool is_usb_serial(int terminal) {
+    constexpr unsigned usb_serial_major = 188;
+    return major(device_of(terminal)) == usb_serial_major;
 }
 
 struct SavedSettings::Settings {

@@ -12,6 +12,8 @@ namespace fbsgw::io {
 Descriptor open_terminal(const std::filesystem::path& path);
 
 bool is_pty(int terminal);
+// A USB adapter under the usb-serial driver, which cannot discard output.
+bool is_usb_serial(int terminal);
 
 // Puts back, when it goes, the settings that the kernel keeps after a close: termios, RS-485 and low latency.
 class SavedSettings {
