@@ -103,12 +103,15 @@ private:
     Answer ask_by_ourselves(const Question& question) {
         const auto channel = std::make_unique<link::Channel>(*memory_, static_cast<Host&>(*this), 1);
         auto& wire = channel->wire;
-        const auto medium = endpoint_ ? link::Medium::distant_line : link::Medium::local_line;
-        wire.set_medium(question.protocol == Protocol::modbus_tcp ? link::Medium::network : medium, {});
+        wire.set_medium(endpoint_ ? link::Medium::distant_line : link::Medium::local_line, {});
+        if (question.protocol == Protocol::modbus_tcp) {
+            wire.set_medium(link::Medium::network, {});
+            channel->options.remote.emplace();
+            channel->tcp_transaction = ++questions_; // so that a late reply is not taken for this one
+        }
         wire.set_echoes(echo_);
         wire.set_open(true);
         drain(modbus::rtu::frame_gap(question.line));
-        channel->tcp_transaction = ++questions_; // so that a late reply is not taken for this one
         link::Transaction transaction{*channel};
         transaction.begin({question.protocol, question.line, question.timeout}, question.message.bytes());
         Answer answer;

@@ -11,7 +11,7 @@ POLLING = ON_LINE + "instructions: [{type: m-bus, port: 2, table: [{station: 7, 
 
 
 @pytest.mark.parametrize("by_daemon", [False, True])
-@pytest.mark.parametrize("station", [247, 248, 250, 254])
+@pytest.mark.parametrize("station", [247, 248, 250, 255])
 def test_probe_reaches_the_reserved_stations(plant, station, by_daemon):
     write, read = rtu(f"{station:02X} 06 0000 0007"), rtu(f"{station:02X} 03 0000 0001")
     device = plant.device("line", {write: write, read: rtu(f"{station:02X} 03 02 002A")}.get)
