@@ -153,7 +153,9 @@ void ComPort::take_notice(std::uint8_t command, Bytes value) {
 void ComPort::check_setting(std::uint8_t command, Bytes value) {
     const std::size_t place = command - set_baudrate;
     auto& unanswered = session_.unanswered[place];
-    if (!line_ || unanswered == 0 || --unanswered != 0) {
+    const bool is_last = unanswered == 1;
+    unanswered -= std::min(unanswered, 1U);
+    if (!line_ || !is_last) {
         return;
     }
     const bool is_speed = command == set_baudrate;

@@ -96,6 +96,19 @@ def test_a_parity_error_reaches_md2(plant):
     assert gateway.get("R0") == [0x0B00]
 
 
+def test_an_abort_purges_the_servers_output(plant):
+    server = plant.keep(Server())
+    gateway = plant.daemon(f"""
+        ports: {{2: {{device: "{server.url}", line: 300 8N1}}}}
+        instructions: [{{type: clink-md1, port: 2, en: M1, abt: M2, mode: 0, hex: "{"55" * 511}"}}]""")
+    wait_for(server.line, "300 8N1")
+    gateway.set("M1", 1)
+    wait_for(lambda: server.heard, b"U" * 511)
+    assert server.purges == 0
+    gateway.set("M1", 0, 1)
+    wait_for(lambda: server.purges, 1)
+
+
 def test_dtr_and_dcd_reach_a_modem(plant):
     def modem(data):
         return b"\r\nCONNECT 9600\r\n" if data.startswith(b"ATD") else b"\r\nOK\r\n" * data.endswith(b"\r")

@@ -214,9 +214,11 @@ void wait_while_busy(const std::string& call, const std::string& path) {
 } // namespace
 
 // These have the C library's names only for the linker, and so need not match its declarations.
+// NOLINTBEGIN(misc-use-internal-linkage)
 int fake_open(const char* path, int flags, unsigned mode) asm("open");
 int fake_open64(const char* path, int flags, unsigned mode) asm("open64");
 int fake_close(int descriptor) asm("close");
+// NOLINTEND(misc-use-internal-linkage)
 
 int fake_open(const char* path, int flags, unsigned mode) {
     wait_while_busy("open", path);
