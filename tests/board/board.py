@@ -1,5 +1,6 @@
-"""An emulated ARM board, with a 16550 and an FTDI adapter whose lines end at ptys on the host."""
+"""An emulated ARM board, with a 16550, an FTDI adapter and a virtio console whose lines end at ptys on the host."""
 import base64
+import contextlib
 import json
 import socket
 import subprocess
@@ -21,6 +22,7 @@ class Board:
         subprocess.run(["cp", "--sparse=always", IMAGE / "disk.img", self.folder], check=True)
         plant.shared_line("uart-board", "uart")
         plant.shared_line("usb-board", "usb")
+        plant.shared_line("virtio-board", "virtio")
         self.power_on()
 
     def listen(self, name):
@@ -42,6 +44,7 @@ class Board:
             "-drive", "file=disk.img,format=raw,if=virtio", "-serial", f"file:{IMAGE}/console.log",
             "-chardev", "serial,id=uart,path=uart-board", "-device", "pci-serial,chardev=uart",
             "-chardev", "serial,id=usb,path=usb-board", "-device", "qemu-xhci", "-device", json.dumps(ADAPTER),
+            "-chardev", "serial,id=virtio,path=virtio-board",
             "-chardev", "socket,id=agent,path=agent", "-device", "virtio-serial",
             "-device", "virtserialport,chardev=agent,name=agent", "-qmp", "unix:monitor", cwd=self.folder)
         self.agent, self.monitor = map(self.accept, servers)
@@ -69,6 +72,16 @@ class Board:
 
     def plug_in_adapter(self):
         self.tell_emulator("device_add", ADAPTER)
+
+    @contextlib.contextmanager
+    def virtio_console(self):
+        """Plugged in only for a while, since systemd starts a getty on one that it finds at boot."""
+        self.tell_emulator("device_add", {"driver": "virtconsole", "id": "console", "chardev": "virtio"})
+        self.await_output("udevadm settle; chgrp dialout /dev/hvc0; chmod 660 /dev/hvc0; echo ready", "ready")
+        try:
+            yield "/dev/hvc0"
+        finally:
+            self.tell_emulator("device_del", {"id": "console"})
 
     def attempt(self, script):
         """The exit status and the output of a shell script, run as root."""

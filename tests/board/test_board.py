@@ -17,7 +17,9 @@ DEVICES = {"uart": "/dev/ttyS0", "usb": "/dev/serial/by-id/usb-QEMU_QEMU_USB_SER
 READ_BACK = r"""
 perl -MFcntl -e 'sysopen(T, $ARGV[0], O_RDONLY | O_NOCTTY | O_NONBLOCK) or die; $s = "\0" x 44;
     ioctl(T, 0x802C542A, $s) or die; ($c, $speed) = unpack("x8 L x28 L", $s);
-    print $speed, " ", 5 + ($c >> 4 & 3), $c & 0400 ? $c & 01000 ? "O" : "E" : "N", $c & 0100 ? 2 : 1' """
+    $parity = $c & 0400 ? qw(E O S M)[($c >> 9 & 1) + ($c >> 29 & 2)] : "N";
+    print $speed, " ", 5 + ($c >> 4 & 3), $parity, $c & 0100 ? 2 : 1' """
+LATENCY_TIMER = "/sys/bus/usb-serial/devices/ttyUSB0/latency_timer"
 
 
 @pytest.fixture(scope="module")
@@ -33,9 +35,9 @@ def plant():
         yield peers
 
 
-def polling(line):
+def polling(device):
     return f"""
-ports: {{2: {{device: {DEVICES[line]}, line: 19200 8N1, timeout: 2s}}}}
+ports: {{2: {{device: {device}, line: 19200 8N1, timeout: 2s}}}}
 instructions:
   - {{type: m-bus, port: 2, every: 200ms, table: [{{station: 5, read: 400001, into: R100, count: 3, ok: M200}}]}}
 """
@@ -44,6 +46,11 @@ instructions:
 def load(board, yaml):
     board.configure(yaml)
     board.run("fbsctl reload")
+
+
+def close_ports(board):
+    load(board, "ports: {}")
+    board.await_output("ls -l /proc/$(pidof fbsgwd)/fd | grep -Eq '/dev/(tty|plc|hvc)' || echo closed", "closed")
 
 
 def test_as_installed_it_runs_and_opens_nothing_but_its_control_socket(board):
@@ -80,7 +87,7 @@ def test_the_readme_leads_to_a_value_that_is_polled_and_served(board, plant, lin
 @pytest.mark.parametrize("line", DEVICES)
 def test_it_polls_a_libmodbus_slave(board, plant, line):
     plant.libmodbus_slave(board.folder / line, 5)
-    load(board, polling(line))
+    load(board, polling(DEVICES[line]))
     board.run("fbsctl set R100 0 0 0")
     board.await_output("fbsctl get R102", "R102 = 1002")
 
@@ -97,10 +104,56 @@ def test_it_answers_mbpoll_and_then_in_7e1_at_a_speed_of_its_own(board, plant, l
     host.ask(fatek("014601R00000"), fatek("01460002A"))
 
 
+@pytest.mark.parametrize("line, setting", [("uart", "300 8M1"), ("uart", "9600 7S2"), ("usb", "1000000 8O1")])
+def test_a_rare_setting_reaches_the_driver_and_the_old_one_comes_back(board, line, setting):
+    close_ports(board)
+    before = board.run(f"stty -F {DEVICES[line]} sane 1200; stty -F {DEVICES[line]} -a")
+    load(board, f"ports: {{1: {{device: {DEVICES[line]}, line: {setting}}}}}")
+    board.await_output(READ_BACK + DEVICES[line], setting)
+    close_ports(board)
+    board.await_output(f"stty -F {DEVICES[line]} -a", before)
+
+
+def test_the_ftdi_latency_timer_is_1_ms_only_while_the_port_is_open(board):
+    close_ports(board)
+    board.run(f"echo 16 >{LATENCY_TIMER}")
+    load(board, polling(DEVICES["usb"]))
+    board.await_output(f"echo $(<{LATENCY_TIMER}) ms", "1 ms")
+    board.run("systemctl stop fbsgw")
+    assert board.run(f"cat {LATENCY_TIMER}; systemctl start fbsgw") == "16"
+
+
+def test_low_latency_false_leaves_the_ftdi_latency_timer_alone(board):
+    close_ports(board)
+    load(board, f"ports: {{1: {{device: {DEVICES['usb']}, line: 4800 8N1, low_latency: false}}}}")
+    board.await_output(READ_BACK + DEVICES["usb"], "4800 8N1")
+    assert board.run(f"cat {LATENCY_TIMER}") == "16"
+
+
+def test_a_node_with_another_name_works_as_in_a_container(board, plant):
+    plant.libmodbus_slave(board.folder / "uart", 5)
+    close_ports(board)
+    board.run("cp -a /dev/ttyS0 /dev/plc; fbsctl set R102 0")
+    board.await_output("fbsctl probe /dev/plc 5 400003", "400003 = 1002")
+    load(board, polling("/dev/plc"))
+    board.await_output("fbsctl get R102", "R102 = 1002")
+
+
+def test_a_tty_without_line_settings_or_modem_lines_works(board, plant):
+    plant.libmodbus_slave(board.folder / "virtio", 5)
+    close_ports(board)
+    with board.virtio_console() as device:
+        board.run("fbsctl set R102 0")
+        load(board, polling(device))
+        board.await_output("fbsctl get R102", "R102 = 1002")
+        board.await_output("journalctl -u fbsgw", "its driver has no line settings")
+        close_ports(board)
+
+
 def test_fbsctl_lists_the_devices_and_probes_and_scans_through_both_drivers(board, plant):
     for line in DEVICES:
         plant.libmodbus_slave(board.folder / line, 5)
-    load(board, polling("usb"))
+    load(board, polling(DEVICES["usb"]))
     listed = board.run("fbsctl ports")
     for words in "/dev/ttyS0  free", "/dev/ttyUSB0  held by fbsgwd as port 2", "USB 0403:6001", DEVICES["usb"]:
         assert words in listed
@@ -110,7 +163,7 @@ def test_fbsctl_lists_the_devices_and_probes_and_scans_through_both_drivers(boar
 
 
 def test_a_getty_or_a_lock_file_is_named_as_the_cause_and_the_port_opens_once_it_is_gone(board, plant):
-    load(board, polling("uart"))
+    load(board, polling(DEVICES["uart"]))
     board.run("systemctl start serial-getty@ttyS0")  # after the daemon, as it may at boot
     board.await_output("fbsctl status", "a getty holds it")
     board.await_output("fbsctl ports", "held by agetty")
@@ -124,7 +177,7 @@ def test_a_getty_or_a_lock_file_is_named_as_the_cause_and_the_port_opens_once_it
 
 def test_the_adapter_can_be_unplugged_and_plugged_in_again(board, plant):
     plant.libmodbus_slave(board.folder / "usb", 5)
-    load(board, polling("usb"))
+    load(board, polling(DEVICES["usb"]))
     board.await_output("fbsctl get M200", "M200 = 1")
     board.unplug_adapter()
     board.await_output("fbsctl get M200", "M200 = 0")
