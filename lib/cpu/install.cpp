@@ -58,7 +58,6 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     for (std::size_t i = 0; i < setup.ports.size(); ++i) {
         if (i < setup_.ports.size() && setup.ports[i].remote != setup_.ports[i].remote) {
             ports_[i].channel().stations.forget();
-            ports_[i].channel().overdue.clear();
         }
         ports_[i].use(setup.edition, setup.ports[i]);
     }

@@ -34,8 +34,9 @@ struct Channel {
     Pacer pacer{wire};
     Stations stations{wire};
     OverdueReplies overdue;
-    bool awaits_reply = false;     // a Transaction does
-    Time unanswered_since = never; // when the first request left that no valid frame has followed
+    bool awaits_reply = false;       // a Transaction does
+    bool skips_message_tail = false; // MD1 or MD2 has dropped a message's head, and any of them may get the rest
+    Time unanswered_since = never;   // when the first request left that no valid frame has followed
 };
 
 } // namespace fbsgw::link

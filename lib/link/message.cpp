@@ -9,6 +9,11 @@ constexpr std::string_view filler{"\r\n\0\xFF", 4};
 // Bytes that were dropped longer ago than this were noise, or their message has been given up.
 constexpr Duration longest_wait_for_tail = 5s;
 
+bool is_line_end_or_glitch(Bytes input) {
+    return as_text(input).find_first_not_of(filler) == std::string_view::npos &&
+           std::ranges::count_if(input, [](std::uint8_t byte) { return byte != '\r' && byte != '\n'; }) <= 1;
+}
+
 // The offset of `code` at or after `from`, or the size of `input`.
 std::size_t find(Bytes input, std::uint8_t code, std::size_t from) {
     return std::min(as_text(input).find(static_cast<char>(code), from), input.size());
@@ -49,16 +54,16 @@ Cut cut_message(Codes codes, Bytes input, bool idle) {
 }
 
 void MessageReader::use(Codes codes) {
-    skips_tail_ = skips_tail_ && codes == codes_ && codes.start == 0;
+    channel_.skips_message_tail = channel_.skips_message_tail && codes.start == 0;
     codes_ = codes;
-    device_is_talking_ = false;
+    device_is_talking_ = has_skipped_tail_ = false;
     pause_at_ = 0;
 }
 
 std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& now) {
     auto& wire = channel_.wire;
     note_dropped_input(now.time());
-    if (skips_tail_ && !skip_tail(now)) {
+    if (channel_.skips_message_tail && !skip_tail(now)) {
         return std::nullopt;
     }
     const bool idle = codes_.end == 0 && wire.is_silent_for(channel_.settings.message_gap, now);
@@ -67,6 +72,7 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
         return std::nullopt;
     }
     pause_at_ = 0;
+    last_message_at_ = wire.last_heard();
     // There is no checksum to tell it from the other side's message.
     if (wire.is_damaged_echo()) {
         wire.count_bad_frame();
@@ -75,7 +81,7 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     }
     const auto message = received->frame;
     if (message.size() > longest_message || message.size() >= store_.size()) {
-        skips_tail_ = codes_.end != 0 ? message.back() != codes_.end : !idle;
+        channel_.skips_message_tail = codes_.end != 0 ? message.back() != codes_.end : !idle;
         wire.count_bad_frame();
         return Taken{{Fault::Kind::too_long}, false};
     }
@@ -93,9 +99,11 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     return Taken{{}, stored};
 }
 
+// What was skipped as a tail may have been the whole reply, and then what follows it is its prompt.
 void MessageReader::drop_input(Time now) {
     channel_.wire.discard_input();
     note_dropped_input(now);
+    channel_.skips_message_tail = channel_.skips_message_tail && !has_skipped_tail_;
 }
 
 // The manuals give a message no time-out. But after a long pause, a start code begins a new one.
@@ -114,7 +122,7 @@ bool MessageReader::drop_abandoned(Now& now) {
         cut_message(codes_, input, false).frame != 0) {
         return false;
     }
-    if (as_text(input).find_first_not_of(filler) == std::string_view::npos) {
+    if (is_line_end_or_glitch(input)) {
         wire.discard_input();
         wire.take_dropped();
     } else if (codes_.start != 0 && codes_.start != codes_.end) {
@@ -123,13 +131,17 @@ bool MessageReader::drop_abandoned(Now& now) {
     return false;
 }
 
-// Bytes behind the last reply, such as a prompt, stop coming. A device that talks unasked goes on to a message's end.
+// A prompt comes right behind a reply, or is the same each time. A device that talks unasked goes on to a message's
+// end.
 bool MessageReader::prepare_for_reply(Time latest, Now& now) {
     auto& wire = channel_.wire;
     wire.discard_input();
     if (const auto dropped = wire.take_dropped()) {
         device_is_talking_ = ends_inside_message(*dropped, now.time());
-        skips_tail_ = skips_tail_ && device_is_talking_;
+        const bool is_repeated = std::exchange(last_trailer_, dropped->last_bytes) == dropped->last_bytes;
+        const bool is_prompt = is_repeated || dropped->heard_at <= last_message_at_ + wire.patience();
+        channel_.skips_message_tail =
+            device_is_talking_ && (channel_.skips_message_tail || (has_end_code() && !is_prompt));
     }
     const auto silence = has_end_code() ? wire.patience() : channel_.settings.message_gap;
     device_is_talking_ = device_is_talking_ && !now.reached(wire.last_heard() + silence);
@@ -137,7 +149,8 @@ bool MessageReader::prepare_for_reply(Time latest, Now& now) {
         return false;
     }
     const auto longest_wait = has_end_code() ? longest_wait_for_tail : silence;
-    skips_tail_ = device_is_talking_ || (skips_tail_ && now.time() < wire.last_heard() + longest_wait);
+    channel_.skips_message_tail =
+        device_is_talking_ || (channel_.skips_message_tail && now.time() < wire.last_heard() + longest_wait);
     return true;
 }
 
@@ -159,7 +172,7 @@ bool MessageReader::ends_inside_message(const DroppedInput& dropped, Time now) c
 // The slave, a lost call or an unplugged adapter may have dropped it.
 void MessageReader::note_dropped_input(Time now) {
     if (const auto dropped = channel_.wire.take_dropped()) {
-        skips_tail_ = ends_inside_message(*dropped, now);
+        channel_.skips_message_tail = ends_inside_message(*dropped, now);
         pause_at_ = 0;
     }
 }
@@ -171,10 +184,11 @@ bool MessageReader::skip_tail(Now& now) {
     const auto end = has_end_code() ? find(input, codes_.end, 0) : input.size();
     wire.take({std::min(end + 1, input.size()), 0});
     wire.take_dropped();
+    has_skipped_tail_ = has_skipped_tail_ || end != input.size();
     const auto silence = has_end_code() ? channel_.settings.timeout : channel_.settings.message_gap;
     const bool silence_ends_it = !has_end_code() || codes_.start != 0;
-    skips_tail_ = end == input.size() && !(silence_ends_it && now.reached(wire.last_heard() + silence));
-    return !skips_tail_;
+    channel_.skips_message_tail = end == input.size() && !(silence_ends_it && now.reached(wire.last_heard() + silence));
+    return !channel_.skips_message_tail;
 }
 
 } // namespace fbsgw::link

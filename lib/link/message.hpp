@@ -13,8 +13,6 @@ inline constexpr std::size_t longest_message = 511;
 struct Codes {
     std::uint8_t start = 0;
     std::uint8_t end = 0;
-
-    bool operator==(const Codes&) const = default;
 };
 
 // SR+0.
@@ -68,7 +66,7 @@ public:
     };
     std::optional<Taken> poll(MessageMode mode, Now& now);
 
-    // Drops the input. If that ends inside a message, the rest is dropped when it comes.
+    // MD1, at its time-out. If the input ends inside a message, the rest is dropped when it comes.
     void drop_input(Time now);
     // MD2, before each poll(). True if it has dropped a message whose end never came.
     bool drop_abandoned(Now& now);
@@ -83,7 +81,9 @@ private:
     Channel& channel_;
     Words store_;
     Codes codes_;
-    bool skips_tail_ = false;
+    bool has_skipped_tail_ = false; // since use()
+    Time last_message_at_{};
+    std::string last_trailer_; // what came behind the last reply
     bool device_is_talking_ = false;
     std::size_t pause_at_ = 0; // where the unfinished message has had a long pause
 };

@@ -9,10 +9,6 @@ using Kind = ReplyShape::Kind;
 constexpr std::size_t most_before_check = 8;
 constexpr std::size_t longest_backlog = 16;
 
-auto went_to(Protocol protocol, std::uint8_t station) {
-    return [=](const SentRequest& one) { return one.station == station && one.protocol == protocol; };
-}
-
 // `newest` is the last request that the reply fits, and `oldest` the first.
 std::optional<LateReply> lateness(const SentRequest& oldest, const SentRequest& newest, Time now) {
     if (now - newest.sent_at <= newest.timeout) {
@@ -34,7 +30,8 @@ bool SentRequest::fits(ReplyShape shape) const {
     if (shape.kind == Kind::refusal || shape.kind == Kind::unknown || reply.kind == Kind::unknown) {
         return true;
     }
-    return shape.value == reply.value || (takes_longer_reply && shape.kind == Kind::data && shape.value > reply.value);
+    return shape.value == reply.value ||
+           (shape.kind == Kind::data && shape.value > reply.value && shape.value <= longest_reply);
 }
 
 std::size_t OverdueReplies::owed_by(Protocol protocol, std::uint8_t station) const {
@@ -73,9 +70,18 @@ std::optional<CheckRequest> OverdueReplies::check_before(const SentRequest& next
     return !check && tries >= most_before_check ? CheckRequest::shorter_read : check;
 }
 
-bool OverdueReplies::has_ignored_read_check(const SentRequest& next) const {
-    const auto last = std::find_if(requests_.rbegin(), requests_.rend(), went_to(next.protocol, next.station));
-    return last != requests_.rend() && last->check && last->check != CheckRequest::status;
+bool OverdueReplies::awaits_only_unanswered(const SentRequest& next) const {
+    const auto is_its = went_to(next.protocol, next.station);
+    bool any = false;
+    for (const auto& earlier : requests_) {
+        if (is_its(earlier) && earlier.fits(next.reply) && !earlier.origin.is_same(next.origin)) {
+            if (earlier.was_answered) {
+                return false;
+            }
+            any = true;
+        }
+    }
+    return any;
 }
 
 OverdueReplies::Match OverdueReplies::match(Protocol protocol, std::uint8_t station, ReplyShape shape,

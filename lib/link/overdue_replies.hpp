@@ -29,7 +29,7 @@ struct SentRequest {
     Protocol protocol = Protocol::fatek;
     std::uint8_t station = 0;
     ReplyShape reply;
-    bool takes_longer_reply = false;
+    std::uint16_t longest_reply = 0; // of data, as some devices send more than they were asked for
     Origin origin;
     std::optional<CheckRequest> check; // if it is one
     std::uint16_t transaction_id = 0;
@@ -58,16 +58,22 @@ public:
     [[nodiscard]] std::span<const SentRequest> requests() const { return requests_; }
     [[nodiscard]] std::size_t owed_by(Protocol protocol, std::uint8_t station) const;
 
+    [[nodiscard]] bool names(std::uint8_t station) const {
+        return std::ranges::find(requests_, station, &SentRequest::station) != requests_.end();
+    }
+
     void add(const SentRequest& request) { requests_.push_back(request); }
     // Of the requests whose replies would have begun by `time`.
     void forget_lost(Time time);
-    void clear() { requests_.clear(); }
+    // For a remote device that signs its replies with a unit of its own choosing.
+    void treat_stations_as_one() { stations_are_one_ = true; }
 
     // A station that is this far behind is sent nothing more for now.
     [[nodiscard]] bool is_backlogged(const SentRequest& next) const;
     // What its station must answer first, if the reply to `next` could not be told from one that is overdue.
     [[nodiscard]] std::optional<CheckRequest> check_before(const SentRequest& next) const;
-    [[nodiscard]] bool has_ignored_read_check(const SentRequest& next) const;
+    // Whether all that stands in its way are requests that may have been lost or ignored.
+    [[nodiscard]] bool awaits_only_unanswered(const SentRequest& next) const;
 
     struct Match {
         bool fits_overdue = false;
@@ -81,7 +87,14 @@ public:
     Match match(std::uint16_t transaction_id, Time now);
 
 private:
+    [[nodiscard]] auto went_to(Protocol protocol, std::uint8_t station) const {
+        return [protocol, station, any = stations_are_one_](const SentRequest& one) {
+            return (any || one.station == station) && one.protocol == protocol;
+        };
+    }
+
     std::vector<SentRequest> requests_; // the oldest first
+    bool stations_are_one_ = false;
 };
 
 } // namespace fbsgw::link

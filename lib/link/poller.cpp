@@ -49,7 +49,9 @@ void Poller::prepare_part() {
 }
 
 void Poller::send_part() {
-    transaction_.begin({.protocol = protocol_, .owner = this, .row = report_.row}, request_.bytes());
+    transaction_.begin(
+        {.protocol = protocol_, .owner = this, .row = report_.row, .may_repeat = row_.command == Command::read},
+        request_.bytes());
 }
 
 std::optional<Outcome> Poller::poll(Now& now) {

@@ -8,6 +8,7 @@ std::optional<Outcome> Receiver::start() {
         return Outcome{{Result::bad_command}, Outcome::Scope::unusable};
     }
     // The manual: new codes count only after PAU or ABT and a new EN.
+    channel_.skips_message_tail = false; // the input that was dropped last will tell
     reader_.use(table_.codes());
     channel_.wire.speak(Speech::free_protocol, Role::slave);
     channel_.wire.discard_input();

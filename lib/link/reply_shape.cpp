@@ -131,6 +131,10 @@ std::optional<ReplyShape> shape_of(Protocol protocol, Bytes reply) {
 }
 
 CheckRequest encode_check(Protocol protocol, Bytes request, CheckRequest kind, Buffer& message) {
+    if (kind == CheckRequest::repeat) {
+        message.assign(request);
+        return kind;
+    }
     return protocol == Protocol::fatek ? encode_fatek_check(fatek::fields_of(request), kind, message)
                                        : encode_modbus_check(request, kind, message);
 }

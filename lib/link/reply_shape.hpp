@@ -28,6 +28,8 @@ enum class CheckRequest : std::uint8_t {
     shorter_read, // from the other request's address, which even the simplest device is likely to answer
     longer_read,
     status, // Modbus function 17, or FATEK command 40
+    // The other request itself, for a device that ignores all else. Each reply settles one that it might be taken for.
+    repeat,
 };
 
 // Returns the kind that it has made, which is `status` if the request has no address to read from.

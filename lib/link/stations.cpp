@@ -50,7 +50,6 @@ void Stations::record(std::uint8_t number, Fault fault, Duration timeout, Time n
     }
     if (fault.is_from_station()) {
         station.round_trip = now - wire_.sent_at();
-        station.late_reply_delay.reset();
         if (station.trouble.succeed()) {
             wire_.report(Severity::info, fmt::format("station {} answers again", number));
         }

@@ -24,6 +24,8 @@ struct Station {
     Time late_until{};
     Time next_late_report{};
 
+    std::optional<CheckRequest> ignored_check; // the last one that it has not answered
+
     Trouble trouble; // of getting any answer at all; a refusal is its row's trouble
     BackOff back_off;
 
@@ -40,9 +42,15 @@ public:
     // Logs one line when a station fails for good and one when it recovers; the counters hold the rest.
     void record(std::uint8_t number, Fault fault, Duration timeout, Time now);
     void record_late_reply(const LateReply& reply, Time now);
+    void record_timely_reply(std::uint8_t number) {
+        if (number < stations_.size()) {
+            stations_[number].late_reply_delay.reset();
+        }
+    }
     // Turns the silence of a station that is known to answer late into that fault.
     [[nodiscard]] Fault explain(std::uint8_t number, Fault fault, Time now) const;
     void forget() { stations_.clear(); }
+    void note_ignored_check(std::uint8_t number, CheckRequest kind) { at(number).ignored_check = kind; }
     void count_retry(std::uint8_t number) { ++at(number).retries; }
     [[nodiscard]] BackOff& back_off(std::uint8_t number) { return at(number).back_off; }
 

@@ -63,9 +63,7 @@ void Transaction::choose_frame() {
     if (!was_alone_ && !channel_.trusts_transaction_ids()) {
         const auto request = describe_request(message_);
         if (auto kind = overdue.check_before(request)) {
-            const bool needs_status = check_ ? check_ == CheckRequest::status : overdue.has_ignored_read_check(request);
-            check_ =
-                encode_check(terms_.protocol, message_, needs_status ? CheckRequest::status : *kind, check_message_);
+            check_ = encode_check(terms_.protocol, message_, choose_check(request, *kind), check_message_);
             wrap(check_message_.bytes());
             return;
         }
@@ -74,6 +72,16 @@ void Transaction::choose_frame() {
         check_.reset();
         wrap(message_);
     }
+}
+
+// The kinds take turns until the station answers one, and then that kind stays.
+CheckRequest Transaction::choose_check(const SentRequest& request, CheckRequest needed) const {
+    const auto ignored = channel_.stations[station_].ignored_check;
+    if (ignored == CheckRequest::status && terms_.may_repeat && channel_.overdue.awaits_only_unanswered(request)) {
+        return CheckRequest::repeat;
+    }
+    const bool read_was_ignored = ignored && ignored < CheckRequest::status;
+    return read_was_ignored || check_ == CheckRequest::status ? CheckRequest::status : needed;
 }
 
 void Transaction::wrap(Bytes message) {
@@ -95,7 +103,11 @@ SentRequest Transaction::describe_request(Bytes message) const {
     request.protocol = terms_.protocol;
     request.station = station_;
     request.reply = expected_shape(terms_.protocol, message);
-    request.takes_longer_reply = terms_.takes_longer_reply && terms_.protocol != Protocol::fatek;
+    if (terms_.protocol != Protocol::fatek) {
+        // Padding, whole pairs of registers, and registers of four bytes all stay within twice the length.
+        request.longest_reply =
+            terms_.takes_longer_reply ? UINT16_MAX : static_cast<std::uint16_t>(2 * request.reply.value);
+    }
     request.origin = {terms_.owner, terms_.row, std::hash<std::string_view>{}(as_text(message))};
     return request;
 }
@@ -104,7 +116,7 @@ SentRequest Transaction::describe_request(Bytes message) const {
 SentRequest Transaction::request_in_hand() const {
     const auto& wire = channel_.wire;
     auto request = describe_request(check_ ? check_message_.bytes() : message_);
-    request.check = check_;
+    request.check = check_ != CheckRequest::repeat ? check_ : std::nullopt;
     request.transaction_id = channel_.tcp_transaction;
     request.was_alone = was_alone_;
     request.sent_at = wire.sent_at();
@@ -164,8 +176,7 @@ bool Transaction::unwrap_tcp(const Received& received, StationMessage& reply) {
         reply.message = scratch_.bytes();
     }
     if (!channel_.trusts_transaction_ids()) {
-        // Some devices reply with a unit of their own choosing.
-        reply.station = channel_.overdue.owed_by(terms_.protocol, reply.station) != 0 ? reply.station : station_;
+        pair_foreign_unit(reply);
         return true;
     }
     const auto id = modbus::tcp::transaction_of(received.frame);
@@ -179,6 +190,16 @@ bool Transaction::unwrap_tcp(const Received& received, StationMessage& reply) {
         channel_.unanswered_since = never;
     }
     return defect == Defect::none;
+}
+
+// Some devices reply with a unit of their own choosing. Such a one is no gateway, and answers all units in one order.
+void Transaction::pair_foreign_unit(StationMessage& reply) {
+    if (reply.station != station_ && !channel_.stations[reply.station].was_asked() &&
+        !channel_.overdue.names(reply.station)) {
+        channel_.overdue.treat_stations_as_one();
+        was_alone_ = was_alone_ && channel_.overdue.empty();
+        reply.station = station_;
+    }
 }
 
 bool Transaction::is_for_us(Bytes frame, StationMessage reply) {
@@ -245,7 +266,11 @@ std::optional<Fault> Transaction::check_time(Now& now) {
 void Transaction::stop_waiting(bool is_answered) {
     channel_.awaits_reply = false;
     channel_.unanswered_since = is_answered ? never : std::min(channel_.unanswered_since, channel_.wire.sent_at());
-    if (is_broadcast() || !channel_.wire.has_sent_last_frame() || (is_answered && !reply_was_ambiguous_)) {
+    if (is_answered && !reply_was_ambiguous_) {
+        channel_.stations.record_timely_reply(station_);
+        return;
+    }
+    if (is_broadcast() || !channel_.wire.has_sent_last_frame()) {
         return;
     }
     auto request = request_in_hand();
@@ -256,6 +281,9 @@ void Transaction::stop_waiting(bool is_answered) {
     channel_.overdue.add(request);
     if (!is_answered) {
         channel_.tcp_transaction += transaction_ids_skipped;
+    }
+    if (check_ && !is_answered) {
+        channel_.stations.note_ignored_check(station_, *check_);
     }
 }
 

@@ -19,6 +19,7 @@ public:
         // Whose late reply to the same message will do. Null is nobody's.
         const void* owner = nullptr;
         unsigned row = 0;
+        bool may_repeat = false; // as a check request
         bool takes_longer_reply = false;
     };
 
@@ -61,6 +62,7 @@ private:
 
     std::optional<Fault> send(Now& now);
     void choose_frame();
+    [[nodiscard]] CheckRequest choose_check(const SentRequest& request, CheckRequest needed) const;
     void wrap(Bytes message);
     [[nodiscard]] SentRequest describe_request(Bytes message) const;
     [[nodiscard]] SentRequest request_in_hand() const;
@@ -68,6 +70,7 @@ private:
     Bytes next_reply(Now& now);
     Bytes open(const Received& received);
     bool unwrap_tcp(const Received& received, StationMessage& reply);
+    void pair_foreign_unit(StationMessage& reply);
     bool is_for_us(Bytes frame, StationMessage reply);
     std::optional<Fault> weigh(Fault verdict);
     std::optional<Fault> check_time(Now& now);

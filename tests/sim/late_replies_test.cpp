@@ -131,11 +131,11 @@ FOR_EACH_DIALECT("late: a row that the device ignores does not keep its twin out
 }
 
 FOR_EACH_DIALECT("late: an exception is not put down to a row of another size") {
-    Bench master{speech.master(speech.read_row(1, 0, "into: R0") + speech.read_row(1, 100, "into: R1, count: 2"))};
+    Bench master{speech.master(speech.read_row(1, 0, "into: R0") + speech.read_row(1, 100, "into: R1, count: 3"))};
     master.sent(2);
-    CHECK(master.await(2) == speech.read(1, 100, 2));
+    CHECK(master.await(2) == speech.read(1, 100, 3));
     master.receive(2, speech.refusal());
-    master.receive(2, speech.value(1, 99, 2));
+    master.receive(2, speech.value(1, 99, 3));
     CHECK(master.get("R2") == 99);
     CHECK(master.cpu().instructions().front().rows()[1].failures == 0);
 }
@@ -204,6 +204,30 @@ TEST_CASE("late: the port's slave still answers while a reply is overdue") {
     master.sent(2);
     master.receive(2, fatek_frame("634EHI"));
     CHECK(master.await(2, 10ms) == fatek_frame("634EHI"));
+}
+
+FOR_EACH_DIALECT("late: nor does an ignored row keep its twin out on a device that ignores check requests") {
+    for (const bool answers_status : {true, false}) {
+        for (const auto* const keys : {"", "en: M1962", "en: M1922"}) {
+            TwoRows plant{speech, keys};
+            plant.station.hears = [&](const Frame& request) {
+                return request == speech.read(1, 100) || (answers_status && request.size() < speech.read(1, 0).size());
+            };
+            plant.advance(2min);
+            const auto good_row = plant.master.cpu().instructions().front().rows()[1];
+            CHECK(good_row.transactions - good_row.failures >= (answers_status ? 50 : 5));
+            CHECK(plant.wrong == 0);
+        }
+    }
+}
+
+TEST_CASE("late: a reply that is longer than was asked for fills no row of that length") {
+    const auto speech = dialects().front();
+    Bench master{speech.master(speech.read_row(1, 0, "into: R0") + speech.read_row(1, 100, "into: R1, count: 2"))};
+    master.sent(2);
+    CHECK_FALSE(master.await(2).empty());
+    master.receive(2, speech.value(1, 42, 2));
+    CHECK(master.get("R1") == 0);
 }
 
 } // namespace fbsgw::test

@@ -122,4 +122,25 @@ TEST_CASE("remotes: a gateway's report that a unit gives no answer backs that un
     }
 }
 
+TEST_CASE("remotes: a lenient one that signs every reply as unit 255 fills no other unit's row") {
+    Bench bench{inverter_yaml("framing: lenient",
+                              "{station: 1, read: 400001, into: R0}, {station: 2, read: 400001, into: R1}")};
+    bench.sent(inverter);
+    CHECK_FALSE(bench.await(inverter).empty());
+    bench.receive(inverter, mbap(0, "FF 03 02 002A"));
+    CHECK(bench.get("R1") == 0);
+    bench.receive(inverter, mbap(0, "FF 03 02 0063"));
+    CHECK(bench.get("R1") == 99);
+}
+
+TEST_CASE("remotes: a reload that raises the time-out does not forget the replies that are overdue") {
+    const std::string rows = "{station: 1, read: 400001, into: R0}, {station: 1, read: 400101, into: R1}";
+    Bench bench{inverter_yaml("framing: lenient, timeout: 200ms", rows)};
+    bench.advance(250ms);
+    bench.reload(inverter_yaml("framing: lenient, timeout: 3s", "{station: 1, read: 400101, into: R1}"));
+    bench.advance(200ms);
+    bench.receive(inverter, mbap(0, "01 03 02 002A"));
+    CHECK(bench.get("R1") == 0);
+}
+
 } // namespace fbsgw::test

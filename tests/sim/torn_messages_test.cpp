@@ -116,4 +116,55 @@ TEST_CASE("torn: a prompt behind each reply costs MD1 no message") {
     }
 }
 
+TEST_CASE("torn: a device with a prompt recovers from a reply that was cut short") {
+    auto bench = md1_with("end_code: CR");
+    for (const auto* const reply : {"1", "2\r>", "3\r>"}) {
+        bench.pulse("M1");
+        bench.receive(1, text(reply));
+        bench.advance(1s);
+    }
+    CHECK(bench.message_at("D8") == text("3\r"));
+}
+
+TEST_CASE("torn: a prompt that comes long after each reply costs one message at most") {
+    auto bench = md1_with("end_code: CR");
+    for (int round = 0; round < 10; ++round) {
+        bench.pulse("M1");
+        bench.receive(1, text("1\r"));
+        bench.advance(700ms);
+        bench.receive(1, text("> "));
+        bench.advance(300ms);
+    }
+    CHECK(bench.cpu().instructions().front().failures() <= 1);
+}
+
+TEST_CASE("torn: MD1 drops the tail of a message that began between two of its requests") {
+    auto bench = md1_with("end_code: CR");
+    bench.receive(1, text("12"));
+    bench.advance(300ms);
+    bench.pulse("M1");
+    expect_only_the_second(bench);
+}
+
+TEST_CASE("torn: the tail of one MD1's reply is not taken by another") {
+    Bench bench{R"(
+        instructions:
+          - {type: clink-md1, port: 1, wr: R0, en: M1, text: A, end_code: CR}
+          - {type: clink-md1, port: 1, wr: D0, en: M2, text: B, end_code: CR}
+    )"};
+    bench.pulse("M1");
+    bench.receive(1, text("12"));
+    bench.advance(1s);
+    bench.pulse("M2");
+    expect_only_the_second(bench);
+}
+
+TEST_CASE("torn: a binary message may open with 00 FF and a pause") {
+    auto bench = md2_with("end_code: CR");
+    bench.receive(1, hex("00 FF"));
+    bench.advance(700ms);
+    bench.receive(1, text("34\r"));
+    CHECK(bench.message_at("D8") == hex("00 FF") + text("34\r"));
+}
+
 } // namespace fbsgw::test
