@@ -51,7 +51,7 @@ function(add_program name)
 endfunction()
 
 add_program(fbsgwd fbsgw_config fbsgw_store fbsgw_trace fbsgw_web spdlog::spdlog PkgConfig::systemd)
-add_program(fbsctl fbsgw_disk fbsgw_io PkgConfig::modbus PkgConfig::serialport)
+add_program(fbsctl fbsgw_instruction fbsgw_disk fbsgw_io PkgConfig::modbus PkgConfig::serialport)
 
 # What no transaction passes through is built for size, as all of it ends up resident.
 if(NOT FBSGW_SANITIZE)

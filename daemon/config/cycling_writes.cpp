@@ -1,6 +1,6 @@
 // The note on a table that writes to a device over and over, with no period that its author has chosen.
 #include "config/sections.hpp"
-#include "link/settings.hpp"
+#include "line/settings.hpp"
 
 #include <map>
 

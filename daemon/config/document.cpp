@@ -2,7 +2,7 @@
 
 #include "base/text.hpp"
 #include "config/yaml_input.hpp"
-#include "link/table.hpp"
+#include "instruction/table.hpp"
 
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>

@@ -1,6 +1,6 @@
 // The `instructions` section, apart from rows and messages.
 #include "config/sections.hpp"
-#include "link/message.hpp"
+#include "instruction/message.hpp"
 
 namespace fbsgw::config {
 namespace {

@@ -1,5 +1,5 @@
 // The message, codes and mode of an MD1 or MD2 instruction.
-#include "link/message.hpp"
+#include "instruction/message.hpp"
 #include "config/sections.hpp"
 
 namespace fbsgw::config {

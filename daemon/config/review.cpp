@@ -1,7 +1,7 @@
 // The checks of each instruction against the rest of the file.
 #include "config/sections.hpp"
-#include "link/high_speed_master.hpp"
-#include "link/message.hpp"
+#include "instruction/md3.hpp"
+#include "instruction/message.hpp"
 
 namespace fbsgw::config {
 namespace {

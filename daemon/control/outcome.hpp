@@ -1,7 +1,7 @@
 // How a question to a station has ended, as the command `ask` reports it.
 #pragma once
 
-#include "link/fault.hpp"
+#include "master/fault.hpp"
 
 namespace fbsgw::control {
 

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "io/descriptor.hpp"
-#include "link/traffic.hpp"
+#include "line/traffic.hpp"
 
 #include <map>
 #include <vector>

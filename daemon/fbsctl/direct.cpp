@@ -3,9 +3,9 @@
 // echo.
 #include "fbsctl/asker.hpp"
 #include "fbsctl/connected.hpp"
+#include "instruction/row_frames.hpp"
 #include "io/terminal.hpp"
-#include "link/dialect.hpp"
-#include "link/transaction.hpp"
+#include "master/transaction.hpp"
 #include "modbus/pdu.hpp"
 
 #include <modbus.h>

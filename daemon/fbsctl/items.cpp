@@ -2,7 +2,7 @@
 
 #include "base/text.hpp"
 #include "fatek/request.hpp"
-#include "link/dialect.hpp"
+#include "instruction/row_frames.hpp"
 #include "modbus/request.hpp"
 
 namespace fbsgw::ctl {

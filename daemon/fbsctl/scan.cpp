@@ -2,7 +2,7 @@
 #include "fbsctl/scan.hpp"
 
 #include "base/text.hpp"
-#include "link/stations.hpp"
+#include "master/stations.hpp"
 
 #include <nlohmann/json.hpp>
 

@@ -1,7 +1,7 @@
 // Keeps one listening socket open, trying again for as long as its address is taken or not yet up.
 #pragma once
 
-#include "base/log_allowance.hpp"
+#include "base/log_rate_limit.hpp"
 #include "fbsgwd/health.hpp"
 #include "io/server.hpp"
 

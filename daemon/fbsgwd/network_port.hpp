@@ -1,7 +1,7 @@
 // Keeps the connection to a serial device server or a remote device, and makes it again when it ends.
 #pragma once
 
-#include "base/log_allowance.hpp"
+#include "base/log_rate_limit.hpp"
 #include "fbsgwd/port_device.hpp"
 #include "io/look_up.hpp"
 #include "telnet/com_port.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/config.hpp"
-#include "cpu/reception.hpp"
+#include "cpu/network_slave.hpp"
 #include "fbsgwd/listener.hpp"
 #include "fbsgwd/runner.hpp"
 

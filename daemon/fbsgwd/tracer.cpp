@@ -2,7 +2,7 @@
 
 #include "base/text.hpp"
 #include "control/socket.hpp"
-#include "trace/words.hpp"
+#include "trace/decoder.hpp"
 
 #include <nlohmann/json.hpp>
 

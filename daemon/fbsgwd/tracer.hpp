@@ -3,7 +3,7 @@
 
 #include "base/client.hpp"
 #include "io/loop.hpp"
-#include "link/host.hpp"
+#include "line/host.hpp"
 #include "trace/recorder.hpp"
 
 #include <string>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/endpoint.hpp"
-#include "link/inbox.hpp"
+#include "line/receive_buffer.hpp"
 #include "memory/line.hpp"
 
 #include <filesystem>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/minute_count.hpp"
-#include "cpu/logic.hpp"
-#include "link/host.hpp"
+#include "cpu/user_program.hpp"
+#include "line/host.hpp"
 #include "program/bindings.hpp"
 #include "program/sandbox.hpp"
 #include "program/source.hpp"

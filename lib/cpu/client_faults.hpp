@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/browser.hpp"
-#include "link/protocol.hpp"
+#include "line/protocol.hpp"
 
 #include <string>
 #include <utility>

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "cpu/clock.hpp"
-#include "cpu/logic.hpp"
 #include "cpu/modem_port.hpp"
 #include "cpu/setup.hpp"
+#include "cpu/user_program.hpp"
 #include "memory/image.hpp"
 
 #include <deque>

@@ -1,8 +1,8 @@
 // Puts the modem between port 1 and its device, for as long as R4149 asks for that.
 #pragma once
 
-#include "link/port.hpp"
-#include "modem/caller.hpp"
+#include "modem/dialer.hpp"
+#include "port/port.hpp"
 
 namespace fbsgw {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cpu/contact.hpp"
-#include "link/instruction.hpp"
+#include "instruction/instruction.hpp"
 #include "modbus/slave.hpp"
 #include "modem/settings.hpp"
 

@@ -1,7 +1,7 @@
 // The frame of the FATEK protocol, which is the same on a serial line, TCP and UDP.
 #pragma once
 
-#include "base/cut.hpp"
+#include "base/frame_bounds.hpp"
 
 #include <optional>
 

@@ -1,7 +1,7 @@
 // Modbus ASCII framing.
 #pragma once
 
-#include "base/cut.hpp"
+#include "base/frame_bounds.hpp"
 
 namespace fbsgw::modbus::ascii {
 

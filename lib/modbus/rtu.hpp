@@ -6,7 +6,7 @@
 // whole, so that nothing in their data is taken for a frame.
 #pragma once
 
-#include "base/cut.hpp"
+#include "base/frame_bounds.hpp"
 #include "memory/line.hpp"
 
 #include <optional>

@@ -1,7 +1,7 @@
 // Finds RTU requests in what a client sends over TCP, where no silence marks the end of a frame.
 #pragma once
 
-#include "base/cut.hpp"
+#include "base/frame_bounds.hpp"
 
 namespace fbsgw::modbus::rtu {
 

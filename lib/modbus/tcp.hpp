@@ -1,7 +1,7 @@
 // Modbus TCP framing: the MBAP header of the Messaging Implementation Guide, section 3.1.3.
 #pragma once
 
-#include "base/cut.hpp"
+#include "base/frame_bounds.hpp"
 
 namespace fbsgw::modbus::tcp {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/now.hpp"
-#include "modem/cable.hpp"
+#include "modem/modem_line.hpp"
 #include "modem/settings.hpp"
 
 namespace fbsgw::modem {

@@ -1,7 +1,7 @@
 // Decides whether a PIN is sent. Three wrong ones block a SIM, and then somebody must travel to it with the PUK.
 #pragma once
 
-#include "modem/dialogue.hpp"
+#include "modem/at_session.hpp"
 #include "modem/pin_store.hpp"
 
 #include <map>

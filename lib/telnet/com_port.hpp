@@ -1,7 +1,7 @@
 // The client's side of RFC 2217, by which a device server's line is set and watched over Telnet.
 #pragma once
 
-#include "link/inbox.hpp"
+#include "line/receive_buffer.hpp"
 #include "memory/line.hpp"
 #include "telnet/codec.hpp"
 

@@ -1,7 +1,7 @@
 // Holds traffic from the moment that it happens, when there is time only to copy it, until it can be put into words.
 #pragma once
 
-#include "link/traffic.hpp"
+#include "line/traffic.hpp"
 
 #include <deque>
 #include <vector>

@@ -4,7 +4,7 @@
 #include "fbsgwd/gateway.hpp"
 #include "fuzz/targets.hpp"
 #include "support/caller.hpp"
-#include "trace/words.hpp"
+#include "trace/decoder.hpp"
 #include "web/http.hpp"
 
 #include <spdlog/spdlog.h>

@@ -1,8 +1,8 @@
 // Seeded, so that a failure repeats.
 #include "base/checksum.hpp"
-#include "link/message.hpp"
-#include "link/packet.hpp"
-#include "link/protocol.hpp"
+#include "instruction/message.hpp"
+#include "line/high_speed_frame.hpp"
+#include "line/protocol.hpp"
 #include "modbus/tcp.hpp"
 #include "support/bench.hpp"
 
@@ -61,10 +61,7 @@ std::vector<Framer> framers() {
              const auto count = 1 + dice.below(32);
              return rtu(fmt::format("B2 07 {:02X} 0010", count - 1) + dice.digits(2UL * count));
          }},
-        {"free",
-         [](Bytes input, bool idle) {
-             return link::cut_message({0x02, 0x03}, input, idle);
-         },
+        {"free", [](Bytes input, bool idle) { return link::cut_message({0x02, 0x03}, input, idle); },
          [](Dice& dice) { return fatek_frame(dice.digits(dice.below(40))); }},
     };
 }

@@ -1,6 +1,6 @@
 #include "support/frames.hpp"
+#include "trace/decoder.hpp"
 #include "trace/recorder.hpp"
-#include "trace/words.hpp"
 
 #include <doctest/doctest.h>
 

@@ -1,0 +1,151 @@
+// One FUN150 or FUN151: the handshake of EN, PAU, ABT, ACT, ERR and DN around the engine of its mode.
+#pragma once
+
+#include "instruction/engine.hpp"
+#include "instruction/table.hpp"
+
+#include <memory>
+
+namespace fbsgw::link {
+
+inline constexpr unsigned work_registers = 8;
+
+struct InstructionSetup {
+    std::string name;
+    Mode mode = Mode::m_bus;
+    PortNumber port = 1;
+    bool ascii = false; // whatever the A/R input is
+
+    // Each with all the room that it may use. Without one, the instruction keeps those registers to itself.
+    std::optional<Range> sr;
+    std::optional<Range> wr;
+    std::vector<std::uint16_t> table; // stands in for `sr`
+
+    // Without an EN input it starts by itself: a pass through the table each period, or back to back.
+    bool cycles = false;
+    Duration every{};
+
+    std::optional<Element> act;
+    std::optional<Element> err;
+    std::optional<Element> dn;
+    std::vector<std::optional<Element>> ok; // by row
+
+    bool operator==(const InstructionSetup&) const = default;
+};
+
+struct Inputs {
+    bool en = false;
+    bool pau = false;
+    bool abt = false;
+    bool ascii = false; // M-BUS's A/R, which counts when a transaction starts
+
+    bool operator==(const Inputs&) const = default;
+};
+
+struct RowStatus {
+    std::optional<Report> report;
+    std::optional<Time> last_success;
+    std::optional<Duration> round_trip;
+    std::uint64_t transactions = 0;
+    std::uint64_t failures = 0;
+    Trouble trouble;
+};
+
+class Instruction {
+public:
+    enum class State : std::uint8_t { idle, waiting, active };
+
+    Instruction(InstructionSetup setup, Channel& channel);
+    Instruction(const Instruction&) = delete;
+    Instruction& operator=(const Instruction&) = delete;
+
+    // Its part of a scan. True if that changed something which the next scan should see.
+    bool scan(Inputs inputs, Time now);
+    // In place of scan(), where the memory has not been written: true if these inputs leave it nothing to do.
+    bool only_notes(Inputs inputs) {
+        const bool goes_on_waiting = is_waiting() && !inputs.abt;
+        const bool stays_idle =
+            state_ == State::idle && inputs == inputs_ && !edge_is_pending_ && !setup_.cycles && !is_continuous_;
+        inputs_ = goes_on_waiting ? inputs : inputs_;
+        return goes_on_waiting || stays_idle;
+    }
+    void stop(Time now);
+    void rename(const std::string& name) { setup_.name = name; }
+
+    // When it next needs a scan for its own sake.
+    [[nodiscard]] Time next_start() const { return may_start_by_itself() ? next_pass_ : never; }
+
+    // Whether scans would find nothing to do before next_start(), as long as its inputs and the memory stay the same.
+    [[nodiscard]] bool is_at_rest() const { return state_ != State::active && pulse_scans_ == 0; }
+
+    [[nodiscard]] bool is_waiting() const { return state_ == State::waiting; }
+    [[nodiscard]] bool wants_port() const { return is_waiting() && !inputs_.pau; }
+    // It hands the port straight back if the rest of its pass is left out.
+    void take_port(Time now);
+
+    // While it holds the port. True if a transaction has ended.
+    bool poll(Now& now);
+
+    [[nodiscard]] const InstructionSetup& setup() const { return setup_; }
+    [[nodiscard]] State state() const { return state_; }
+    [[nodiscard]] bool is_paused() const { return inputs_.pau; }
+    [[nodiscard]] const std::optional<Report>& last_report() const { return last_report_; }
+    [[nodiscard]] std::span<const RowStatus> rows() const { return rows_; }
+    // What the table now has in that row, in words. Empty for a message, or for a row that makes no sense.
+    [[nodiscard]] std::string describe_row(unsigned index) const;
+    [[nodiscard]] std::uint64_t transactions() const { return transactions_; }
+    [[nodiscard]] std::uint64_t failures() const { return failures_; }
+
+private:
+    [[nodiscard]] bool keeps_port() const { return link::keeps_port(setup_.mode); }
+    [[nodiscard]] bool takes_edge() const;
+    [[nodiscard]] bool may_start_by_itself() const {
+        return state_ == State::idle && (setup_.cycles || is_continuous_) && !inputs_.pau && !inputs_.abt &&
+               !needs_abort_;
+    }
+    void abort(Time now);
+    void end_pulse();
+    std::optional<Time> leave_out_rows(Time now);
+    bool is_link_resting(Now& now);
+    void conclude(const Outcome& outcome, Time now);
+    void record(const Outcome& outcome, Time now);
+    void record_row(const Report& report, bool is_last, Time now);
+    void log_change(RowStatus& row, const Report& report, Time now) const;
+    void forget_rows_from(std::size_t first);
+    void plan_next_pass(Time earliest);
+    void show(const Report& report);
+    void show_finished(bool finished);
+    void show_outputs();
+    void drive(const std::optional<Element>& relay, bool on);
+
+    InstructionSetup setup_;
+    Channel& channel_;
+    std::vector<std::uint16_t> own_work_;
+    Words work_;
+    ConstWords table_;
+    std::unique_ptr<Engine> engine_;
+
+    State state_ = State::idle;
+    Inputs inputs_;
+    bool edge_is_pending_ = false;
+    bool is_continuous_ = false; // D4044: an edge has set it going
+    bool needs_abort_ = false;   // MD3 after its single cycle
+    bool has_run_ = false;
+    bool err_ = false;
+    bool dn_ = false;
+    unsigned pulse_scans_ = 0;
+    std::optional<std::uint64_t> last_own_frame_; // by the port's count; the slave may have sent one since
+
+    std::optional<Outcome> refusal_;
+    Time refusal_ends_{};
+    Time next_pass_{};
+    Time pass_began_ = never;
+    Time link_rests_until_{};
+
+    std::optional<Report> last_report_;
+    std::vector<RowStatus> rows_;
+    std::uint64_t transactions_ = 0;
+    std::uint64_t failures_ = 0;
+};
+
+} // namespace fbsgw::link

@@ -1,0 +1,131 @@
+#include "instruction/poller.hpp"
+
+#include "instruction/row_frames.hpp"
+
+namespace fbsgw::link {
+
+Poller::Poller(Channel& channel, Protocol protocol, ConstWords table)
+    : channel_{channel}, protocol_{protocol}, mode_{protocol == Protocol::fatek ? Mode::md0 : Mode::m_bus},
+      table_{mode_, table} {}
+
+void Poller::set_ascii(bool ascii) {
+    if (protocol_ == Protocol::modbus_rtu || protocol_ == Protocol::modbus_ascii) {
+        protocol_ = ascii ? Protocol::modbus_ascii : Protocol::modbus_rtu;
+    }
+}
+
+std::optional<Outcome> Poller::start() {
+    if (const auto result = table_.check(); result != Result::ok) {
+        rota_.rewind();
+        report_ = {result};
+        return Outcome{report_, Outcome::Scope::unusable};
+    }
+    const auto index = rota_.advance();
+    row_ = table_.row(index);
+    report_ = {check_row(mode_, channel_.edition, row_), low_byte(index), row_.station};
+    if (report_.result != Result::ok) {
+        return end_row();
+    }
+    report_.command = command_code(protocol_, row_);
+    if (row_.command != Command::read) {
+        const auto source = local_range(row_);
+        for (unsigned i = 0; i < source.count; ++i) {
+            values_[i] = static_cast<std::uint16_t>(channel_.memory.read(source.first + i));
+        }
+    }
+    done_ = 0;
+    prepare_part();
+    return std::nullopt;
+}
+
+void Poller::prepare_part() {
+    auto rest = row_;
+    rest.count = low_byte(row_.count - done_);
+    rest.remote_reference = static_cast<std::uint16_t>(row_.remote_reference + done_);
+    part_ = first_part(protocol_, rest);
+    encode_request(protocol_, part_, ConstWords{values_}.subspan(done_), request_);
+    retries_ = 0;
+    send_part();
+}
+
+void Poller::send_part() {
+    transaction_.begin(
+        {.protocol = protocol_, .owner = this, .row = report_.row, .may_repeat = row_.command == Command::read},
+        request_.bytes());
+}
+
+std::optional<Outcome> Poller::poll(Now& now) {
+    const auto ended = transaction_.poll(
+        now, [this](Bytes reply) { return read_answer(protocol_, part_, reply, Words{values_}.subspan(done_)); });
+    if (!ended) {
+        return std::nullopt;
+    }
+    if (!retries_after(*ended, now.time())) {
+        done_ += part_.count;
+        if (*ended || done_ == row_.count) {
+            return end_transaction(*ended, now.time());
+        }
+        prepare_part();
+    }
+    now.wake_at(now.time());
+    return std::nullopt;
+}
+
+bool Poller::retries_after(Fault fault, Time now) {
+    if (fault.is_answer()) {
+        // This may have been the late reply to an earlier try, and then the reply to the last one is still to come.
+        if (retries_ != 0) {
+            channel_.pacer.pause_for_second_reply(channel_.wire.sent_at() - first_sent_at_, now);
+        }
+        return false;
+    }
+    const bool is_worth_it = (fault.is_miss() || fault.kind == Fault::Kind::wrong_reply) &&
+                             !channel_.stations[row_.station].back_off.is_on();
+    if (!is_worth_it || retries_ >= channel_.options.retries) {
+        return false;
+    }
+    if (retries_++ == 0) {
+        first_sent_at_ = channel_.wire.sent_at();
+    }
+    channel_.stations.count_retry(row_.station);
+    send_part();
+    return true;
+}
+
+Outcome Poller::end_transaction(Fault fault, Time now) {
+    if (!fault && row_.command == Command::read) {
+        store_values();
+    }
+    if (!transaction_.is_broadcast()) {
+        channel_.stations.record(row_.station, fault, channel_.settings.timeout, now);
+        channel_.stations.back_off(row_.station).record(fault, now);
+    }
+    report_ = report_.with(fault);
+    return end_row();
+}
+
+void Poller::store_values() {
+    const auto target = local_range(row_);
+    // MD0 reaches the special registers from D4000 on.
+    if (is_among(special::areas, target.last())) {
+        channel_.memory.mark_written();
+    }
+    if (holds_relays(target.first.area)) {
+        for (unsigned i = 0; i < target.count; ++i) {
+            channel_.memory.drive(target.first + i, values_[i]);
+        }
+    } else {
+        std::copy_n(values_.begin(), target.count, channel_.memory.words(target.first, target.count).begin());
+    }
+}
+
+Outcome Poller::end_row() const {
+    return {report_, rota_.is_at_last_row() ? Outcome::Scope::table : Outcome::Scope::row};
+}
+
+void Poller::abort(Time now) {
+    transaction_.abort(now);
+    rota_.rewind();
+}
+
+} // namespace fbsgw::link

@@ -1,0 +1,47 @@
+// The master of M-BUS and MD0: carries out one row of the table each time that it gets the port.
+#pragma once
+
+#include "instruction/engine.hpp"
+#include "master/transaction.hpp"
+
+namespace fbsgw::link {
+
+class Poller final : public Engine {
+public:
+    Poller(Channel& channel, Protocol protocol, ConstWords table);
+
+    std::optional<LeftOut> leave_out(Time now) override { return leave_out_row(rota_, table_, channel_.stations, now); }
+    void set_ascii(bool ascii) override;
+    std::optional<Outcome> start() override;
+    std::optional<Outcome> poll(Now& now) override;
+    [[nodiscard]] Report report() const override { return report_; }
+    void abort(Time now) override;
+
+private:
+    void prepare_part();
+    void send_part();
+    bool retries_after(Fault fault, Time now);
+
+    void store_values();
+    Outcome end_transaction(Fault fault, Time now);
+    [[nodiscard]] Outcome end_row() const;
+
+    Channel& channel_;
+    Protocol protocol_;
+    Mode mode_;
+    Table table_;
+
+    Transaction transaction_{channel_};
+    Rota rota_{channel_, table_};
+    Report report_;
+
+    Row row_;
+    Row part_;          // what the request in hand carries of it
+    unsigned done_ = 0; // values that earlier parts have carried
+    std::array<std::uint16_t, 256> values_{};
+    Buffer request_;
+    unsigned retries_ = 0; // of the request in hand
+    Time first_sent_at_{};
+};
+
+} // namespace fbsgw::link

@@ -1,0 +1,52 @@
+#include "instruction/row_cursor.hpp"
+
+namespace fbsgw::link {
+
+unsigned Rota::advance() {
+    const auto index = next_index();
+    next_ = index + 1;
+    at_last_row_ = next_ == table_.size();
+    next_useful_pass_ = {};
+    return index;
+}
+
+void Rota::rewind() {
+    next_ = 0;
+    at_last_row_ = false;
+    next_useful_pass_ = {};
+}
+
+std::optional<unsigned> Rota::leave_out(Time now) {
+    if (table_.check() != Result::ok) {
+        return std::nullopt;
+    }
+    const auto index = next_index();
+    auto& station = channel_.stations.back_off(table_.row(index).station);
+    if (takes_turn(index, station, now)) {
+        return std::nullopt;
+    }
+    const auto so_far = index == 0 ? never : next_useful_pass_;
+    advance();
+    next_useful_pass_ = std::min(so_far, station.next_probe());
+    return index;
+}
+
+// Rows take turns at being the probe. Some devices ignore an address that they do not have, and such a row would
+// otherwise keep the good ones behind it out for ever.
+bool Rota::takes_turn(unsigned index, BackOff& station, Time now) {
+    if (turns_.size() <= index) {
+        turns_.resize(table_.size());
+    }
+    auto& turn = turns_[index];
+    const bool is_due = now >= station.next_probe();
+    // A row gives way only once, since the one that has waited longer may never come round again.
+    if (is_due && (turn.has_given_way || turn.asked_at <= station.longest_unasked())) {
+        turn = {now};
+        return true;
+    }
+    turn.has_given_way = is_due;
+    station.note_left_out(turn.asked_at);
+    return false;
+}
+
+} // namespace fbsgw::link

@@ -1,0 +1,28 @@
+// The messages that a table row becomes, which is all that M-BUS and MD0 do differently on the line.
+#pragma once
+
+#include "fatek/request.hpp"
+#include "instruction/table.hpp"
+#include "line/protocol.hpp"
+#include "master/stations.hpp"
+#include "modbus/request.hpp"
+
+namespace fbsgw::link {
+
+// Every row here has passed check_row(). Values travel one to a word, relays as 0 or 1.
+
+// The Modbus function or FATEK command, for WR+1.
+std::uint8_t command_code(Protocol protocol, const Row& row);
+
+// As much of `row` as one request can carry.
+Row first_part(Protocol protocol, const Row& row);
+
+void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer& message);
+// `message` is sound, and from the row's station. A read that succeeds fills `values`.
+Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values);
+Fault read_answer(const fatek::Request& request, Bytes message, Words values);
+Fault read_answer(const modbus::Request& request, Bytes message, Words values);
+// The same for somebody else's request.
+Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply);
+
+} // namespace fbsgw::link

@@ -1,0 +1,88 @@
+// Why a transaction failed, more exactly than its result code can say.
+#pragma once
+
+#include "line/wire.hpp"
+#include "master/result.hpp"
+#include "modbus/pdu.hpp"
+
+namespace fbsgw::link {
+
+struct Fault {
+    enum class Kind : std::uint8_t {
+        none,
+        offline,
+        no_call,
+        silence,
+        late, // code: the station. Silence from one that is known to answer after the time-out
+        jammed,
+        line_error, // code: a LineError
+        garbled,
+        wrong_reply,
+        bad_framing, // code: a modbus::tcp::Defect
+        exception,   // code: the Modbus exception
+        error,       // code: the FATEK error digit
+        unframed,    // these four are of MD1, MD2 and MD3
+        too_long,
+        no_reply_given,
+        not_master,
+        port_kept, // these two are of errands
+        busy,
+    };
+
+    Kind kind = Kind::none;
+    std::uint8_t code = 0;
+    std::uint16_t centiseconds = 0; // that a late station takes
+
+    explicit operator bool() const { return kind != Kind::none; }
+
+    // An exception or an error digit is still an answer.
+    [[nodiscard]] bool is_answer() const {
+        return kind == Kind::none || kind == Kind::exception || kind == Kind::error;
+    }
+
+    // An answer, other than a gateway's report that the station gives none.
+    [[nodiscard]] bool is_from_station() const { return is_answer() && !is_unreachable(); }
+    [[nodiscard]] bool is_unreachable() const {
+        return kind == Kind::exception && modbus::is_gateway_failure(static_cast<modbus::Exception>(code));
+    }
+
+    [[nodiscard]] bool is_timeout() const { return kind == Kind::silence || kind == Kind::late; }
+    // Nothing that could be the station's own word has come.
+    [[nodiscard]] bool is_miss() const {
+        return is_timeout() || kind == Kind::garbled || kind == Kind::line_error || is_unreachable();
+    }
+    // The log has heard of these from the device or the modem.
+    [[nodiscard]] bool is_outage() const { return kind == Kind::offline || kind == Kind::no_call; }
+
+    [[nodiscard]] Result result() const;
+};
+
+std::string describe(Fault fault);
+
+Fault fault_of(Outage outage);
+// What, if anything, has kept our last frame or its reply from getting through.
+inline Fault fault_of_outage(const Wire& wire) {
+    return fault_of(wire.outage());
+}
+
+// Why a wait on this wire ended without a good reply. `of_valid_frame` is the fault of one that has come, if any.
+Fault diagnose_timeout(const Wire& wire, Fault of_valid_frame);
+void trace_fault(const Wire& wire, Fault fault);
+
+// Decides when a run of failures is worth a line in the log, and when its end is.
+class Trouble {
+public:
+    [[nodiscard]] unsigned failures() const { return failures_; }
+    [[nodiscard]] bool is_lasting() const;
+
+    // Each is true if the log should hear of it.
+    bool fail(Time now);
+    bool succeed();
+
+private:
+    unsigned failures_ = 0;
+    bool reported_ = false;
+    Time next_report_{};
+};
+
+} // namespace fbsgw::link

@@ -1,0 +1,96 @@
+#include "master/replies.hpp"
+
+#include "modbus/pdu.hpp"
+
+namespace fbsgw::link {
+namespace {
+
+enum class Found : std::uint8_t { nothing, beginning, reply };
+
+// Any byte can open an RTU frame, and a request to the port's slave must not wait behind that chance.
+bool may_open_overdue_reply(const Channel& channel, Protocol protocol, Bytes head) {
+    return protocol != Protocol::modbus_rtu ||
+           std::ranges::any_of(channel.overdue.requests(), [&](const SentRequest& one) {
+               return one.protocol == protocol && one.station == head[0] &&
+                      (head.size() == 1 || (head[1] & ~modbus::exception_flag) == one.reply.function);
+           });
+}
+
+Found receive_late_reply(Channel& channel, Protocol protocol, Now& now) {
+    auto& wire = channel.wire;
+    const auto requests = channel.overdue.requests();
+    const auto request = std::ranges::find(requests, protocol, &SentRequest::protocol);
+    if (request == requests.end()) {
+        return Found::nothing;
+    }
+    const auto cut = cut_reply(wire, protocol, request->station, now);
+    const auto head = wire.input().subspan(cut.noise);
+    if (cut.frame == 0) {
+        const bool is_arriving = !head.empty() && may_open_overdue_reply(channel, protocol, head) &&
+                                 !wire.is_silent_for(wire.patience(), now);
+        return is_arriving ? Found::beginning : Found::nothing;
+    }
+    Buffer scratch;
+    const auto frame = head.first(cut.frame);
+    const auto reply = unwrap_reply(channel, protocol, frame, scratch);
+    if (!reply || !match_reply(channel, protocol, frame, *reply, nullptr).fits_overdue) {
+        return Found::nothing;
+    }
+    wire.speak(speech_of(protocol), Role::master);
+    wire.take(cut);
+    wire.count_late_frame();
+    return Found::reply;
+}
+
+} // namespace
+
+Cut cut_reply(const Wire& wire, Protocol protocol, std::uint8_t station, Now& now) {
+    if (protocol == Protocol::modbus_tcp) {
+        return modbus::tcp::cut_reply(wire.input());
+    }
+    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
+    return cut_frame(protocol, wire.input(), {station, modbus::rtu::Shape::reply}, silent);
+}
+
+std::optional<StationMessage> unwrap_reply(const Channel& channel, Protocol protocol, Bytes frame, Buffer& scratch) {
+    if (protocol == Protocol::fatek) {
+        const auto fields = fatek::decode(frame, channel.options.checksum);
+        return fields ? std::optional{StationMessage{fields->station, frame}} : std::nullopt;
+    }
+    const auto message = unwrap_modbus(protocol, frame, scratch);
+    return message.empty() ? std::nullopt : std::optional{StationMessage{message[0], message}};
+}
+
+OverdueReplies::Match match_reply(Channel& channel, Protocol protocol, Bytes frame, StationMessage reply,
+                                  const SentRequest* current) {
+    const auto now = channel.wire.last_heard();
+    OverdueReplies::Match match;
+    if (channel.trusts_transaction_ids()) {
+        match = channel.overdue.match(modbus::tcp::transaction_of(frame), now);
+    } else if (const auto shape = shape_of(protocol, reply.message)) {
+        match = channel.overdue.match(protocol, reply.station, *shape, current, now);
+    }
+    if (match.late) {
+        channel.stations.record_late_reply(*match.late, now);
+    }
+    channel.unanswered_since = match.fits_overdue ? never : channel.unanswered_since;
+    return match;
+}
+
+bool receive_late_replies(Channel& channel, Now& now) {
+    constexpr std::array protocols{Protocol::fatek, Protocol::modbus_rtu, Protocol::modbus_ascii, Protocol::modbus_tcp};
+    auto& wire = channel.wire;
+    // A reply that has begun in time may take long to end, but endless noise must not hold the port.
+    channel.overdue.forget_lost(now.time() - wire.patience() -
+                                (wire.input().empty() ? Duration{} : wire.time_for(Buffer::capacity)));
+    auto found = Found::reply;
+    while (found == Found::reply) {
+        found = Found::nothing;
+        for (const auto protocol : protocols) {
+            found = wire.input().empty() ? found : std::max(found, receive_late_reply(channel, protocol, now));
+        }
+    }
+    return found == Found::beginning;
+}
+
+} // namespace fbsgw::link

@@ -1,0 +1,80 @@
+#include "modem/at_session.hpp"
+
+namespace fbsgw::modem {
+namespace {
+
+// NO CARRIER in answer to a setting is about some call, and so is an OK in answer to a dial command: a late one.
+bool ends(Step step, Response::Kind kind) {
+    using enum Response::Kind;
+    switch (step) {
+    case Step::dial:
+    case Step::answer:
+    case Step::resume: return kind == no_call || kind == error;
+    case Step::drop_dtr:
+    case Step::escape:
+    case Step::stray_escape:
+    case Step::abort:
+    case Step::hang_up: return kind == ok || kind == no_call || kind == error;
+    default: return kind == ok || kind == error;
+    }
+}
+
+} // namespace
+
+void Dialogue::cancel() {
+    if (awaits(Step::drop_dtr)) {
+        cable_.set_dtr(true);
+    }
+    script_.clear();
+    pending_.reset();
+    held_until_ = {};
+}
+
+std::optional<Exchange> Dialogue::hear(const Response& response, Time now) {
+    if (!pending_) {
+        return std::nullopt;
+    }
+    // A mobile modem that is starting up says much else.
+    if (response.kind == Response::Kind::text && (!awaits(Step::sim_query) || response.text.starts_with("+CPIN:"))) {
+        pending_->information = response.text;
+    }
+    return ends(pending_->command.step, response.kind) ? end(response, now) : std::nullopt;
+}
+
+const Command* Dialogue::due(Now& now) const {
+    if (pending_ || script_.empty() || !now.reached(std::max(held_until_, sent_until_ + script_.front().pause))) {
+        return nullptr;
+    }
+    return &script_.front();
+}
+
+std::optional<Exchange> Dialogue::poll(Now& now) {
+    if (due(now) != nullptr) {
+        const auto& command = pending_.emplace(Exchange{std::move(script_.front()), {}, {}}).command;
+        script_.pop_front();
+        if (command.step == Step::drop_dtr) {
+            cable_.set_dtr(false);
+        } else if (!command.text.empty()) {
+            sent_until_ = cable_.send(command.text);
+        }
+        deadline_ = std::max(sent_until_, now.time()) + command.patience;
+    }
+    return pending_ && now.reached(deadline_) ? end({}, now.time()) : std::nullopt;
+}
+
+std::optional<Exchange> Dialogue::end(const Response& response, Time now) {
+    if (awaits(Step::drop_dtr)) {
+        cable_.set_dtr(true);
+    }
+    // The next command's pause counts from the response.
+    if (response.kind != Response::Kind::silence) {
+        sent_until_ = now;
+    }
+    auto exchange = std::exchange(pending_, std::nullopt);
+    if (exchange) {
+        exchange->response = response;
+    }
+    return exchange;
+}
+
+} // namespace fbsgw::modem

@@ -1,0 +1,55 @@
+// Plays a script to the modem, a command at a time, and pairs each with its response.
+#pragma once
+
+#include "base/now.hpp"
+#include "modem/modem_line.hpp"
+#include "modem/response.hpp"
+#include "modem/script.hpp"
+
+namespace fbsgw::modem {
+
+struct Exchange {
+    Command command;
+    Response response;
+    std::string information; // the last line of text before the response
+};
+
+class Dialogue {
+public:
+    explicit Dialogue(Cable& cable) : cable_{cable} {}
+
+    // Drops the commands that have not been sent. One that has still gets its response, unless it is cancelled.
+    void play(const Script& script) { script_ = script; }
+    void cancel();
+
+    [[nodiscard]] const Script& rest() const { return script_; }
+    [[nodiscard]] bool is_over() const { return script_.empty() && !pending_; }
+    [[nodiscard]] bool awaits(Step step) const { return pending_ && pending_->command.step == step; }
+    [[nodiscard]] bool has_yet_to_end(Step step) const {
+        return awaits(step) || std::ranges::find(script_, step, &Command::step) != script_.end();
+    }
+
+    // The port's frames count for the guard time too.
+    void note_data_until(Time moment) { sent_until_ = std::max(sent_until_, moment); }
+    void hold_until(Time moment) { held_until_ = moment; }
+
+    // The command that poll() would send now, or null. skip() drops it.
+    [[nodiscard]] const Command* due(Now& now) const;
+    void skip() { script_.pop_front(); }
+
+    // Each gives the command that has just ended, if one has.
+    std::optional<Exchange> hear(const Response& response, Time now);
+    std::optional<Exchange> poll(Now& now);
+
+private:
+    std::optional<Exchange> end(const Response& response, Time now);
+
+    Cable& cable_;
+    Script script_;
+    std::optional<Exchange> pending_;
+    Time deadline_{};
+    Time sent_until_{};
+    Time held_until_{};
+};
+
+} // namespace fbsgw::modem

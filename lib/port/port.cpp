@@ -1,0 +1,136 @@
+#include "port/port.hpp"
+
+namespace fbsgw::link {
+
+void Port::use(const Edition& edition, const PortOptions& options) {
+    channel_.edition = options.adapt(edition);
+    channel_.options = options;
+    channel_.guard.use(options.access);
+    channel_.wire.set_echoes(options.echo);
+    if (const auto& remote = options.remote) {
+        channel_.wire.set_medium(Medium::network, "remote " + remote->name);
+
+        channel_.settings = {
+            .line = {}, .protocol = remote->protocol, .timeout = remote->timeout, .tx_delay = remote->tx_delay};
+    } else {
+        channel_.wire.set_medium(options.is_distant ? Medium::distant_line : Medium::local_line,
+                                 "port " + std::to_string(channel_.port));
+    }
+}
+
+void Port::attach(Instruction& instruction) {
+    instructions_.push_back(&instruction);
+    queue_.reserve(instructions_.size());
+}
+
+void Port::detach(const Instruction& instruction) {
+    std::erase(instructions_, &instruction);
+    std::erase(queue_, &instruction);
+    holder_ = holder_ == &instruction ? nullptr : holder_;
+}
+
+Line Port::common_line() const {
+    const bool has_rtu_master = std::ranges::any_of(instructions_, [](const Instruction* instruction) {
+        return instruction->setup().mode == Mode::m_bus && !instruction->setup().ascii;
+    });
+    return line_for(has_rtu_master ? Protocol::modbus_rtu : channel_.settings.protocol, channel_.settings.line);
+}
+
+void Port::show_ready() {
+    if (holder_ != nullptr && holder_->state() != Instruction::State::active) {
+        holder_ = nullptr;
+    }
+    if (const auto* const elements = channel_.elements()) {
+        channel_.memory.drive(elements->ready, holder_ == nullptr ? 1 : 0);
+    }
+}
+
+void Port::read_settings(std::uint8_t station, bool running, Time now) {
+    if (channel_.options.remote || (!channel_.options.fitted && instructions_.empty())) {
+        return; // it has none, or nothing would use them
+    }
+    auto& settings = channel_.settings;
+    settings.station = station;
+    is_high_speed_slave_ =
+        running && channel_.port == special::high_speed_port && channel_.memory.relay(special::high_speed_slave);
+    const auto nonsense =
+        link::read_settings(channel_.memory, channel_.edition, channel_.port, channel_.options, settings);
+    const auto news = nonsense & ~std::exchange(nonsense_, nonsense);
+    for (const auto one : {bad_line, bad_high_speed_line, bad_timeout, bad_message_gap}) {
+        if ((news & one) != 0 && channel_.options.fitted && nonsense_logged_.admits(now)) {
+            channel_.wire.report(Severity::warning, describe(one, channel_.memory, channel_.port, settings));
+        }
+    }
+}
+
+// A port that was given up during this scan stays free through the next, so that contacts see its ready relay rise.
+Instruction* Port::grant(Time now) {
+    const auto next = std::ranges::find_if(queue_, &Instruction::wants_port);
+    if (holder_ != nullptr || next == queue_.end() || courier_.is_under_way() ||
+        (is_couriers_turn_ && courier_.has_errands())) {
+        return nullptr;
+    }
+    is_couriers_turn_ = true;
+    auto* const chosen = holder_ = *next;
+    queue_.erase(next);
+    chosen->take_port(now);
+    show_ready();
+    return chosen;
+}
+
+void Port::update_queue(Instruction& instruction) {
+    if (instruction.is_waiting()) {
+        queue_.push_back(&instruction);
+    } else {
+        std::erase(queue_, &instruction);
+    }
+}
+
+Port::Progress Port::poll(Now& now) {
+    channel_.wire.give_up_on_echo(now);
+    // A reply that the slave owes goes out before an instruction may use the line.
+    if (!responder_.flush(now)) {
+        return Progress::none;
+    }
+    if (!channel_.overdue.empty() && is_between_transactions() && receive_late_replies(channel_, now)) {
+        return Progress::none;
+    }
+    if (courier_.has_errands() && !courier_.is_under_way() &&
+        (is_high_speed_slave_ || (holder_ != nullptr && keeps_port(holder_->setup().mode)))) {
+        courier_.refuse_all({Fault::Kind::port_kept}, now.time());
+        return Progress::ended;
+    }
+    if (courier_.has_errands() && holder_ == nullptr) {
+        return poll_courier(now);
+    }
+    if (holder_ != nullptr) {
+        return holder_->state() == Instruction::State::active && holder_->poll(now) ? Progress::ended : Progress::none;
+    }
+    if (!channel_.options.fitted || channel_.options.remote) {
+        channel_.wire.discard_input();
+        return Progress::none;
+    }
+    const bool served = is_high_speed_slave_ ? responder_.serve_high_speed(now) : responder_.serve(now);
+    if (const auto complaint = channel_.guard.take_complaint(now.time())) {
+        channel_.wire.report(Severity::warning, *complaint);
+    }
+    return served ? Progress::served : Progress::none;
+}
+
+bool Port::is_between_transactions() const {
+    if (holder_ == nullptr) {
+        return !channel_.awaits_reply && !is_high_speed_slave_;
+    }
+    return !channel_.awaits_reply && (holder_->setup().mode == Mode::m_bus || holder_->setup().mode == Mode::md0);
+}
+
+// The scan that follows each errand lets a waiting instruction in.
+Port::Progress Port::poll_courier(Now& now) {
+    if (!courier_.poll(now)) {
+        return Progress::none;
+    }
+    is_couriers_turn_ = false;
+    return Progress::ended;
+}
+
+} // namespace fbsgw::link

@@ -1,0 +1,186 @@
+#include "port/port_slave.hpp"
+
+#include "line/high_speed_frame.hpp"
+
+namespace fbsgw::link {
+namespace {
+
+// By then the master has given up, and a reply would only disturb its next request.
+constexpr Duration longest_wait_to_reply = 1s;
+
+constexpr unsigned repeats_before_hint = 20;
+
+// A line that turns round can leave a 00 or an FF behind a frame. More than that is another frame, or the rest of one.
+bool more_follows(Bytes input) {
+    return std::ranges::count_if(input, [](std::uint8_t byte) { return byte != 0x00 && byte != 0xFF; }) >= 2;
+}
+
+} // namespace
+
+bool Responder::flush(Now& now) {
+    if (!reply_waits_) {
+        return true;
+    }
+    if (!now.reached(reply_at_)) {
+        return false;
+    }
+    auto& wire = channel_.wire;
+    if (wire.is_quiet_for(gap_, now)) {
+        wire.send(reply_.bytes(), now.time());
+        replied_at_ = wire.sent_at();
+    } else if (!now.reached(std::max(reply_at_, wire.sent_until()) + gap_ + longest_wait_to_reply)) {
+        return false;
+    }
+    reply_waits_ = false;
+    return true;
+}
+
+bool Responder::serve(Now& now) {
+    auto& wire = channel_.wire;
+    const auto& settings = channel_.settings;
+    const auto protocol = settings.protocol;
+    wire.speak(speech_of(protocol), Role::slave);
+    if (!wire.use_line(line_for(protocol, settings.line), now)) {
+        return false;
+    }
+    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
+    const auto cut = cut_frame(protocol, wire.input(), {settings.station}, silent);
+    count_noise(cut);
+    const auto received = wire.take(cut);
+    if (!received) {
+        return false;
+    }
+    reply_.clear();
+    if (received->damaged) {
+        wire.count_bad_frame();
+        ++counters_.bus_errors;
+    } else if (protocol == Protocol::fatek) {
+        serve_fatek(received->frame);
+    } else {
+        serve_modbus(*received);
+    }
+    schedule_reply(settings.gap_before(protocol), now);
+    return true;
+}
+
+// An RTU frame with a wrong CRC is never found, and shows only as a run of noise that is longer than a glitch.
+void Responder::count_noise(Cut cut) {
+    constexpr std::size_t shortest_frame = 4;
+    if (cut.noise != 0) {
+        const auto heard = channel_.wire.last_heard();
+        noise_run_ = heard > std::exchange(last_noise_at_, heard) + channel_.wire.patience() ? 0 : noise_run_;
+        if (noise_run_ < shortest_frame && noise_run_ + cut.noise >= shortest_frame) {
+            ++counters_.bus_errors;
+        }
+    }
+    noise_run_ = cut.frame != 0 ? 0 : noise_run_ + cut.noise;
+}
+
+void Responder::serve_fatek(Bytes frame) {
+    const auto request = fatek::decode(frame, channel_.options.checksum);
+    if (!request) {
+        channel_.wire.count_bad_frame();
+        return;
+    }
+    const auto& settings = channel_.settings;
+    if (!is_own(frame, request->command == fatek::Command::loop_back) &&
+        (request->station == settings.station || request->station == broadcast_station || settings.any_station)) {
+        channel_.wire.count_good_frame();
+        if (!is_late_reply(*request)) {
+            slaves_.fatek.serve(*request, channel_.guard, reply_);
+        }
+    }
+}
+
+// A gateway and its PLC are often both station 1, and FATEK's replies bear no mark but their error digit.
+bool Responder::is_late_reply(const fatek::Frame& frame) const {
+    const auto& wire = channel_.wire;
+    const auto asked = wire.sent_at() != replied_at_ ? fatek::decode(wire.last_sent()) : std::nullopt;
+    return asked && asked->station == frame.station && asked->command == frame.command &&
+           !fatek::opens_like_request(frame.data);
+}
+
+void Responder::serve_modbus(const Received& received) {
+    auto& wire = channel_.wire;
+    const auto protocol = channel_.settings.protocol;
+    Buffer scratch;
+    const auto message = unwrap_modbus(protocol, received.frame, scratch);
+    if (message.empty()) {
+        wire.count_bad_frame();
+        ++counters_.bus_errors;
+        return;
+    }
+    ++counters_.bus_messages;
+    const auto station = message[0];
+    const auto pdu = message.subspan(1);
+    const bool broadcast = station == broadcast_station;
+    if (is_own(received.frame, modbus::reply_may_repeat_request(pdu[0])) ||
+        (station != channel_.settings.station && !broadcast) || (pdu[0] & modbus::exception_flag) != 0) {
+        return;
+    }
+    // A master waits for its reply, so a request with bytes on both sides is data inside a neighbour's corrupt frame.
+    if (protocol == Protocol::modbus_rtu && (!modbus::rtu::is_request(received.frame) ||
+                                             (received.after_noise && !broadcast && more_follows(wire.input())))) {
+        return;
+    }
+    wire.count_good_frame();
+    Buffer answer;
+    answer.push(station);
+    slaves_.modbus.serve(pdu, channel_.guard, counters_, answer);
+    if (broadcast) {
+        ++counters_.unanswered;
+    } else {
+        wrap_modbus(protocol, answer.bytes(), reply_);
+    }
+}
+
+// Where a reply repeats its request, our own reply cannot be told from the same request sent again, and is served.
+bool Responder::is_own(Bytes frame, bool reply_repeats_request) {
+    auto& wire = channel_.wire;
+    const bool own = wire.is_own(frame);
+    repeats_ = own ? repeats_ + 1 : 0;
+    // No master can have heard our reply and sent its request again so soon, on a real line.
+    const bool too_soon = wire.last_heard() < wire.sent_until() + wire.time_for(frame.size());
+    if (own &&
+        (!reply_repeats_request || (too_soon && repeats_ >= repeats_before_hint && wire.route() == Route::direct))) {
+        wire.hint_at_echo();
+    }
+    return own && (!reply_repeats_request || wire.sent_at() != replied_at_);
+}
+
+bool Responder::serve_high_speed(Now& now) {
+    auto& wire = channel_.wire;
+    wire.speak(Speech::high_speed, Role::slave);
+    if (!wire.use_line(channel_.settings.high_speed_line, now)) {
+        return false;
+    }
+    const bool silent = wire.is_silent_for(wire.patience(), now);
+    const auto received = wire.take(packet::cut(wire.input(), silent));
+    if (!received) {
+        return false;
+    }
+    if (received->damaged) {
+        wire.count_bad_frame();
+        return true;
+    }
+    wire.count_good_frame();
+    auto header = packet::header_of(received->frame);
+    const bool ours = header.station == channel_.settings.station;
+    if (header.kind == packet::Kind::data && !ours && channel_.guard.admits_write(header.registers)) {
+        packet::store(received->frame, channel_.memory);
+    } else if (header.kind == packet::Kind::poll && ours && !more_follows(wire.input())) {
+        header.kind = packet::Kind::data;
+        packet::encode(header, channel_.memory, reply_);
+        schedule_reply(wire.time_for(packet::gap), now);
+    }
+    return true;
+}
+
+void Responder::schedule_reply(Duration gap, Now& now) {
+    reply_waits_ = !reply_.empty();
+    reply_at_ = now.time() + channel_.settings.reply_delay;
+    gap_ = gap;
+    flush(now);
+}
+
+} // namespace fbsgw::link

@@ -1,0 +1,49 @@
+// A port's slave, which has the line whenever no instruction holds it.
+#pragma once
+
+#include "fatek/slave.hpp"
+#include "master/channel.hpp"
+#include "modbus/slave.hpp"
+
+namespace fbsgw::link {
+
+// The CPU's slaves, which ports and listeners share.
+struct Slaves {
+    fatek::Slave fatek;
+    modbus::Slave modbus;
+};
+
+class Responder {
+public:
+    Responder(Channel& channel, Slaves& slaves) : channel_{channel}, slaves_{slaves} {}
+
+    // Sends the reply that is waiting, if its time has come. False while it still waits.
+    bool flush(Now& now);
+    [[nodiscard]] bool owes_reply() const { return reply_waits_; }
+
+    // Each deals with at most one frame, so that a scan can follow every write, and says whether it did.
+    bool serve(Now& now);
+    bool serve_high_speed(Now& now);
+
+private:
+    void count_noise(Cut cut);
+    void serve_fatek(Bytes frame);
+    void serve_modbus(const Received& received);
+    [[nodiscard]] bool is_late_reply(const fatek::Frame& frame) const;
+    bool is_own(Bytes frame, bool reply_repeats_request);
+    void schedule_reply(Duration gap, Now& now);
+
+    Channel& channel_;
+    Slaves& slaves_;
+    modbus::Counters counters_;
+    std::size_t noise_run_ = 0;
+    Time last_noise_at_{};
+    Buffer reply_;
+    bool reply_waits_ = false;
+    Time replied_at_ = never;
+    unsigned repeats_ = 0;
+    Time reply_at_{};
+    Duration gap_{};
+};
+
+} // namespace fbsgw::link

@@ -1,0 +1,60 @@
+// Carries out on a port the requests of those outside the CPU: routed clients, and fbsctl's probe and scan.
+#pragma once
+
+#include "base/client.hpp"
+#include "master/transaction.hpp"
+
+#include <list>
+
+namespace fbsgw::link {
+
+struct Errand {
+    Transaction::Terms terms;
+    Buffer message;
+    // A search asks many stations that are not there, which is no news for the status or the log.
+    bool is_counted = true;
+    std::shared_ptr<Reply> reply;
+    // Puts the outcome in the client's own terms. `answer` is the station's message, if the fault is an answer.
+    std::function<void(Reply& reply, Fault fault, Bytes answer)> conclude;
+};
+
+// Requests leave in the order that they came, except that those for silent stations let the others through.
+class Courier {
+public:
+    static constexpr std::size_t longest_queue = 32;
+
+    explicit Courier(Channel& channel) : channel_{channel} {}
+
+    void take(Errand errand, Time now);
+    [[nodiscard]] bool has_errands() const { return !queue_.empty(); }
+    [[nodiscard]] bool is_under_way() const { return is_under_way_; }
+    [[nodiscard]] std::size_t waiting() const { return queue_.size(); }
+
+    // While the port is its own. True when an errand has ended.
+    bool poll(Now& now);
+    void refuse_all(Fault fault, Time now);
+
+private:
+    struct Queued {
+        Errand errand;
+        std::uint8_t station = 0;
+        Time taken_at;
+    };
+    using Queue = std::list<Queued>;
+
+    void make_room_for(std::uint8_t station);
+    bool begin_next(Time now);
+    [[nodiscard]] bool is_stale(const Queued& one, Time now) const;
+    [[nodiscard]] bool is_silent(std::uint8_t station) const;
+    void record(Fault fault, Time now);
+    void refuse_reads_of_dead_station(std::uint8_t station, Fault fault);
+    Queue::iterator end_errand(Queue::iterator one, Fault fault, Bytes answer = {});
+
+    Channel& channel_;
+    Transaction transaction_{channel_};
+    Queue queue_; // the errand under way is the first
+    bool is_under_way_ = false;
+    Time last_timeout_{};
+};
+
+} // namespace fbsgw::link

@@ -1,0 +1,105 @@
+#include "trace/decoder.hpp"
+
+#include "base/checksum.hpp"
+#include "base/text.hpp"
+#include "line/high_speed_frame.hpp"
+
+namespace fbsgw::trace {
+namespace {
+
+using link::Speech;
+using Kind = link::Traffic::Kind;
+
+// Fewer bytes than this are no attempt at a frame.
+constexpr std::size_t shortest_attempt = 4;
+
+// One line, with the modem's own line ends as commas.
+std::string modem_words(std::string_view text) {
+    std::string words;
+    while (!(text = trimmed(text)).empty()) {
+        const auto line = text.substr(0, text.find_first_of("\r\n"));
+        words += (words.empty() ? "" : ", ") + printable(line);
+        text.remove_prefix(line.size());
+    }
+    return words.empty() ? "a line end" : words;
+}
+
+std::optional<Reading> read_frame(Speech speech, Bytes bytes, bool likely_request) {
+    if (bytes.size() < shortest_attempt) {
+        return std::nullopt;
+    }
+    const Cut whole{0, bytes.size()};
+    Buffer scratch;
+    switch (speech) {
+    case Speech::modbus_rtu:
+        return bytes.size() <= modbus::rtu::longest_frame && crc16(bytes) == 0
+                   ? std::optional{read_modbus(modbus::rtu::message_of(bytes), likely_request)}
+                   : std::nullopt;
+    case Speech::modbus_ascii:
+        return modbus::ascii::cut(bytes) == whole && modbus::ascii::decode(bytes, scratch)
+                   ? std::optional{read_modbus(scratch.bytes(), likely_request)}
+                   : std::nullopt;
+    case Speech::modbus_tcp:
+        return modbus::tcp::cut(bytes) == whole
+                   ? std::optional{read_modbus(modbus::tcp::message_of(bytes), likely_request)}
+                   : std::nullopt;
+    case Speech::fatek:
+        if (const auto frame = fatek::cut(bytes) == whole ? fatek::decode(bytes) : std::nullopt) {
+            return read_fatek(*frame, likely_request);
+        }
+        break;
+    case Speech::high_speed:
+        if (link::packet::cut(bytes, true) == whole) {
+            const auto header = link::packet::header_of(bytes);
+            return Reading{fmt::format("station {}: {} {}", header.station,
+                                       header.kind == link::packet::Kind::poll ? "poll for" : "data of",
+                                       to_string(header.registers))};
+        }
+        break;
+    default: break;
+    }
+    return std::nullopt;
+}
+
+std::string what_is_wrong(Speech speech, Bytes bytes, bool was_framed) {
+    if (bytes.size() >= shortest_attempt && (speech == Speech::modbus_rtu || speech == Speech::high_speed)) {
+        return "bad CRC";
+    }
+    if (!was_framed) {
+        return "noise";
+    }
+    return speech == Speech::modbus_ascii ? "bad LRC" : "bad checksum";
+}
+
+} // namespace
+
+Reading read(const link::Traffic& traffic, Bytes bytes) {
+    const auto kind = traffic.kind;
+    if (kind == Kind::remark) {
+        return {printable(as_text(bytes))};
+    }
+    if (kind == Kind::echo) {
+        return {"the echo of our own bytes"};
+    }
+    if (traffic.speech == Speech::modem) {
+        return {"modem: " + modem_words(as_text(bytes))};
+    }
+    if (kind == Kind::damaged) {
+        return {"a parity or framing error"};
+    }
+    if (traffic.speech == Speech::free_protocol) {
+        return {fmt::format("{} {}", kind == Kind::noise ? "dropped:" : "message", in_quotes(as_text(bytes)))};
+    }
+    auto reading = read_frame(traffic.speech, bytes, (kind == Kind::sent) == (traffic.role == link::Role::master));
+    if (!reading) {
+        return {what_is_wrong(traffic.speech, bytes, kind != Kind::noise)};
+    }
+    if (kind == Kind::noise) {
+        reading->words += " (dropped: it came too late, or unasked)";
+    } else if (kind == Kind::received && traffic.role == link::Role::master && reading->is_request == true) {
+        reading->words += " (a request: our own echo, or a second master)";
+    }
+    return *reading;
+}
+
+} // namespace fbsgw::trace
