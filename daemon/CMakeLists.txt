@@ -10,15 +10,20 @@ pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp)
 
+# Each folder names those below it, and includes only point that way.
+add_folder(io fbsgw_base Boost::headers spdlog::spdlog Threads::Threads)
 add_folder(disk fbsgw_base)
-add_folder(io fbsgw_telnet Boost::headers Threads::Threads)
-add_folder(store fbsgw_disk fbsgw_memory)
+add_folder(net fbsgw_io fbsgw_disk)
+add_folder(serial fbsgw_net fbsgw_telnet)
+add_folder(store fbsgw_disk fbsgw_io fbsgw_cpu)
 add_folder(program fbsgw_cpu PkgConfig::lua)
-add_folder(web fbsgw_base Boost::headers nlohmann_json::nlohmann_json)
-add_folder(config fbsgw_disk fbsgw_io fbsgw_program PkgConfig::yaml)
+add_folder(config fbsgw_serial fbsgw_program PkgConfig::yaml)
+add_folder(ports fbsgw_config)
+add_folder(control fbsgw_ports fbsgw_store fbsgw_trace nlohmann_json::nlohmann_json fbsgw_fbsgwd)
+add_folder(web fbsgw_control)
 
 # The kernel's termios cannot share a translation unit with the C library's.
-set_source_files_properties(io/terminal.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(serial/terminal.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS program/helpers.lua)
 file(READ program/helpers.lua HELPERS_SOURCE)
@@ -50,12 +55,12 @@ function(add_program name)
     install(TARGETS ${name})
 endfunction()
 
-add_program(fbsgwd fbsgw_config fbsgw_store fbsgw_trace fbsgw_web spdlog::spdlog PkgConfig::systemd)
-add_program(fbsctl fbsgw_instruction fbsgw_disk fbsgw_io PkgConfig::modbus PkgConfig::serialport)
+add_program(fbsgwd fbsgw_web PkgConfig::systemd)
+add_program(fbsctl fbsgw_instruction fbsgw_serial PkgConfig::modbus PkgConfig::serialport)
 
 # What no transaction passes through is built for size, as all of it ends up resident.
 if(NOT FBSGW_SANITIZE)
-    foreach(target fbsgwd fbsgw_config fbsgw_web fbsctl fbsgw_fbsctl)
+    foreach(target fbsgwd fbsgw_fbsgwd fbsgw_web fbsgw_control fbsgw_config fbsgw_store fbsctl fbsgw_fbsctl)
         target_compile_options(${target} PRIVATE -Os)
     endforeach()
 endif()

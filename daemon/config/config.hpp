@@ -1,12 +1,12 @@
 // The configuration file, read and checked.
 #pragma once
 
-#include "config/findings.hpp"
+#include "config/diagnostics.hpp"
 #include "cpu/setup.hpp"
-#include "io/address.hpp"
-#include "io/admission.hpp"
-#include "io/device.hpp"
+#include "net/address.hpp"
+#include "net/admission.hpp"
 #include "program/source.hpp"
+#include "serial/device.hpp"
 #include "store/settings.hpp"
 #include "web/target.hpp"
 

@@ -1,7 +1,7 @@
 // A YAML document as a tree of text. Nothing is converted here, so that 000017 stays what its author wrote.
 #pragma once
 
-#include "config/findings.hpp"
+#include "config/diagnostics.hpp"
 
 #include <cstdint>
 #include <memory>

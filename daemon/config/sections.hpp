@@ -3,7 +3,7 @@
 
 #include "config/config.hpp"
 #include "config/fields.hpp"
-#include "config/layout.hpp"
+#include "config/memory_use.hpp"
 
 #include <set>
 

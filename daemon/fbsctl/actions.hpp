@@ -1,7 +1,7 @@
 // What each of fbsctl's commands does.
 #pragma once
 
-#include "fbsctl/view.hpp"
+#include "fbsctl/value_format.hpp"
 
 #include <vector>
 

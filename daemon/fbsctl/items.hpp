@@ -2,7 +2,7 @@
 // it.
 #pragma once
 
-#include "fbsctl/asker.hpp"
+#include "fbsctl/prober.hpp"
 #include "modbus/reference.hpp"
 
 #include <variant>

@@ -1,7 +1,7 @@
 #include "base/text.hpp"
-#include "fbsctl/machine.hpp"
+#include "fbsctl/device_info.hpp"
 #include "fbsctl/scan.hpp"
-#include "io/address.hpp"
+#include "net/address.hpp"
 
 #include <nlohmann/json.hpp>
 

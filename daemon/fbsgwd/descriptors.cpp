@@ -1,7 +1,7 @@
 #include "fbsgwd/descriptors.hpp"
 
-#include "fbsgwd/log.hpp"
 #include "io/descriptor_budget.hpp"
+#include "io/log.hpp"
 
 #include <fmt/core.h>
 

@@ -1,12 +1,12 @@
 #include "fbsgwd/gateway.hpp"
 
 #include "base/text.hpp"
+#include "control/commands.hpp"
 #include "control/socket.hpp"
-#include "fbsgwd/commands.hpp"
 #include "fbsgwd/descriptors.hpp"
-#include "fbsgwd/log.hpp"
-#include "fbsgwd/site.hpp"
+#include "io/log.hpp"
 #include "web/http.hpp"
+#include "web/routes.hpp"
 
 namespace fbsgw {
 namespace {

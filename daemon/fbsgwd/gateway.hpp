@@ -1,12 +1,12 @@
 // The running daemon: a CPU, with its memory's keeper, its devices, listeners and control socket.
 #pragma once
 
-#include "fbsgwd/keeper.hpp"
-#include "fbsgwd/network_slave.hpp"
-#include "fbsgwd/ports.hpp"
-#include "fbsgwd/tracer.hpp"
+#include "control/tracer.hpp"
+#include "ports/ports.hpp"
+#include "ports/slave_listener.hpp"
 #include "program/program.hpp"
 #include "store/pin_file.hpp"
+#include "store/retentive_memory.hpp"
 
 #include <list>
 

@@ -1,8 +1,8 @@
 // fbsgwd: reads the configuration, then runs the gateway until it is told to stop.
+#include "control/status.hpp"
 #include "fbsgwd/gateway.hpp"
-#include "fbsgwd/log.hpp"
 #include "fbsgwd/service.hpp"
-#include "fbsgwd/status.hpp"
+#include "io/log.hpp"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>

@@ -1,0 +1,40 @@
+// Which relays and registers the instructions use, so that no two of them write the same ones unawares.
+#pragma once
+
+#include "config/diagnostics.hpp"
+#include "memory/element.hpp"
+
+#include <map>
+
+namespace fbsgw::config {
+
+class Layout {
+public:
+    enum class Use : std::uint8_t {
+        exclusive,  // WR, or an output relay
+        table,      // an SR table that the file fills
+        open_table, // an SR table that something else fills
+        data,       // the target of a row
+        value,      // set by `memory`
+    };
+
+    struct Claim {
+        Range range;
+        Use use = Use::data;
+        std::string owner; // "the WR block of 'meters'"
+        Position position;
+    };
+
+    // Reports the first earlier claim that this one clashes with.
+    void claim(Claim claim, Findings& findings);
+
+    [[nodiscard]] bool is_claimed(Element element) const;
+
+private:
+    static constexpr std::size_t nobody = SIZE_MAX;
+
+    std::vector<Claim> claims_;
+    std::map<Area, std::vector<std::size_t>> holders_; // the first claim on each relay or register
+};
+
+} // namespace fbsgw::config

@@ -1,0 +1,285 @@
+#include "control/status.hpp"
+
+#include "base/text.hpp"
+#include "fbsgwd/gateway.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace fbsgw {
+namespace {
+
+using control::Json;
+
+// To a thousandth of the unit.
+double in_units(Duration duration, Duration unit) {
+    const auto thousandths = duration / (unit / 1000);
+    return static_cast<double>(thousandths) / 1000;
+}
+
+Json age(std::optional<Time> moment, Time now) {
+    return moment ? Json(in_units(now - *moment, 1s)) : Json();
+}
+
+Json milliseconds_or_null(std::optional<Duration> duration) {
+    return duration ? Json(in_units(*duration, 1ms)) : Json();
+}
+
+Json text_or_null(const std::string& text) {
+    return text.empty() ? Json() : Json(text);
+}
+
+Json station_status(unsigned number, const link::Station& station, Time now) {
+    const bool has_failed = static_cast<bool>(station.last_fault);
+    return {
+        {"station", number},
+        {"state", station.is_failing ? "failing" : "ok"},
+        {"successes", station.successes},
+        {"timeouts", station.timeouts},
+        {"errors", station.errors},
+        {"retries", station.retries},
+        {"next_probe_s",
+         station.back_off.is_on() ? Json(in_units(std::max(station.back_off.next_probe(), now) - now, 1s)) : Json()},
+        {"round_trip_ms", milliseconds_or_null(station.round_trip)},
+        {"last_success_age_s", age(station.last_success, now)},
+        {"last_fault", has_failed ? Json(describe(station.last_fault)) : Json()},
+        {"last_fault_age_s", has_failed ? age(station.last_fault_at, now) : Json()},
+    };
+}
+
+// What ports and remotes have in common is added to `status`.
+Json with_traffic(Json status, const PortDevice& device, const link::Port& port, Time now) {
+    const auto& channel = port.channel();
+    const auto& counters = channel.wire.counters();
+    auto stations = Json::array();
+    for (unsigned number = 0; number <= UINT8_MAX; ++number) {
+        if (channel.stations[number].was_asked()) {
+            stations.push_back(station_status(number, channel.stations[number], now));
+        }
+    }
+    status.update({
+        {"device", to_string(device.spec())},
+        {"state", device.problem().empty() ? "open" : "closed"},
+        {"problem", text_or_null(device.problem())},
+        {"protocol", port.is_high_speed_slave() ? "high-speed" : name_of(channel.settings.protocol)},
+        {"held_by", port.holder() != nullptr ? Json(port.holder()->setup().name) : Json()},
+        {"timeout_ms", channel.settings.timeout / 1ms},
+        {"frames_sent", counters.frames_sent},
+        {"frames_received", counters.frames_received},
+        {"bad_frames", counters.bad_frames},
+        {"noise_bytes", counters.noise_bytes},
+        {"line_errors", counters.line_errors},
+        {"stations", stations},
+    });
+    return status;
+}
+
+Json port_status(const PortDevice& device, const link::Port& port, Time now) {
+    const auto& channel = port.channel();
+    return with_traffic({{"port", channel.port},
+                         {"line", to_string(channel.wire.line())},
+                         {"needs_echo", channel.wire.has_heard_echo()},
+                         {"queued", port.courier().waiting()},
+                         {"access", channel.guard.access().name()},
+                         {"refused_writes", channel.guard.refusals()}},
+                        device, port, now);
+}
+
+Json row_statuses(const link::Instruction& instruction, Time now) {
+    auto rows = Json::array();
+    unsigned number = 0;
+    for (const auto& row : instruction.rows()) {
+        if (const auto& report = row.report) {
+            rows.push_back({
+                {"row", number},
+                {"station", report->station},
+                {"task", text_or_null(instruction.describe_row(number))},
+                {"result", static_cast<unsigned>(report->result)},
+                {"result_text", describe(*report)},
+                {"last_success_age_s", age(row.last_success, now)},
+                {"transactions", row.transactions},
+                {"failures", row.failures},
+                {"round_trip_ms", milliseconds_or_null(row.round_trip)},
+            });
+        }
+        ++number;
+    }
+    return rows;
+}
+
+std::string_view state_of(const link::Instruction& instruction) {
+    using enum link::Instruction::State;
+    if (instruction.state() == active) {
+        return "active";
+    }
+    if (instruction.is_paused()) {
+        return "paused";
+    }
+    return instruction.state() == waiting ? "waiting" : "idle";
+}
+
+Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
+    const auto& setup = instruction.setup();
+    const auto& report = instruction.last_report();
+    const auto& remote = cpu.port(setup.port).channel().options.remote;
+    return {
+        {"name", setup.name},
+        {"type", name_of(setup.mode)},
+        {"port", remote ? Json() : Json(setup.port)},
+        {"remote", remote ? Json(remote->name) : Json()},
+        {"state", cpu.state().running ? state_of(instruction) : "stopped"},
+        {"transactions", instruction.transactions()},
+        {"failures", instruction.failures()},
+        {"result", report ? Json(static_cast<unsigned>(report->result)) : Json()},
+        {"result_text", report ? Json(describe(*report)) : Json()},
+        {"rows", row_statuses(instruction, cpu.now())},
+    };
+}
+
+Json modem_status(const ModemPort& modem, Time now) {
+    if (!modem.is_in_use()) {
+        return {};
+    }
+    constexpr std::array<std::string_view, 8> states{"closed",  "setting-up", "absent",    "waiting",
+                                                     "ringing", "dialling",   "connected", "hanging-up"};
+    const auto& caller = modem.caller();
+    const auto& result = caller.last_result();
+    return {
+        {"state", states[static_cast<std::size_t>(modem.driver().state())]},
+        {"incoming", modem.driver().has_incoming_call()},
+        {"number", caller.number() != nullptr ? Json(caller.number()->text()) : Json()},
+        {"try", caller.current_try() != 0 ? Json(caller.current_try()) : Json()},
+        {"last_result", text_or_null(result.text)},
+        {"last_result_age_s", result.text.empty() ? Json() : age(result.time, now)},
+        {"sim_problem", text_or_null(modem.driver().sim_problem())},
+    };
+}
+
+Json listener_status(const Listener& listener, const Guard& guard) {
+    return {
+        {"protocol", listener.protocol()},
+        {"address", listener.address()},
+        {"state", listener.problem().empty() ? "listening" : "closed"},
+        {"problem", text_or_null(listener.problem())},
+        {"connections", listener.connections()},
+        {"access", guard.access().name()},
+        {"refused_clients", listener.refused_clients()},
+        {"refused_writes", guard.refusals()},
+    };
+}
+
+Json slave_status(const NetworkSlave& slave) {
+    const auto& counts = slave.faults().counts();
+    auto status = listener_status(slave.listener(), slave.guard());
+    status.update({
+        {"bad_frames", counts.bad_frames},
+        {"wrong_protocol", counts.wrong_protocol},
+        {"wrong_station", counts.wrong_station},
+        {"last_fault", text_or_null(slave.faults().last())},
+    });
+    return status;
+}
+
+Json store_status(const Keeper& keeper, Time now) {
+    if (keeper.directory().empty()) {
+        return {};
+    }
+    return {
+        {"directory", keeper.directory().string()},
+        {"state", keeper.problem().empty() ? "ok" : "failing"},
+        {"problem", text_or_null(keeper.problem())},
+        {"damage", text_or_null(keeper.damage())},
+        {"saves", keeper.saves()},
+        {"last_save_age_s", age(keeper.last_save(), now)},
+    };
+}
+
+// Whatever makes the gateway degraded, each with "; " before it.
+std::string problems_of(const Gateway& gateway) {
+    std::string problems;
+    const auto add = [&](std::string_view subject, std::string_view problem) {
+        problems += problem.empty() ? "" : fmt::format("; {}: {}", subject, problem);
+    };
+    const auto& cpu = gateway.cpu();
+    add("program", cpu.program_error());
+    for (PortNumber number = 1; number <= cpu.last_port(); ++number) {
+        if (const auto* const device = gateway.port(number)) {
+            add(cpu.port(number).channel().wire.name(), device->problem());
+        }
+    }
+    add("modem", cpu.modem().driver().state() == modem::State::absent ? "absent" : "");
+    add("modem", cpu.modem().is_in_use() ? cpu.modem().driver().sim_problem() : "");
+    for (const auto& slave : gateway.listeners()) {
+        add(slave.listener().address(), slave.listener().problem());
+    }
+    add("web", gateway.web() != nullptr ? gateway.web()->problem() : "");
+    add("retentive memory", gateway.keeper().problem());
+    return problems;
+}
+
+} // namespace
+
+Json values_of(Range range, const Cpu& cpu) {
+    std::vector<std::uint32_t> values;
+    for (unsigned i = 0; i < range.count; ++i) {
+        values.push_back(cpu.memory().read(range.first + i));
+    }
+    return {{"element", to_string(range.first)}, {"values", values}};
+}
+
+Json values_of(std::string_view element, std::string_view count, const Cpu& cpu) {
+    const Range range{parse_element(element), static_cast<unsigned>(parse_integer(count, 1, UINT16_MAX))};
+    require_exists(range);
+    return values_of(range, cpu);
+}
+
+std::string summary_of(const Gateway& gateway) {
+    const auto problems = problems_of(gateway);
+    return fmt::format("station {} in {}{}{}", gateway.cpu().station(), gateway.cpu().state().running ? "RUN" : "STOP",
+                       problems.empty() ? "" : ", DEGRADED", problems);
+}
+
+Json status_of(const Gateway& gateway) {
+    const auto& cpu = gateway.cpu();
+    auto ports = Json::array();
+    for (PortNumber number = 1; number <= port_count; ++number) {
+        if (const auto* const device = gateway.port(number)) {
+            ports.push_back(port_status(*device, cpu.port(number), cpu.now()));
+        }
+    }
+    auto remotes = Json::array();
+    for (auto number = port_count + 1; number <= cpu.last_port(); ++number) {
+        if (const auto* const device = gateway.port(number)) {
+            remotes.push_back(with_traffic({{"name", gateway.label_of(number)}}, *device, cpu.port(number), cpu.now()));
+        }
+    }
+    auto listeners = Json::array();
+    for (const auto& listener : gateway.listeners()) {
+        listeners.push_back(slave_status(listener));
+    }
+    auto instructions = Json::array();
+    for (const auto& instruction : cpu.instructions()) {
+        instructions.push_back(instruction_status(instruction, cpu));
+    }
+    return {
+        {"version", FBSGW_VERSION},
+        {"station", cpu.station()},
+        {"state", cpu.state().running ? "run" : "stop"},
+        {"degraded", !problems_of(gateway).empty()},
+        {"uptime_s", in_units(cpu.now() - gateway.started(), 1s)},
+        {"scans", cpu.scans()},
+        {"program", gateway.program() != nullptr ? Json(gateway.program()->source().file) : Json()},
+        {"watchdog", cpu.state().watchdog},
+        {"program_error", text_or_null(cpu.program_error())},
+        {"reload_error", text_or_null(gateway.reload_error())},
+        {"store", store_status(gateway.keeper(), cpu.now())},
+        {"ports", ports},
+        {"remotes", remotes},
+        {"modem", modem_status(cpu.modem(), cpu.now())},
+        {"listeners", listeners},
+        {"web",
+         gateway.web() != nullptr ? listener_status(*gateway.web(), Guard{{Access::Level::read_only, {}}}) : Json()},
+        {"instructions", instructions},
+    };
+}
+
+} // namespace fbsgw

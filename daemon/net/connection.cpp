@@ -1,0 +1,206 @@
+#include "net/connection.hpp"
+
+#include <boost/asio/post.hpp>
+#include <poll.h>
+
+namespace fbsgw::io {
+namespace {
+
+// More than this is not prepared for a client until it has taken what there is.
+constexpr std::size_t output_batch = 16384;
+// The input buffer starts at this size, and grows to what the server allows.
+constexpr std::size_t usual_request = 4096;
+// Replies to different clients that follow each other this closely.
+constexpr Duration crowded_interval = 200us;
+
+} // namespace
+
+class Connection::LateReply final : public Reply {
+public:
+    LateReply(std::shared_ptr<Connection> connection, Gaps::iterator gap)
+        : connection_{std::move(connection)}, gap_{gap} {}
+
+    LateReply(const LateReply&) = delete;
+    LateReply& operator=(const LateReply&) = delete;
+    ~LateReply() override { LateReply::give({}); }
+
+    [[nodiscard]] bool is_wanted() const override { return connection_ && connection_->socket_.is_open(); }
+
+    // The end of the stream may lie behind requests that we have not read yet.
+    [[nodiscard]] bool may_be_unwanted() const override {
+        if (!is_wanted() || connection_->has_ended_) {
+            return true;
+        }
+        pollfd socket{connection_->socket_.native_handle(), POLLRDHUP, 0};
+        return poll(&socket, 1, 0) > 0;
+    }
+
+    // By way of the loop, as this may be called while the connection serves, or from inside the CPU.
+    void give(Bytes bytes) override {
+        if (LateReply::is_wanted()) {
+            auto executor = connection_->socket_.get_executor();
+            asio::post(executor, [self = std::move(connection_), gap = gap_,
+                                  reply = std::vector(bytes.begin(), bytes.end())] { self->fill(gap, reply); });
+        }
+    }
+
+private:
+    std::shared_ptr<Connection> connection_;
+    Gaps::iterator gap_;
+};
+
+Connection::Connection(StreamSocket socket, std::shared_ptr<Hub> hub)
+    : socket_{std::move(socket)}, hub_{std::move(hub)}, input_(usual_request) {
+    hub_->connections.insert(this);
+}
+
+void Connection::close() {
+    ErrorCode ignored;
+    socket_.close(ignored);
+    hub_->connections.erase(this);
+}
+
+std::shared_ptr<Reply> Connection::defer() {
+    return std::make_shared<LateReply>(shared_from_this(), gaps_.insert(gaps_.end(), output_.size()));
+}
+
+std::weak_ptr<Feed> Connection::open_feed() {
+    is_feed_ = true;
+    return weak_from_this();
+}
+
+bool Connection::has_room() const {
+    return output_.size() < output_batch;
+}
+
+void Connection::push(Bytes bytes) {
+    send(bytes);
+    take_turn();
+}
+
+void Connection::fill(Gaps::iterator gap, Bytes bytes) {
+    output_.insert(output_.begin() + static_cast<std::ptrdiff_t>(*gap), bytes.begin(), bytes.end());
+    std::for_each(gaps_.erase(gap), gaps_.end(), [&](std::size_t& later) { later += bytes.size(); });
+    take_turn();
+}
+
+// NOLINTBEGIN(misc-no-recursion): each step comes back through the loop
+void Connection::take_turn() {
+    if (!socket_.is_open() || is_writing_) {
+        return;
+    }
+    while (true) {
+        const bool wants_input = is_reading_ || serve();
+        const auto before = output_.size();
+        if (!flush()) {
+            return;
+        }
+        if (has_ended_ && gaps_.empty()) {
+            close();
+            return;
+        }
+        if (wants_input) {
+            await_request();
+        } else if (hub_->options.yields && gaps_.empty()) {
+            asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->take_turn(); }));
+        }
+        if (wants_input || hub_->options.yields || output_.size() == before) {
+            return;
+        }
+    }
+}
+
+// True if it has answered every whole request.
+bool Connection::serve() {
+    auto rest = Bytes{input_}.first(filled_);
+    bool wants_input = rest.empty();
+    while (!wants_input && !has_ended_ && takes_more()) {
+        const auto used = is_feed_ ? rest.size() : hub_->answerer(rest, *this);
+        rest = rest.subspan(used.value_or(0));
+        wants_input = used == 0U || rest.empty();
+        has_ended_ = !used || (*used == 0 && rest.size() >= hub_->options.longest_request);
+        if (hub_->options.yields) {
+            break;
+        }
+    }
+    if (rest.size() != filled_) {
+        std::memmove(input_.data(), rest.data(), rest.size());
+        filled_ = rest.size();
+        has_made_request_ = true;
+        last_active_ = output_.empty() ? Time::clock::now() : last_active_; // or else flush() reads the clock
+    }
+    return wants_input && !has_ended_;
+}
+
+// True if all has left that can. The usual case needs no trip through the loop: it fits into the socket at once.
+bool Connection::flush() {
+    const auto ready = gaps_.empty() ? output_.size() : gaps_.front();
+    if (ready == 0) {
+        return true;
+    }
+    const auto result = ::send(socket_.native_handle(), output_.data(), ready, MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (result < 0 && errno != EAGAIN) {
+        close();
+        return false;
+    }
+    if (result > 0) {
+        output_.erase(output_.begin(), output_.begin() + result);
+        std::ranges::for_each(gaps_, [&](std::size_t& gap) { gap -= static_cast<std::size_t>(result); });
+        last_active_ = Time::clock::now();
+    }
+    if (std::cmp_less(result, ready)) {
+        await_room();
+    }
+    return !is_writing_;
+}
+
+// Asio tries to read at once, and waits only if that fails. Just after a reply it always does. Where clients crowd
+// each other, the next request is there once the others have had their turns, and so that is when to look.
+void Connection::await_request() {
+    if (has_ended_ || std::exchange(is_reading_, true)) {
+        return;
+    }
+    if (filled_ == input_.size()) {
+        input_.resize(std::min(2 * filled_, hub_->options.longest_request));
+    }
+    const auto* const last_client = std::exchange(hub_->last_client, this);
+    const auto last_time = std::exchange(hub_->last_active, last_active_);
+    if (last_client == this || last_active_ > last_time + crowded_interval) {
+        read();
+        return;
+    }
+    asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->look_for_request(); }));
+}
+
+void Connection::look_for_request() {
+    const auto size = recv(socket_.native_handle(), &input_[filled_], input_.size() - filled_, MSG_DONTWAIT);
+    size > 0 ? take_input({}, static_cast<std::size_t>(size)) : read();
+}
+
+void Connection::read() {
+    socket_.async_read_some(
+        asio::buffer(input_) + filled_,
+        pooled([self = shared_from_this()](ErrorCode error, std::size_t size) { self->take_input(error, size); }));
+}
+
+// A client that has only closed its sending side still gets its replies.
+void Connection::take_input(ErrorCode error, std::size_t size) {
+    is_reading_ = false;
+    filled_ += size;
+    has_ended_ = error.failed();
+    if (error && error != asio::error::eof) {
+        close();
+    }
+    take_turn();
+}
+
+void Connection::await_room() {
+    is_writing_ = true;
+    socket_.async_wait(StreamSocket::wait_write, pooled([self = shared_from_this()](ErrorCode /*error*/) {
+                           self->is_writing_ = false;
+                           self->take_turn();
+                       }));
+}
+// NOLINTEND(misc-no-recursion)
+
+} // namespace fbsgw::io

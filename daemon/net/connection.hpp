@@ -1,0 +1,78 @@
+// One client of a stream server.
+#pragma once
+
+#include "io/asio.hpp"
+#include "net/server.hpp"
+
+#include <boost/asio/basic_stream_socket.hpp>
+#include <boost/asio/generic/stream_protocol.hpp>
+
+#include <list>
+#include <set>
+
+namespace fbsgw::io {
+
+using StreamSocket = asio::basic_stream_socket<asio::generic::stream_protocol, Executor>;
+
+class Connection;
+
+// What a server shares with its connections, which may outlive it by a turn of the loop.
+struct Hub {
+    Answerer answerer;
+    ServerOptions options;
+    std::set<Connection*> connections{};
+    // Whose turn was last, and when.
+    const void* last_client = nullptr;
+    Time last_active{};
+};
+
+// Reads, answers and writes by turns, so that a client which does not read is no longer read from.
+class Connection final : public Client, public Feed, public std::enable_shared_from_this<Connection> {
+public:
+    Connection(StreamSocket socket, std::shared_ptr<Hub> hub);
+    Connection(const Connection&) = delete;
+    Connection& operator=(const Connection&) = delete;
+    ~Connection() override { close(); }
+
+    void start() { await_request(); }
+    void close();
+
+    // Since its last whole request, or since it last took some of its replies. Never, while it waits for us.
+    [[nodiscard]] Time idle_since() const { return is_writing_ || (gaps_.empty() && !is_feed_) ? last_active_ : never; }
+    [[nodiscard]] bool has_made_request() const { return has_made_request_; }
+
+    std::shared_ptr<Reply> defer() override;
+    [[nodiscard]] bool takes_more() const override { return has_room() && gaps_.size() < hub_->options.most_deferred; }
+    std::weak_ptr<Feed> open_feed() override;
+    [[nodiscard]] bool has_room() const override;
+    void push(Bytes bytes) override;
+
+private:
+    class LateReply;
+    // For each reply that is put off, its place in the output.
+    using Gaps = std::list<std::size_t>;
+
+    void take_turn();
+    bool serve();
+    bool flush();
+    void await_request();
+    void look_for_request();
+    void read();
+    void take_input(ErrorCode error, std::size_t size);
+    void await_room();
+    void fill(Gaps::iterator gap, Bytes bytes);
+
+    StreamSocket socket_;
+    std::shared_ptr<Hub> hub_;
+    std::vector<std::uint8_t> input_;
+    std::size_t filled_ = 0;
+    Gaps gaps_;
+    Time last_active_ = Time::clock::now();
+    bool has_made_request_ = false;
+    bool is_feed_ = false;
+    bool is_reading_ = false;
+    bool is_writing_ = false;
+    bool has_ended_ = false; // no more requests will be read
+};
+
+} // namespace fbsgw::io

@@ -1,0 +1,35 @@
+#include "net/listener.hpp"
+
+#include "io/descriptor.hpp"
+
+namespace fbsgw {
+
+Listener::Listener(io::Loop& loop, std::string_view protocol, std::string address, io::ServerOptions options,
+                   Opener opener)
+    : protocol_{protocol}, address_{std::move(address)}, options_{std::move(options)}, opener_{std::move(opener)},
+      health_{fmt::format("{} {}", protocol_, address_)}, timer_{loop, [this] { open(); }} {
+    options_.on_refusal = [this](std::string_view reason) { note_refusal(reason); };
+    open();
+}
+
+void Listener::open() {
+    try {
+        server_ = opener_(options_);
+        health_.recover(address() == address_ ? "listening" : "listening on " + address(), Time::clock::now());
+    } catch (const io::Problem& problem) {
+        timer_.wake_by(health_.fail(problem.what(), Time::clock::now()));
+    }
+}
+
+// A client that is turned away usually tries again at once, and for ever.
+void Listener::note_refusal(std::string_view reason) {
+    ++refused_clients_;
+    const auto now = Time::clock::now();
+    if ((reason != last_refusal_ || now >= next_repeat_) && refusals_logged_.admits(now)) {
+        last_refusal_ = reason;
+        next_repeat_ = now + 1h;
+        warn(reason);
+    }
+}
+
+} // namespace fbsgw

@@ -1,0 +1,39 @@
+// Sockets that answer requests: TCP, UDP and Unix. What the bytes mean is for the caller to say.
+#pragma once
+
+#include "base/client.hpp"
+#include "io/loop.hpp"
+#include "net/address.hpp"
+#include "net/admission.hpp"
+
+#include <filesystem>
+
+namespace fbsgw::io {
+
+class Server {
+public:
+    virtual ~Server() = default;
+
+    // With the port that was in fact given.
+    [[nodiscard]] virtual std::string address() const = 0;
+    [[nodiscard]] virtual std::size_t connections() const = 0;
+};
+
+struct ServerOptions {
+    Admission admission;
+    std::size_t longest_request = 4096;
+    // With this many replies put off, a client's further requests wait.
+    std::size_t most_deferred = 1;
+    // For requests that take long: the loop gets a turn after each.
+    bool yields = false;
+    // Hears of each client that is not taken, and why.
+    std::function<void(std::string_view)> on_refusal{};
+};
+
+// These throw Problem.
+std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options);
+std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Answerer answerer,
+                                   ServerOptions options);
+std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options);
+
+} // namespace fbsgw::io

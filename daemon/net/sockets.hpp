@@ -1,0 +1,35 @@
+// Opens and binds the sockets that servers listen on.
+#pragma once
+
+#include "disk/owned_path.hpp"
+#include "net/address.hpp"
+
+#include <optional>
+
+namespace fbsgw::io {
+
+// For a connection of ours, which must soon notice a device that has vanished. Throws Problem.
+void tune_for_device(int socket);
+
+class BoundSocket {
+public:
+    // These throw Problem.
+    static BoundSocket tcp(const Address& address);
+    static BoundSocket udp(const Address& address);
+    static BoundSocket local(const std::filesystem::path& path);
+
+    [[nodiscard]] int descriptor() const { return socket_.get(); }
+    [[nodiscard]] int family() const { return family_; }
+    [[nodiscard]] const std::string& name() const { return name_; }
+
+private:
+    BoundSocket(int family, int type);
+    static BoundSocket on_network(const Address& address, int type);
+
+    int family_;
+    Descriptor socket_;
+    std::string name_;
+    std::optional<OwnedPath> path_;
+};
+
+} // namespace fbsgw::io

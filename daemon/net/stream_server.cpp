@@ -1,0 +1,137 @@
+// The TCP and Unix servers: which clients get a connection, and when they lose it.
+#include "base/text.hpp"
+#include "io/descriptor_budget.hpp"
+#include "net/connection.hpp"
+#include "net/sockets.hpp"
+
+#include <boost/asio/basic_socket_acceptor.hpp>
+
+namespace fbsgw::io {
+namespace {
+
+// After accept() fails, as it does at once and for ever while there is no descriptor to spare.
+constexpr Duration accept_pause = 250ms;
+// A full server gives a newcomer the place of a client that has been idle for this long.
+constexpr Duration idle_before_eviction = 10s;
+
+class StreamServer final : public Server, private DescriptorBudget::Holder {
+public:
+    StreamServer(Loop& loop, BoundSocket bound, Answerer answerer, ServerOptions options)
+        : bound_{std::move(bound)}, hub_{new Hub{std::move(answerer), std::move(options)}},
+          acceptor_{std::make_shared<Acceptor>(loop.context().io)}, retry_{loop, [this] { accept(); }},
+          sweeper_{loop, [this] { close_idle(); }} {
+        ErrorCode error;
+        if (acceptor_->assign({bound_.family(), 0}, bound_.descriptor(), error)) {
+            throw Problem{"cannot watch it: {}", error.message()};
+        }
+        accept();
+        DescriptorBudget::of_process().add(*this);
+    }
+
+    ~StreamServer() override {
+        DescriptorBudget::of_process().remove(*this);
+        ErrorCode ignored;
+        acceptor_->release(ignored);
+        while (!hub_->connections.empty()) {
+            (*hub_->connections.begin())->close();
+        }
+    }
+
+    [[nodiscard]] std::string address() const override { return bound_.name(); }
+    [[nodiscard]] std::size_t connections() const override { return hub_->connections.size(); }
+
+private:
+    using Acceptor = asio::basic_socket_acceptor<asio::generic::stream_protocol, Executor>;
+
+    [[nodiscard]] const Admission& admission() const { return hub_->options.admission; }
+
+    void accept() { // NOLINT(misc-no-recursion): it comes back through the loop
+        acceptor_->async_accept(
+            [this, acceptor = acceptor_](ErrorCode error, StreamSocket socket) { // NOLINT(misc-no-recursion)
+                if (!acceptor->is_open()) {
+                    return;
+                }
+                if (error) {
+                    hub_->options.on_refusal("no client can be taken: " + error.message());
+                    retry_.wake_by(Time::clock::now() + accept_pause);
+                    return;
+                }
+                admit(std::move(socket));
+                accept();
+            });
+    }
+
+    void admit(StreamSocket socket) {
+        ErrorCode gone;
+        const auto ip = ip_of(*socket.remote_endpoint(gone).data());
+        if (gone) {
+            return;
+        }
+        if (!admission().allows(ip)) {
+            hub_->options.on_refusal(stranger_refusal(ip));
+        } else if (connections() >= admission().most_connections && !close_idle_client()) {
+            hub_->options.on_refusal(
+                fmt::format("a client is turned away: all {} connections are in use", connections()));
+        } else if (!DescriptorBudget::of_process().make_room(*this)) {
+            hub_->options.on_refusal(
+                "a client is turned away: the limit on open files is reached; raise LimitNOFILE or ulimit -n");
+        } else {
+            std::make_shared<Connection>(std::move(socket), hub_)->start();
+            plan_sweep(Time::clock::now());
+        }
+    }
+
+    [[nodiscard]] std::size_t clients() const override { return connections(); }
+    [[nodiscard]] bool is_on_network() const override { return bound_.family() != AF_UNIX; }
+    bool close_idle_client() override { return evict(Time::clock::now() - idle_before_eviction); }
+    void close_any_client() override { evict(never); }
+
+    // Closes a client that has been idle since `latest`. Those that have never asked anything go first, so that a flood
+    // displaces its own.
+    bool evict(Time latest) {
+        const auto victim = std::ranges::min_element(hub_->connections, {}, [&](const Connection* one) {
+            return std::tuple{one->idle_since() > latest, one->has_made_request(), one->idle_since()};
+        });
+        if (victim == hub_->connections.end() || (*victim)->idle_since() > latest) {
+            return false;
+        }
+        (*victim)->close();
+        return true;
+    }
+
+    void close_idle() {
+        const auto now = Time::clock::now();
+        for (auto* const connection : std::vector(hub_->connections.begin(), hub_->connections.end())) {
+            if (const auto since = std::min(connection->idle_since(), now); since + admission().idle_timeout <= now) {
+                connection->close();
+            } else {
+                plan_sweep(since);
+            }
+        }
+    }
+
+    void plan_sweep(Time idle_since) {
+        if (admission().idle_timeout != Duration{}) {
+            sweeper_.wake_by(idle_since + admission().idle_timeout);
+        }
+    }
+
+    BoundSocket bound_;
+    std::shared_ptr<Hub> hub_;
+    std::shared_ptr<Acceptor> acceptor_;
+    Timer retry_;
+    Timer sweeper_;
+};
+
+} // namespace
+
+std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options) {
+    return std::make_unique<StreamServer>(loop, BoundSocket::tcp(address), std::move(answerer), std::move(options));
+}
+
+std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Answerer answerer,
+                                   ServerOptions options) {
+    return std::make_unique<StreamServer>(loop, BoundSocket::local(path), std::move(answerer), std::move(options));
+}
+
+} // namespace fbsgw::io

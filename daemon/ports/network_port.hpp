@@ -1,0 +1,64 @@
+// Keeps the connection to a serial device server or a remote device, and makes it again when it ends.
+#pragma once
+
+#include "base/log_rate_limit.hpp"
+#include "net/look_up.hpp"
+#include "ports/port_device.hpp"
+#include "telnet/com_port.hpp"
+
+namespace fbsgw {
+
+// Devices close idle connections, and we renew one that is stuck. Neither is a fault, so the port stays online
+// through the first attempt to connect, and a frame waits for that.
+class NetworkPort final : public PortDevice {
+public:
+    NetworkPort(io::Loop& loop, Runner& runner, PortNumber number, const io::Endpoint& endpoint);
+
+    void transmit(Bytes frame) override;
+    bool discard_output() override;
+    void reconnect() override;
+
+    // These need RFC 2217.
+    void configure(const Line& line) override;
+    void set_dtr(bool on) override;
+    [[nodiscard]] std::optional<bool> carrier() const override;
+
+private:
+    void wake() override;
+    void close() override;
+    void find_addresses();
+    void connect();
+    void begin_reading();
+    void receive(Bytes bytes);
+    void follow_server(bool was_negotiating);
+    void begin_sending();
+    void stop_reading();
+    void end_reading(int error);
+    bool delay_requests();
+    void settle();
+    void send_held();
+    void send_telnet();
+    void tell_server(const std::function<void(telnet::ComPort&)>& request);
+    [[nodiscard]] bool is_negotiating() const;
+
+    io::Endpoint endpoint_;
+    std::optional<telnet::ComPort> com_port_; // with RFC 2217
+    LogAllowance remarks_logged_;
+    std::vector<io::SocketAddress> addresses_;
+    std::size_t failures_ = 0; // each moves on to the next address
+    Time began_{};             // the attempt, or the connection
+    Buffer held_;              // the last frame, until a byte has answered it
+    Time held_until_{};
+    bool is_held_back_ = false; // it waits for an RFC 2217 server to take data
+    bool has_connected_ = false;
+    bool has_sent_ = false;
+    bool has_conversed_ = false;
+    bool is_on_trial_ = false; // the last connection was closed at once
+
+    std::optional<io::LookUp> look_up_;
+    io::Descriptor socket_;
+    std::optional<io::Watch> connecting_;
+    std::optional<io::Reader> reader_;
+};
+
+} // namespace fbsgw

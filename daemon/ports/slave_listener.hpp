@@ -1,0 +1,30 @@
+// One entry of `listen`: Modbus or FATEK for clients on the network.
+#pragma once
+
+#include "config/config.hpp"
+#include "cpu/network_slave.hpp"
+#include "net/listener.hpp"
+#include "ports/cpu_runner.hpp"
+
+namespace fbsgw {
+
+class NetworkSlave {
+public:
+    NetworkSlave(io::Loop& loop, Runner& runner, config::Listener settings);
+
+    [[nodiscard]] const config::Listener& settings() const { return settings_; }
+    [[nodiscard]] const Listener& listener() const { return listener_; }
+    [[nodiscard]] const Guard& guard() const { return reception_.guard(); }
+    [[nodiscard]] const ClientFaults& faults() const { return reception_.faults(); }
+
+private:
+    std::unique_ptr<io::Server> open(io::Loop& loop, io::ServerOptions options);
+    std::optional<std::size_t> serve(Bytes input, Client& client);
+
+    Runner& runner_;
+    config::Listener settings_;
+    Reception reception_;
+    Listener listener_;
+};
+
+} // namespace fbsgw

@@ -1,0 +1,61 @@
+#include "web/routes.hpp"
+
+#include "base/text.hpp"
+#include "control/status.hpp"
+#include "fbsgwd/gateway.hpp"
+#include "web/files.hpp"
+#include "web/http.hpp"
+#include "web/metrics.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace fbsgw {
+namespace {
+
+web::Response json_response(const control::Json& content, web::Status status = web::Status::ok) {
+    return {status, "application/json", content.dump(-1, ' ', false, control::Json::error_handler_t::replace)};
+}
+
+web::Response respond(const web::Request& request, Gateway& gateway) {
+    const auto& path = request.path;
+    if (path == "/api/status") {
+        return json_response(status_of(gateway));
+    }
+    if (path == "/api/get") {
+        return json_response(values_of(request.argument("element").value_or(""),
+                                       request.argument("count").value_or("1"), gateway.cpu()));
+    }
+    if (path == "/api/trace") {
+        const auto label = request.argument("port");
+        const auto port = label ? std::optional{gateway.port_labelled(*label)} : std::nullopt;
+        return {web::Status::ok, "text/event-stream", {}, [&gateway, port](Client& client) {
+                    gateway.tracer().add_reader(client, port, {"data: ", "\n\n"});
+                }};
+    }
+    if (path == "/metrics") {
+        return {web::Status::ok, "text/plain; version=0.0.4; charset=utf-8", web::metrics_of(status_of(gateway))};
+    }
+    if (const auto* const file = std::ranges::find(web::files, path, &web::File::path); file != web::files.end()) {
+        return {web::Status::ok, file->type, std::string{file->content}};
+    }
+    return json_response({{"error", "there is no such page"}}, web::Status::not_found);
+}
+
+} // namespace
+
+Answerer site_answerer(Gateway& gateway, web::Hosts hosts) {
+    const auto respond_in_turn = [&gateway](const web::Request& request) {
+        web::Response response;
+        gateway.runner().handle([&](Cpu& /*cpu*/) {
+            try {
+                response = respond(request, gateway);
+            } catch (const BadInput& mistake) {
+                response = json_response({{"error", mistake.what()}}, web::Status::bad_request);
+            }
+        });
+        return response;
+    };
+    return web::http_answerer(respond_in_turn, std::move(hosts));
+}
+
+} // namespace fbsgw
