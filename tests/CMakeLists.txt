@@ -9,15 +9,16 @@ file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${sources})
 target_link_libraries(test_support PUBLIC fbsgw_config telephones)
 
-file(GLOB sources CONFIGURE_DEPENDS unit/*.cpp sim/*.cpp)
-add_executable(unit_tests ${sources})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
+add_executable(unit_tests unit_tests.cpp ${sources})
 target_link_libraries(unit_tests PRIVATE test_support fbsgw_trace doctest::doctest)
 target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_compile_options(unit_tests PRIVATE -O0) # they take longer to optimise than to run
 add_test(NAME unit_tests COMMAND unit_tests)
-set_source_files_properties(unit/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(unit_tests.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB sources CONFIGURE_DEPENDS soak/*.cpp)
+list(FILTER sources EXCLUDE REGEX "_test\\.cpp$")
 add_executable(soak ${sources})
 target_link_libraries(soak PRIVATE test_support)
 

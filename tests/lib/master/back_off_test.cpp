@@ -1,6 +1,6 @@
 // Retries, back-off, and the pause that holds between all transactions.
 #include "support/bus.hpp"
-#include "support/dialects.hpp"
+#include "support/protocols.hpp"
 
 #include <doctest/doctest.h>
 

@@ -1,6 +1,6 @@
 // Stations that answer after the time-out, and what it costs a line to be sure of their replies.
 #include "support/caller.hpp"
-#include "support/dialects.hpp"
+#include "support/protocols.hpp"
 #include "support/slow_station.hpp"
 
 #include <doctest/doctest.h>

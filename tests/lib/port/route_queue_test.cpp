@@ -1,6 +1,6 @@
 // How routed clients share a line with a dead unit, and what becomes of the requests of those that leave.
 #include "support/caller.hpp"
-#include "support/dialects.hpp"
+#include "support/protocols.hpp"
 #include "support/slow_station.hpp"
 
 #include <doctest/doctest.h>

@@ -1,6 +1,6 @@
 // Who may write what through a port.
 #include "support/bench.hpp"
-#include "support/dialects.hpp"
+#include "support/protocols.hpp"
 
 #include <doctest/doctest.h>
 

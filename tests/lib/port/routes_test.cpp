@@ -1,7 +1,7 @@
 // Requests that pass from the network to a line, and tables that poll across the network.
 #include "support/bus.hpp"
 #include "support/caller.hpp"
-#include "support/dialects.hpp"
+#include "support/protocols.hpp"
 
 #include <doctest/doctest.h>
 

@@ -1,6 +1,6 @@
 // The faults of real lines, in each protocol and role that they can reach. What only RTU has is in slave_test.cpp.
 #include "support/bus.hpp"
-#include "support/dialects.hpp"
+#include "support/protocols.hpp"
 
 #include <doctest/doctest.h>
 
