@@ -14,8 +14,8 @@ Access read_access(const Fields& fields, Access::Level usual) {
     }
     // Whoever narrows the writes does not mean to leave STOP open.
     Access access{level.value_or(Access::Level::read_write), std::vector<Range>{}};
-    for (const auto& item : short_list(*ranges, fields.findings(), "'writable'")) {
-        if (const auto range = convert(item, fields.findings(), parse_range)) {
+    for (const auto& item : short_list(*ranges, fields.diagnostics(), "'writable'")) {
+        if (const auto range = convert(item, fields.diagnostics(), parse_range)) {
             access.writable->push_back(*range);
         }
     }

@@ -28,54 +28,55 @@ void read_cpu(const Fields& fields, Setup& setup) {
         fields.get("counter_words", choice<modbus::WordOrder>(word_orders)).value_or(setup.counter_words);
 }
 
-void read_paths(const Fields& fields, Reading& reading) {
-    const auto path = [&](std::string_view text) { return reading.parse_path(text); };
-    reading.config.control_socket = fields.get("control_socket", path).value_or(control::default_socket);
-    if (const auto length = reading.config.control_socket.native().size(); length >= sizeof sockaddr_un::sun_path) {
-        reading.findings.error(fields.position("control_socket"),
-                               "a socket's full path has at most {} characters, not {}",
-                               sizeof sockaddr_un::sun_path - 1, length);
+void read_paths(const Fields& fields, ParseContext& context) {
+    const auto path = [&](std::string_view text) { return context.parse_path(text); };
+    context.config.control_socket = fields.get("control_socket", path).value_or(control::default_socket);
+    if (const auto length = context.config.control_socket.native().size(); length >= sizeof sockaddr_un::sun_path) {
+        context.diagnostics.error(fields.position("control_socket"),
+                                  "a socket's full path has at most {} characters, not {}",
+                                  sizeof sockaddr_un::sun_path - 1, length);
     }
-    reading.config.store.directory = fields.get("state_dir", path).value_or("");
+    context.config.store.directory = fields.get("state_dir", path).value_or("");
 }
 
-void read_program(const Fields& fields, Reading& reading) {
+void read_program(const Fields& fields, ParseContext& context) {
     const auto scan_time = fields.get("scan_time", duration(1ms, 1min));
     if (!fields.has("program")) {
         fields.forbid("scan_time", "there is no 'program' to scan");
     }
     auto source = fields.get("program", [&](std::string_view text) {
-        const auto file = reading.parse_path(text);
+        const auto file = context.parse_path(text);
         return program::Source{file.string(), disk::read_text(file), scan_time.value_or(program::default_scan_time)};
     });
     if (!source) {
         return;
     }
-    if (const auto flaw = program::check(*source, reading.config.setup.memory)) {
-        reading.findings.add({source->file, {flaw->line, 1}, flaw->is_certain, flaw->cause});
+    if (const auto flaw = program::check(*source, context.config.setup.memory)) {
+        context.diagnostics.add({source->file, {flaw->line, 1}, flaw->is_certain, flaw->cause});
     }
-    reading.config.program = std::move(source);
+    context.config.program = std::move(source);
 }
 
-std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem::path& directory, Findings& findings) {
-    const auto root = parse_document(text, findings);
+std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem::path& directory,
+                                  Diagnostics& diagnostics) {
+    const auto root = parse_document(text, diagnostics);
     if (!root) {
         return nullptr;
     }
     if (root->kind == Node::Kind::empty) {
-        findings.note({}, "the file sets nothing, so there are no ports and no listeners");
+        diagnostics.note({}, "the file sets nothing, so there are no ports and no listeners");
     }
     auto config = std::make_unique<Config>();
-    Reading reading{*config, findings, directory, {}, {}};
-    const Fields fields{*root, findings, "the file", file_keys};
-    const auto section = [&](std::string_view key, void (*read)(const Node&, Reading&)) {
+    ParseContext context{*config, diagnostics, directory, {}, {}};
+    const Fields fields{*root, diagnostics, "the file", file_keys};
+    const auto section = [&](std::string_view key, void (*read)(const Node&, ParseContext&)) {
         if (const auto* const node = fields.find(key)) {
-            read(*node, reading);
+            read(*node, context);
         }
     };
     // Each may build on those before it, and `memory` has the last word.
     read_cpu(fields, config->setup);
-    read_paths(fields, reading);
+    read_paths(fields, context);
     config->store.save_interval =
         fields.get("save_interval", duration(100ms, 24h)).value_or(config->store.save_interval);
     section("retain", read_retained);
@@ -87,34 +88,35 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
     section("instructions", read_instructions);
     section("memory", read_memory);
     section("routes", read_routes);
-    read_program(fields, reading);
-    review_instructions(reading);
-    note_cycling_writes(reading);
-    return findings.errors() == 0 ? std::move(config) : nullptr;
+    read_program(fields, context);
+    review_instructions(context);
+    note_cycling_writes(context);
+    return diagnostics.errors() == 0 ? std::move(config) : nullptr;
 }
 
 } // namespace
 
-std::filesystem::path Reading::parse_path(std::string_view text) const {
+std::filesystem::path ParseContext::parse_path(std::string_view text) const {
     if (trimmed(text).empty() || text.find_first_of(std::string_view{"\0\n", 2}) != std::string_view::npos) {
         throw BadInput{"{} is not a path", in_quotes(text)};
     }
     return (directory / trimmed(text)).lexically_normal();
 }
 
-std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings) {
+std::unique_ptr<Config> load(const std::filesystem::path& file, Diagnostics& diagnostics) {
     try {
-        return parse(disk::read_text(file), std::filesystem::absolute(file).parent_path(), findings);
+        return parse(disk::read_text(file), std::filesystem::absolute(file).parent_path(), diagnostics);
     } catch (const std::exception& failure) {
-        findings.add_last(describe_failure(failure));
+        diagnostics.add_last(describe_failure(failure));
         return nullptr;
     }
 }
 
-std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Findings& findings) {
+std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory,
+                              Diagnostics& diagnostics) {
     try {
-        return read_file(text, directory, findings);
-    } catch (const Findings::TooMany&) {
+        return read_file(text, directory, diagnostics);
+    } catch (const Diagnostics::TooMany&) {
         return nullptr;
     }
 }

@@ -23,7 +23,7 @@ struct Listener {
     io::Address address;
     fatek::Checksum checksum = fatek::Checksum::check;
     Access access{};
-    io::Admission admission{};
+    io::ClientLimits limits{};
     bool replies_to_broadcast = true;
 
     bool operator==(const Listener&) const = default;
@@ -41,7 +41,7 @@ struct Listener {
 
 struct Web {
     io::Address address;
-    io::Admission admission;
+    io::ClientLimits limits;
     web::Hosts hosts;
 
     bool operator==(const Web&) const = default;
@@ -58,8 +58,9 @@ struct Config {
 };
 
 // Null if the file has errors. These touch no device and no socket.
-std::unique_ptr<Config> load(const std::filesystem::path& file, Findings& findings);
-std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Findings& findings);
+std::unique_ptr<Config> load(const std::filesystem::path& file, Diagnostics& diagnostics);
+std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory,
+                              Diagnostics& diagnostics);
 
 // Numbers the remotes as they are in `running`, so that a reload disturbs none but those that change. The place of one
 // that has gone stays empty until the next reload.

@@ -103,8 +103,8 @@ std::optional<unsigned> find_write(const link::InstructionSetup& instruction, Se
 
 } // namespace
 
-void note_cycling_writes(Reading& reading) {
-    auto& setup = reading.config.setup;
+void note_cycling_writes(ParseContext& context) {
+    auto& setup = context.config.setup;
     const auto causes = causes_of_cycling(setup);
     for (std::size_t i = 0; i < causes.size(); ++i) {
         const auto& rung = setup.rungs[i];
@@ -114,13 +114,13 @@ void note_cycling_writes(Reading& reading) {
         if (!row) {
             continue;
         }
-        const auto& fields = reading.instructions[i];
+        const auto& fields = context.instructions[i];
         const auto* const table = fields.find("table");
         const bool is_in_file = table != nullptr && *row < table->items().size();
-        reading.findings.note(is_in_file ? table->items()[*row].position : fields.position("sr"),
-                              "{} writes {}; that wears out a device that keeps the value in EEPROM or flash. Give "
-                              "the writes a long 'every', or an 'en' that rises only when a value changes",
-                              is_in_file ? "this row" : "this table", causes[i]);
+        context.diagnostics.note(is_in_file ? table->items()[*row].position : fields.position("sr"),
+                                 "{} writes {}; that wears out a device that keeps the value in EEPROM or flash. Give "
+                                 "the writes a long 'every', or an 'en' that rises only when a value changes",
+                                 is_in_file ? "this row" : "this table", causes[i]);
     }
 }
 

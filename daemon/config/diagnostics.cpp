@@ -10,7 +10,7 @@ constexpr std::size_t most_findings = 1000;
 
 } // namespace
 
-std::string Finding::message() const {
+std::string Diagnostic::message() const {
     return fmt::format("{}:{}:{}: {}{}", file, position.line, position.column, is_error ? "" : "note: ", text);
 }
 
@@ -19,34 +19,36 @@ std::string describe_failure(const std::exception& failure) {
     return lacks_memory ? "there is not enough memory for a file of this size" : failure.what();
 }
 
-void Findings::add(Finding finding) {
-    errors_ += finding.is_error ? 1 : 0;
+void Diagnostics::add(Diagnostic diagnostic) {
+    errors_ += diagnostic.is_error ? 1 : 0;
     if (errors_ > most_findings) {
-        finding.text = fmt::format("there are more than {} errors, so the rest of the file is not read", most_findings);
-        findings_.push_back(std::move(finding));
+        diagnostic.text =
+            fmt::format("there are more than {} errors, so the rest of the file is not read", most_findings);
+        diagnostics_.push_back(std::move(diagnostic));
         throw TooMany{};
     }
-    if (finding.is_error || findings_.size() < most_findings) {
-        findings_.push_back(std::move(finding));
+    if (diagnostic.is_error || diagnostics_.size() < most_findings) {
+        diagnostics_.push_back(std::move(diagnostic));
     }
 }
 
-void Findings::add_last(std::string text) {
+void Diagnostics::add_last(std::string text) {
     ++errors_;
-    findings_.push_back({file_, {}, true, std::move(text)});
+    diagnostics_.push_back({file_, {}, true, std::move(text)});
 }
 
-std::vector<Finding> Findings::sorted() const {
-    auto all = findings_;
-    std::ranges::stable_sort(all, {}, [&](const Finding& one) { return std::tuple{one.file != file_, one.position}; });
+std::vector<Diagnostic> Diagnostics::sorted() const {
+    auto all = diagnostics_;
+    std::ranges::stable_sort(all, {},
+                             [&](const Diagnostic& one) { return std::tuple{one.file != file_, one.position}; });
     return all;
 }
 
-std::vector<std::string> Findings::messages() const {
+std::vector<std::string> Diagnostics::messages() const {
     std::vector<std::string> lines;
-    for (const auto& finding : sorted()) {
-        if (finding.is_error || errors_ == 0) {
-            lines.push_back(finding.message());
+    for (const auto& diagnostic : sorted()) {
+        if (diagnostic.is_error || errors_ == 0) {
+            lines.push_back(diagnostic.message());
         }
     }
     return lines;

@@ -18,7 +18,7 @@ struct Position {
     auto operator<=>(const Position&) const = default;
 };
 
-struct Finding {
+struct Diagnostic {
     std::string file;
     Position position;
     bool is_error = true;
@@ -31,12 +31,12 @@ struct Finding {
 // An exception's cause, in words for the log.
 std::string describe_failure(const std::exception& failure);
 
-class Findings {
+class Diagnostics {
 public:
     // Thrown at the error after which nobody would read on.
     struct TooMany {};
 
-    explicit Findings(std::string file) : file_{std::move(file)} {}
+    explicit Diagnostics(std::string file) : file_{std::move(file)} {}
 
     template <typename... Args>
     void error(Position position, fmt::format_string<Args...> format, Args&&... args) {
@@ -49,20 +49,20 @@ public:
         add({file_, position, false, fmt::format(format, std::forward<Args>(args)...)});
     }
 
-    void add(Finding finding);
+    void add(Diagnostic diagnostic);
     // An error that has ended the reading. It has no place, and never throws TooMany.
     void add_last(std::string text);
     [[nodiscard]] std::size_t errors() const { return errors_; }
 
     // In the order of the file.
-    [[nodiscard]] std::vector<Finding> sorted() const;
+    [[nodiscard]] std::vector<Diagnostic> sorted() const;
 
     // The errors, or else the notes, which would only hide them.
     [[nodiscard]] std::vector<std::string> messages() const;
 
 private:
     std::string file_;
-    std::vector<Finding> findings_;
+    std::vector<Diagnostic> diagnostics_;
     std::size_t errors_ = 0;
 };
 

@@ -189,9 +189,9 @@ private:
 };
 
 // What editors and web pages slip into a file. yaml-cpp either takes these or complains of something else.
-bool check_lines(std::string_view text, Findings& findings) {
+bool check_lines(std::string_view text, Diagnostics& diagnostics) {
     constexpr std::string_view no_break_space = "\xC2\xA0";
-    const auto before = findings.errors();
+    const auto before = diagnostics.errors();
     int number = 0;
     while (!text.empty()) {
         ++number;
@@ -201,14 +201,14 @@ bool check_lines(std::string_view text, Findings& findings) {
         const auto indent = line.find_first_not_of(" \t");
         const auto at = [&](std::size_t offset) { return Position{number, static_cast<int>(offset) + 1}; };
         if (const auto tab = line.find('\t'); indent != std::string_view::npos && tab < indent) {
-            findings.error(at(tab), "this line is indented with a tab; YAML needs spaces");
+            diagnostics.error(at(tab), "this line is indented with a tab; YAML needs spaces");
         } else if (const auto space = line.find(no_break_space); space != std::string_view::npos) {
-            findings.error(at(space), "this is a non-breaking space, as web pages have; type a plain one");
+            diagnostics.error(at(space), "this is a non-breaking space, as web pages have; type a plain one");
         } else if (line.starts_with("```")) {
-            findings.error(at(0), "this line was copied along with the example; remove it");
+            diagnostics.error(at(0), "this line was copied along with the example; remove it");
         }
     }
-    return findings.errors() == before;
+    return diagnostics.errors() == before;
 }
 
 std::string in_plain_words(const std::string& message) {
@@ -231,7 +231,7 @@ std::string in_plain_words(const std::string& message) {
 
 // Nothing if yaml-cpp needs a larger allowance for a file that is within the limits so far, as a large one in JSON is.
 // Throws YAML::Exception.
-std::optional<Node> parse_within(std::size_t allowance, std::string_view text, Findings& findings) {
+std::optional<Node> parse_within(std::size_t allowance, std::string_view text, Diagnostics& diagnostics) {
     YamlInput input{text, allowance};
     std::istream stream{&input};
     TreeBuilder document{input};
@@ -243,8 +243,8 @@ std::optional<Node> parse_within(std::size_t allowance, std::string_view text, F
         YAML::Parser parser{stream};
         parser.HandleNextDocument(document);
         if (parser.HandleNextDocument(rest) && (rest.root.kind != Node::Kind::empty || parser)) {
-            findings.error(rest.root.position,
-                           "this belongs to nothing above it; check the indentation, and remove any '---'");
+            diagnostics.error(rest.root.position,
+                              "this belongs to nothing above it; check the indentation, and remove any '---'");
         }
     } catch (const BeyondLimit&) {
         throw;
@@ -264,20 +264,20 @@ std::optional<Node> parse_within(std::size_t allowance, std::string_view text, F
 
 } // namespace
 
-std::optional<Node> parse_document(const std::string& text, Findings& findings) {
-    if (!check_lines(text, findings)) {
+std::optional<Node> parse_document(const std::string& text, Diagnostics& diagnostics) {
+    if (!check_lines(text, diagnostics)) {
         return std::nullopt;
     }
     try {
         for (auto allowance = first_allowance;; allowance *= 2) {
-            if (auto root = parse_within(allowance, text, findings)) {
+            if (auto root = parse_within(allowance, text, diagnostics)) {
                 return root;
             }
         }
     } catch (const BeyondLimit& limit) {
-        findings.error(position_of(limit.mark), "{}", limit.msg);
+        diagnostics.error(position_of(limit.mark), "{}", limit.msg);
     } catch (const YAML::Exception& failure) {
-        findings.error(position_of(failure.mark), "{}", in_plain_words(failure.msg));
+        diagnostics.error(position_of(failure.mark), "{}", in_plain_words(failure.msg));
     }
     return std::nullopt;
 }

@@ -23,6 +23,6 @@ struct Node {
 };
 
 // Nothing after a syntax error.
-std::optional<Node> parse_document(const std::string& text, Findings& findings);
+std::optional<Node> parse_document(const std::string& text, Diagnostics& diagnostics);
 
 } // namespace fbsgw::config

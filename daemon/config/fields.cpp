@@ -29,56 +29,59 @@ std::string_view text_of(const Node& node) {
     return node.text;
 }
 
-std::span<const Node> list_items(const Node& node, Findings& findings, std::string_view what, std::size_t most) {
+std::span<const Node> list_items(const Node& node, Diagnostics& diagnostics, std::string_view what, std::size_t most) {
     if (node.kind == Node::Kind::list) {
         if (node.items().size() > most) {
-            findings.error(node.position, "{} has at most {} items, not {}", what, most, node.items().size());
+            diagnostics.error(node.position, "{} has at most {} items, not {}", what, most, node.items().size());
             return {};
         }
         return node.items();
     }
     if (node.kind != Node::Kind::empty) {
-        findings.error(node.position, "{} must be a list; start each item with '- '", what);
+        diagnostics.error(node.position, "{} must be a list; start each item with '- '", what);
     }
     return {};
 }
 
-std::span<const Node> short_list(const Node& node, Findings& findings, std::string_view what) {
-    return node.kind == Node::Kind::list ? list_items(node, findings, what, longest_short_list) : values_of(node);
+std::span<const Node> short_list(const Node& node, Diagnostics& diagnostics, std::string_view what) {
+    return node.kind == Node::Kind::list ? list_items(node, diagnostics, what, longest_short_list) : values_of(node);
 }
 
-void for_each_entry(const Node& node, Findings& findings, std::string_view what,
+void for_each_entry(const Node& node, Diagnostics& diagnostics, std::string_view what,
                     const std::function<void(const Node& key, const Node& value)>& visit) {
     if (node.kind == Node::Kind::list) {
-        findings.error(node.position, "{} must be made of 'key: value' lines, not a list", what);
+        diagnostics.error(node.position, "{} must be made of 'key: value' lines, not a list", what);
     } else if (node.kind == Node::Kind::text) {
-        findings.error(node.position, "{} must be made of 'key: value' lines, with a space after each ':'", what);
+        diagnostics.error(node.position, "{} must be made of 'key: value' lines, with a space after each ':'", what);
     }
     for (std::size_t i = 0; node.kind == Node::Kind::map && i + 1 < node.items().size(); i += 2) {
         visit(node.items()[i], node.items()[i + 1]);
     }
 }
 
-Fields::Fields(const Node& node, Findings& findings, std::string_view what, std::span<const std::string_view> keys)
-    : findings_{findings}, position_{node.position}, what_{what} {
-    const auto errors_before = findings.errors();
-    for_each_entry(node, findings, what, [&](const Node& key, const Node& value) {
-        const auto name = convert(key, findings, lower_case);
+Fields::Fields(const Node& node, Diagnostics& diagnostics, std::string_view what,
+               std::span<const std::string_view> keys)
+    : diagnostics_{diagnostics}, position_{node.position}, what_{what} {
+    const auto errors_before = diagnostics.errors();
+    for_each_entry(node, diagnostics, what, [&](const Node& key, const Node& value) {
+        const auto name = convert(key, diagnostics, lower_case);
         if (!name) {
             return;
         }
         const auto earlier = std::ranges::find(entries_, *name, &Entry::key);
         if (earlier != entries_.end()) {
-            findings.error(key.position, "'{}' is given twice; it is also in line {}", *name, earlier->position.line);
+            diagnostics.error(key.position, "'{}' is given twice; it is also in line {}", *name,
+                              earlier->position.line);
         } else if (std::ranges::find(keys, *name) != keys.end()) {
             entries_.push_back({*name, key.position, &value});
         } else if (name->find(':') != std::string::npos) {
-            findings.error(key.position, "{} needs a space after its ':'", in_quotes(key.text));
+            diagnostics.error(key.position, "{} needs a space after its ':'", in_quotes(key.text));
         } else {
-            findings.error(key.position, "{} is not a key of {}; {}", in_quotes(key.text), what, suggest(*name, keys));
+            diagnostics.error(key.position, "{} is not a key of {}; {}", in_quotes(key.text), what,
+                              suggest(*name, keys));
         }
     });
-    is_malformed_ = findings.errors() != errors_before;
+    is_malformed_ = diagnostics.errors() != errors_before;
 }
 
 const Node* Fields::find(std::string_view key) const {
@@ -93,13 +96,13 @@ Position Fields::position(std::string_view key) const {
 
 void Fields::report_missing(std::string_view needed) const {
     if (!is_malformed_) {
-        findings_.error(position_, "{} needs {}", what_, needed);
+        diagnostics_.error(position_, "{} needs {}", what_, needed);
     }
 }
 
 void Fields::forbid(std::string_view key, std::string_view reason) const {
     if (const auto found = std::ranges::find(entries_, key, &Entry::key); found != entries_.end()) {
-        findings_.error(found->position, "'{}' does not belong here: {}", key, reason);
+        diagnostics_.error(found->position, "'{}' does not belong here: {}", key, reason);
     }
 }
 

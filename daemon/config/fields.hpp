@@ -13,19 +13,20 @@ std::string_view text_of(const Node& node);
 
 // What `parse` makes of the node's text, or nothing if it throws BadInput.
 template <typename Parse>
-auto convert(const Node& node, Findings& findings, Parse parse) -> std::optional<decltype(parse(std::string_view{}))> {
+auto convert(const Node& node, Diagnostics& diagnostics, Parse parse)
+    -> std::optional<decltype(parse(std::string_view{}))> {
     try {
         return parse(text_of(node));
     } catch (const BadInput& mistake) {
-        findings.error(node.position, "{}", mistake.what());
+        diagnostics.error(node.position, "{}", mistake.what());
         return std::nullopt;
     }
 }
 
 // `what` names the thing in messages: "a port". Both take a missing value as having no items.
-std::span<const Node> list_items(const Node& node, Findings& findings, std::string_view what,
+std::span<const Node> list_items(const Node& node, Diagnostics& diagnostics, std::string_view what,
                                  std::size_t most = SIZE_MAX);
-void for_each_entry(const Node& node, Findings& findings, std::string_view what,
+void for_each_entry(const Node& node, Diagnostics& diagnostics, std::string_view what,
                     const std::function<void(const Node& key, const Node& value)>& visit);
 
 // A list, or one value that stands for a list of one.
@@ -35,14 +36,14 @@ inline std::span<const Node> values_of(const Node& node) {
 
 // The same for the lists of ranges, networks and the like, which are searched and so must stay short.
 inline constexpr std::size_t longest_short_list = 1024;
-std::span<const Node> short_list(const Node& node, Findings& findings, std::string_view what);
+std::span<const Node> short_list(const Node& node, Diagnostics& diagnostics, std::string_view what);
 
 // A map with a fixed set of keys.
 class Fields {
 public:
-    Fields(const Node& node, Findings& findings, std::string_view what, std::span<const std::string_view> keys);
+    Fields(const Node& node, Diagnostics& diagnostics, std::string_view what, std::span<const std::string_view> keys);
 
-    [[nodiscard]] Findings& findings() const { return findings_; }
+    [[nodiscard]] Diagnostics& diagnostics() const { return diagnostics_; }
     [[nodiscard]] bool has(std::string_view key) const { return find(key) != nullptr; }
     [[nodiscard]] const Node* find(std::string_view key) const;
 
@@ -52,7 +53,7 @@ public:
     template <typename Parse>
     [[nodiscard]] auto get(std::string_view key, Parse parse) const {
         const auto* const node = find(key);
-        return node != nullptr ? convert(*node, findings_, parse) : std::nullopt;
+        return node != nullptr ? convert(*node, diagnostics_, parse) : std::nullopt;
     }
 
     template <typename Parse>
@@ -76,7 +77,7 @@ private:
         const Node* value;
     };
 
-    Findings& findings_;
+    Diagnostics& diagnostics_;
     Position position_;
     std::string what_;
     std::vector<Entry> entries_;

@@ -6,7 +6,7 @@ namespace fbsgw::config {
 namespace {
 
 using link::Mode;
-using Use = Layout::Use;
+using Use = MemoryUse::Use;
 
 constexpr std::array<std::string_view, 20> instruction_keys{
     "name", "type", "port", "ascii", "every", "table", "sr",   "wr",         "en",       "pau",
@@ -60,28 +60,28 @@ PortNumber find_remote(std::string_view name, Mode mode, const Setup& setup) {
     throw BadInput{"{} is not under 'remotes'{}", in_quotes(name), names.empty() ? "" : "; " + suggest(name, names)};
 }
 
-void read_port_number(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
+void read_port_number(const Fields& fields, link::InstructionSetup& instruction, ParseContext& context) {
     if (fields.has("remote")) {
         fields.forbid("port", "the instruction already has a 'remote'");
         fields.forbid("ascii", "Modbus TCP has no ASCII form");
         instruction.port =
             fields
                 .get("remote",
-                     [&](std::string_view text) { return find_remote(text, instruction.mode, reading.config.setup); })
+                     [&](std::string_view text) { return find_remote(text, instruction.mode, context.config.setup); })
                 .value_or(1);
         return;
     }
-    const auto port = fields.require("port", [&](std::string_view text) { return reading.parse_port(text); });
+    const auto port = fields.require("port", [&](std::string_view text) { return context.parse_port(text); });
     instruction.port = port.value_or(1);
     if (port && instruction.mode == Mode::md3 && *port != special::high_speed_port) {
-        reading.findings.error(fields.position("port"), "only port 2 has the high-speed link");
-    } else if (port && !reading.config.setup.ports[*port - 1].fitted) {
+        context.diagnostics.error(fields.position("port"), "only port 2 has the high-speed link");
+    } else if (port && !context.config.setup.ports[*port - 1].fitted) {
         // As on a PLC that lacks the board, this is result 7. Without a WR to show that in, it can only be a mistake.
         if (fields.has("wr")) {
-            reading.findings.note(fields.position("port"), "port {} is not under 'ports', so every try gives result 7",
-                                  *port);
+            context.diagnostics.note(fields.position("port"),
+                                     "port {} is not under 'ports', so every try gives result 7", *port);
         } else {
-            reading.findings.error(fields.position("port"), "port {} has no device; add it under 'ports'", *port);
+            context.diagnostics.error(fields.position("port"), "port {} has no device; add it under 'ports'", *port);
         }
     }
 }
@@ -104,9 +104,9 @@ void forbid_other_modes_keys(const Fields& fields, Mode mode) {
     }
 }
 
-void read_table(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
+void read_table(const Fields& fields, link::InstructionSetup& instruction, ParseContext& context) {
     const bool free = is_free_protocol(instruction.mode);
-    auto words = free ? read_message(fields, instruction.mode) : read_rows(fields, instruction, reading);
+    auto words = free ? read_message(fields, instruction.mode) : read_rows(fields, instruction, context);
     if (!fields.has("sr")) {
         if (words.empty() && instruction.mode == Mode::md2) {
             words = link::encode_message_table({}, {}, {});
@@ -116,18 +116,18 @@ void read_table(const Fields& fields, link::InstructionSetup& instruction, Readi
         instruction.table = std::move(words);
         return;
     }
-    auto& setup = reading.config.setup;
+    auto& setup = context.config.setup;
     const auto size = static_cast<unsigned>(std::max(words.size(), link::MessageTable::header_size));
     instruction.sr = fields.get("sr", [&](std::string_view text) { return parse_operand(text, size, setup.edition); });
     if (instruction.sr && !words.empty()) {
         std::ranges::copy(words, setup.memory.words(instruction.sr->first, words.size()).begin());
         claim_table(fields, instruction.name, setup.tables.emplace_back(Range{instruction.sr->first, size}), Use::table,
-                    reading);
+                    context);
     }
 }
 
-void read_work_registers(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
-    const auto& setup = reading.config.setup;
+void read_work_registers(const Fields& fields, link::InstructionSetup& instruction, ParseContext& context) {
+    const auto& setup = context.config.setup;
     const auto size = least_work_size(instruction.mode);
     instruction.wr = fields.get("wr", [&](std::string_view text) { return parse_operand(text, size, setup.edition); });
     if (!instruction.wr) {
@@ -135,12 +135,12 @@ void read_work_registers(const Fields& fields, link::InstructionSetup& instructi
     }
     const Range block{instruction.wr->first, size};
     if (setup.memory.is_read_only(block)) {
-        reading.findings.error(fields.position("wr"), "{} touches a read-only (ror) range, but WR is written",
-                               to_string(block));
+        context.diagnostics.error(fields.position("wr"), "{} touches a read-only (ror) range, but WR is written",
+                                  to_string(block));
     }
-    reading.layout.claim(
+    context.memory_use.claim(
         {block, Use::exclusive, fmt::format("the WR block of '{}'", instruction.name), fields.position("wr")},
-        reading.findings);
+        context.diagnostics);
 }
 
 // M-BUS's A/R input: always on, or by a contact. A relay's name has a number behind its letter, and a switch has none.
@@ -149,8 +149,8 @@ std::pair<bool, Contact> parse_ascii(std::string_view text) {
     return is_switch ? std::pair{parse_switch(text), Contact{}} : std::pair{false, Contact{text}};
 }
 
-Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
-    const auto& rungs = reading.config.setup.rungs;
+Rung read_instruction(const Fields& fields, Mode mode, ParseContext& context) {
+    const auto& rungs = context.config.setup.rungs;
     const auto contact = [&](std::string_view key) {
         return fields.get(key, [](std::string_view text) { return Contact{text}; }).value_or(Contact{});
     };
@@ -158,33 +158,33 @@ Rung read_instruction(const Fields& fields, Mode mode, Reading& reading) {
     auto& instruction = rung.instruction;
     instruction.mode = mode;
     instruction.name = fields.get("name", parse_name).value_or(fmt::format("{} #{}", name_of(mode), rungs.size() + 1));
-    if (!reading.names.insert(instruction.name).second) {
-        reading.findings.error(fields.position("name"), "an earlier instruction is already named '{}'",
-                               instruction.name);
+    if (!context.names.insert(instruction.name).second) {
+        context.diagnostics.error(fields.position("name"), "an earlier instruction is already named '{}'",
+                                  instruction.name);
     }
     forbid_other_modes_keys(fields, mode);
-    read_port_number(fields, instruction, reading);
+    read_port_number(fields, instruction, context);
     std::tie(instruction.ascii, rung.ascii) = fields.get("ascii", parse_ascii).value_or(std::pair{false, Contact{}});
     instruction.cycles = !fields.has("en");
     instruction.every = fields.get("every", parse_duration).value_or(Duration{});
-    read_table(fields, instruction, reading);
-    read_work_registers(fields, instruction, reading);
-    instruction.act = read_output(fields, "act", instruction.name, reading);
-    instruction.err = read_output(fields, "err", instruction.name, reading);
-    instruction.dn = read_output(fields, "dn", instruction.name, reading);
+    read_table(fields, instruction, context);
+    read_work_registers(fields, instruction, context);
+    instruction.act = read_output(fields, "act", instruction.name, context);
+    instruction.err = read_output(fields, "err", instruction.name, context);
+    instruction.dn = read_output(fields, "dn", instruction.name, context);
 
     return rung;
 }
 
 } // namespace
 
-void claim_table(const Fields& fields, std::string_view owner, Range words, Use use, Reading& reading) {
-    reading.layout.claim({words, use, fmt::format("the SR table of '{}'", owner), fields.position("sr")},
-                         reading.findings);
+void claim_table(const Fields& fields, std::string_view owner, Range words, Use use, ParseContext& context) {
+    context.memory_use.claim({words, use, fmt::format("the SR table of '{}'", owner), fields.position("sr")},
+                             context.diagnostics);
 }
 
 std::optional<Element> read_output(const Fields& fields, std::string_view key, std::string_view owner,
-                                   Reading& reading) {
+                                   ParseContext& context) {
     const auto relay = fields.get(key, [](std::string_view text) {
         const auto element = parse_relay(text);
         if (special::relays.overlaps({element})) {
@@ -193,21 +193,21 @@ std::optional<Element> read_output(const Fields& fields, std::string_view key, s
         return element;
     });
     if (relay) {
-        reading.layout.claim(
+        context.memory_use.claim(
             {{*relay}, Use::exclusive, fmt::format("the '{}' relay of '{}'", key, owner), fields.position(key)},
-            reading.findings);
+            context.diagnostics);
     }
     return relay;
 }
 
-void read_instructions(const Node& node, Reading& reading) {
-    auto& rungs = reading.config.setup.rungs;
+void read_instructions(const Node& node, ParseContext& context) {
+    auto& rungs = context.config.setup.rungs;
 
-    for (const auto& item : list_items(node, reading.findings, "'instructions'", most_instructions)) {
-        const Fields fields{item, reading.findings, "an instruction", instruction_keys};
+    for (const auto& item : list_items(node, context.diagnostics, "'instructions'", most_instructions)) {
+        const Fields fields{item, context.diagnostics, "an instruction", instruction_keys};
         if (const auto mode = fields.require("type", choice<Mode>(link::mode_names))) {
-            rungs.push_back(read_instruction(fields, *mode, reading));
-            reading.instructions.push_back(fields);
+            rungs.push_back(read_instruction(fields, *mode, context));
+            context.instructions.push_back(fields);
         }
     }
 }

@@ -17,21 +17,21 @@ bool clash(const Listener& a, const Listener& b) {
     return a.is_udp() == b.is_udp() && a.address.overlaps(b.address);
 }
 
-io::Admission read_admission(const Fields& fields) {
-    io::Admission admission;
+io::ClientLimits read_client_limits(const Fields& fields) {
+    io::ClientLimits limits;
     if (const auto* const networks = fields.find("allow")) {
         if (values_of(*networks).empty()) {
-            fields.findings().error(networks->position,
-                                    "an empty 'allow' would let nobody in; name a network, or remove the key");
+            fields.diagnostics().error(networks->position,
+                                       "an empty 'allow' would let nobody in; name a network, or remove the key");
         }
-        for (const auto& item : short_list(*networks, fields.findings(), "'allow'")) {
-            admission.allow.push_back(convert(item, fields.findings(), io::parse_network).value_or(io::Network{}));
+        for (const auto& item : short_list(*networks, fields.diagnostics(), "'allow'")) {
+            limits.allow.push_back(convert(item, fields.diagnostics(), io::parse_ip_range).value_or(io::IpRange{}));
         }
     }
-    admission.most_connections =
-        fields.get("max_connections", integer(1, largest_connection_limit)).value_or(admission.most_connections);
-    admission.idle_timeout = fields.get("idle_timeout", parse_duration).value_or(admission.idle_timeout);
-    return admission;
+    limits.most_connections =
+        fields.get("max_connections", integer(1, largest_connection_limit)).value_or(limits.most_connections);
+    limits.idle_timeout = fields.get("idle_timeout", parse_duration).value_or(limits.idle_timeout);
+    return limits;
 }
 
 void forbid_foreign_keys(const Fields& fields, const Listener& listener) {
@@ -68,18 +68,18 @@ web::Hosts read_hosts(const Fields& fields) {
         return std::nullopt;
     }
     std::vector<std::string> names;
-    for (const auto& item : short_list(*list, fields.findings(), "'hosts'")) {
-        names.push_back(convert(item, fields.findings(), parse_host_name).value_or(""));
+    for (const auto& item : short_list(*list, fields.diagnostics(), "'hosts'")) {
+        names.push_back(convert(item, fields.diagnostics(), parse_host_name).value_or(""));
     }
     return names;
 }
 
 } // namespace
 
-void read_listeners(const Node& node, Reading& reading) {
-    auto& listeners = reading.config.listeners;
-    for (const auto& item : list_items(node, reading.findings, "'listen'", most_listeners)) {
-        const Fields fields{item, reading.findings, "a listener", listener_keys};
+void read_listeners(const Node& node, ParseContext& context) {
+    auto& listeners = context.config.listeners;
+    for (const auto& item : list_items(node, context.diagnostics, "'listen'", most_listeners)) {
+        const Fields fields{item, context.diagnostics, "a listener", listener_keys};
         const auto protocol = fields.require("protocol", choice<Protocol>(Listener::protocol_names));
         const auto address = fields.require("address", io::parse_address);
         const auto checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names));
@@ -89,32 +89,32 @@ void read_listeners(const Node& node, Reading& reading) {
         }
         const bool is_local = address && io::parse_ip(address->host).is_loopback();
         const auto access = read_access(fields, is_local ? Access::Level::full : Access::Level::read_write);
-        const auto admission = read_admission(fields);
+        const auto limits = read_client_limits(fields);
         if (!protocol || !address) {
             continue;
         }
-        const Listener listener{*protocol, *address,  checksum.value_or(fatek::Checksum::check),
-                                access,    admission, replies_to_broadcast};
+        const Listener listener{*protocol, *address, checksum.value_or(fatek::Checksum::check),
+                                access,    limits,   replies_to_broadcast};
         if (std::ranges::any_of(listeners, [&](const Listener& earlier) { return clash(earlier, listener); })) {
-            reading.findings.error(fields.position("address"), "an earlier listener already has {}",
-                                   to_string(*address));
+            context.diagnostics.error(fields.position("address"), "an earlier listener already has {}",
+                                      to_string(*address));
         }
         listeners.push_back(listener);
     }
 }
 
-void read_web(const Node& node, Reading& reading) {
-    const Fields fields{node, reading.findings, "'web'", web_keys};
+void read_web(const Node& node, ParseContext& context) {
+    const Fields fields{node, context.diagnostics, "'web'", web_keys};
     const auto address = fields.require("address", io::parse_address);
-    const auto admission = read_admission(fields);
+    const auto limits = read_client_limits(fields);
     const auto hosts = read_hosts(fields);
     if (!address) {
         return;
     }
-    reading.config.web = {*address, admission, hosts};
-    if (std::ranges::any_of(reading.config.listeners,
+    context.config.web = {*address, limits, hosts};
+    if (std::ranges::any_of(context.config.listeners,
                             [&](const Listener& other) { return clash(other, {.address = *address}); })) {
-        reading.findings.error(fields.position("address"), "a listener already has {}", to_string(*address));
+        context.diagnostics.error(fields.position("address"), "a listener already has {}", to_string(*address));
     }
 }
 

@@ -14,30 +14,30 @@ Range parse_read_only(std::string_view text) {
 
 } // namespace
 
-void read_read_only(const Node& node, Reading& reading) {
-    for (const auto& item : short_list(node, reading.findings, "'ror'")) {
-        if (const auto range = convert(item, reading.findings, parse_read_only)) {
-            reading.config.setup.memory.make_read_only(*range);
+void read_read_only(const Node& node, ParseContext& context) {
+    for (const auto& item : short_list(node, context.diagnostics, "'ror'")) {
+        if (const auto range = convert(item, context.diagnostics, parse_read_only)) {
+            context.config.setup.memory.make_read_only(*range);
         }
     }
 }
 
-void read_retained(const Node& node, Reading& reading) {
-    auto& ranges = reading.config.store.retained;
+void read_retained(const Node& node, ParseContext& context) {
+    auto& ranges = context.config.store.retained;
     ranges.clear();
-    for (const auto& item : short_list(node, reading.findings, "'retain'")) {
-        for (const auto& range : convert(item, reading.findings, parse_retained).value_or(std::vector<Range>{})) {
+    for (const auto& item : short_list(node, context.diagnostics, "'retain'")) {
+        for (const auto& range : convert(item, context.diagnostics, parse_retained).value_or(std::vector<Range>{})) {
             ranges.push_back(range);
         }
     }
 }
 
-void read_memory(const Node& node, Reading& reading) {
-    auto& findings = reading.findings;
-    Layout given;
-    for_each_entry(node, findings, "'memory'", [&](const Node& key, const Node& value) {
+void read_memory(const Node& node, ParseContext& context) {
+    auto& diagnostics = context.diagnostics;
+    MemoryUse given;
+    for_each_entry(node, diagnostics, "'memory'", [&](const Node& key, const Node& value) {
         const auto values = values_of(value);
-        const auto range = convert(key, findings, [&](std::string_view text) {
+        const auto range = convert(key, diagnostics, [&](std::string_view text) {
             const Range wanted{parse_element(text), static_cast<unsigned>(std::max<std::size_t>(values.size(), 1))};
             require_exists(wanted);
             return wanted;
@@ -45,19 +45,20 @@ void read_memory(const Node& node, Reading& reading) {
         if (!range) {
             return;
         }
-        given.claim({*range, Layout::Use::exclusive, "a start-up value", key.position}, findings);
-        reading.layout.claim({*range, Layout::Use::value, "a start-up value", key.position}, findings);
-        reading.config.setup.values.push_back(*range);
+        given.claim({*range, MemoryUse::Use::exclusive, "a start-up value", key.position}, diagnostics);
+        context.memory_use.claim({*range, MemoryUse::Use::value, "a start-up value", key.position}, diagnostics);
+        context.config.setup.values.push_back(*range);
         auto element = range->first;
         for (const auto& item : values) {
             const auto number =
-                convert(item, findings, [&](std::string_view text) { return parse_value(element, text); });
-            reading.config.setup.memory.write(element, number.value_or(0));
+                convert(item, diagnostics, [&](std::string_view text) { return parse_value(element, text); });
+            context.config.setup.memory.write(element, number.value_or(0));
             element = element + 1;
         }
         if (range->overlaps({special::station}) &&
-            high_byte(reading.config.setup.memory.word(special::station)) != special::key_55) {
-            findings.note(key.position, "R4055 sets the station only with 55H in its high byte; use the key 'station'");
+            high_byte(context.config.setup.memory.word(special::station)) != special::key_55) {
+            diagnostics.note(key.position,
+                             "R4055 sets the station only with 55H in its high byte; use the key 'station'");
         }
     });
 }

@@ -3,7 +3,7 @@
 namespace fbsgw::config {
 namespace {
 
-using Use = Layout::Use;
+using Use = MemoryUse::Use;
 
 // Rows may share a target, and instructions a table that at most one of them fills. A row may also fetch such a table.
 bool clash(Use a, Use b) {
@@ -18,7 +18,7 @@ bool clash(Use a, Use b) {
 
 } // namespace
 
-void Layout::claim(Claim claim, Findings& findings) {
+void MemoryUse::claim(Claim claim, Diagnostics& diagnostics) {
     auto& holders = holders_[claim.range.first.area];
     holders.resize(std::max<std::size_t>(holders.size(), claim.range.end()), nobody);
     for (auto number = claim.range.first.number; number < claim.range.end(); ++number) {
@@ -28,15 +28,15 @@ void Layout::claim(Claim claim, Findings& findings) {
         }
         const auto& other = claims_[holders[number]];
         if (clash(claim.use, other.use)) {
-            findings.error(claim.position, "{}, {}, overlaps {}, {} (line {})", to_string(claim.range), claim.owner,
-                           to_string(other.range), other.owner, other.position.line);
+            diagnostics.error(claim.position, "{}, {}, overlaps {}, {} (line {})", to_string(claim.range), claim.owner,
+                              to_string(other.range), other.owner, other.position.line);
             break;
         }
     }
     claims_.push_back(std::move(claim));
 }
 
-bool Layout::is_claimed(Element element) const {
+bool MemoryUse::is_claimed(Element element) const {
     const auto area = holders_.find(element.area);
     return area != holders_.end() && element.number < area->second.size() && area->second[element.number] != nobody;
 }

@@ -8,7 +8,7 @@
 
 namespace fbsgw::config {
 
-class Layout {
+class MemoryUse {
 public:
     enum class Use : std::uint8_t {
         exclusive,  // WR, or an output relay
@@ -26,7 +26,7 @@ public:
     };
 
     // Reports the first earlier claim that this one clashes with.
-    void claim(Claim claim, Findings& findings);
+    void claim(Claim claim, Diagnostics& diagnostics);
 
     [[nodiscard]] bool is_claimed(Element element) const;
 

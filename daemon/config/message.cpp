@@ -53,7 +53,7 @@ std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode) {
     if (!gives_message(fields)) {
         return {};
     }
-    auto& findings = fields.findings();
+    auto& diagnostics = fields.diagnostics();
     const std::string_view key = fields.has("text") ? "text" : "hex";
     if (key == "text") {
         fields.forbid("hex", "the message is already given as 'text'");
@@ -61,12 +61,12 @@ std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode) {
     const auto given = fields.get(key, key == "text" ? parse_text : parse_hex_bytes);
     const auto message = given.value_or(std::vector<std::uint8_t>{});
     if (given && (message.empty() || message.size() > link::longest_message)) {
-        findings.error(fields.position(key), "a message has 1 to {} bytes, not {}", link::longest_message,
-                       message.size());
+        diagnostics.error(fields.position(key), "a message has 1 to {} bytes, not {}", link::longest_message,
+                          message.size());
     }
     if (key == "text" && as_text(message).find('\\') != std::string_view::npos) {
-        findings.note(fields.position(key),
-                      R"(a backslash is sent as it is; \r and \x02 work only inside "double quotes")");
+        diagnostics.note(fields.position(key),
+                         R"(a backslash is sent as it is; \r and \x02 work only inside "double quotes")");
     }
     if (mode == link::Mode::md1 && !fields.has(key) && !fields.has("sr")) {
         fields.report_missing("'text', 'hex' or 'sr'");
@@ -86,7 +86,7 @@ std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode) {
         return wanted;
     });
     if (mode == link::Mode::md1 && !both_ways && !fields.has("mode") && fields.has("wr")) {
-        findings.note(fields.position(key), "this only sends; for a reply give an 'end_code' or 'mode: 01H'");
+        diagnostics.note(fields.position(key), "this only sends; for a reply give an 'end_code' or 'mode: 01H'");
     }
     return link::encode_message_table(stated.value_or(implied), codes, message);
 }

@@ -64,21 +64,21 @@ void read_modem_options(const Fields& fields, modem::Options& options) {
     options.dcd = fields.get("dcd", parse_switch).value_or(false);
     options.dtr = fields.get("dtr", parse_switch).value_or(false);
     if (const auto* const init = fields.find("init")) {
-        for (const auto& item : short_list(*init, fields.findings(), "'init'")) {
-            options.init.push_back(convert(item, fields.findings(), parse_init).value_or(""));
+        for (const auto& item : short_list(*init, fields.diagnostics(), "'init'")) {
+            options.init.push_back(convert(item, fields.diagnostics(), parse_init).value_or(""));
         }
     }
 }
 
 } // namespace
 
-void read_modem(const Node& node, Reading& reading) {
-    auto& setup = reading.config.setup;
+void read_modem(const Node& node, ParseContext& context) {
+    auto& setup = context.config.setup;
     if (node.kind == Node::Kind::map) {
-        const Fields fields{node, reading.findings, "a modem", modem_keys};
+        const Fields fields{node, context.diagnostics, "a modem", modem_keys};
         read_modem_registers(fields, setup);
         read_modem_options(fields, setup.modem);
-    } else if (convert(node, reading.findings, parse_switch).value_or(false)) {
+    } else if (convert(node, context.diagnostics, parse_switch).value_or(false)) {
         modem::write_mode(setup.memory, modem::Mode::on_request);
     }
 }

@@ -23,11 +23,11 @@ constexpr unsigned most_units = 255;
 // The kernel's RS485_MAX_RTS_DELAY.
 constexpr Duration longest_rts_delay = 100ms;
 
-io::DeviceSpec parse_device(std::string_view text, const Reading& reading) {
+io::DeviceSpec parse_device(std::string_view text, const ParseContext& context) {
     constexpr std::string_view virtual_mark = "pty:";
     const auto name = trimmed(text);
     if (name.starts_with(virtual_mark)) {
-        return {reading.parse_path(name.substr(virtual_mark.size())), true};
+        return {context.parse_path(name.substr(virtual_mark.size())), true};
     }
     if (const auto endpoint = io::parse_url(name); endpoint && !endpoint->is_udp) {
         return {.path = {}, .endpoint = endpoint};
@@ -38,7 +38,7 @@ io::DeviceSpec parse_device(std::string_view text, const Reading& reading) {
                        "tcp://HOST:PORT or rfc2217://HOST:PORT for a device server",
                        in_quotes(text)};
     }
-    return {reading.parse_path(name), false};
+    return {context.parse_path(name), false};
 }
 
 // A virtual line is the link itself, wherever an old one may point.
@@ -69,13 +69,13 @@ std::optional<io::Rs485> read_rs485(const Fields& port) {
     if (node == nullptr || node->kind != Node::Kind::map) {
         return port.get("rs485", parse_switch).value_or(false) ? std::optional{io::Rs485{}} : std::nullopt;
     }
-    const Fields fields{*node, port.findings(), "'rs485'", rs485_keys};
+    const Fields fields{*node, port.diagnostics(), "'rs485'", rs485_keys};
     return io::Rs485{fields.get("rts_on_send", parse_level), fields.get("delay_before", parse_rts_delay),
                      fields.get("delay_after", parse_rts_delay)};
 }
 
-void read_device(const Fields& fields, PortNumber number, Reading& reading) {
-    auto device = fields.require("device", [&](std::string_view text) { return parse_device(text, reading); });
+void read_device(const Fields& fields, PortNumber number, ParseContext& context) {
+    auto device = fields.require("device", [&](std::string_view text) { return parse_device(text, context); });
     const auto rs485 = read_rs485(fields);
     const bool low_latency = fields.get("low_latency", parse_switch).value_or(true);
     if (!device) {
@@ -86,17 +86,17 @@ void read_device(const Fields& fields, PortNumber number, Reading& reading) {
     if (device->endpoint) {
         fields.forbid("rs485", "the device server switches the direction");
         fields.forbid("low_latency", "that is set in the device server");
-        reading.config.setup.ports[number - 1].is_distant = true;
+        context.config.setup.ports[number - 1].is_distant = true;
     }
     for (PortNumber other = 1; other <= port_count; ++other) {
         // The far end of one of our own virtual lines is a fair device for another port.
-        const auto& earlier = reading.config.devices[other - 1];
+        const auto& earlier = context.config.devices[other - 1];
         if (earlier && earlier->is_virtual == device->is_virtual && identity_of(*earlier) == identity_of(*device)) {
-            reading.findings.error(fields.position("device"), "{} is already the device of port {}",
-                                   printable(to_string(*device)), other);
+            context.diagnostics.error(fields.position("device"), "{} is already the device of port {}",
+                                      printable(to_string(*device)), other);
         }
     }
-    reading.config.devices[number - 1] = std::move(device);
+    context.config.devices[number - 1] = std::move(device);
 }
 
 void read_high_speed_line(const Fields& fields, link::PortOptions& options, RegisterFile& memory) {
@@ -108,11 +108,11 @@ void read_high_speed_line(const Fields& fields, link::PortOptions& options, Regi
     const auto words = encode_line(*line);
     auto& divisor = memory.word(special::port(special::high_speed_port).divisor);
     if (line->baud < link::slowest_high_speed || line->data_bits != 8) {
-        fields.findings().error(position, "the high-speed link needs 8 data bits and {} baud or more",
-                                link::slowest_high_speed);
+        fields.diagnostics().error(position, "the high-speed link needs 8 data bits and {} baud or more",
+                                   link::slowest_high_speed);
     } else if (words.has_user_speed() && options.line && encode_line(*options.line).has_user_speed() &&
                divisor != words.divisor) {
-        fields.findings().error(position, "port 2 has only one user speed (D4001), and 'line' has taken it");
+        fields.diagnostics().error(position, "port 2 has only one user speed (D4001), and 'line' has taken it");
     }
     memory.word(special::high_speed_parameters) = words.parameters;
     divisor = std::max(divisor, words.divisor);
@@ -121,10 +121,10 @@ void read_high_speed_line(const Fields& fields, link::PortOptions& options, Regi
 void read_protocol(const Fields& fields, PortNumber number, Setup& setup) {
     auto& memory = setup.memory;
     auto& options = setup.ports[number - 1];
-    auto& findings = fields.findings();
+    auto& diagnostics = fields.diagnostics();
     const auto protocol = fields.get("protocol", choice<std::size_t>(protocol_names));
     if (protocol == high_speed && number != special::high_speed_port) {
-        findings.error(fields.position("protocol"), "only port 2 has the high-speed link");
+        diagnostics.error(fields.position("protocol"), "only port 2 has the high-speed link");
     } else if (protocol == high_speed) {
         memory.set_relay(special::high_speed_slave, true);
     } else if (protocol && *protocol != static_cast<std::size_t>(link::Protocol::fatek)) {
@@ -134,8 +134,8 @@ void read_protocol(const Fields& fields, PortNumber number, Setup& setup) {
     if (const auto& line = options.line) {
         link::write_line(memory, number, *line);
         if (line->data_bits != 8 && protocol == static_cast<std::size_t>(link::Protocol::modbus_rtu)) {
-            findings.note(fields.position("line"), "Modbus RTU always uses 8 data bits, so it runs at {}",
-                          to_string(line->with_8_bits()));
+            diagnostics.note(fields.position("line"), "Modbus RTU always uses 8 data bits, so it runs at {}",
+                             to_string(line->with_8_bits()));
         }
     }
     if (number == special::high_speed_port) {
@@ -157,8 +157,8 @@ void read_times(const Fields& fields, PortNumber number, Setup& setup) {
     link::read_settings(setup.memory, setup.edition, number, {}, held);
     const auto note_rounding = [&](std::string_view key, std::optional<Duration> wanted, Duration got) {
         if (wanted && *wanted != got) {
-            fields.findings().note(fields.position(key), "its register cannot hold {}, so it becomes {}",
-                                   to_string(*wanted), to_string(got));
+            fields.diagnostics().note(fields.position(key), "its register cannot hold {}, so it becomes {}",
+                                      to_string(*wanted), to_string(got));
         }
     };
     note_rounding("timeout", timeout, held.timeout);
@@ -166,9 +166,9 @@ void read_times(const Fields& fields, PortNumber number, Setup& setup) {
     note_rounding("reply_delay", reply_delay, held.reply_delay);
 }
 
-void read_port(const Node& node, PortNumber number, Reading& reading) {
-    const Fields fields{node, reading.findings, "a port", port_keys};
-    auto& setup = reading.config.setup;
+void read_port(const Node& node, PortNumber number, ParseContext& context) {
+    const Fields fields{node, context.diagnostics, "a port", port_keys};
+    auto& setup = context.config.setup;
     setup.ports[number - 1] = {
         .fitted = true,
         .echo = fields.get("echo", parse_switch).value_or(false),
@@ -177,22 +177,22 @@ void read_port(const Node& node, PortNumber number, Reading& reading) {
         .retries = fields.get("retries", integer(0, most_retries)).value_or(0),
         .access = read_access(fields, Access::Level::full),
     };
-    read_device(fields, number, reading);
+    read_device(fields, number, context);
     read_protocol(fields, number, setup);
     read_times(fields, number, setup);
     if (number != special::modem_port) {
         fields.forbid("modem", "only port 1 can have a modem");
     } else if (const auto* const modem = fields.find("modem")) {
-        read_modem(*modem, reading);
+        read_modem(*modem, context);
     }
     if (setup.memory.relay(special::high_speed_slave) && number == special::high_speed_port) {
-        reading.findings.note(fields.position("protocol"), "{}", high_speed_warning);
+        context.diagnostics.note(fields.position("protocol"), "{}", high_speed_warning);
     }
 }
 
 } // namespace
 
-PortNumber Reading::parse_port(std::string_view text) const {
+PortNumber ParseContext::parse_port(std::string_view text) const {
     const auto& edition = config.setup.edition;
     const auto number = to_number(trimmed(text)).value_or(0);
     if (number < 1 || number > edition.ports) {
@@ -202,14 +202,14 @@ PortNumber Reading::parse_port(std::string_view text) const {
     return number;
 }
 
-void read_ports(const Node& node, Reading& reading) {
-    for_each_entry(node, reading.findings, "'ports'", [&](const Node& key, const Node& value) {
+void read_ports(const Node& node, ParseContext& context) {
+    for_each_entry(node, context.diagnostics, "'ports'", [&](const Node& key, const Node& value) {
         const auto number =
-            convert(key, reading.findings, [&](std::string_view text) { return reading.parse_port(text); });
-        if (number && reading.config.setup.ports[*number - 1].fitted) {
-            reading.findings.error(key.position, "port {} is given twice", *number);
+            convert(key, context.diagnostics, [&](std::string_view text) { return context.parse_port(text); });
+        if (number && context.config.setup.ports[*number - 1].fitted) {
+            context.diagnostics.error(key.position, "port {} is given twice", *number);
         } else if (number) {
-            read_port(value, *number, reading);
+            read_port(value, *number, context);
         }
     });
 }

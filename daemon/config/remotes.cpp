@@ -29,8 +29,8 @@ std::string parse_remote_name(std::string_view text) {
     return std::string{text};
 }
 
-void read_remote(const std::string& name, const Node& node, Reading& reading) {
-    const Fields fields{node, reading.findings, "a remote", remote_keys};
+void read_remote(const std::string& name, const Node& node, ParseContext& context) {
+    const Fields fields{node, context.diagnostics, "a remote", remote_keys};
     const auto protocol = fields.require("protocol", choice<Kind>(kind_names));
     const bool is_modbus = protocol != Kind::fatek_tcp && protocol != Kind::fatek_udp;
     auto endpoint = fields
@@ -56,30 +56,30 @@ void read_remote(const std::string& name, const Node& node, Reading& reading) {
         fields.get("connect_delay", duration({}, 1min)).value_or(Duration{}),
         fields.get("framing", choice<bool>(framing_names)).value_or(false),
     };
-    reading.config.setup.ports.push_back({
+    context.config.setup.ports.push_back({
         .fitted = true,
         .frame_gap = {},
         .checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names)).value_or(fatek::Checksum::check),
         .retries = fields.get("retries", integer(0, most_retries)).value_or(0),
         .remote = remote,
     });
-    reading.config.devices.emplace_back(io::DeviceSpec{.path = {}, .endpoint = endpoint});
+    context.config.devices.emplace_back(io::DeviceSpec{.path = {}, .endpoint = endpoint});
 }
 
 } // namespace
 
-void read_remotes(const Node& node, Reading& reading) {
+void read_remotes(const Node& node, ParseContext& context) {
     if (node.kind == Node::Kind::map && node.items().size() > 2 * most_remotes) {
-        reading.findings.error(node.position, "there can be at most {} remotes", most_remotes);
+        context.diagnostics.error(node.position, "there can be at most {} remotes", most_remotes);
         return;
     }
     std::set<std::string> names;
-    for_each_entry(node, reading.findings, "'remotes'", [&](const Node& key, const Node& value) {
-        const auto name = convert(key, reading.findings, parse_remote_name);
+    for_each_entry(node, context.diagnostics, "'remotes'", [&](const Node& key, const Node& value) {
+        const auto name = convert(key, context.diagnostics, parse_remote_name);
         if (name && !names.insert(*name).second) {
-            reading.findings.error(key.position, "the remote '{}' is given twice", *name);
+            context.diagnostics.error(key.position, "the remote '{}' is given twice", *name);
         } else if (name) {
-            read_remote(*name, value, reading);
+            read_remote(*name, value, context);
         }
     });
 }
@@ -119,7 +119,7 @@ void keep_remotes_in_place(Config& config, std::span<const link::PortOptions> ru
     }
 }
 
-link::Edition Reading::edition_for(PortNumber port) const {
+link::Edition ParseContext::edition_for(PortNumber port) const {
     return config.setup.ports[port - 1].adapt(config.setup.edition);
 }
 

@@ -20,18 +20,18 @@ bool share_units(const UnitRoute& a, const UnitRoute& b) {
 }
 
 void review_route(const Fields& fields, const UnitRoute& route, const Setup& setup) {
-    auto& findings = fields.findings();
+    auto& diagnostics = fields.diagnostics();
     const auto position = fields.position("unit");
     if (!setup.ports[route.port - 1].fitted) {
-        findings.error(fields.position("port"), "port {} has no device; add it under 'ports'", route.port);
+        diagnostics.error(fields.position("port"), "port {} has no device; add it under 'ports'", route.port);
     }
     if (const auto other =
             std::ranges::find_if(setup.routes, [&](const UnitRoute& one) { return share_units(one, route); });
         other != setup.routes.end()) {
-        findings.error(position, "an earlier route already has unit {}", std::max(other->first, route.first));
+        diagnostics.error(position, "an earlier route already has unit {}", std::max(other->first, route.first));
     }
     if (route.last > last_station && route.protocol == link::Protocol::fatek) {
-        findings.error(position, "FATEK stations end at {}", last_station);
+        diagnostics.error(position, "FATEK stations end at {}", last_station);
     }
 }
 
@@ -48,13 +48,13 @@ std::string_view units_left(const Setup& setup) {
     return is_routed(broadcast_station) ? "can no longer reach" : "now find only as unit 0";
 }
 
-void review_own_station(Position position, const UnitRoute& route, const Setup& setup, Findings& findings) {
+void review_own_station(Position position, const UnitRoute& route, const Setup& setup, Diagnostics& diagnostics) {
     const auto station = station_at_start(setup.memory);
     if (route.first == station && route.last == station) {
-        findings.note(position, "{} is also this gateway's station, whose memory Modbus TCP clients {}", station,
-                      units_left(setup));
+        diagnostics.note(position, "{} is also this gateway's station, whose memory Modbus TCP clients {}", station,
+                         units_left(setup));
     } else if (route.first <= station && station <= route.last) {
-        findings.note(
+        diagnostics.note(
             position,
             "unit {} is this gateway itself, and is not routed; to reach a device with that number, change 'station'",
             station);
@@ -63,14 +63,14 @@ void review_own_station(Position position, const UnitRoute& route, const Setup& 
 
 } // namespace
 
-void read_routes(const Node& node, Reading& reading) {
-    auto& setup = reading.config.setup;
+void read_routes(const Node& node, ParseContext& context) {
+    auto& setup = context.config.setup;
     constexpr auto serial_protocols = std::span{link::protocol_names}.first(3);
     std::vector<Position> positions;
-    for (const auto& item : list_items(node, reading.findings, "'routes'", longest_short_list)) {
-        const Fields fields{item, reading.findings, "a route", route_keys};
+    for (const auto& item : list_items(node, context.diagnostics, "'routes'", longest_short_list)) {
+        const Fields fields{item, context.diagnostics, "a route", route_keys};
         const auto units = fields.require("unit", parse_units);
-        const auto port = fields.require("port", [&](std::string_view text) { return reading.parse_port(text); });
+        const auto port = fields.require("port", [&](std::string_view text) { return context.parse_port(text); });
         const auto protocol = fields.get("protocol", choice<link::Protocol>(serial_protocols));
         if (units && port) {
             const UnitRoute route{units->first, units->second, *port, protocol};
@@ -80,7 +80,7 @@ void read_routes(const Node& node, Reading& reading) {
         }
     }
     for (std::size_t i = 0; i < positions.size(); ++i) {
-        review_own_station(positions[i], setup.routes[i], setup, reading.findings);
+        review_own_station(positions[i], setup.routes[i], setup, context.diagnostics);
     }
 }
 

@@ -40,15 +40,15 @@ std::string_view noun_for(bool relays) {
 
 class RowReader {
 public:
-    RowReader(const Node& node, Mode mode, const link::Edition& edition, Findings& findings)
-        : fields_{node, findings, "a row", keys_of(mode)}, mode_{mode}, edition_{edition} {}
+    RowReader(const Node& node, Mode mode, const link::Edition& edition, Diagnostics& diagnostics)
+        : fields_{node, diagnostics, "a row", keys_of(mode)}, mode_{mode}, edition_{edition} {}
 
     [[nodiscard]] const Fields& fields() const { return fields_; }
     [[nodiscard]] std::string_view local_key() const { return local_key_; }
 
     // Nothing if it has a mistake.
     std::optional<link::Row> read() {
-        const auto errors_before = fields_.findings().errors();
+        const auto errors_before = fields_.diagnostics().errors();
         const auto limits = link::limits_of(mode_);
         const auto station = fields_.require("station", integer(limits.first_station, limits.last_station));
         row_.station = low_byte(station.value_or(1));
@@ -63,7 +63,7 @@ public:
             return std::nullopt;
         }
         check_together(*local, *remote_relays);
-        return fields_.findings().errors() == errors_before ? std::optional{row_} : std::nullopt;
+        return fields_.diagnostics().errors() == errors_before ? std::optional{row_} : std::nullopt;
     }
 
 private:
@@ -158,22 +158,22 @@ private:
     }
 
     void check_together(Element local, bool remote_relays) const {
-        auto& findings = fields_.findings();
+        auto& diagnostics = fields_.diagnostics();
         const auto most_registers = link::limits_of(mode_).most_registers;
         if (local.is_bit() != remote_relays) {
-            findings.error(fields_.position(local_key_),
-                           "{} is a {}, but '{}' names a {}; both sides must be of one kind", to_string(local),
-                           noun_for(local.is_bit()), key_of(row_.command), noun_for(remote_relays));
+            diagnostics.error(fields_.position(local_key_),
+                              "{} is a {}, but '{}' names a {}; both sides must be of one kind", to_string(local),
+                              noun_for(local.is_bit()), key_of(row_.command), noun_for(remote_relays));
         } else if (row_.command == Command::write_single && row_.count != 1) {
-            findings.error(fields_.position("count"), "'write_single' writes one value; use 'write' for {}",
-                           row_.count);
+            diagnostics.error(fields_.position("count"), "'write_single' writes one value; use 'write' for {}",
+                              row_.count);
         } else if (!local.is_bit() && row_.count > most_registers) {
-            findings.error(fields_.position("count"), "a row carries at most {} registers; use two rows for {}",
-                           most_registers, row_.count);
+            diagnostics.error(fields_.position("count"), "a row carries at most {} registers; use two rows for {}",
+                              most_registers, row_.count);
         }
         if (row_.station == broadcast_station && row_.command == Command::read && !edition_.has_tcp_units) {
-            findings.error(fields_.position("station"),
-                           "station 0 is the broadcast, which nobody answers, so it cannot be read");
+            diagnostics.error(fields_.position("station"),
+                              "station 0 is the broadcast, which nobody answers, so it cannot be read");
         }
     }
 
@@ -186,29 +186,29 @@ private:
 
 } // namespace
 
-std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, Reading& reading) {
+std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, ParseContext& context) {
     const auto* const table = fields.find("table");
     if (table == nullptr) {
         return {};
     }
-    auto& findings = reading.findings;
-    const auto errors_before = findings.errors();
-    const auto items = list_items(*table, findings, "'table'");
-    if (findings.errors() == errors_before && (items.empty() || items.size() > link::most_rows)) {
-        findings.error(table->position, "a table has 1 to {} rows, not {}", link::most_rows, items.size());
+    auto& diagnostics = context.diagnostics;
+    const auto errors_before = diagnostics.errors();
+    const auto items = list_items(*table, diagnostics, "'table'");
+    if (diagnostics.errors() == errors_before && (items.empty() || items.size() > link::most_rows)) {
+        diagnostics.error(table->position, "a table has 1 to {} rows, not {}", link::most_rows, items.size());
     }
-    const auto edition = reading.edition_for(instruction.port);
+    const auto edition = context.edition_for(instruction.port);
     std::vector<link::Row> rows;
     for (const auto& item : items) {
-        RowReader reader{item, instruction.mode, edition, findings};
+        RowReader reader{item, instruction.mode, edition, diagnostics};
         const auto row = reader.read();
         if (row && (row->command == Command::read || row->command == Command::share)) {
-            reading.layout.claim({link::local_range(*row), Layout::Use::data,
-                                  fmt::format("filled by a row of '{}'", instruction.name),
-                                  reader.fields().position(reader.local_key())},
-                                 findings);
+            context.memory_use.claim({link::local_range(*row), MemoryUse::Use::data,
+                                      fmt::format("filled by a row of '{}'", instruction.name),
+                                      reader.fields().position(reader.local_key())},
+                                     diagnostics);
         }
-        instruction.ok.push_back(read_output(reader.fields(), "ok", instruction.name, reading));
+        instruction.ok.push_back(read_output(reader.fields(), "ok", instruction.name, context));
         rows.push_back(row.value_or(link::Row{}));
     }
     return encode_table(instruction.mode, rows);

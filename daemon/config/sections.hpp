@@ -9,11 +9,11 @@
 
 namespace fbsgw::config {
 
-struct Reading {
+struct ParseContext {
     Config& config;
-    Findings& findings;
+    Diagnostics& diagnostics;
     std::filesystem::path directory; // that relative paths start from
-    Layout layout;
+    MemoryUse memory_use;
     std::vector<Fields> instructions; // one for each rung
     std::set<std::string> names{};    // of the instructions
 
@@ -40,33 +40,33 @@ constexpr unsigned least_work_size(link::Mode mode) {
     return link::work_registers + (is_free_protocol(mode) ? 2 : 0);
 }
 
-void read_ports(const Node& node, Reading& reading);
-void read_modem(const Node& node, Reading& reading);
-void read_listeners(const Node& node, Reading& reading);
-void read_web(const Node& node, Reading& reading);
-void read_remotes(const Node& node, Reading& reading);
-void read_routes(const Node& node, Reading& reading);
-void read_instructions(const Node& node, Reading& reading);
-void read_read_only(const Node& node, Reading& reading);
-void read_retained(const Node& node, Reading& reading);
-void read_memory(const Node& node, Reading& reading);
+void read_ports(const Node& node, ParseContext& context);
+void read_modem(const Node& node, ParseContext& context);
+void read_listeners(const Node& node, ParseContext& context);
+void read_web(const Node& node, ParseContext& context);
+void read_remotes(const Node& node, ParseContext& context);
+void read_routes(const Node& node, ParseContext& context);
+void read_instructions(const Node& node, ParseContext& context);
+void read_read_only(const Node& node, ParseContext& context);
+void read_retained(const Node& node, ParseContext& context);
+void read_memory(const Node& node, ParseContext& context);
 // `usual` holds if the file says nothing.
 Access read_access(const Fields& fields, Access::Level usual);
 
 // What can be judged only once the memory has its start-up values.
-void review_instructions(Reading& reading);
-void note_cycling_writes(Reading& reading);
+void review_instructions(ParseContext& context);
+void note_cycling_writes(ParseContext& context);
 
 // An instruction's SR words, from its `table` or from its message keys. Empty if the file leaves them to `sr`.
-std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, Reading& reading);
+std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, ParseContext& context);
 std::vector<std::uint16_t> read_message(const Fields& fields, link::Mode mode);
 
 bool gives_message(const Fields& fields);
 
-void claim_table(const Fields& fields, std::string_view owner, Range words, Layout::Use use, Reading& reading);
+void claim_table(const Fields& fields, std::string_view owner, Range words, MemoryUse::Use use, ParseContext& context);
 
 // A relay that the instruction named `owner` drives.
 std::optional<Element> read_output(const Fields& fields, std::string_view key, std::string_view owner,
-                                   Reading& reading);
+                                   ParseContext& context);
 
 } // namespace fbsgw::config

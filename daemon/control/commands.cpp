@@ -76,7 +76,7 @@ Json hang_up(const Json& /*request*/, Gateway& gateway) {
 }
 
 Json backup(const Json& /*request*/, Gateway& gateway) {
-    return {{"text", to_text(*gateway.keeper().image(), Seal::none)}};
+    return {{"text", to_text(*gateway.retentive_memory().image(), ImageChecksum::none)}};
 }
 
 std::string line_of(const Json& reply) {
@@ -90,25 +90,27 @@ void give(Reply& reply, const Json& content) {
 // The commands from here on wait for the disk, and so reply later.
 
 void save(const Json& /*request*/, Gateway& gateway, Client& client) {
-    auto& keeper = gateway.keeper();
-    if (keeper.directory().empty()) {
+    auto& retentive_memory = gateway.retentive_memory();
+    if (retentive_memory.directory().empty()) {
         throw BadInput{"nothing is kept, as the configuration has no state_dir"};
     }
-    keeper.save([&keeper, reply = client.defer()](const std::string& problem) {
-        give(*reply, problem.empty() ? Json{{"saved", keeper.directory().string()}} : Json{{"error", problem}});
+    retentive_memory.save([&retentive_memory, reply = client.defer()](const std::string& problem) {
+        give(*reply,
+             problem.empty() ? Json{{"saved", retentive_memory.directory().string()}} : Json{{"error", problem}});
     });
 }
 
 void restore(const Json& request, Gateway& gateway, Client& client) {
     auto left_out = Json::array();
-    for (const auto& range : gateway.cpu().restore(*parse_image(as_typed(field(request, "text")), Seal::none))) {
+    for (const auto& range :
+         gateway.cpu().restore(*parse_image(as_typed(field(request, "text")), ImageChecksum::none))) {
         left_out.push_back(to_string(range));
     }
     const auto answer = [left_out, reply = client.defer()](const std::string& problem) {
         give(*reply, problem.empty() ? Json{{"left_out", left_out}}
                                      : Json{{"error", "the values are restored, but not saved: " + problem}});
     };
-    gateway.keeper().directory().empty() ? answer({}) : gateway.keeper().save(answer);
+    gateway.retentive_memory().directory().empty() ? answer({}) : gateway.retentive_memory().save(answer);
 }
 
 void reload(const Json& /*request*/, Gateway& gateway, Client& client) {
@@ -130,7 +132,7 @@ void follow_trace(const Json& request, Gateway& gateway, Client& client) {
 
 void check_message(link::Protocol protocol, Bytes message) {
     if (protocol == link::Protocol::fatek) {
-        if (message.size() > Buffer::capacity || fatek::cut(message) != Cut{0, message.size()} ||
+        if (message.size() > Buffer::capacity || fatek::find_frame(message) != FrameBounds{0, message.size()} ||
             !fatek::decode(message)) {
             throw BadInput{"a FATEK request is one whole frame"};
         }
@@ -146,8 +148,8 @@ void ask(const Json& request, Gateway& gateway, Client& client) {
     if (port == link::network_port) {
         throw BadInput{"listeners cannot ask anything"};
     }
-    link::Errand errand;
-    auto& terms = errand.terms;
+    link::RoutedRequest routed;
+    auto& terms = routed.terms;
     terms.protocol =
         static_cast<link::Protocol>(parse_choice(as_typed(field(request, "protocol")), link::protocol_names));
     if (const auto& remote = gateway.cpu().port(port).channel().options.remote;
@@ -162,16 +164,16 @@ void ask(const Json& request, Gateway& gateway, Client& client) {
     }
     const auto message = parse_hex_bytes(as_typed(field(request, "request")));
     check_message(terms.protocol, message);
-    errand.message.assign(message);
-    errand.is_counted = false;
-    errand.reply = client.defer();
-    errand.conclude = [&wire = gateway.cpu().port(port).channel().wire](Reply& reply, link::Fault fault, Bytes answer) {
+    routed.message.assign(message);
+    routed.is_counted = false;
+    routed.reply = client.defer();
+    routed.conclude = [&wire = gateway.cpu().port(port).channel().wire](Reply& reply, link::Fault fault, Bytes answer) {
         give(reply, {{"outcome", control::outcome_names[static_cast<std::size_t>(control::outcome_of(fault))]},
                      {"cause", fault ? Json(describe(fault)) : Json()},
                      {"reply", to_hex_bytes(answer)},
                      {"needs_echo", wire.has_heard_echo()}});
     };
-    gateway.cpu().send_errand(port, std::move(errand));
+    gateway.cpu().route_request(port, std::move(routed));
 }
 
 void reply_now(Client& client, const Json& reply) {
@@ -215,7 +217,7 @@ void carry_out(std::string_view line, Gateway& gateway, Client& client) {
 
 } // namespace
 
-Answerer command_answerer(Gateway& gateway) {
+RequestHandler command_handler(Gateway& gateway) {
     return [&gateway](Bytes input, Client& client) -> std::optional<std::size_t> {
         const auto end = as_text(input).find('\n');
         if (end == std::string_view::npos && input.size() < control::longest_request) {

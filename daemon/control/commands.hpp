@@ -7,6 +7,6 @@ namespace fbsgw {
 
 class Gateway;
 
-Answerer command_answerer(Gateway& gateway);
+RequestHandler command_handler(Gateway& gateway);
 
 } // namespace fbsgw

@@ -78,7 +78,7 @@ Json port_status(const PortDevice& device, const link::Port& port, Time now) {
     return with_traffic({{"port", channel.port},
                          {"line", to_string(channel.wire.line())},
                          {"needs_echo", channel.wire.has_heard_echo()},
-                         {"queued", port.courier().waiting()},
+                         {"queued", port.routed_requests().waiting()},
                          {"access", channel.guard.access().name()},
                          {"refused_writes", channel.guard.refusals()}},
                         device, port, now);
@@ -141,7 +141,7 @@ Json modem_status(const ModemPort& modem, Time now) {
     }
     constexpr std::array<std::string_view, 8> states{"closed",  "setting-up", "absent",    "waiting",
                                                      "ringing", "dialling",   "connected", "hanging-up"};
-    const auto& caller = modem.caller();
+    const auto& caller = modem.dialer();
     const auto& result = caller.last_result();
     return {
         {"state", states[static_cast<std::size_t>(modem.driver().state())]},
@@ -154,7 +154,7 @@ Json modem_status(const ModemPort& modem, Time now) {
     };
 }
 
-Json listener_status(const Listener& listener, const Guard& guard) {
+Json listener_status(const Listener& listener, const AccessControl& guard) {
     return {
         {"protocol", listener.protocol()},
         {"address", listener.address()},
@@ -167,7 +167,7 @@ Json listener_status(const Listener& listener, const Guard& guard) {
     };
 }
 
-Json slave_status(const NetworkSlave& slave) {
+Json slave_status(const SlaveListener& slave) {
     const auto& counts = slave.faults().counts();
     auto status = listener_status(slave.listener(), slave.guard());
     status.update({
@@ -179,17 +179,17 @@ Json slave_status(const NetworkSlave& slave) {
     return status;
 }
 
-Json store_status(const Keeper& keeper, Time now) {
-    if (keeper.directory().empty()) {
+Json store_status(const RetentiveMemory& retentive_memory, Time now) {
+    if (retentive_memory.directory().empty()) {
         return {};
     }
     return {
-        {"directory", keeper.directory().string()},
-        {"state", keeper.problem().empty() ? "ok" : "failing"},
-        {"problem", text_or_null(keeper.problem())},
-        {"damage", text_or_null(keeper.damage())},
-        {"saves", keeper.saves()},
-        {"last_save_age_s", age(keeper.last_save(), now)},
+        {"directory", retentive_memory.directory().string()},
+        {"state", retentive_memory.problem().empty() ? "ok" : "failing"},
+        {"problem", text_or_null(retentive_memory.problem())},
+        {"damage", text_or_null(retentive_memory.damage())},
+        {"saves", retentive_memory.saves()},
+        {"last_save_age_s", age(retentive_memory.last_save(), now)},
     };
 }
 
@@ -212,7 +212,7 @@ std::string problems_of(const Gateway& gateway) {
         add(slave.listener().address(), slave.listener().problem());
     }
     add("web", gateway.web() != nullptr ? gateway.web()->problem() : "");
-    add("retentive memory", gateway.keeper().problem());
+    add("retentive memory", gateway.retentive_memory().problem());
     return problems;
 }
 
@@ -271,13 +271,14 @@ Json status_of(const Gateway& gateway) {
         {"watchdog", cpu.state().watchdog},
         {"program_error", text_or_null(cpu.program_error())},
         {"reload_error", text_or_null(gateway.reload_error())},
-        {"store", store_status(gateway.keeper(), cpu.now())},
+        {"store", store_status(gateway.retentive_memory(), cpu.now())},
         {"ports", ports},
         {"remotes", remotes},
         {"modem", modem_status(cpu.modem(), cpu.now())},
         {"listeners", listeners},
-        {"web",
-         gateway.web() != nullptr ? listener_status(*gateway.web(), Guard{{Access::Level::read_only, {}}}) : Json()},
+        {"web", gateway.web() != nullptr
+                    ? listener_status(*gateway.web(), AccessControl{{Access::Level::read_only, {}}})
+                    : Json()},
         {"instructions", instructions},
     };
 }

@@ -31,7 +31,7 @@ void Tracer::Reader::add_line(std::string_view json) {
 
 void Tracer::add_reader(Client& client, std::optional<PortNumber> port, Wrapping wrapping) {
     std::erase_if(readers_, [](const Reader& reader) { return reader.feed.expired(); });
-    auto& reader = readers_.emplace_back(Reader{client.open_feed(), port, wrapping});
+    auto& reader = readers_.emplace_back(Reader{client.open_event_stream(), port, wrapping});
     reader.add_line(R"({"tracing":true})");
     client.send(as_bytes(std::exchange(reader.lines, {})));
     host_.is_tracing = true;
@@ -102,7 +102,7 @@ std::string Tracer::json_of(const trace::Record& record) const {
         {"time", unix_time_of(traffic.time)},
         {"port", label_(traffic.port)},
         {"direction", is_remark ? control::Json() : control::Json(direction)},
-        {"protocol", link::speech_names[static_cast<std::size_t>(traffic.speech)]},
+        {"protocol", link::trace_protocol_names[static_cast<std::size_t>(traffic.protocol)]},
         {"request", reading.is_request ? control::Json(*reading.is_request) : control::Json()},
         {"bytes", is_remark ? "" : to_hex_bytes(record.bytes)},
         {"text", reading.words},

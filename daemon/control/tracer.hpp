@@ -26,7 +26,7 @@ public:
 
 private:
     struct Reader {
-        std::weak_ptr<Feed> feed;
+        std::weak_ptr<EventStream> feed;
         std::optional<PortNumber> port;
         Wrapping wrapping;
         std::uint64_t lost = 0;

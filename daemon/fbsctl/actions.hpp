@@ -10,7 +10,7 @@ namespace fbsgw::ctl {
 struct Invocation {
     std::string socket = control::default_socket;
     bool json = false;
-    View view;
+    ValueFormat view;
     std::vector<std::string> words; // what follows the command
     std::string interval = "100ms";
     bool waits = false;

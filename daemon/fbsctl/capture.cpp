@@ -63,15 +63,16 @@ void Capture::add(const Frame& frame) {
         low_byte(to_number(frame.port).value_or(first_unnumbered + static_cast<unsigned>(conversations_.size())));
     auto& conversation = conversations_.try_emplace(frame.port, Conversation{number}).first->second;
     Packet packet;
-    if (frame.is_request && frame.speech != link::Speech::fatek) {
+    if (frame.is_request && frame.protocol != link::TraceProtocol::fatek) {
         const bool is_request = *frame.is_request;
         Buffer scratch;
         Buffer adu;
         conversation.transaction = static_cast<std::uint16_t>(conversation.transaction + (is_request ? 1 : 0));
-        const auto transaction = frame.speech == link::Speech::modbus_tcp ? modbus::tcp::transaction_of(frame.bytes)
-                                                                          : conversation.transaction;
-        modbus::tcp::encode(transaction,
-                            link::unwrap_modbus(static_cast<link::Protocol>(frame.speech), frame.bytes, scratch), adu);
+        const auto transaction = frame.protocol == link::TraceProtocol::modbus_tcp
+                                     ? modbus::tcp::transaction_of(frame.bytes)
+                                     : conversation.transaction;
+        modbus::tcp::encode(
+            transaction, link::unwrap_modbus(static_cast<link::Protocol>(frame.protocol), frame.bytes, scratch), adu);
         auto& sent = conversation.sent[is_request ? 1 : 0];
         constexpr unsigned push_and_acknowledge = 0x5018;
         packet.words({is_request ? master_port : modbus_tcp_port, is_request ? modbus_tcp_port : master_port})

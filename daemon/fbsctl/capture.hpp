@@ -1,6 +1,6 @@
 // Writes the trace as a pcap file that Wireshark understands with no settings.
 //
-// It dissects Modbus by itself only on TCP port 502. So each sound Modbus frame, RTU and ASCII too, becomes Modbus TCP
+// It dissects Modbus by itself only on TCP port 502. So each valid Modbus frame, RTU and ASCII too, becomes Modbus TCP
 // between a made-up master and slave. All else is kept byte for byte, in UDP.
 #pragma once
 
@@ -17,9 +17,9 @@ public:
     struct Frame {
         std::chrono::system_clock::time_point time;
         std::string port;
-        link::Speech speech;
+        link::TraceProtocol protocol;
         bool is_sent;
-        std::optional<bool> is_request; // only a sound frame has this
+        std::optional<bool> is_request; // only a valid frame has this
         std::vector<std::uint8_t> bytes;
     };
 

@@ -16,13 +16,13 @@ std::string_view advice_for(int error) {
 
 } // namespace
 
-Client::Client(const std::string& path, std::chrono::seconds patience)
-    : socket_{io::checked(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "make a socket")}, patience_{patience} {
+Client::Client(const std::string& path, std::chrono::seconds timeout)
+    : socket_{io::checked(socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0), "make a socket")}, timeout_{timeout} {
     sockaddr_un address{AF_UNIX, {}};
     if (path.copy(address.sun_path, sizeof address.sun_path - 1) != path.size()) {
         throw io::Problem{"{} is too long for a socket's path", path};
     }
-    const timeval limit{std::chrono::duration<std::time_t>{patience}.count(), 0};
+    const timeval limit{std::chrono::duration<std::time_t>{timeout}.count(), 0};
     setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit);
     setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof limit);
     if (connect(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
@@ -59,7 +59,7 @@ std::string Client::read_line(bool is_patient) {
         searched = unread_.size();
         const auto size = recv(socket_.get(), block.data(), block.size(), 0);
         if (size < 0 && errno == EAGAIN && !is_patient) {
-            throw io::Problem{"the daemon did not answer within {} s", patience_.count()};
+            throw io::Problem{"the daemon did not answer within {} s", timeout_.count()};
         }
         if (size == 0 || (size < 0 && errno != EINTR && errno != EAGAIN)) {
             throw io::Problem{"the daemon has closed the connection"};

@@ -12,7 +12,7 @@ namespace fbsgw::ctl {
 // Throws io::Problem if the daemon cannot be reached, and BadInput if it refuses a request.
 class Client {
 public:
-    explicit Client(const std::string& path, std::chrono::seconds patience = std::chrono::seconds{5});
+    explicit Client(const std::string& path, std::chrono::seconds timeout = std::chrono::seconds{5});
 
     control::Json ask(const control::Json& request);
     // The next line of a reply that has no end. It waits for as long as that takes.
@@ -22,7 +22,7 @@ private:
     std::string read_line(bool is_patient);
 
     io::Descriptor socket_;
-    std::chrono::seconds patience_;
+    std::chrono::seconds timeout_;
     std::string unread_;
 };
 

@@ -23,7 +23,7 @@ constexpr std::uint32_t longest_pause_us = 300'000;
 // libmodbus refuses the stations that the standard reserves, though devices use them.
 constexpr unsigned last_libmodbus_station = 247;
 
-class Direct final : public Asker, private Host {
+class Direct final : public Prober, private Host {
 public:
     Direct(const io::DeviceSpec& spec, bool echo) : endpoint_{spec.endpoint}, echo_{echo} {
         device_ = spec.endpoint ? connect_to(*spec.endpoint) : io::open_device(spec);
@@ -159,7 +159,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<Asker> open_directly(const io::DeviceSpec& spec, bool echo) {
+std::unique_ptr<Prober> open_directly(const io::DeviceSpec& spec, bool echo) {
     return std::make_unique<Direct>(spec, echo);
 }
 

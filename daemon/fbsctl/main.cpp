@@ -11,7 +11,7 @@
 namespace fbsgw::ctl {
 namespace {
 
-void add_view_flags(CLI::App& app, View& view) {
+void add_view_flags(CLI::App& app, ValueFormat& view) {
     constexpr const char* group = "Views, for get, set, watch and probe";
     auto* const is_signed = app.add_flag("--signed", view.is_signed, "With a sign")->group(group);
     auto* const hex = app.add_flag("--hex", view.hex, "In hex")->excludes(is_signed)->group(group);

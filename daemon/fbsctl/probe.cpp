@@ -114,7 +114,7 @@ void probe(const Invocation& invocation) {
     const auto target = reach(invocation);
     auto question = question_for(invocation, items, target);
     question.message = message;
-    const auto answer = target.asker->ask(question);
+    const auto answer = target.prober->ask(question);
     if (answer.needs_echo) {
         fmt::print(stderr, "Note: our own frames come back. The port needs 'echo: true'{}.\n",
                    target.label.empty() ? ", and a write with probe needs --echo" : "");

@@ -12,12 +12,12 @@ namespace {
 using control::Json;
 
 // The daemon's queue, and the longest time-out.
-constexpr std::chrono::seconds patience_with_line{150};
+constexpr std::chrono::seconds timeout_with_line{150};
 
-class ThroughDaemon final : public Asker {
+class ThroughDaemon final : public Prober {
 public:
     ThroughDaemon(const std::string& socket, std::string label)
-        : client_{socket, patience_with_line}, label_{std::move(label)} {}
+        : client_{socket, timeout_with_line}, label_{std::move(label)} {}
 
     Answer ask(const Question& question) override {
         const auto reply = client_.ask({
@@ -55,7 +55,7 @@ std::optional<io::Endpoint> without_line(const std::optional<io::Endpoint>& endp
 Target reach_through_daemon(const Invocation& invocation, const Json& status, const Json& port) {
     const auto device = port.at("device").get<std::string>();
     Target target{nullptr, device, without_line(io::parse_url(device)), label_of(port)};
-    target.asker = std::make_unique<ThroughDaemon>(invocation.socket, target.label);
+    target.prober = std::make_unique<ThroughDaemon>(invocation.socket, target.label);
     if (port.contains("line")) {
         target.line = parse_line(port.at("line").get<std::string>());
         target.is_polled = std::ranges::any_of(status.at("instructions"), [&](const Json& instruction) {
@@ -100,7 +100,7 @@ Target reach(const Invocation& invocation) {
     try {
         const io::DeviceSpec spec{name, false, invocation.rs485 ? std::optional{io::Rs485{}} : std::nullopt, endpoint};
         Target target{nullptr, name, without_line(endpoint)};
-        target.asker = open_directly(spec, invocation.echo);
+        target.prober = open_directly(spec, invocation.echo);
         if (!holders.empty()) {
             fmt::print(stderr, "Note: {} also has it open, and may take the replies.\n", to_string(holders));
         }

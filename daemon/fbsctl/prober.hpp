@@ -22,14 +22,14 @@ struct Answer {
 };
 
 // Throws io::Problem.
-class Asker {
+class Prober {
 public:
-    virtual ~Asker() = default;
+    virtual ~Prober() = default;
     virtual Answer ask(const Question& question) = 0;
 };
 
 struct Target {
-    std::unique_ptr<Asker> asker;
+    std::unique_ptr<Prober> prober;
     std::string device;
     std::optional<io::Endpoint> endpoint{}; // if it is on the network, and has no line that we can set
     // If it is the daemon's: what that calls it, and how it uses it.
@@ -54,7 +54,7 @@ struct Target {
 Target reach(const Invocation& invocation);
 
 // In direct.cpp.
-std::unique_ptr<Asker> open_directly(const io::DeviceSpec& spec, bool echo);
+std::unique_ptr<Prober> open_directly(const io::DeviceSpec& spec, bool echo);
 
 link::Protocol parse_protocol(std::string_view text);
 Duration parse_timeout(const Invocation& invocation, Duration usual);

@@ -115,7 +115,7 @@ public:
     }
 
     void try_station(const Sweep& sweep, std::uint8_t station) {
-        Find find{sweep.protocol, {station, R(0)}};
+        FoundStation find{sweep.protocol, {station, R(0)}};
         if (sweep.protocol != Protocol::fatek) {
             find.items.first = modbus::Reference{};
         }
@@ -133,15 +133,15 @@ public:
             }
         }
         progress_.say(fmt::format("station {} answers {}", station, title_of(sweep)));
-        survey.line = survey.finds.empty() || sweep.protocol == Protocol::modbus_rtu ? sweep.line : survey.line;
-        survey.finds.push_back(find);
+        result.line = result.finds.empty() || sweep.protocol == Protocol::modbus_rtu ? sweep.line : result.line;
+        result.finds.push_back(find);
     }
 
     [[nodiscard]] std::string title_of(const Sweep& sweep) const {
         return target_.title_of(sweep.protocol, sweep.line);
     }
 
-    Survey survey{};
+    ScanResult result{};
     unsigned garbled = 0;
 
 private:
@@ -151,14 +151,14 @@ private:
         Question question{sweep.protocol, sweep.line, sweep.timeout};
         items.encode(value, question.message);
         const auto began = Time::clock::now();
-        const auto answer = target_.asker->ask(question);
+        const auto answer = target_.prober->ask(question);
         if (sweep.protocol == Protocol::modbus_rtu && answer.outcome != control::Outcome::answered) {
             // After bytes that made no sense, or the first echo, the request may have been sent twice.
             const bool is_plain =
-                answer.outcome == control::Outcome::silence && (survey.needs_echo || !answer.needs_echo);
+                answer.outcome == control::Outcome::silence && (result.needs_echo || !answer.needs_echo);
             release_slaves(sweep, items, is_plain && Time::clock::now() < began + latest_filler);
         }
-        survey.needs_echo = survey.needs_echo || answer.needs_echo;
+        result.needs_echo = result.needs_echo || answer.needs_echo;
         garbled += answer.outcome == control::Outcome::garbled ? 1 : 0;
         if (answer.outcome != control::Outcome::answered) {
             return std::nullopt;
@@ -184,19 +184,19 @@ private:
         const modbus::Reference reference{
             was_holding ? modbus::Table::input_registers : modbus::Table::holding_registers, filler_address + 1};
         Items{unanswered.station, reference}.encode(value, filler.message);
-        target_.asker->ask(filler);
+        target_.prober->ask(filler);
     }
 
     const Target& target_;
     Progress& progress_;
 };
 
-control::Json survey_as_json(const Survey& survey) {
+control::Json survey_as_json(const ScanResult& result) {
     auto stations = control::Json::array();
-    for (const auto& find : survey.finds) {
+    for (const auto& find : result.finds) {
         stations.push_back({{"station", find.items.station}, {"protocol", name_of(find.protocol)}});
     }
-    return {{"line", to_string(survey.line)}, {"needs_echo", survey.needs_echo}, {"stations", stations}};
+    return {{"line", to_string(result.line)}, {"needs_echo", result.needs_echo}, {"stations", stations}};
 }
 
 std::string why_nothing(const Search& search, const Invocation& invocation, const Target& target) {
@@ -212,7 +212,7 @@ std::string why_nothing(const Search& search, const Invocation& invocation, cons
                            search.garbled, next);
     }
     return fmt::format("no station was found, and {}; check the wiring and the power, {}",
-                       search.survey.needs_echo ? "only our own echo came" : "no byte came", next);
+                       search.result.needs_echo ? "only our own echo came" : "no byte came", next);
 }
 
 Duration usual_timeout(Protocol protocol, const Target& target) {
@@ -241,7 +241,7 @@ void scan(const Invocation& invocation) {
     Search search{target, progress};
     for (const auto& sweep : sweeps) {
         // A line has one setting, so the first that works is the answer.
-        if (!search.survey.finds.empty() && sweep.line != search.survey.line) {
+        if (!search.result.finds.empty() && sweep.line != search.result.line) {
             break;
         }
         search.begin(sweep);
@@ -250,12 +250,12 @@ void scan(const Invocation& invocation) {
             search.try_station(sweep, low_byte(station));
         }
     }
-    if (search.survey.finds.empty()) {
+    if (search.result.finds.empty()) {
         throw io::Problem{"{}", why_nothing(search, invocation, target)};
     }
-    progress.say(fmt::format("stations found: {}", search.survey.finds.size()));
-    fmt::print("{}", invocation.json ? survey_as_json(search.survey).dump() + '\n'
-                                     : yaml_for(search.survey, target, invocation));
+    progress.say(fmt::format("stations found: {}", search.result.finds.size()));
+    fmt::print("{}", invocation.json ? survey_as_json(search.result).dump() + '\n'
+                                     : yaml_for(search.result, target, invocation));
 }
 
 } // namespace fbsgw::ctl

@@ -5,18 +5,18 @@
 
 namespace fbsgw::ctl {
 
-struct Find {
+struct FoundStation {
     link::Protocol protocol;
     Items items;           // the first that it would give us, or else the first tried
     std::string refusal{}; // empty if it has given them
 };
 
-struct Survey {
+struct ScanResult {
     Line line;
-    std::vector<Find> finds{};
+    std::vector<FoundStation> finds{};
     bool needs_echo = false;
 };
 
-std::string yaml_for(const Survey& survey, const Target& target, const Invocation& invocation);
+std::string yaml_for(const ScanResult& result, const Target& target, const Invocation& invocation);
 
 } // namespace fbsgw::ctl

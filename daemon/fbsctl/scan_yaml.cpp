@@ -26,7 +26,7 @@ std::string device_for_years(const Target& target) {
 }
 
 // Each station gets a place that its number tells.
-std::string row_for(const Find& find) {
+std::string row_for(const FoundStation& find) {
     const auto& items = find.items;
     const auto row = fmt::format("      - {{station: {}, read: {}, into: {}{}, count: 1}}", items.station,
                                  items.name_of(0), items.holds_bits() ? "M" : "R",
@@ -42,10 +42,10 @@ std::string remote_section(const std::string& label, const io::Endpoint& endpoin
 }
 
 // `place` is the key that names the port or the remote.
-std::string instructions_section(const Survey& survey, const std::string& place) {
+std::string instructions_section(const ScanResult& result, const std::string& place) {
     std::string yaml = "instructions:\n";
     std::optional<Protocol> last;
-    for (const auto& find : survey.finds) {
+    for (const auto& find : result.finds) {
         if (std::exchange(last, find.protocol) != find.protocol) {
             yaml += fmt::format("  - type: {}\n{}    {}\n    every: 1s\n    table:\n",
                                 find.protocol == Protocol::fatek ? "clink-md0" : "m-bus",
@@ -58,18 +58,18 @@ std::string instructions_section(const Survey& survey, const std::string& place)
 
 } // namespace
 
-std::string yaml_for(const Survey& survey, const Target& target, const Invocation& invocation) {
-    const auto first = survey.finds.front().protocol;
+std::string yaml_for(const ScanResult& result, const Target& target, const Invocation& invocation) {
+    const auto first = result.finds.front().protocol;
     if (target.endpoint && (target.only_protocol || first == Protocol::modbus_tcp || target.endpoint->is_udp)) {
         const auto name = target.label.empty() ? "device" : target.label;
-        return remote_section(name, *target.endpoint, first) + instructions_section(survey, "remote: " + name);
+        return remote_section(name, *target.endpoint, first) + instructions_section(result, "remote: " + name);
     }
     const auto number = target.label.empty() ? "2" : target.label;
     return fmt::format("ports:\n  {}:\n    device: {}\n    line: {}\n{}{}", number,
-                       yaml_string(device_for_years(target)), to_string(survey.line),
-                       survey.needs_echo || invocation.echo ? "    echo: true\n" : "",
+                       yaml_string(device_for_years(target)), to_string(result.line),
+                       result.needs_echo || invocation.echo ? "    echo: true\n" : "",
                        invocation.rs485 ? "    rs485: true\n" : "") +
-           instructions_section(survey, "port: " + number);
+           instructions_section(result, "port: " + number);
 }
 
 } // namespace fbsgw::ctl

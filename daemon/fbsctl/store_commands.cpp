@@ -14,10 +14,10 @@ namespace {
 using control::Json;
 
 // A worn memory card can take this long over one write.
-constexpr std::chrono::seconds patience_with_disk{60};
+constexpr std::chrono::seconds timeout_with_disk{60};
 
 Json ask_patiently(const Invocation& invocation, const Json& request) {
-    return Client{invocation.socket, patience_with_disk}.ask(request);
+    return Client{invocation.socket, timeout_with_disk}.ask(request);
 }
 
 void print_outcome(const Invocation& invocation, const Json& reply, std::string_view words) {
@@ -64,11 +64,12 @@ void restore(const Invocation& invocation) {
     const auto text = disk::read_text(name == "-" ? "/dev/stdin" : name);
     std::unique_ptr<Image> image;
     try {
-        image = parse_image(text, Seal::none);
+        image = parse_image(text, ImageChecksum::none);
     } catch (const BadInput& mistake) {
         throw BadInput{"{}, {}; nothing is restored", name, mistake.what()};
     }
-    const auto reply = ask_patiently(invocation, {{"command", "restore"}, {"text", to_text(*image, Seal::none)}});
+    const auto reply =
+        ask_patiently(invocation, {{"command", "restore"}, {"text", to_text(*image, ImageChecksum::none)}});
     std::string words = "the memory is restored from " + name;
     for (const auto& range : reply.at("left_out")) {
         words += fmt::format("\n{} stays as it is: it is read-only, or a table of the configuration",

@@ -19,7 +19,8 @@ Capture::Frame frame_of(const Json& entry) {
     return {
         std::chrono::system_clock::time_point{std::llround(entry.at("time").get<double>() * 1e6) * 1us},
         entry.at("port"),
-        static_cast<link::Speech>(parse_choice(entry.at("protocol").get<std::string>(), link::speech_names)),
+        static_cast<link::TraceProtocol>(
+            parse_choice(entry.at("protocol").get<std::string>(), link::trace_protocol_names)),
         entry.at("direction") == "sent",
         request.is_null() ? std::nullopt : std::optional{request.get<bool>()},
         parse_hex_bytes(entry.at("bytes").get<std::string>()),

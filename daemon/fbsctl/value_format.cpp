@@ -27,7 +27,7 @@ float parse_float(std::string_view text) {
 
 } // namespace
 
-Element View::element_for(Element named) const {
+Element ValueFormat::element_for(Element named) const {
     if (!wide && !is_float && !high_first) {
         return named;
     }
@@ -37,11 +37,11 @@ Element View::element_for(Element named) const {
     return {named.area, Width::dword, named.number};
 }
 
-std::uint32_t View::in_order(std::uint32_t bits) const {
+std::uint32_t ValueFormat::in_order(std::uint32_t bits) const {
     return high_first ? std::rotl(bits, 16) : bits;
 }
 
-std::uint32_t View::parse(Element element, std::string_view text) const {
+std::uint32_t ValueFormat::parse(Element element, std::string_view text) const {
     if (is_float) {
         return in_order(std::bit_cast<std::uint32_t>(parse_float(text)));
     }
@@ -50,7 +50,7 @@ std::uint32_t View::parse(Element element, std::string_view text) const {
     return in_order(parse_value(element, bare_hex ? std::string{text} + 'H' : text));
 }
 
-std::string View::text(Element element, std::uint32_t bits) const {
+std::string ValueFormat::text(Element element, std::uint32_t bits) const {
     bits = in_order(bits);
     if (is_float) {
         return fmt::format("{}", std::bit_cast<float>(bits));
@@ -62,7 +62,7 @@ std::string View::text(Element element, std::uint32_t bits) const {
 }
 
 // By way of the text, so that 230.1 does not become 230.10000610351562.
-control::Json View::json(Element element, std::uint32_t bits) const {
+control::Json ValueFormat::json(Element element, std::uint32_t bits) const {
     const auto shown = text(element, bits);
     if (is_float && !std::isfinite(std::bit_cast<float>(in_order(bits)))) {
         return {};

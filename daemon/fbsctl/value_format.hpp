@@ -6,7 +6,7 @@
 
 namespace fbsgw::ctl {
 
-struct View {
+struct ValueFormat {
     bool is_signed = false;
     bool hex = false;
     bool is_float = false;

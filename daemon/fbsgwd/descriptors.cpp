@@ -22,9 +22,9 @@ void plan_descriptors(const config::Config& config) {
     for (const auto& device : config.devices) {
         own += device ? descriptors_per_device : 0;
     }
-    auto clients = config.web ? config.web->admission.most_connections : 0;
+    auto clients = config.web ? config.web->limits.most_connections : 0;
     for (const auto& listener : config.listeners) {
-        clients += listener.is_udp() ? 0 : listener.admission.most_connections;
+        clients += listener.is_udp() ? 0 : listener.limits.most_connections;
     }
     if (const auto room = io::DescriptorBudget::of_process().plan(own, clients); room < clients) {
         log(Severity::warning, fmt::format("the limit on open files leaves room for {} clients, but 'max_connections' "

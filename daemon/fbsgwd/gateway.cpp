@@ -26,12 +26,12 @@ void try_out(const Setup& setup) {
 // Never throws, and gives null with errors.
 std::shared_ptr<config::Config> read_again(const std::string& file, Gateway::Reloaded& outcome) {
     try {
-        config::Findings findings{file};
-        std::shared_ptr config = config::load(file, findings);
+        config::Diagnostics diagnostics{file};
+        std::shared_ptr config = config::load(file, diagnostics);
         if (config) {
             try_out(config->setup);
         }
-        (config ? outcome.notes : outcome.errors) = findings.messages();
+        (config ? outcome.notes : outcome.errors) = diagnostics.messages();
         return config;
     } catch (const std::exception& failure) {
         outcome.errors = {fmt::format("{}: {}", file, config::describe_failure(failure))};
@@ -43,9 +43,9 @@ std::shared_ptr<config::Config> read_again(const std::string& file, Gateway::Rel
 
 Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
     : loop_{loop}, file_{std::move(file)}, control_socket_{config.control_socket}, state_dir_{config.store.directory},
-      keeper_{loop, config.store, config.setup}, pin_file_{loop, pin_file_in(keeper_.directory(), control_socket_)},
-      program_{make_program(config)},
-      runner_{loop, with_pin_file(config.setup), keeper_.memory(), ports_, program_.get()} {
+      retentive_memory_{loop, config.store, config.setup},
+      pin_file_{loop, pin_file_in(retentive_memory_.directory(), control_socket_)}, program_{make_program(config)},
+      runner_{loop, with_pin_file(config.setup), retentive_memory_.memory(), ports_, program_.get()} {
     ports_.on_traffic = [this](const link::Traffic& traffic, Bytes bytes) { tracer_.record(traffic, bytes); };
     plan_descriptors(config);
     ports_.open(loop, runner_, config.devices);
@@ -53,9 +53,9 @@ Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
     runner_.advance();
     // Last, so that whoever finds the control socket finds everything else in place.
     const io::ServerOptions options{
-        .admission = {.allow = {}, .idle_timeout = {}}, .longest_request = control::longest_request, .yields = true};
+        .limits = {.allow = {}, .idle_timeout = {}}, .longest_request = control::longest_request, .yields = true};
     control_.emplace(loop, "control socket", control_socket_.string(), options, [this](io::ServerOptions given) {
-        return io::serve_unix(loop_, control_socket_, command_answerer(*this), std::move(given));
+        return io::serve_unix(loop_, control_socket_, command_handler(*this), std::move(given));
     });
 }
 
@@ -137,7 +137,7 @@ void Gateway::apply(config::Config& config) {
         cpu.advance();
     });
     replace_listeners(config);
-    keeper_.use(config.store);
+    retentive_memory_.use(config.store);
 }
 
 // All that go are closed first, since an address may pass from one to another.
@@ -148,9 +148,9 @@ void Gateway::replace_listeners(const config::Config& config) {
     const auto& wanted = config.listeners;
     auto old = std::exchange(listeners_, {});
     old.remove_if(
-        [&](const NetworkSlave& listener) { return std::ranges::find(wanted, listener.settings()) == wanted.end(); });
+        [&](const SlaveListener& listener) { return std::ranges::find(wanted, listener.settings()) == wanted.end(); });
     for (const auto& settings : wanted) {
-        if (const auto same = std::ranges::find(old, settings, &NetworkSlave::settings); same != old.end()) {
+        if (const auto same = std::ranges::find(old, settings, &SlaveListener::settings); same != old.end()) {
             listeners_.splice(listeners_.end(), old, same);
         } else {
             listeners_.emplace_back(loop_, runner_, settings);
@@ -158,12 +158,12 @@ void Gateway::replace_listeners(const config::Config& config) {
     }
     if (config.web && !web_) {
         const auto address = config.web->address;
-        web_.emplace(loop_, "web", to_string(address),
-                     io::ServerOptions{
-                         .admission = config.web->admission, .longest_request = web::longest_request, .yields = true},
-                     [this, address, hosts = config.web->hosts](io::ServerOptions options) {
-                         return io::serve_tcp(loop_, address, site_answerer(*this, hosts), std::move(options));
-                     });
+        web_.emplace(
+            loop_, "web", to_string(address),
+            io::ServerOptions{.limits = config.web->limits, .longest_request = web::longest_request, .yields = true},
+            [this, address, hosts = config.web->hosts](io::ServerOptions options) {
+                return io::serve_tcp(loop_, address, web_routes(*this, hosts), std::move(options));
+            });
     }
 }
 
@@ -203,8 +203,8 @@ void Gateway::take_turns() {
     constexpr Duration look_period = 10ms;
     while (!turns_.empty()) {
         if (turns_.front().ends_call) {
-            runner_.handle([](Cpu& cpu) { cpu.part_from_modem(); });
-            if (!cpu().modem().has_parted()) {
+            runner_.handle([](Cpu& cpu) { cpu.release_modem(); });
+            if (!cpu().modem().is_released()) {
                 turn_timer_.wake_by(Time::clock::now() + look_period);
                 return;
             }

@@ -1,4 +1,4 @@
-// The running daemon: a CPU, with its memory's keeper, its devices, listeners and control socket.
+// The running daemon: a CPU, with its retentive memory, its devices, listeners and control socket.
 #pragma once
 
 #include "control/tracer.hpp"
@@ -27,13 +27,13 @@ public:
     // Ends the modem's call, if there is one, and then stops the loop.
     void shut_down();
 
-    [[nodiscard]] Runner& runner() { return runner_; }
+    [[nodiscard]] CpuRunner& runner() { return runner_; }
     [[nodiscard]] Cpu& cpu() { return runner_.cpu(); }
     [[nodiscard]] const Cpu& cpu() const { return runner_.cpu(); }
-    [[nodiscard]] Keeper& keeper() { return keeper_; }
-    [[nodiscard]] const Keeper& keeper() const { return keeper_; }
+    [[nodiscard]] RetentiveMemory& retentive_memory() { return retentive_memory_; }
+    [[nodiscard]] const RetentiveMemory& retentive_memory() const { return retentive_memory_; }
     [[nodiscard]] Time started() const { return started_; }
-    [[nodiscard]] const std::list<NetworkSlave>& listeners() const { return listeners_; }
+    [[nodiscard]] const std::list<SlaveListener>& listeners() const { return listeners_; }
 
     // The first error of the last reload, or empty.
     [[nodiscard]] const std::string& reload_error() const { return reload_error_; }
@@ -71,14 +71,14 @@ private:
     std::string reload_error_;
     Time started_ = Time::clock::now();
 
-    Keeper keeper_;
+    RetentiveMemory retentive_memory_;
     store::PinFile pin_file_;
     Ports ports_;
     Tracer tracer_{loop_, ports_, [this](PortNumber number) { return label_of(number); }};
     std::unique_ptr<program::Program> program_;
     std::unique_ptr<program::Program> old_program_; // until the CPU has let go of it
-    Runner runner_;
-    std::list<NetworkSlave> listeners_;
+    CpuRunner runner_;
+    std::list<SlaveListener> listeners_;
     std::optional<config::Web> web_settings_;
     std::optional<Listener> web_;
     std::optional<Listener> control_;

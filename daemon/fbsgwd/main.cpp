@@ -16,9 +16,9 @@ namespace fbsgw {
 namespace {
 
 std::unique_ptr<config::Config> load_and_report(const std::string& file) {
-    config::Findings findings{file};
-    auto config = config::load(file, findings);
-    for (const auto& message : findings.messages()) {
+    config::Diagnostics diagnostics{file};
+    auto config = config::load(file, diagnostics);
+    for (const auto& message : diagnostics.messages()) {
         print_plainly(config ? Severity::warning : Severity::error, message);
     }
     return config;
@@ -45,7 +45,7 @@ void serve(const std::string& file, std::unique_ptr<config::Config> config) {
             gateway->shut_down();
         }
     });
-    gateway->keeper().close();
+    gateway->retentive_memory().close();
 }
 
 int run(int argc, char** argv) {

@@ -9,20 +9,20 @@
 
 namespace fbsgw::io {
 
-struct Admission {
-    std::vector<Network> allow; // empty for anybody
+struct ClientLimits {
+    std::vector<IpRange> allow; // empty for anybody
     std::size_t most_connections = 64;
     Duration idle_timeout = 10min; // zero for none
 
-    bool operator==(const Admission&) const = default;
+    bool operator==(const ClientLimits&) const = default;
 
     [[nodiscard]] bool allows(const Ip& ip) const {
         return allow.empty() ||
-               std::ranges::any_of(allow, [&](const Network& network) { return network.contains(ip); });
+               std::ranges::any_of(allow, [&](const IpRange& network) { return network.contains(ip); });
     }
 };
 
-inline std::string stranger_refusal(const Ip& ip) {
+inline std::string not_allowed_message(const Ip& ip) {
     return to_string(ip) + " is turned away: it is not under 'allow'";
 }
 

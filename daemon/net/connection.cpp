@@ -49,23 +49,23 @@ private:
     Gaps::iterator gap_;
 };
 
-Connection::Connection(StreamSocket socket, std::shared_ptr<Hub> hub)
-    : socket_{std::move(socket)}, hub_{std::move(hub)}, input_(usual_request) {
-    hub_->connections.insert(this);
+Connection::Connection(StreamSocket socket, std::shared_ptr<ServerState> server)
+    : socket_{std::move(socket)}, server_{std::move(server)}, input_(usual_request) {
+    server_->connections.insert(this);
 }
 
 void Connection::close() {
     ErrorCode ignored;
     socket_.close(ignored);
-    hub_->connections.erase(this);
+    server_->connections.erase(this);
 }
 
 std::shared_ptr<Reply> Connection::defer() {
     return std::make_shared<LateReply>(shared_from_this(), gaps_.insert(gaps_.end(), output_.size()));
 }
 
-std::weak_ptr<Feed> Connection::open_feed() {
-    is_feed_ = true;
+std::weak_ptr<EventStream> Connection::open_event_stream() {
+    is_event_stream_ = true;
     return weak_from_this();
 }
 
@@ -101,10 +101,10 @@ void Connection::take_turn() {
         }
         if (wants_input) {
             await_request();
-        } else if (hub_->options.yields && gaps_.empty()) {
+        } else if (server_->options.yields && gaps_.empty()) {
             asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->take_turn(); }));
         }
-        if (wants_input || hub_->options.yields || output_.size() == before) {
+        if (wants_input || server_->options.yields || output_.size() == before) {
             return;
         }
     }
@@ -115,11 +115,11 @@ bool Connection::serve() {
     auto rest = Bytes{input_}.first(filled_);
     bool wants_input = rest.empty();
     while (!wants_input && !has_ended_ && takes_more()) {
-        const auto used = is_feed_ ? rest.size() : hub_->answerer(rest, *this);
+        const auto used = is_event_stream_ ? rest.size() : server_->handler(rest, *this);
         rest = rest.subspan(used.value_or(0));
         wants_input = used == 0U || rest.empty();
-        has_ended_ = !used || (*used == 0 && rest.size() >= hub_->options.longest_request);
-        if (hub_->options.yields) {
+        has_ended_ = !used || (*used == 0 && rest.size() >= server_->options.longest_request);
+        if (server_->options.yields) {
             break;
         }
     }
@@ -161,10 +161,10 @@ void Connection::await_request() {
         return;
     }
     if (filled_ == input_.size()) {
-        input_.resize(std::min(2 * filled_, hub_->options.longest_request));
+        input_.resize(std::min(2 * filled_, server_->options.longest_request));
     }
-    const auto* const last_client = std::exchange(hub_->last_client, this);
-    const auto last_time = std::exchange(hub_->last_active, last_active_);
+    const auto* const last_client = std::exchange(server_->last_client, this);
+    const auto last_time = std::exchange(server_->last_active, last_active_);
     if (last_client == this || last_active_ > last_time + crowded_interval) {
         read();
         return;

@@ -17,8 +17,8 @@ using StreamSocket = asio::basic_stream_socket<asio::generic::stream_protocol, E
 class Connection;
 
 // What a server shares with its connections, which may outlive it by a turn of the loop.
-struct Hub {
-    Answerer answerer;
+struct ServerState {
+    RequestHandler handler;
     ServerOptions options;
     std::set<Connection*> connections{};
     // Whose turn was last, and when.
@@ -27,9 +27,9 @@ struct Hub {
 };
 
 // Reads, answers and writes by turns, so that a client which does not read is no longer read from.
-class Connection final : public Client, public Feed, public std::enable_shared_from_this<Connection> {
+class Connection final : public Client, public EventStream, public std::enable_shared_from_this<Connection> {
 public:
-    Connection(StreamSocket socket, std::shared_ptr<Hub> hub);
+    Connection(StreamSocket socket, std::shared_ptr<ServerState> server);
     Connection(const Connection&) = delete;
     Connection& operator=(const Connection&) = delete;
     ~Connection() override { close(); }
@@ -38,12 +38,16 @@ public:
     void close();
 
     // Since its last whole request, or since it last took some of its replies. Never, while it waits for us.
-    [[nodiscard]] Time idle_since() const { return is_writing_ || (gaps_.empty() && !is_feed_) ? last_active_ : never; }
+    [[nodiscard]] Time idle_since() const {
+        return is_writing_ || (gaps_.empty() && !is_event_stream_) ? last_active_ : never;
+    }
     [[nodiscard]] bool has_made_request() const { return has_made_request_; }
 
     std::shared_ptr<Reply> defer() override;
-    [[nodiscard]] bool takes_more() const override { return has_room() && gaps_.size() < hub_->options.most_deferred; }
-    std::weak_ptr<Feed> open_feed() override;
+    [[nodiscard]] bool takes_more() const override {
+        return has_room() && gaps_.size() < server_->options.most_deferred;
+    }
+    std::weak_ptr<EventStream> open_event_stream() override;
     [[nodiscard]] bool has_room() const override;
     void push(Bytes bytes) override;
 
@@ -63,13 +67,13 @@ private:
     void fill(Gaps::iterator gap, Bytes bytes);
 
     StreamSocket socket_;
-    std::shared_ptr<Hub> hub_;
+    std::shared_ptr<ServerState> server_;
     std::vector<std::uint8_t> input_;
     std::size_t filled_ = 0;
     Gaps gaps_;
     Time last_active_ = Time::clock::now();
     bool has_made_request_ = false;
-    bool is_feed_ = false;
+    bool is_event_stream_ = false;
     bool is_reading_ = false;
     bool is_writing_ = false;
     bool has_ended_ = false; // no more requests will be read

@@ -46,8 +46,8 @@ private:
 
 class DatagramServer final : public Server {
 public:
-    DatagramServer(Loop& loop, BoundSocket bound, Answerer answerer, ServerOptions options)
-        : bound_{std::make_shared<BoundSocket>(std::move(bound))}, answerer_{std::move(answerer)},
+    DatagramServer(Loop& loop, BoundSocket bound, RequestHandler handler, ServerOptions options)
+        : bound_{std::make_shared<BoundSocket>(std::move(bound))}, handler_{std::move(handler)},
           options_{std::move(options)},
           watch_{loop, bound_->descriptor(), Watch::Until::readable, [this] { serve(); }} {
         watch_.arm();
@@ -63,12 +63,12 @@ private:
         if (!input) {
             return;
         }
-        if (const auto ip = ip_of(sender_.address()); !options_.admission.allows(ip)) {
-            options_.on_refusal(stranger_refusal(ip));
+        if (const auto ip = ip_of(sender_.address()); !options_.limits.allows(ip)) {
+            options_.on_refusal(not_allowed_message(ip));
             return;
         }
         for (std::size_t used = 1; used != 0 && !input->empty() && may_draw_more();) {
-            used = answerer_(*input, sender_).value_or(0);
+            used = handler_(*input, sender_).value_or(0);
             input = input->subspan(used);
         }
         sender_.give(sender_.output());
@@ -80,7 +80,7 @@ private:
     }
 
     std::shared_ptr<const BoundSocket> bound_;
-    Answerer answerer_;
+    RequestHandler handler_;
     ServerOptions options_;
     Sender sender_{bound_};
     std::array<std::uint8_t, longest_datagram> input_{};
@@ -89,8 +89,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options) {
-    return std::make_unique<DatagramServer>(loop, BoundSocket::udp(address), std::move(answerer), std::move(options));
+std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, RequestHandler handler, ServerOptions options) {
+    return std::make_unique<DatagramServer>(loop, BoundSocket::udp(address), std::move(handler), std::move(options));
 }
 
 } // namespace fbsgw::io

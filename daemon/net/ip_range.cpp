@@ -13,7 +13,7 @@ namespace {
 constexpr unsigned v6_bits = 128;
 constexpr unsigned v4_bits = 32;
 constexpr std::size_t v4_at = 12;
-constexpr Network all_v4{{{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF}}, v6_bits - v4_bits};
+constexpr IpRange all_v4{{{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF}}, v6_bits - v4_bits};
 
 Ip first_of(Ip ip, unsigned prefix) {
     for (auto& byte : ip.bytes) {
@@ -56,11 +56,11 @@ std::string to_string(const Ip& ip) {
     return inet_ntop(is_v4 ? AF_INET : AF_INET6, &ip.bytes[is_v4 ? v4_at : 0], text.data(), text.size());
 }
 
-bool Network::contains(const Ip& ip) const {
+bool IpRange::contains(const Ip& ip) const {
     return first_of(ip, prefix) == first;
 }
 
-Network parse_network(std::string_view text) {
+IpRange parse_ip_range(std::string_view text) {
     const auto slash = text.find('/');
     const auto digits = text.substr(0, slash);
     const auto ip = parse_ip(digits);

@@ -23,15 +23,15 @@ Ip parse_ip(std::string_view text);
 Ip ip_of(const sockaddr& address);
 std::string to_string(const Ip& ip);
 
-struct Network {
+struct IpRange {
     Ip first;
     unsigned prefix = 0; // in bits, of the IPv6 form
 
-    bool operator==(const Network&) const = default;
+    bool operator==(const IpRange&) const = default;
     [[nodiscard]] bool contains(const Ip& ip) const;
 };
 
 // "192.168.1.0/24", "fd00::/8", or one address. Throws BadInput.
-Network parse_network(std::string_view text);
+IpRange parse_ip_range(std::string_view text);
 
 } // namespace fbsgw::io

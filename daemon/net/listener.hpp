@@ -33,7 +33,7 @@ private:
     std::uint64_t refused_clients_ = 0;
     std::string last_refusal_;
     Time next_repeat_{};
-    LogAllowance refusals_logged_;
+    LogRateLimit refusals_logged_;
     io::Timer timer_;
     std::unique_ptr<io::Server> server_;
 };

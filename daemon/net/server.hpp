@@ -20,7 +20,7 @@ public:
 };
 
 struct ServerOptions {
-    Admission admission;
+    ClientLimits limits;
     std::size_t longest_request = 4096;
     // With this many replies put off, a client's further requests wait.
     std::size_t most_deferred = 1;
@@ -31,9 +31,9 @@ struct ServerOptions {
 };
 
 // These throw Problem.
-std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options);
-std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Answerer answerer,
+std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, RequestHandler handler, ServerOptions options);
+std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, RequestHandler handler,
                                    ServerOptions options);
-std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options);
+std::unique_ptr<Server> serve_udp(Loop& loop, const Address& address, RequestHandler handler, ServerOptions options);
 
 } // namespace fbsgw::io

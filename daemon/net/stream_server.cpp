@@ -16,8 +16,8 @@ constexpr Duration idle_before_eviction = 10s;
 
 class StreamServer final : public Server, private DescriptorBudget::Holder {
 public:
-    StreamServer(Loop& loop, BoundSocket bound, Answerer answerer, ServerOptions options)
-        : bound_{std::move(bound)}, hub_{new Hub{std::move(answerer), std::move(options)}},
+    StreamServer(Loop& loop, BoundSocket bound, RequestHandler handler, ServerOptions options)
+        : bound_{std::move(bound)}, server_{new ServerState{std::move(handler), std::move(options)}},
           acceptor_{std::make_shared<Acceptor>(loop.context().io)}, retry_{loop, [this] { accept(); }},
           sweeper_{loop, [this] { close_idle(); }} {
         ErrorCode error;
@@ -32,18 +32,18 @@ public:
         DescriptorBudget::of_process().remove(*this);
         ErrorCode ignored;
         acceptor_->release(ignored);
-        while (!hub_->connections.empty()) {
-            (*hub_->connections.begin())->close();
+        while (!server_->connections.empty()) {
+            (*server_->connections.begin())->close();
         }
     }
 
     [[nodiscard]] std::string address() const override { return bound_.name(); }
-    [[nodiscard]] std::size_t connections() const override { return hub_->connections.size(); }
+    [[nodiscard]] std::size_t connections() const override { return server_->connections.size(); }
 
 private:
     using Acceptor = asio::basic_socket_acceptor<asio::generic::stream_protocol, Executor>;
 
-    [[nodiscard]] const Admission& admission() const { return hub_->options.admission; }
+    [[nodiscard]] const ClientLimits& limits() const { return server_->options.limits; }
 
     void accept() { // NOLINT(misc-no-recursion): it comes back through the loop
         acceptor_->async_accept(
@@ -52,7 +52,7 @@ private:
                     return;
                 }
                 if (error) {
-                    hub_->options.on_refusal("no client can be taken: " + error.message());
+                    server_->options.on_refusal("no client can be taken: " + error.message());
                     retry_.wake_by(Time::clock::now() + accept_pause);
                     return;
                 }
@@ -67,16 +67,16 @@ private:
         if (gone) {
             return;
         }
-        if (!admission().allows(ip)) {
-            hub_->options.on_refusal(stranger_refusal(ip));
-        } else if (connections() >= admission().most_connections && !close_idle_client()) {
-            hub_->options.on_refusal(
+        if (!limits().allows(ip)) {
+            server_->options.on_refusal(not_allowed_message(ip));
+        } else if (connections() >= limits().most_connections && !close_idle_client()) {
+            server_->options.on_refusal(
                 fmt::format("a client is turned away: all {} connections are in use", connections()));
         } else if (!DescriptorBudget::of_process().make_room(*this)) {
-            hub_->options.on_refusal(
+            server_->options.on_refusal(
                 "a client is turned away: the limit on open files is reached; raise LimitNOFILE or ulimit -n");
         } else {
-            std::make_shared<Connection>(std::move(socket), hub_)->start();
+            std::make_shared<Connection>(std::move(socket), server_)->start();
             plan_sweep(Time::clock::now());
         }
     }
@@ -89,10 +89,10 @@ private:
     // Closes a client that has been idle since `latest`. Those that have never asked anything go first, so that a flood
     // displaces its own.
     bool evict(Time latest) {
-        const auto victim = std::ranges::min_element(hub_->connections, {}, [&](const Connection* one) {
+        const auto victim = std::ranges::min_element(server_->connections, {}, [&](const Connection* one) {
             return std::tuple{one->idle_since() > latest, one->has_made_request(), one->idle_since()};
         });
-        if (victim == hub_->connections.end() || (*victim)->idle_since() > latest) {
+        if (victim == server_->connections.end() || (*victim)->idle_since() > latest) {
             return false;
         }
         (*victim)->close();
@@ -101,8 +101,8 @@ private:
 
     void close_idle() {
         const auto now = Time::clock::now();
-        for (auto* const connection : std::vector(hub_->connections.begin(), hub_->connections.end())) {
-            if (const auto since = std::min(connection->idle_since(), now); since + admission().idle_timeout <= now) {
+        for (auto* const connection : std::vector(server_->connections.begin(), server_->connections.end())) {
+            if (const auto since = std::min(connection->idle_since(), now); since + limits().idle_timeout <= now) {
                 connection->close();
             } else {
                 plan_sweep(since);
@@ -111,13 +111,13 @@ private:
     }
 
     void plan_sweep(Time idle_since) {
-        if (admission().idle_timeout != Duration{}) {
-            sweeper_.wake_by(idle_since + admission().idle_timeout);
+        if (limits().idle_timeout != Duration{}) {
+            sweeper_.wake_by(idle_since + limits().idle_timeout);
         }
     }
 
     BoundSocket bound_;
-    std::shared_ptr<Hub> hub_;
+    std::shared_ptr<ServerState> server_;
     std::shared_ptr<Acceptor> acceptor_;
     Timer retry_;
     Timer sweeper_;
@@ -125,13 +125,13 @@ private:
 
 } // namespace
 
-std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, Answerer answerer, ServerOptions options) {
-    return std::make_unique<StreamServer>(loop, BoundSocket::tcp(address), std::move(answerer), std::move(options));
+std::unique_ptr<Server> serve_tcp(Loop& loop, const Address& address, RequestHandler handler, ServerOptions options) {
+    return std::make_unique<StreamServer>(loop, BoundSocket::tcp(address), std::move(handler), std::move(options));
 }
 
-std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, Answerer answerer,
+std::unique_ptr<Server> serve_unix(Loop& loop, const std::filesystem::path& path, RequestHandler handler,
                                    ServerOptions options) {
-    return std::make_unique<StreamServer>(loop, BoundSocket::local(path), std::move(answerer), std::move(options));
+    return std::make_unique<StreamServer>(loop, BoundSocket::local(path), std::move(handler), std::move(options));
 }
 
 } // namespace fbsgw::io

@@ -22,7 +22,7 @@ void follow_time_zone() {
 
 } // namespace
 
-void Runner::set_time() {
+void CpuRunner::set_time() {
     if (const auto second = std::time(nullptr); second != second_) {
         second_ = second;
         follow_time_zone();

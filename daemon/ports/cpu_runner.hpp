@@ -6,10 +6,10 @@
 
 namespace fbsgw {
 
-class Runner {
+class CpuRunner {
 public:
-    Runner(io::Loop& loop, const Setup& setup, RegisterFile& memory, Host& host, Logic* logic)
-        : cpu_{setup, memory, host, logic}, timer_{loop, [this] { advance(); }, io::Timer::Manner::punctual} {}
+    CpuRunner(io::Loop& loop, const Setup& setup, RegisterFile& memory, Host& host, UserProgram* user_program)
+        : cpu_{setup, memory, host, user_program}, timer_{loop, [this] { advance(); }, io::Timer::Manner::punctual} {}
 
     // Every event reaches the CPU through here: with the time set before it, and the next deadline kept after it.
     template <typename Event>

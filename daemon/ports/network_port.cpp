@@ -9,7 +9,7 @@ constexpr Duration time_to_settle = 1s;
 
 } // namespace
 
-NetworkPort::NetworkPort(io::Loop& loop, Runner& runner, PortNumber number, const io::Endpoint& endpoint)
+NetworkPort::NetworkPort(io::Loop& loop, CpuRunner& runner, PortNumber number, const io::Endpoint& endpoint)
     : PortDevice{loop, runner, number, {.path = {}, .endpoint = endpoint}}, endpoint_{endpoint} {
     if (endpoint.is_rfc2217) {
         com_port_.emplace();
@@ -88,7 +88,7 @@ void NetworkPort::begin_reading() {
     const auto on_data = [this](Bytes bytes) { receive(bytes); };
     reader_.emplace(loop_, socket_.get(), on_data, [this](int error) { attempt([&] { end_reading(error); }); });
     began_ = Time::clock::now();
-    has_sent_ = has_conversed_ = false;
+    has_sent_ = has_answered_ = false;
     if (com_port_) {
         com_port_->begin();
         send_telnet();
@@ -99,7 +99,7 @@ void NetworkPort::begin_reading() {
 }
 
 void NetworkPort::begin_sending() {
-    is_on_trial_ ? timer_.wake_by(began_ + time_to_settle) : settle();
+    was_closed_at_once_ ? timer_.wake_by(began_ + time_to_settle) : settle();
     if (!delay_requests() && !held_.empty() && Time::clock::now() < held_until_) {
         send_held();
     }
@@ -107,7 +107,7 @@ void NetworkPort::begin_sending() {
 
 void NetworkPort::receive(Bytes bytes) {
     const auto pass_on = [this](Bytes data, link::LineError error) {
-        has_conversed_ = has_sent_;
+        has_answered_ = has_sent_;
         held_.clear();
         runner_.cpu().receive(number_, data, error);
     };
@@ -153,7 +153,7 @@ bool NetworkPort::delay_requests() {
 }
 
 void NetworkPort::settle() {
-    is_on_trial_ = false;
+    was_closed_at_once_ = false;
     runner_.set_online(number_, true);
     if (!std::exchange(has_connected_, true) || !problem().empty()) {
         health_.recover("connected", Time::clock::now());
@@ -170,14 +170,14 @@ void NetworkPort::stop_reading() {
 void NetworkPort::end_reading(int error) {
     if (endpoint_.is_udp && reader_) {
         reader_->resume(); // nobody listens there, which the time-outs will tell
-    } else if (Time::clock::now() >= began_ + time_to_settle || (has_conversed_ && number_ > port_count)) {
+    } else if (Time::clock::now() >= began_ + time_to_settle || (has_answered_ && number_ > port_count)) {
         // A remote device that has answered before may have closed just as this request left, and then never saw it.
-        if (!has_conversed_ || number_ <= port_count) {
+        if (!has_answered_ || number_ <= port_count) {
             held_.clear();
         }
         connect();
     } else {
-        is_on_trial_ = true;
+        was_closed_at_once_ = true;
         throw io::Problem{"the far end {} the connection at once; it may be serving another client",
                           error == 0 ? "closes" : "resets"};
     }

@@ -12,7 +12,7 @@ namespace fbsgw {
 // through the first attempt to connect, and a frame waits for that.
 class NetworkPort final : public PortDevice {
 public:
-    NetworkPort(io::Loop& loop, Runner& runner, PortNumber number, const io::Endpoint& endpoint);
+    NetworkPort(io::Loop& loop, CpuRunner& runner, PortNumber number, const io::Endpoint& endpoint);
 
     void transmit(Bytes frame) override;
     bool discard_output() override;
@@ -43,7 +43,7 @@ private:
 
     io::Endpoint endpoint_;
     std::optional<telnet::ComPort> com_port_; // with RFC 2217
-    LogAllowance remarks_logged_;
+    LogRateLimit remarks_logged_;
     std::vector<io::SocketAddress> addresses_;
     std::size_t failures_ = 0; // each moves on to the next address
     Time began_{};             // the attempt, or the connection
@@ -52,8 +52,8 @@ private:
     bool is_held_back_ = false; // it waits for an RFC 2217 server to take data
     bool has_connected_ = false;
     bool has_sent_ = false;
-    bool has_conversed_ = false;
-    bool is_on_trial_ = false; // the last connection was closed at once
+    bool has_answered_ = false;
+    bool was_closed_at_once_ = false; // the last connection was closed at once
 
     std::optional<io::LookUp> look_up_;
     io::Descriptor socket_;

@@ -27,7 +27,7 @@ public:
     [[nodiscard]] const std::string& problem() const { return health_.problem(); }
 
 protected:
-    PortDevice(io::Loop& loop, Runner& runner, PortNumber number, io::DeviceSpec spec)
+    PortDevice(io::Loop& loop, CpuRunner& runner, PortNumber number, io::DeviceSpec spec)
         : loop_{loop}, runner_{runner}, number_{number}, spec_{std::move(spec)},
           health_{runner.cpu().port(number).channel().wire.name() + ": " + to_string(spec_)} {}
 
@@ -48,7 +48,7 @@ protected:
     }
 
     io::Loop& loop_;
-    Runner& runner_;
+    CpuRunner& runner_;
     PortNumber number_;
     io::DeviceSpec spec_;
     Health health_;

@@ -6,10 +6,10 @@
 
 namespace fbsgw {
 
-void Ports::close_all_but(Runner& runner, const Devices& devices) {
+void Ports::close_all_but(CpuRunner& runner, const Devices& devices) {
     for (PortNumber number = 1; number <= ports_.size(); ++number) {
         if (auto& port = ports_[number - 1]; port && (number > devices.size() || port->spec() != devices[number - 1])) {
-            runner.cpu().drop_errands(number);
+            runner.cpu().drop_routed_requests(number);
             runner.set_online(number, false);
             runner.cpu().set_opening(number, false);
             port.reset();
@@ -18,7 +18,7 @@ void Ports::close_all_but(Runner& runner, const Devices& devices) {
 }
 
 // Virtual lines first, as another port's device may be the far end of one.
-void Ports::open(io::Loop& loop, Runner& runner, const Devices& devices) {
+void Ports::open(io::Loop& loop, CpuRunner& runner, const Devices& devices) {
     const bool is_first = ports_.empty();
     ports_.resize(devices.size());
     for (const bool is_virtual : {true, false}) {
@@ -38,7 +38,7 @@ void Ports::open(io::Loop& loop, Runner& runner, const Devices& devices) {
     }
 }
 
-std::unique_ptr<PortDevice> Ports::make_port(io::Loop& loop, Runner& runner, PortNumber number,
+std::unique_ptr<PortDevice> Ports::make_port(io::Loop& loop, CpuRunner& runner, PortNumber number,
                                              const io::DeviceSpec& device) {
     const auto line = number <= port_count ? lines_[number - 1] : std::nullopt;
     if (device.endpoint) {

@@ -11,8 +11,8 @@ public:
     using Devices = std::vector<std::optional<io::DeviceSpec>>;
 
     // Closing comes before opening, so that two ports can swap devices.
-    void close_all_but(Runner& runner, const Devices& devices);
-    void open(io::Loop& loop, Runner& runner, const Devices& devices);
+    void close_all_but(CpuRunner& runner, const Devices& devices);
+    void open(io::Loop& loop, CpuRunner& runner, const Devices& devices);
 
     // Calls `action` once each new device is open, has failed, or has proved slow. That takes at most a second.
     void when_started(std::function<void()> action);
@@ -36,7 +36,7 @@ private:
         return number <= ports_.size() ? ports_[number - 1].get() : nullptr;
     }
 
-    std::unique_ptr<PortDevice> make_port(io::Loop& loop, Runner& runner, PortNumber number,
+    std::unique_ptr<PortDevice> make_port(io::Loop& loop, CpuRunner& runner, PortNumber number,
                                           const io::DeviceSpec& device);
     void call_waiting();
 

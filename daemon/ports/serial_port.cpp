@@ -12,8 +12,8 @@ constexpr Duration slow_open = 1s;
 
 } // namespace
 
-SerialPort::SerialPort(io::Loop& loop, Runner& runner, PortNumber number, io::DeviceSpec spec, std::optional<Line> line,
-                       io::Closings& closings, std::function<void()> on_started)
+SerialPort::SerialPort(io::Loop& loop, CpuRunner& runner, PortNumber number, io::DeviceSpec spec,
+                       std::optional<Line> line, io::Closings& closings, std::function<void()> on_started)
     : PortDevice{loop, runner, number, std::move(spec)}, closings_{closings}, on_started_{std::move(on_started)},
       line_{line}, sink_{[this](Bytes bytes, link::LineError error) { runner_.cpu().receive(number_, bytes, error); }} {
     attempt([this] { begin_opening(); });

@@ -12,7 +12,7 @@ class SerialPort final : public PortDevice {
 public:
     // `line` is the one that the CPU has last asked of this port, if it has. The loop calls `on_started` when the
     // first open has ended, or has proved slow.
-    SerialPort(io::Loop& loop, Runner& runner, PortNumber number, io::DeviceSpec spec, std::optional<Line> line,
+    SerialPort(io::Loop& loop, CpuRunner& runner, PortNumber number, io::DeviceSpec spec, std::optional<Line> line,
                io::Closings& closings, std::function<void()> on_started);
 
     [[nodiscard]] bool is_starting() const override { return is_starting_; }

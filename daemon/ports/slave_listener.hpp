@@ -8,22 +8,22 @@
 
 namespace fbsgw {
 
-class NetworkSlave {
+class SlaveListener {
 public:
-    NetworkSlave(io::Loop& loop, Runner& runner, config::Listener settings);
+    SlaveListener(io::Loop& loop, CpuRunner& runner, config::Listener settings);
 
     [[nodiscard]] const config::Listener& settings() const { return settings_; }
     [[nodiscard]] const Listener& listener() const { return listener_; }
-    [[nodiscard]] const Guard& guard() const { return reception_.guard(); }
-    [[nodiscard]] const ClientFaults& faults() const { return reception_.faults(); }
+    [[nodiscard]] const AccessControl& guard() const { return slave_.guard(); }
+    [[nodiscard]] const ClientFaults& faults() const { return slave_.faults(); }
 
 private:
     std::unique_ptr<io::Server> open(io::Loop& loop, io::ServerOptions options);
     std::optional<std::size_t> serve(Bytes input, Client& client);
 
-    Runner& runner_;
+    CpuRunner& runner_;
     config::Listener settings_;
-    Reception reception_;
+    NetworkSlave slave_;
     Listener listener_;
 };
 

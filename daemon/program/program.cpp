@@ -57,7 +57,7 @@ void Program::log(std::string_view text) {
     }
 }
 
-std::optional<Flaw> check(const Source& source, const RegisterFile& memory) {
+std::optional<CompileError> check(const Source& source, const RegisterFile& memory) {
     const auto scratch = std::make_unique<RegisterFile>(memory);
     scratch->set_relay(special::running, true);
     scratch->set_relay(special::first_scan, true);
@@ -71,7 +71,8 @@ std::optional<Flaw> check(const Source& source, const RegisterFile& memory) {
         return std::nullopt;
     }
     const bool is_certain = !environment.compiled || environment.lacks_scan;
-    return Flaw{std::max(failure->line, 1), (is_certain ? "" : "a trial run failed: ") + failure->cause, is_certain};
+    return CompileError{std::max(failure->line, 1), (is_certain ? "" : "a trial run failed: ") + failure->cause,
+                        is_certain};
 }
 
 } // namespace fbsgw::program

@@ -12,7 +12,7 @@
 
 namespace fbsgw::program {
 
-class Program final : public Logic {
+class Program final : public UserProgram {
 public:
     Program(Source source, Host& host);
 
@@ -35,13 +35,13 @@ private:
     MinuteCount logged_;
 };
 
-struct Flaw {
+struct CompileError {
     int line = 1;
     std::string cause;
     bool is_certain = true; // it would fail whatever the memory held
 };
 
 // Compiles the program, and tries its top level and one scan on a copy of `memory`.
-std::optional<Flaw> check(const Source& source, const RegisterFile& memory);
+std::optional<CompileError> check(const Source& source, const RegisterFile& memory);
 
 } // namespace fbsgw::program

@@ -36,7 +36,7 @@ bool has_same_values(const Image& one, const Image& other) {
 
 } // namespace
 
-Keeper::Keeper(io::Loop& loop, store::Settings settings, const Setup& setup)
+RetentiveMemory::RetentiveMemory(io::Loop& loop, store::Settings settings, const Setup& setup)
     : settings_{with_default_directory(std::move(settings))}, snapshots_{directory()}, timer_{loop, [this] { tick(); }},
       worker_{loop} {
     if (directory().empty()) {
@@ -48,7 +48,7 @@ Keeper::Keeper(io::Loop& loop, store::Settings settings, const Setup& setup)
     }
 }
 
-void Keeper::load(const Setup& setup) {
+void RetentiveMemory::load(const Setup& setup) {
     auto [image, damage] = snapshots_.load();
     try {
         live_.map(directory());
@@ -59,9 +59,9 @@ void Keeper::load(const Setup& setup) {
         log(Severity::error, "retentive memory: " + live_problem_);
     }
     std::string source = "there are no values to start from";
-    // A sound store that the last run did not write has been replaced or cleared on purpose.
-    const bool is_sound = snapshots_.is_locked() && damage.empty();
-    if (live_.is_left_over() && (!is_sound || live_.follows(snapshots_.newest()))) {
+    // A valid store that the last run did not write has been replaced or cleared on purpose.
+    const bool is_valid = snapshots_.is_locked() && damage.empty();
+    if (live_.is_left_over() && (!is_valid || live_.follows(snapshots_.newest()))) {
         source = "the values are those that the last run left in RAM";
         live_.start_from(*setup.memory_with(live_.memory(), settings_.retained), snapshots_.newest());
     } else if (image) {
@@ -79,7 +79,7 @@ void Keeper::load(const Setup& setup) {
     }
 }
 
-void Keeper::use(const store::Settings& settings) {
+void RetentiveMemory::use(const store::Settings& settings) {
     settings_.retained = settings.retained;
     settings_.save_interval = settings.save_interval;
     if (!directory().empty()) {
@@ -87,25 +87,25 @@ void Keeper::use(const store::Settings& settings) {
     }
 }
 
-void Keeper::tick() {
+void RetentiveMemory::tick() {
     timer_.wake_by(Time::clock::now() + settings_.save_interval);
     if (waiting_.empty()) {
         save([](const std::string& /*problem*/) {});
     }
 }
 
-std::shared_ptr<Image> Keeper::image() {
+std::shared_ptr<Image> RetentiveMemory::image() {
     return std::make_shared<Image>(Image{settings_.retained, memory(), store::time_stamp()});
 }
 
-void Keeper::save(Saved then) {
+void RetentiveMemory::save(Saved then) {
     waiting_.push_back(std::move(then));
     if (!is_saving_) {
         begin_save();
     }
 }
 
-void Keeper::begin_save() {
+void RetentiveMemory::begin_save() {
     is_saving_ = true;
     worker_.run([this, waiting = std::exchange(waiting_, {}), image = image()] {
         return [this, waiting, outcome = write(image)] {
@@ -121,13 +121,13 @@ void Keeper::begin_save() {
     });
 }
 
-Keeper::Outcome Keeper::write(std::shared_ptr<const Image> image) {
+RetentiveMemory::Outcome RetentiveMemory::write(std::shared_ptr<const Image> image) {
     if (on_disk_ && has_same_values(*on_disk_, *image) && snapshots_.is_in_place()) {
         return {};
     }
     on_disk_.reset();
     try {
-        const auto text = to_text(*image, Seal::checksum);
+        const auto text = to_text(*image, ImageChecksum::checksum);
         live_.expect_on_disk(snapshots_.newest(), store::fingerprint_of(text));
         snapshots_.save(text);
         live_.expect_on_disk(snapshots_.newest(), snapshots_.newest());
@@ -138,7 +138,7 @@ Keeper::Outcome Keeper::write(std::shared_ptr<const Image> image) {
     return {.has_written = true, .news = snapshots_.take_news()};
 }
 
-void Keeper::take_note(const Outcome& outcome) {
+void RetentiveMemory::take_note(const Outcome& outcome) {
     const auto now = Time::clock::now();
     if (!outcome.problem.empty()) {
         health_.fail(outcome.problem, now);
@@ -154,12 +154,12 @@ void Keeper::take_note(const Outcome& outcome) {
     }
 }
 
-void Keeper::report_damage(const std::string& text) {
+void RetentiveMemory::report_damage(const std::string& text) {
     damage_ = text;
     log(Severity::error, "retentive memory: " + text);
 }
 
-void Keeper::close() {
+void RetentiveMemory::close() {
     if (directory().empty()) {
         return;
     }

@@ -9,10 +9,10 @@
 
 namespace fbsgw {
 
-class Keeper {
+class RetentiveMemory {
 public:
     // Loads the memory that the CPU is to start with. Throws store::InUse.
-    Keeper(io::Loop& loop, store::Settings settings, const Setup& setup);
+    RetentiveMemory(io::Loop& loop, store::Settings settings, const Setup& setup);
 
     [[nodiscard]] RegisterFile& memory() { return live_.memory(); }
 

@@ -75,7 +75,7 @@ Snapshots::Found Snapshots::load() {
             try {
                 if (!found.image && !is_missing(file)) {
                     const auto text = disk::read_text(file);
-                    found.image = parse_image(text, Seal::checksum);
+                    found.image = parse_image(text, ImageChecksum::checksum);
                     newest_ = fingerprint_of(text);
                 }
             } catch (const BadInput& flaw) {
@@ -103,8 +103,8 @@ void Snapshots::set_aside() {
 
 // A disk may have been mounted over the directory since, or the directory removed.
 bool Snapshots::is_locked() const {
-    struct stat held {};
-    struct stat named {};
+    struct stat held{};
+    struct stat named{};
     return fstat(lock_.get(), &held) == 0 && stat(directory_.c_str(), &named) == 0 && held.st_dev == named.st_dev &&
            held.st_ino == named.st_ino;
 }

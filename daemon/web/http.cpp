@@ -98,7 +98,7 @@ std::optional<std::string> Request::argument(std::string_view name) const {
     return std::nullopt;
 }
 
-Answerer http_answerer(std::function<Response(const Request&)> respond, Hosts hosts) {
+RequestHandler http_handler(std::function<Response(const Request&)> respond, Hosts hosts) {
     return [respond = std::move(respond), hosts = std::move(hosts)](Bytes input,
                                                                     Client& client) -> std::optional<std::size_t> {
         http::request_parser<http::empty_body> parser;

@@ -35,6 +35,6 @@ struct Response {
 };
 
 // `respond` gets GET and HEAD requests for one of `hosts`, and no others.
-Answerer http_answerer(std::function<Response(const Request&)> respond, Hosts hosts = {});
+RequestHandler http_handler(std::function<Response(const Request&)> respond, Hosts hosts = {});
 
 } // namespace fbsgw::web

@@ -43,7 +43,7 @@ web::Response respond(const web::Request& request, Gateway& gateway) {
 
 } // namespace
 
-Answerer site_answerer(Gateway& gateway, web::Hosts hosts) {
+RequestHandler web_routes(Gateway& gateway, web::Hosts hosts) {
     const auto respond_in_turn = [&gateway](const web::Request& request) {
         web::Response response;
         gateway.runner().handle([&](Cpu& /*cpu*/) {
@@ -55,7 +55,7 @@ Answerer site_answerer(Gateway& gateway, web::Hosts hosts) {
         });
         return response;
     };
-    return web::http_answerer(respond_in_turn, std::move(hosts));
+    return web::http_handler(respond_in_turn, std::move(hosts));
 }
 
 } // namespace fbsgw

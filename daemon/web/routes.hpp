@@ -8,6 +8,6 @@ namespace fbsgw {
 
 class Gateway;
 
-Answerer site_answerer(Gateway& gateway, web::Hosts hosts = {});
+RequestHandler web_routes(Gateway& gateway, web::Hosts hosts = {});
 
 } // namespace fbsgw

@@ -24,9 +24,9 @@ public:
 };
 
 // A reply that has no end.
-class Feed {
+class EventStream {
 public:
-    virtual ~Feed() = default;
+    virtual ~EventStream() = default;
 
     // False while the client is behind with its reading.
     [[nodiscard]] virtual bool has_room() const = 0;
@@ -43,7 +43,7 @@ public:
     // Puts this request's reply off. Replies still leave in the order of their requests.
     virtual std::shared_ptr<Reply> defer() = 0;
     // Takes no more requests. The feed lasts as long as the client does, and only a stream can have one.
-    virtual std::weak_ptr<Feed> open_feed() { return {}; }
+    virtual std::weak_ptr<EventStream> open_event_stream() { return {}; }
 
     // What the answerer remembers about the client's input, from one call to the next.
     struct Framing {
@@ -59,6 +59,6 @@ protected:
 
 // Answers requests at the front of `input`, and returns how many bytes it is done with. It is called again while it
 // makes headway. Nothing means that the stream is to close, behind the replies so far.
-using Answerer = std::function<std::optional<std::size_t>(Bytes input, Client& client)>;
+using RequestHandler = std::function<std::optional<std::size_t>(Bytes input, Client& client)>;
 
 } // namespace fbsgw

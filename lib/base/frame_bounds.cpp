@@ -2,7 +2,7 @@
 
 namespace fbsgw {
 
-Cut cut_between(Marks marks, Bytes input) {
+FrameBounds find_between(Marks marks, Bytes input) {
     constexpr auto none = std::string_view::npos;
     const auto text = as_text(input);
     for (auto start = text.find(marks.start); start != none; start = text.find(marks.start, start + 1)) {

@@ -7,11 +7,11 @@ namespace fbsgw {
 
 // Framers keep no state and look at all the unread bytes each time, so the way in which reads split a stream cannot
 // change its frames.
-struct Cut {
+struct FrameBounds {
     std::size_t noise = 0; // bytes at the front that belong to no frame
     std::size_t frame = 0; // length of the frame behind them, or 0 while more bytes are needed
 
-    bool operator==(const Cut&) const = default;
+    bool operator==(const FrameBounds&) const = default;
 };
 
 struct Marks {
@@ -21,6 +21,6 @@ struct Marks {
 };
 
 // For protocols whose start and end marks never occur inside a frame. A second start mark begins the frame again.
-Cut cut_between(Marks marks, Bytes input);
+FrameBounds find_between(Marks marks, Bytes input);
 
 } // namespace fbsgw

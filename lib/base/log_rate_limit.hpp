@@ -8,7 +8,7 @@
 namespace fbsgw {
 
 // A burst of lines passes, as a person at work makes them, and after that one now and then.
-class LogAllowance {
+class LogRateLimit {
 public:
     bool admits(Time now) {
         const auto owed_until = std::max(owed_until_, now) + cost;

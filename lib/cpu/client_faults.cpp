@@ -14,15 +14,15 @@ std::size_t length_of_request(Protocol protocol, Bytes input) {
     if (protocol == Protocol::modbus_rtu) {
         return modbus::rtu::standard_request_at(input);
     }
-    const auto cut = link::cut_frame(protocol, input, {}, false);
-    if (cut.noise != 0 || cut.frame == 0) {
+    const auto bounds = link::find_frame(protocol, input, {}, false);
+    if (bounds.noise != 0 || bounds.frame == 0) {
         return 0;
     }
-    const auto frame = input.first(cut.frame);
+    const auto frame = input.first(bounds.frame);
     Buffer scratch;
     const bool is_valid = protocol == Protocol::fatek ? fatek::decode(frame, fatek::Checksum::ignore).has_value()
                                                       : !link::unwrap_modbus(protocol, frame, scratch).empty();
-    return is_valid ? cut.frame : 0;
+    return is_valid ? bounds.frame : 0;
 }
 
 std::string_view name_of(BrowserProtocol protocol) {

@@ -7,7 +7,7 @@ namespace {
 
 // Contacts can be wired to oscillate. After this many rounds with no headway on a line, the daemon gets a turn.
 constexpr unsigned most_rounds = 200;
-constexpr Duration breather = 10ms;
+constexpr Duration pause_after_most_rounds = 10ms;
 
 } // namespace
 
@@ -47,7 +47,7 @@ void Cpu::advance() {
             return;
         }
     }
-    deadline_ = now_ + breather;
+    deadline_ = now_ + pause_after_most_rounds;
 }
 
 bool Cpu::poll_ports(Now& now) {
@@ -112,7 +112,7 @@ void Cpu::scan() {
         run_program();
         follow_run_state();
     }
-    const bool is_full = logic_ != nullptr || now_ >= next_full_scan_;
+    const bool is_full = program_ != nullptr || now_ >= next_full_scan_;
     if (is_full) {
         read_station();
         for (auto& port : ports_) {
@@ -157,13 +157,13 @@ void Cpu::follow_run_state() {
 }
 
 void Cpu::run_program() {
-    if (logic_ == nullptr) {
+    if (program_ == nullptr) {
         return;
     }
     read_station(); // so that the program finds R4055 showing it
-    auto failure = is_first_scan_ ? logic_->start(memory_, now_) : std::nullopt;
+    auto failure = is_first_scan_ ? program_->start(memory_, now_) : std::nullopt;
     if (!failure) {
-        failure = logic_->scan(now_);
+        failure = program_->scan(now_);
     }
     if (failure) {
         program_error_ = std::move(*failure);
@@ -176,17 +176,17 @@ void Cpu::run_program() {
 void Cpu::read_station() {
     auto& word = memory_.word(special::station);
     const bool defines = high_byte(word) == special::key_55;
-    const bool nonsense = defines && (low_byte(word) == broadcast_station || low_byte(word) > last_station);
+    const bool invalid = defines && (low_byte(word) == broadcast_station || low_byte(word) > last_station);
     if (!defines) {
         word = make_word(high_byte(word), station_);
-    } else if (!nonsense) {
+    } else if (!invalid) {
         station_ = low_byte(word);
-    } else if (!station_is_nonsense_ && nonsense_logged_.admits(now_)) {
+    } else if (!station_is_invalid_ && invalid_logged_.admits(now_)) {
         host_.report(Severity::warning,
                      fmt::format("R4055 = {:04X}H names no station from 1 to {}; the station stays {}", word,
                                  last_station, station_));
     }
-    station_is_nonsense_ = nonsense;
+    station_is_invalid_ = invalid;
 }
 
 void Cpu::visit_all_instructions() {
@@ -246,16 +246,16 @@ void Cpu::plan_next_scan() {
     if (contact_tick_ != Duration{}) {
         next_scan_ = std::min(next_scan_, next_multiple(now_, contact_tick_));
     }
-    if (logic_ != nullptr) {
-        next_scan_ = std::min(next_scan_, logic_->next_scan());
+    if (program_ != nullptr) {
+        next_scan_ = std::min(next_scan_, program_->next_scan());
     }
     for (const auto& one : visited_) {
         next_scan_ = std::min(next_scan_, one.instruction->next_start());
     }
 }
 
-void Cpu::send_errand(PortNumber port, link::Errand errand) {
-    ports_[port - 1].courier().take(std::move(errand), now_);
+void Cpu::route_request(PortNumber port, link::RoutedRequest routed) {
+    ports_[port - 1].routed_requests().take(std::move(routed), now_);
     advance();
 }
 
@@ -304,9 +304,9 @@ void Cpu::hang_up() {
     follow_command();
 }
 
-void Cpu::part_from_modem() {
-    if (!modem_.is_parting()) {
-        modem_.set_parting(true);
+void Cpu::release_modem() {
+    if (!modem_.is_releasing()) {
+        modem_.set_releasing(true);
         follow_command();
     }
 }

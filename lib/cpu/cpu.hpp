@@ -15,8 +15,8 @@ namespace fbsgw {
 // Its driver sets the time, hands over what has happened, calls advance(), and sleeps until deadline().
 class Cpu {
 public:
-    // `memory` holds the values to start from. `logic` is null without a program.
-    Cpu(const Setup& setup, RegisterFile& memory, Host& host, Logic* logic);
+    // `memory` holds the values to start from. `user_program` is null without a program.
+    Cpu(const Setup& setup, RegisterFile& memory, Host& host, UserProgram* user_program);
     Cpu(const Cpu&) = delete;
     Cpu& operator=(const Cpu&) = delete;
 
@@ -28,7 +28,9 @@ public:
     void set_opening(PortNumber port, bool opening) { ports_[port - 1].channel().wire.set_opening(opening); }
     void set_online(PortNumber port, bool online) { ports_[port - 1].channel().wire.set_open(online); }
     // No request leaves on this port before then.
-    void pause_port(PortNumber port, Duration length, Time now) { ports_[port - 1].channel().pacer.pause(length, now); }
+    void pause_port(PortNumber port, Duration length, Time now) {
+        ports_[port - 1].channel().timing.pause(length, now);
+    }
     void receive(PortNumber port, Bytes bytes, link::LineError error = link::LineError::none);
 
     // For requests from the network. follow_write() comes after each one that a slave has served.
@@ -36,9 +38,11 @@ public:
     [[nodiscard]] Host& host() { return host_; }
 
     void follow_write();
-    void send_errand(PortNumber port, link::Errand errand);
+    void route_request(PortNumber port, link::RoutedRequest routed);
     // Before a port gets another device, for which they were not meant.
-    void drop_errands(PortNumber port) { ports_[port - 1].courier().refuse_all({link::Fault::Kind::offline}, now_); }
+    void drop_routed_requests(PortNumber port) {
+        ports_[port - 1].routed_requests().refuse_all({link::Fault::Kind::offline}, now_);
+    }
 
     // The operator's commands, each followed by its scan. One that throws BadInput has changed nothing.
     void write(Element first, std::span<const std::uint32_t> values);
@@ -49,13 +53,13 @@ public:
     // Writes all of the image but read-only ranges and the setup's tables, and returns what it has left out.
     std::vector<Range> restore(const Image& image);
 
-    // Changes over to another setup, and disturbs nothing that the two have in common. Another `logic` starts afresh.
-    // Nothing is sent before the next advance().
-    void reload(const Setup& setup, Logic* logic);
+    // Changes over to another setup, and disturbs nothing that the two have in common. Another `user_program` starts
+    // afresh. Nothing is sent before the next advance().
+    void reload(const Setup& setup, UserProgram* user_program);
 
     // Before port 1's device is closed: ends the modem's call, which takes until modem().has_parted(). The modem then
     // rests until a reload.
-    void part_from_modem();
+    void release_modem();
 
     [[nodiscard]] const RegisterFile& memory() const { return memory_; }
     [[nodiscard]] const Setup& setup() const { return setup_; }
@@ -89,7 +93,7 @@ private:
     void owe_scans(unsigned count) { owed_scans_ = std::max(owed_scans_, count); }
 
     Host& host_;
-    Logic* logic_;
+    UserProgram* program_;
     Setup setup_;
     RegisterFile& memory_;
     RunState state_;
@@ -121,9 +125,9 @@ private:
     bool is_first_scan_ = false;
     std::string program_error_;
     std::uint8_t station_ = 1;
-    bool station_is_nonsense_ = false;
-    LogAllowance nonsense_logged_;
-    LogAllowance changes_logged_; // of RUN and STOP
+    bool station_is_invalid_ = false;
+    LogRateLimit invalid_logged_;
+    LogRateLimit changes_logged_; // of RUN and STOP
 };
 
 } // namespace fbsgw

@@ -26,8 +26,8 @@ Duration shortest_tick(const std::vector<Rung>& rungs) {
 
 } // namespace
 
-Cpu::Cpu(const Setup& setup, RegisterFile& memory, Host& host, Logic* logic)
-    : host_{host}, logic_{logic}, memory_{memory}, slaves_{{memory_, state_}, {memory_, setup.counter_words}},
+Cpu::Cpu(const Setup& setup, RegisterFile& memory, Host& host, UserProgram* user_program)
+    : host_{host}, program_{user_program}, memory_{memory}, slaves_{{memory_, state_}, {memory_, setup.counter_words}},
       modem_{add_ports(special::modem_port), host} {
     install(setup, {});
 }
@@ -40,13 +40,13 @@ link::Port& Cpu::add_ports(std::size_t count) {
     return ports_[count - 1];
 }
 
-void Cpu::reload(const Setup& setup, Logic* logic) {
+void Cpu::reload(const Setup& setup, UserProgram* user_program) {
     if (!setup.memory.equals(setup_.memory, {special::station})) {
         station_ = 1; // until R4055 defines another
     }
-    modem_.set_parting(false);
+    modem_.set_releasing(false);
     install(setup, setup.write_changes(setup_, memory_));
-    if (std::exchange(logic_, logic) != logic) {
+    if (std::exchange(program_, user_program) != user_program) {
         is_first_scan_ = state_.running;
         state_.running = state_.running || state_.watchdog;
     }
@@ -76,39 +76,39 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
 // An instruction runs on, even in mid-transaction, unless it, its table or its port's options have changed.
 void Cpu::replace_instructions(const Setup& setup, std::span<const Range> rewritten) {
     // For each new rung, the instruction that already is it.
-    std::vector<std::optional<std::list<link::Instruction>::iterator>> heirs(setup.rungs.size());
+    std::vector<std::optional<std::list<link::Instruction>::iterator>> survivors(setup.rungs.size());
     std::size_t likely = 0; // a file mostly keeps its order
     const auto find_place = [&](Rung rung) {
         const auto port = rung.instruction.port;
         const auto& sr = rung.instruction.sr;
         const bool may_run_on = port <= setup.ports.size() && setup.ports[port - 1] == setup_.ports[port - 1] &&
                                 !(sr && is_among(rewritten, sr->first));
-        for (std::size_t tried = 0; may_run_on && tried < heirs.size(); ++tried) {
-            const auto i = (likely + tried) % heirs.size();
+        for (std::size_t tried = 0; may_run_on && tried < survivors.size(); ++tried) {
+            const auto i = (likely + tried) % survivors.size();
             rung.instruction.name = setup.rungs[i].instruction.name; // which by default tells its place in the file
-            if (!heirs[i] && rung == setup.rungs[i]) {
+            if (!survivors[i] && rung == setup.rungs[i]) {
                 likely = i + 1;
                 return i;
             }
         }
-        return heirs.size();
+        return survivors.size();
     };
     auto old = std::exchange(instructions_, {});
     auto instruction = old.begin();
     for (const auto& rung : setup_.rungs) {
-        if (const auto place = find_place(rung); place < heirs.size()) {
-            heirs[place] = instruction;
+        if (const auto place = find_place(rung); place < survivors.size()) {
+            survivors[place] = instruction;
         } else {
             instruction->stop(now_);
             ports_[rung.instruction.port - 1].detach(*instruction);
         }
         ++instruction;
     }
-    for (std::size_t i = 0; i < heirs.size(); ++i) {
+    for (std::size_t i = 0; i < survivors.size(); ++i) {
         const auto& wanted = setup.rungs[i].instruction;
         auto& port = ports_[wanted.port - 1];
-        if (const auto heir = heirs[i]) {
-            instructions_.splice(instructions_.end(), old, *heir);
+        if (const auto survivor = survivors[i]) {
+            instructions_.splice(instructions_.end(), old, *survivor);
             instructions_.back().rename(wanted.name);
         } else {
             port.attach(instructions_.emplace_back(wanted, port.channel()));

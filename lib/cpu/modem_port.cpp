@@ -4,7 +4,7 @@
 
 namespace fbsgw {
 
-using link::Route;
+using link::CallState;
 using modem::State;
 
 namespace {
@@ -19,19 +19,19 @@ constexpr Duration shortest_round_trip = 25ms;
 bool ModemPort::scan(bool running, Time now) {
     notice_lost_device(now);
     const auto& channel = port_.channel();
-    const auto mode = channel.options.fitted && !is_parting_ ? modem::read_mode(channel.memory) : modem::Mode::none;
+    const auto mode = channel.options.fitted && !is_releasing_ ? modem::read_mode(channel.memory) : modem::Mode::none;
     const bool is_start = !std::exchange(has_scanned_, true);
     const bool was_wanted = std::exchange(is_wanted_, mode != modem::Mode::none);
     if (is_wanted_) {
         if (is_start && mode == modem::Mode::dial_at_start) {
-            caller_.dial_at_start(now);
+            dialer_.dial_at_start(now);
         }
         driver_.use(modem::read_settings(channel.memory));
-        caller_.scan(running, now);
+        dialer_.scan(running, now);
     } else if (was_wanted) {
-        caller_.cancel();
+        dialer_.cancel();
     }
-    return (is_wanted_ || is_in_use()) && caller_.show();
+    return (is_wanted_ || is_in_use()) && dialer_.show();
 }
 
 bool ModemPort::poll(Now& now) {
@@ -44,10 +44,10 @@ bool ModemPort::poll(Now& now) {
     awaits_reply_ = port_.owes_reply();
     if (!awaits_reply_) {
         attach_or_release(now);
-        caller_.poll(now);
+        dialer_.poll(now);
         driver_.poll(now);
     }
-    return caller_.show();
+    return dialer_.show();
 }
 
 void ModemPort::notice_lost_device(Time now) {
@@ -59,13 +59,13 @@ void ModemPort::notice_lost_device(Time now) {
 void ModemPort::attach_or_release(Now& now) {
     if (!is_wanted_) {
         driver_.release();
-        if (driver_.state() == State::off && !is_parting_) {
-            wire_.set_route(Route::direct);
+        if (driver_.state() == State::off && !is_releasing_) {
+            wire_.set_call_state(CallState::no_modem);
         }
         return;
     }
     if (!is_in_use()) {
-        wire_.set_route(Route::no_call);
+        wire_.set_call_state(CallState::no_call);
     }
     if (follow_line(now) && driver_.state() == State::off && wire_.is_open()) {
         driver_.start();
@@ -130,12 +130,12 @@ void ModemPort::require_modem() const {
 
 void ModemPort::dial(std::optional<modem::Number> number, Time now) {
     require_modem();
-    caller_.dial(std::move(number), now);
+    dialer_.dial(std::move(number), now);
 }
 
 void ModemPort::hang_up() {
     require_modem();
-    caller_.hang_up();
+    dialer_.hang_up();
 }
 
 Time ModemPort::send(std::string_view text) {
@@ -154,12 +154,12 @@ void ModemPort::trace(link::Traffic::Kind kind, Bytes bytes, Time time) {
     if (driver_.is_giving_pin()) {
         std::ranges::replace_if(text, [](char c) { return c >= '0' && c <= '9'; }, '*');
     }
-    host_.trace({special::modem_port, kind, link::Speech::modem, link::Role::master, time}, as_bytes(text));
+    host_.trace({special::modem_port, kind, link::TraceProtocol::modem, link::Role::master, time}, as_bytes(text));
 }
 
 void ModemPort::set_connected(bool connected) {
     error_ = link::LineError::none;
-    wire_.set_route(connected ? Route::call : Route::no_call);
+    wire_.set_call_state(connected ? CallState::connected : CallState::no_call);
 }
 
 void ModemPort::deliver(Bytes data, Time now) {

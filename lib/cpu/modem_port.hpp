@@ -6,14 +6,14 @@
 
 namespace fbsgw {
 
-class ModemPort final : private modem::Cable {
+class ModemPort final : private modem::ModemLine {
 public:
     ModemPort(link::Port& port, Host& host) : port_{port}, wire_{port.channel().wire}, host_{host} {}
 
     void use(const modem::Options& options) { driver_.use(options); }
 
     // Whether port 1's bytes belong here and not to its wire.
-    [[nodiscard]] bool is_in_use() const { return wire_.route() != link::Route::direct; }
+    [[nodiscard]] bool is_in_use() const { return wire_.call_state() != link::CallState::no_modem; }
     void receive(Bytes bytes, link::LineError error, Time now);
 
     // Both say whether M1965 or M1966 has changed. poll() comes before the port's, and follow_port() after it.
@@ -26,12 +26,12 @@ public:
     void hang_up();
 
     // While it is parting from its device, it ends any call and then does nothing.
-    void set_parting(bool parting) { is_parting_ = parting; }
-    [[nodiscard]] bool is_parting() const { return is_parting_; }
-    [[nodiscard]] bool has_parted() const { return is_parting_ && driver_.state() == modem::State::off; }
+    void set_releasing(bool releasing) { is_releasing_ = releasing; }
+    [[nodiscard]] bool is_releasing() const { return is_releasing_; }
+    [[nodiscard]] bool is_released() const { return is_releasing_ && driver_.state() == modem::State::off; }
 
     [[nodiscard]] const modem::Driver& driver() const { return driver_; }
-    [[nodiscard]] const modem::Caller& caller() const { return caller_; }
+    [[nodiscard]] const modem::Dialer& dialer() const { return dialer_; }
 
 private:
     Time send(std::string_view text) override;
@@ -53,11 +53,11 @@ private:
     link::Wire& wire_;
     Host& host_;
     modem::Driver driver_{*this};
-    modem::Caller caller_{port_.channel().memory, driver_, *this};
+    modem::Dialer dialer_{port_.channel().memory, driver_, *this};
 
     bool is_wanted_ = false;
     bool has_scanned_ = false;
-    bool is_parting_ = false;
+    bool is_releasing_ = false;
     bool awaits_reply_ = false;
     std::uint64_t frames_seen_ = 0;
     link::LineError error_ = link::LineError::none; // of bytes that are not yet delivered

@@ -13,7 +13,7 @@ using modbus::Exception;
 
 void trace_network(Cpu& cpu, Protocol protocol, Traffic::Kind kind, Bytes bytes) {
     if (cpu.host().is_tracing && !bytes.empty()) {
-        cpu.host().trace({link::network_port, kind, speech_of(protocol), link::Role::slave, cpu.now()}, bytes);
+        cpu.host().trace({link::network_port, kind, trace_protocol_of(protocol), link::Role::slave, cpu.now()}, bytes);
     }
 }
 
@@ -28,7 +28,7 @@ Exception exception_for(Fault fault) {
 } // namespace
 
 // Many at one call, since the clocks are read for each call.
-std::optional<std::size_t> Reception::answer(Bytes input, Client& client) {
+std::optional<std::size_t> NetworkSlave::answer(Bytes input, Client& client) {
     for (std::size_t done = 0;;) {
         const auto used = answer_one(input.subspan(done), client);
         if (!used) {
@@ -42,9 +42,9 @@ std::optional<std::size_t> Reception::answer(Bytes input, Client& client) {
 }
 
 // A whole frame from a known Modbus TCP client needs none of the framer's diagnosis, and this is the busiest path.
-std::optional<std::size_t> Reception::answer_one(Bytes input, Client& client) {
+std::optional<std::size_t> NetworkSlave::answer_one(Bytes input, Client& client) {
     const bool is_known = protocol_ == Protocol::modbus_tcp && client.framing().is_screened;
-    const auto length = is_known ? modbus::tcp::cut(input).frame : 0;
+    const auto length = is_known ? modbus::tcp::find_frame(input).frame : 0;
     if (length == 0) {
         return frame_and_answer(input, client);
     }
@@ -53,17 +53,17 @@ std::optional<std::size_t> Reception::answer_one(Bytes input, Client& client) {
     return length;
 }
 
-std::optional<std::size_t> Reception::frame_and_answer(Bytes input, Client& client) {
-    const auto cut = framer_.cut(input, client.framing());
-    if (!cut || cut->noise != 0) {
-        trace_network(cpu_, protocol_, Traffic::Kind::noise, cut ? input.first(cut->noise) : input);
+std::optional<std::size_t> NetworkSlave::frame_and_answer(Bytes input, Client& client) {
+    const auto bounds = framer_.find_frame(input, client.framing());
+    if (!bounds || bounds->noise != 0) {
+        trace_network(cpu_, protocol_, Traffic::Kind::noise, bounds ? input.first(bounds->noise) : input);
         ++counters_->bus_errors;
     }
-    if (!cut) {
+    if (!bounds) {
         return std::nullopt;
     }
-    if (cut->frame != 0) {
-        const auto frame = input.subspan(cut->noise, cut->frame);
+    if (bounds->frame != 0) {
+        const auto frame = input.subspan(bounds->noise, bounds->frame);
         trace_network(cpu_, protocol_, Traffic::Kind::received, frame);
         switch (protocol_) {
         case Protocol::modbus_tcp: answer_modbus_tcp(frame, client); break;
@@ -71,11 +71,11 @@ std::optional<std::size_t> Reception::frame_and_answer(Bytes input, Client& clie
         default: answer_fatek(frame, client);
         }
     }
-    return cut->noise + cut->frame;
+    return bounds->noise + bounds->frame;
 }
 
 // Our own station stays ours within a range of units, and is given away only by a route for it alone.
-const UnitRoute* Reception::route_for(std::uint8_t unit) const {
+const UnitRoute* NetworkSlave::route_for(std::uint8_t unit) const {
     for (const auto& route : cpu_.setup().routes) {
         if (route.first <= unit && unit <= route.last && route.carries(protocol_ == Protocol::fatek)) {
             return unit != cpu_.station() || route.first == route.last ? &route : nullptr;
@@ -84,11 +84,11 @@ const UnitRoute* Reception::route_for(std::uint8_t unit) const {
     return nullptr;
 }
 
-bool Reception::is_own_unit(std::uint8_t unit) const {
+bool NetworkSlave::is_own_unit(std::uint8_t unit) const {
     return (unit == cpu_.station() || modbus::tcp::is_direct_unit(unit)) && route_for(unit) == nullptr;
 }
 
-void Reception::answer_modbus_tcp(Bytes frame, Client& client) {
+void NetworkSlave::answer_modbus_tcp(Bytes frame, Client& client) {
     const auto message = modbus::tcp::message_of(frame);
     ++counters_->bus_messages;
     // Two slaves that answered each other's exceptions would never stop, and a forged datagram can start that.
@@ -107,7 +107,7 @@ void Reception::answer_modbus_tcp(Bytes frame, Client& client) {
 }
 
 // As on a line, an exception and a broadcast get no reply.
-void Reception::answer_modbus_rtu(Bytes frame, Client& client) {
+void NetworkSlave::answer_modbus_rtu(Bytes frame, Client& client) {
     const auto message = modbus::rtu::message_of(frame);
     const bool is_broadcast = message[0] == broadcast_station;
     ++counters_->bus_messages;
@@ -132,7 +132,7 @@ void Reception::answer_modbus_rtu(Bytes frame, Client& client) {
     send_reply(client);
 }
 
-bool Reception::route_or_refuse(Bytes message, std::uint16_t transaction, Client& client) {
+bool NetworkSlave::route_or_refuse(Bytes message, std::uint16_t transaction, Client& client) {
     const auto* const route = route_for(message[0]);
     const auto refusal = route != nullptr ? judge_routed(message) : Exception::no_gateway_path;
     if (route == nullptr) {
@@ -147,7 +147,7 @@ bool Reception::route_or_refuse(Bytes message, std::uint16_t transaction, Client
 }
 
 // No station will say what is wrong with a broadcast, so that is done here.
-Exception Reception::judge_routed(Bytes message) {
+Exception NetworkSlave::judge_routed(Bytes message) {
     const auto flaw = message[0] == broadcast_station ? modbus::judge_broadcast(message) : Exception::none;
     if (flaw == Exception::illegal_function) {
         faults_.broadcast_read();
@@ -161,16 +161,16 @@ Exception Reception::judge_routed(Bytes message) {
     return passes ? Exception::none : Exception::illegal_function;
 }
 
-void Reception::pass_on_modbus(Bytes request, std::uint16_t transaction, const UnitRoute& route, Client& client) {
+void NetworkSlave::pass_on_modbus(Bytes request, std::uint16_t transaction, const UnitRoute& route, Client& client) {
     const bool is_ascii = cpu_.port(route.port).channel().settings.protocol == Protocol::modbus_ascii;
     const bool is_broadcast = request[0] == broadcast_station;
     const bool is_silent = is_broadcast && (protocol_ == Protocol::modbus_rtu || !options_.replies_to_broadcast);
     const auto if_sent = is_broadcast ? modbus::reply_to_broadcast(request) : Bytes{};
-    link::Errand errand;
-    errand.terms.protocol = route.protocol.value_or(is_ascii ? Protocol::modbus_ascii : Protocol::modbus_rtu);
-    errand.message.assign(request);
-    errand.reply = client.defer();
-    errand.conclude = [&cpu = cpu_, counters = counters_, protocol = protocol_, is_silent, transaction,
+    link::RoutedRequest routed;
+    routed.terms.protocol = route.protocol.value_or(is_ascii ? Protocol::modbus_ascii : Protocol::modbus_rtu);
+    routed.message.assign(request);
+    routed.reply = client.defer();
+    routed.conclude = [&cpu = cpu_, counters = counters_, protocol = protocol_, is_silent, transaction,
                        confirmation = std::vector(if_sent.begin(), if_sent.end()), unit = request[0],
                        function = request[1]](Reply& reply, Fault fault, Bytes answer) {
         const std::array refusal{unit, low_byte(function | modbus::exception_flag),
@@ -189,11 +189,11 @@ void Reception::pass_on_modbus(Bytes request, std::uint16_t transaction, const U
         trace_network(cpu, protocol, Traffic::Kind::sent, response.bytes());
         reply.give(response.bytes());
     };
-    cpu_.send_errand(route.port, std::move(errand));
+    cpu_.route_request(route.port, std::move(routed));
 }
 
 // FATEK has no way to say that a station cannot be reached, so that is silence, as it is on a line.
-void Reception::answer_fatek(Bytes frame, Client& client) {
+void NetworkSlave::answer_fatek(Bytes frame, Client& client) {
     const auto request = fatek::decode(frame, checksum_);
     if (!request) {
         // The framer has counted a malformed one.
@@ -224,20 +224,20 @@ void Reception::answer_fatek(Bytes frame, Client& client) {
 }
 
 // The frame is made anew, so that it has a right sum even if the client's had not.
-void Reception::pass_on_fatek(const fatek::Frame& request, const UnitRoute& route, Client& client) {
-    link::Errand errand;
-    fatek::begin_frame(errand.message, request.station, request.command);
-    errand.message.append(as_bytes(request.data));
-    fatek::end_frame(errand.message);
-    errand.reply = client.defer();
-    errand.conclude = [&cpu = cpu_](Reply& reply, Fault /*fault*/, Bytes answer) {
+void NetworkSlave::pass_on_fatek(const fatek::Frame& request, const UnitRoute& route, Client& client) {
+    link::RoutedRequest routed;
+    fatek::begin_frame(routed.message, request.station, request.command);
+    routed.message.append(as_bytes(request.data));
+    fatek::end_frame(routed.message);
+    routed.reply = client.defer();
+    routed.conclude = [&cpu = cpu_](Reply& reply, Fault /*fault*/, Bytes answer) {
         trace_network(cpu, Protocol::fatek, Traffic::Kind::sent, answer);
         reply.give(answer);
     };
-    cpu_.send_errand(route.port, std::move(errand));
+    cpu_.route_request(route.port, std::move(routed));
 }
 
-void Reception::send_reply(Client& client) {
+void NetworkSlave::send_reply(Client& client) {
     trace_network(cpu_, protocol_, Traffic::Kind::sent, reply_.bytes());
     client.send(reply_.bytes());
     cpu_.follow_write();

@@ -7,26 +7,26 @@
 namespace fbsgw {
 
 // What is not part of the protocol.
-struct ReceptionOptions {
+struct NetworkSlaveOptions {
     Transport transport = Transport::stream;
     // Whether a Modbus TCP client is told that its routed broadcast has gone out.
     bool replies_to_broadcast = true;
 };
 
-class Reception {
+class NetworkSlave {
 public:
     // `protocol` is FATEK, Modbus TCP or Modbus RTU.
-    Reception(Cpu& cpu, link::Protocol protocol, fatek::Checksum checksum, const Access& access,
-              ReceptionOptions options = {})
+    NetworkSlave(Cpu& cpu, link::Protocol protocol, fatek::Checksum checksum, const Access& access,
+                 NetworkSlaveOptions options = {})
         : cpu_{cpu}, protocol_{protocol}, checksum_{checksum}, options_{options}, guard_{access} {}
-    Reception(const Reception&) = delete;
-    Reception& operator=(const Reception&) = delete;
+    NetworkSlave(const NetworkSlave&) = delete;
+    NetworkSlave& operator=(const NetworkSlave&) = delete;
 
-    // An Answerer. The CPU has been told the time.
+    // An RequestHandler. The CPU has been told the time.
     std::optional<std::size_t> answer(Bytes input, Client& client);
 
-    [[nodiscard]] Guard& guard() { return guard_; }
-    [[nodiscard]] const Guard& guard() const { return guard_; }
+    [[nodiscard]] AccessControl& guard() { return guard_; }
+    [[nodiscard]] const AccessControl& guard() const { return guard_; }
     [[nodiscard]] ClientFaults& faults() { return faults_; }
     [[nodiscard]] const ClientFaults& faults() const { return faults_; }
 
@@ -50,11 +50,11 @@ private:
     Cpu& cpu_;
     link::Protocol protocol_;
     fatek::Checksum checksum_;
-    ReceptionOptions options_;
-    Guard guard_;
+    NetworkSlaveOptions options_;
+    AccessControl guard_;
     ClientFaults faults_;
     RequestFramer framer_{protocol_, options_.transport, faults_};
-    // Shared with the errands, which may outlast a reload that ends this listener.
+    // Shared with the routed requests, which may outlast a reload that ends this listener.
     std::shared_ptr<modbus::Counters> counters_ = std::make_shared<modbus::Counters>();
     Buffer reply_;
 };

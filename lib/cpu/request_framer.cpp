@@ -34,16 +34,16 @@ bool is_quic(Protocol protocol, Bytes datagram) {
     if (datagram.size() < shortest_first_datagram) {
         return false;
     }
-    const auto next_cut = [&] { return link::cut_frame(protocol, datagram, {}, false); };
-    for (auto cut = next_cut(); cut.noise == 0 && cut.frame != 0; cut = next_cut()) {
-        datagram = datagram.subspan(cut.frame);
+    const auto next_cut = [&] { return link::find_frame(protocol, datagram, {}, false); };
+    for (auto bounds = next_cut(); bounds.noise == 0 && bounds.frame != 0; bounds = next_cut()) {
+        datagram = datagram.subspan(bounds.frame);
     }
     return std::ranges::any_of(datagram, [](std::uint8_t byte) { return byte > '~' && byte != 0xFF; });
 }
 
 } // namespace
 
-std::optional<Cut> RequestFramer::cut(Bytes input, Client::Framing& framing) {
+std::optional<FrameBounds> RequestFramer::find_frame(Bytes input, Client::Framing& framing) {
     if (is_datagram_ && !framing.is_screened && is_quic(protocol_, input)) {
         faults_.browser(BrowserProtocol::quic);
         return std::nullopt;
@@ -58,7 +58,7 @@ std::optional<Cut> RequestFramer::cut(Bytes input, Client::Framing& framing) {
             return std::nullopt;
         }
         if (seen == BrowserProtocol::undecided && !is_datagram_) {
-            return Cut{};
+            return FrameBounds{};
         }
         framing.is_screened = true;
     }
@@ -80,8 +80,8 @@ BrowserProtocol RequestFramer::screen(Bytes opening) const {
 
 // Nothing that a browser opens with is a valid header, and the first bad header is the end. So this framer needs no
 // screen, which would mistake some transaction numbers for TLS.
-std::optional<Cut> RequestFramer::cut_modbus_tcp(Bytes input, Client::Framing& framing) {
-    const auto found = modbus::tcp::cut(input);
+std::optional<FrameBounds> RequestFramer::cut_modbus_tcp(Bytes input, Client::Framing& framing) {
+    const auto found = modbus::tcp::find_frame(input);
     if (found.noise != 0 || (is_datagram_ && found.frame == 0)) {
         if (count_foreign_request(input) == 0) {
             const auto seen = browser_protocol_of(input);
@@ -104,10 +104,11 @@ std::optional<Cut> RequestFramer::cut_modbus_tcp(Bytes input, Client::Framing& f
     return found;
 }
 
-Cut RequestFramer::cut_modbus_rtu(Bytes input, Client::Framing& framing) {
+FrameBounds RequestFramer::cut_modbus_rtu(Bytes input, Client::Framing& framing) {
     auto found = modbus::rtu::cut_stream(input, framing.unfinished);
     // The start of a long write can pass for a whole Modbus TCP frame.
-    const bool is_under_way = found == Cut{} && input.size() >= 2 && modbus::rtu::request_length(input).is_fixed;
+    const bool is_under_way =
+        found == FrameBounds{} && input.size() >= 2 && modbus::rtu::request_length(input).is_fixed;
     if ((found.noise != 0 || found.frame == 0) && !is_under_way) {
         if (const auto foreign = count_foreign_request(input); foreign != 0) {
             found = {foreign, 0};
@@ -115,13 +116,13 @@ Cut RequestFramer::cut_modbus_rtu(Bytes input, Client::Framing& framing) {
             faults_.malformed(protocol_);
         }
     }
-    framing.unfinished = found == Cut{} ? input.size() : 0;
+    framing.unfinished = found == FrameBounds{} ? input.size() : 0;
     return found;
 }
 
 // A Modbus frame may well hold the bytes of STX and ETX.
-Cut RequestFramer::cut_fatek(Bytes input) {
-    const auto found = fatek::cut(input);
+FrameBounds RequestFramer::cut_fatek(Bytes input) {
+    const auto found = fatek::find_frame(input);
     const bool has_frame =
         found.frame != 0 && fatek::decode(input.subspan(found.noise, found.frame), fatek::Checksum::ignore);
     if (has_frame) {
@@ -130,7 +131,7 @@ Cut RequestFramer::cut_fatek(Bytes input) {
     if (const auto foreign = count_foreign_request(input); foreign != 0) {
         return {foreign, 0};
     }
-    if (found.frame != 0 || found.noise >= shortest_attempt || (is_datagram_ && found == Cut{})) {
+    if (found.frame != 0 || found.noise >= shortest_attempt || (is_datagram_ && found == FrameBounds{})) {
         faults_.malformed(protocol_);
     }
     return found;

@@ -15,13 +15,13 @@ public:
         : protocol_{protocol}, is_datagram_{transport == Transport::datagram}, faults_{faults} {}
 
     // Nothing if none of the input may be served, and a stream is to be closed.
-    std::optional<Cut> cut(Bytes input, Client::Framing& framing);
+    std::optional<FrameBounds> find_frame(Bytes input, Client::Framing& framing);
 
 private:
     [[nodiscard]] BrowserProtocol screen(Bytes opening) const;
-    std::optional<Cut> cut_modbus_tcp(Bytes input, Client::Framing& framing);
-    Cut cut_modbus_rtu(Bytes input, Client::Framing& framing);
-    Cut cut_fatek(Bytes input);
+    std::optional<FrameBounds> cut_modbus_tcp(Bytes input, Client::Framing& framing);
+    FrameBounds cut_modbus_rtu(Bytes input, Client::Framing& framing);
+    FrameBounds cut_fatek(Bytes input);
     // Returns the request's length, or 0 if there is none.
     std::size_t count_foreign_request(Bytes input);
 

@@ -6,9 +6,9 @@
 
 namespace fbsgw {
 
-class Logic {
+class UserProgram {
 public:
-    virtual ~Logic() = default;
+    virtual ~UserProgram() = default;
 
     // Both return the cause of a failure, which stops the CPU. start() comes before the first scan after each RUN.
     virtual std::optional<std::string> start(RegisterFile& memory, Time now) = 0;

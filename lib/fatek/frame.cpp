@@ -24,8 +24,8 @@ std::string_view describe(Error error) {
     return "see the PLC's manual";
 }
 
-Cut cut(Bytes input) {
-    return cut_between({stx, etx, longest_frame}, input);
+FrameBounds find_frame(Bytes input) {
+    return find_between({stx, etx, longest_frame}, input);
 }
 
 std::optional<Frame> decode(Bytes frame, Checksum checksum) {

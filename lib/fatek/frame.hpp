@@ -40,9 +40,9 @@ inline constexpr std::size_t longest_data = 500;
 // That is what the protocol allows, but clients send mixed writes of 64 registers, which take 642.
 inline constexpr std::size_t longest_frame = 650;
 
-Cut cut(Bytes input);
+FrameBounds find_frame(Bytes input);
 
-// Nothing if a frame that cut() found is malformed or has a wrong sum. The data points into `frame`.
+// Nothing if a frame that find_frame() found is malformed or has a wrong sum. The data points into `frame`.
 std::optional<Frame> decode(Bytes frame, Checksum checksum = Checksum::check);
 
 // The same for a frame that is known to be well formed, whatever its sum.

@@ -57,7 +57,7 @@ void for_each_name(FieldReader& fields, Visit visit) {
 
 } // namespace
 
-bool may_pass_on(const Frame& request, Guard& guard) {
+bool may_pass_on(const Frame& request, AccessControl& guard) {
     // Anything but letters and digits could be another protocol's frame, for a neighbour on the line.
     if (upper_case(request.data).find_first_not_of("0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ ") != std::string::npos) {
         return guard.admits_routed_write() && guard.admits_unknown_command();
@@ -90,7 +90,7 @@ bool may_pass_on(const Frame& request, Guard& guard) {
            std::ranges::all_of(targets, [&](Range range) { return guard.admits_write(range); });
 }
 
-void Slave::serve(const Frame& request, Guard& guard, Buffer& reply) {
+void Slave::serve(const Frame& request, AccessControl& guard, Buffer& reply) {
     begin_frame(reply, request.station, request.command);
     auto error = Error::none;
     if (request.command == Command::loop_back && request.data.size() <= longest_loop_back) {
@@ -105,7 +105,7 @@ void Slave::serve(const Frame& request, Guard& guard, Buffer& reply) {
     }
 }
 
-Error Slave::carry_out(const Frame& request, Guard& guard, Buffer& reply) {
+Error Slave::carry_out(const Frame& request, AccessControl& guard, Buffer& reply) {
     FieldReader fields{request.data};
     switch (request.command) {
     case Command::read_status:
@@ -141,11 +141,11 @@ Error Slave::read_status(FieldReader& fields, Command command, Buffer& reply) co
     return fields.finish();
 }
 
-void Slave::require_writable(FieldReader& fields, Range range, Guard& guard) const {
+void Slave::require_writable(FieldReader& fields, Range range, AccessControl& guard) const {
     fields.require(fields.failed() || (!memory_.is_read_only(range) && guard.admits_write(range)), Error::refused);
 }
 
-Error Slave::run_or_stop(FieldReader& fields, Guard& guard) {
+Error Slave::run_or_stop(FieldReader& fields, AccessControl& guard) {
     const bool run = fields.value(Width::bit) == 1;
     fields.require(fields.failed() || guard.admits_run_or_stop(), Error::refused);
     const auto error = fields.finish();
@@ -156,7 +156,7 @@ Error Slave::run_or_stop(FieldReader& fields, Guard& guard) {
     return error;
 }
 
-Error Slave::control_relay(FieldReader& fields, Guard& guard) {
+Error Slave::control_relay(FieldReader& fields, AccessControl& guard) {
     const auto control = static_cast<RelayControl>(fields.hex(1));
     const auto relay = fields.name();
     fields.require(control >= RelayControl::disable && control <= RelayControl::reset, Error::bad_value);
@@ -189,7 +189,7 @@ Error Slave::read_run(FieldReader& fields, Command command, Buffer& reply) const
     return Error::none;
 }
 
-Error Slave::write_run(FieldReader& fields, Command command, Guard& guard) {
+Error Slave::write_run(FieldReader& fields, Command command, AccessControl& guard) {
     const auto range = read_range(fields, command);
     std::array<std::uint32_t, most_relays> values{};
     for (unsigned i = 0; i < range.count; ++i) {
@@ -211,7 +211,7 @@ Error Slave::read_mixed(FieldReader& fields, Buffer& reply) const {
     return fields.finish();
 }
 
-Error Slave::write_mixed(FieldReader& fields, Guard& guard) {
+Error Slave::write_mixed(FieldReader& fields, AccessControl& guard) {
     auto rehearsal = fields;
     for_each_name(rehearsal, [&](Element element) {
         rehearsal.value(element.width);

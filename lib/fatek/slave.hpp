@@ -11,25 +11,25 @@ namespace fbsgw::fatek {
 class FieldReader;
 
 // Whether a request for another PLC keeps the rules. Its special relays and registers lie where ours do.
-bool may_pass_on(const Frame& request, Guard& guard);
+bool may_pass_on(const Frame& request, AccessControl& guard);
 
 class Slave {
 public:
     Slave(RegisterFile& memory, RunState& state) : memory_{memory}, state_{state} {}
 
     // Puts the whole frame of the answer in `reply`, or nothing for a broadcast. A failed command changes nothing.
-    void serve(const Frame& request, Guard& guard, Buffer& reply);
+    void serve(const Frame& request, AccessControl& guard, Buffer& reply);
 
 private:
-    Error carry_out(const Frame& request, Guard& guard, Buffer& reply);
+    Error carry_out(const Frame& request, AccessControl& guard, Buffer& reply);
     Error read_status(FieldReader& fields, Command command, Buffer& reply) const;
-    Error run_or_stop(FieldReader& fields, Guard& guard);
-    Error control_relay(FieldReader& fields, Guard& guard);
+    Error run_or_stop(FieldReader& fields, AccessControl& guard);
+    Error control_relay(FieldReader& fields, AccessControl& guard);
     Error read_run(FieldReader& fields, Command command, Buffer& reply) const;
-    Error write_run(FieldReader& fields, Command command, Guard& guard);
+    Error write_run(FieldReader& fields, Command command, AccessControl& guard);
     Error read_mixed(FieldReader& fields, Buffer& reply) const;
-    Error write_mixed(FieldReader& fields, Guard& guard);
-    void require_writable(FieldReader& fields, Range range, Guard& guard) const;
+    Error write_mixed(FieldReader& fields, AccessControl& guard);
+    void require_writable(FieldReader& fields, Range range, AccessControl& guard) const;
 
     RegisterFile& memory_;
     RunState& state_;

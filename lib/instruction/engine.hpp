@@ -42,14 +42,14 @@ struct LeftOut {
     Time next_useful_pass{};
 };
 
-inline std::optional<LeftOut> leave_out_row(Rota& rota, const Table& table, const Stations& stations, Time now) {
-    const auto index = rota.leave_out(now);
+inline std::optional<LeftOut> leave_out_row(RowCursor& cursor, const Table& table, const Stations& stations, Time now) {
+    const auto index = cursor.leave_out(now);
     if (!index) {
         return std::nullopt;
     }
     const auto station = table.row(*index).station;
     return LeftOut{Report{.row = low_byte(*index), .station = station}.with(stations[station].last_fault),
-                   rota.is_at_last_row(), rota.next_useful_pass()};
+                   cursor.is_at_last_row(), cursor.next_useful_pass()};
 }
 
 class Engine {

@@ -38,11 +38,11 @@ std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& chan
         }
         return std::make_unique<Poller>(channel, Protocol::modbus_rtu, table);
     case Mode::md0: return std::make_unique<Poller>(channel, Protocol::fatek, table);
-    case Mode::md1: return std::make_unique<Sender>(channel, table, work.subspan(work_registers));
-    case Mode::md2: return std::make_unique<Receiver>(channel, table, work.subspan(work_registers));
+    case Mode::md1: return std::make_unique<Md1>(channel, table, work.subspan(work_registers));
+    case Mode::md2: return std::make_unique<Md2>(channel, table, work.subspan(work_registers));
     case Mode::md3: break;
     }
-    return std::make_unique<HighSpeedMaster>(channel, table);
+    return std::make_unique<Md3>(channel, table);
 }
 
 } // namespace
@@ -99,7 +99,7 @@ bool Instruction::takes_edge() const {
 
 void Instruction::abort(Time now) {
     if (state_ == State::active) {
-        channel_.pacer.cancel();
+        channel_.timing.cancel();
     }
     engine_->abort(now);
     refusal_.reset();
@@ -262,24 +262,24 @@ void Instruction::log_change(RowStatus& row, const Report& report, Time now) con
     };
     const auto fault = report.fault;
     if (report.result == Result::ok) {
-        if (row.trouble.succeed()) {
+        if (row.failure_streak.succeed()) {
             say(Severity::info, "it works again");
         }
         return;
     }
     const bool refused = !fault || fault.kind == Fault::Kind::not_master;
     const bool is_ours = !fault.is_outage() && (is_free_protocol(setup_.mode) || fault.is_from_station() ||
-                                                !channel_.stations[report.station].trouble.is_lasting());
-    if (refused ? !row.report || row.report->result != report.result : is_ours && row.trouble.fail(now)) {
+                                                !channel_.stations[report.station].failure_streak.is_lasting());
+    if (refused ? !row.report || row.report->result != report.result : is_ours && row.failure_streak.fail(now)) {
         say(Severity::warning, fmt::format("result {:X}, {}", static_cast<unsigned>(report.result), describe(report)));
     }
 }
 
 std::string Instruction::describe_row(unsigned index) const {
     const Table table{setup_.mode, table_};
-    const bool is_sound = !is_free_protocol(setup_.mode) && table.check() == Result::ok && index < table.size() &&
+    const bool is_valid = !is_free_protocol(setup_.mode) && table.check() == Result::ok && index < table.size() &&
                           check_row(setup_.mode, channel_.edition, table.row(index)) == Result::ok;
-    return is_sound ? describe(setup_.mode, table.row(index)) : "";
+    return is_valid ? describe(setup_.mode, table.row(index)) : "";
 }
 
 void Instruction::forget_rows_from(std::size_t first) {

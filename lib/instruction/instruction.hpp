@@ -48,7 +48,7 @@ struct RowStatus {
     std::optional<Duration> round_trip;
     std::uint64_t transactions = 0;
     std::uint64_t failures = 0;
-    Trouble trouble;
+    FailureStreak failure_streak;
 };
 
 class Instruction {

@@ -2,7 +2,7 @@
 
 namespace fbsgw::link {
 
-std::optional<Outcome> Sender::start() {
+std::optional<Outcome> Md1::start() {
     mode_ = table_.mode();
     if (!mode_.suits_md1()) {
         return Outcome{{Result::bad_command}, Outcome::Scope::unusable};
@@ -16,31 +16,31 @@ std::optional<Outcome> Sender::start() {
     return std::nullopt;
 }
 
-std::optional<Outcome> Sender::poll(Now& now) {
+std::optional<Outcome> Md1::poll(Now& now) {
     const auto ended = step(now);
     if (!ended) {
         return std::nullopt;
     }
-    channel_.pacer.pause(channel_.settings.tx_delay, now.time());
+    channel_.timing.pause(channel_.settings.tx_delay, now.time());
     if (*ended) {
-        channel_.pacer.pause_after_failure(now.time());
+        channel_.timing.pause_after_failure(now.time());
     }
     phase_ = Phase::idle;
     return Outcome{Report{}.with(*ended), Outcome::Scope::table};
 }
 
-std::optional<Fault> Sender::step(Now& now) {
+std::optional<Fault> Md1::step(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::sending) {
         // The device may be one that never stops talking, so there is no silence to wait for.
-        wire.speak(Speech::free_protocol, Role::master);
+        wire.trace_as(TraceProtocol::free_protocol, Role::master);
         began_ = std::min(began_, now.time());
         if (!mode_.has(MessageMode::both_ways)) {
             wire.discard_input();
-        } else if (!reader_.prepare_for_reply(began_ + 2 * wire.patience(), now)) {
+        } else if (!reader_.prepare_for_reply(began_ + 2 * wire.longest_pause(), now)) {
             return std::nullopt;
         }
-        if (channel_.pacer.send(message_.bytes(), channel_.settings.line, {}, now) != Pacer::Turn::sent) {
+        if (channel_.timing.send(message_.bytes(), channel_.settings.line, {}, now) != TransactionTiming::Turn::sent) {
             return std::nullopt;
         }
         phase_ = Phase::sent;
@@ -54,14 +54,14 @@ std::optional<Fault> Sender::step(Now& now) {
     return fault_of_outage(wire);
 }
 
-std::optional<Fault> Sender::await_reply(Now& now) {
+std::optional<Fault> Md1::await_reply(Now& now) {
     if (const auto taken = reader_.poll(mode_, now)) {
         return taken->fault;
     }
     auto& wire = channel_.wire;
     const auto& settings = channel_.settings;
-    const auto patience = std::max({settings.timeout, settings.message_gap, wire.patience()});
-    if (!channel_.pacer.timed_out(settings.timeout, patience, now)) {
+    const auto longest_pause = std::max({settings.timeout, settings.message_gap, wire.longest_pause()});
+    if (!channel_.timing.timed_out(settings.timeout, longest_pause, now)) {
         return std::nullopt;
     }
     reader_.drop_input(now.time());
@@ -71,12 +71,12 @@ std::optional<Fault> Sender::await_reply(Now& now) {
     return fault;
 }
 
-void Sender::abort(Time now) {
+void Md1::abort(Time now) {
     if (phase_ == Phase::sent && mode_.has(MessageMode::both_ways)) {
-        channel_.pacer.pause_after_abort(channel_.settings.timeout, now);
+        channel_.timing.pause_after_abort(channel_.settings.timeout, now);
     }
     if (phase_ == Phase::sent) {
-        channel_.pacer.pause(channel_.settings.tx_delay, now);
+        channel_.timing.pause(channel_.settings.tx_delay, now);
     }
     phase_ = Phase::idle;
 }

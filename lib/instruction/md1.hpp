@@ -6,10 +6,9 @@
 
 namespace fbsgw::link {
 
-class Sender final : public Engine {
+class Md1 final : public Engine {
 public:
-    Sender(Channel& channel, ConstWords table, Words store)
-        : channel_{channel}, table_{table}, reader_{channel, store} {}
+    Md1(Channel& channel, ConstWords table, Words store) : channel_{channel}, table_{table}, reader_{channel, store} {}
 
     std::optional<Outcome> start() override;
     std::optional<Outcome> poll(Now& now) override;

@@ -2,7 +2,7 @@
 
 namespace fbsgw::link {
 
-std::optional<Outcome> Receiver::start() {
+std::optional<Outcome> Md2::start() {
     mode_ = table_.mode();
     if (!mode_.suits_md2()) {
         return Outcome{{Result::bad_command}, Outcome::Scope::unusable};
@@ -10,13 +10,13 @@ std::optional<Outcome> Receiver::start() {
     // The manual: new codes count only after PAU or ABT and a new EN.
     channel_.skips_message_tail = false; // the input that was dropped last will tell
     reader_.use(table_.codes());
-    channel_.wire.speak(Speech::free_protocol, Role::slave);
+    channel_.wire.trace_as(TraceProtocol::free_protocol, Role::slave);
     channel_.wire.discard_input();
     phase_ = Phase::listening;
     return std::nullopt;
 }
 
-std::optional<Outcome> Receiver::poll(Now& now) {
+std::optional<Outcome> Md2::poll(Now& now) {
     const auto ended = phase_ == Phase::listening ? listen(now) : reply(now);
     if (!ended) {
         return std::nullopt;
@@ -25,7 +25,7 @@ std::optional<Outcome> Receiver::poll(Now& now) {
     return Outcome{Report{}.with(*ended), Outcome::Scope::message};
 }
 
-std::optional<Fault> Receiver::listen(Now& now) {
+std::optional<Fault> Md2::listen(Now& now) {
     auto& wire = channel_.wire;
     if (!wire.use_line(channel_.settings.line, now)) {
         return std::nullopt;
@@ -48,7 +48,7 @@ std::optional<Fault> Receiver::listen(Now& now) {
     return std::nullopt;
 }
 
-std::optional<Fault> Receiver::reply(Now& now) {
+std::optional<Fault> Md2::reply(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::awaiting_reply) {
         // Messages that only silence keeps apart cannot be queued: they would run together.
@@ -59,7 +59,7 @@ std::optional<Fault> Receiver::reply(Now& now) {
             const bool late = now.reached(received_at_ + channel_.settings.timeout);
             return late ? std::optional{Fault{Fault::Kind::no_reply_given}} : std::nullopt;
         }
-        if (!now.reached(std::max(received_at_ + channel_.settings.reply_delay, wire.last_heard()))) {
+        if (!now.reached(std::max(received_at_ + channel_.settings.reply_delay, wire.last_received()))) {
             return std::nullopt;
         }
         Buffer message;
@@ -73,7 +73,7 @@ std::optional<Fault> Receiver::reply(Now& now) {
         phase_ = Phase::replying;
     }
     // The next message proves that the reply has left.
-    if (wire.heard().anything || now.reached(wire.sent_until())) {
+    if (wire.activity().anything || now.reached(wire.sent_until())) {
         return received_;
     }
     return std::nullopt;

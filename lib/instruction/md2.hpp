@@ -6,10 +6,9 @@
 
 namespace fbsgw::link {
 
-class Receiver final : public Engine {
+class Md2 final : public Engine {
 public:
-    Receiver(Channel& channel, ConstWords table, Words store)
-        : channel_{channel}, table_{table}, reader_{channel, store} {}
+    Md2(Channel& channel, ConstWords table, Words store) : channel_{channel}, table_{table}, reader_{channel, store} {}
 
     std::optional<Outcome> start() override;
     std::optional<Outcome> poll(Now& now) override;

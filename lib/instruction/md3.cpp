@@ -23,11 +23,11 @@ bool may_lead_link(const RegisterFile& memory, std::uint8_t station) {
 }
 
 // A single cycle asks everybody.
-std::optional<LeftOut> HighSpeedMaster::leave_out(Time now) {
+std::optional<LeftOut> Md3::leave_out(Time now) {
     if (phase_ != Phase::choosing || channel_.memory.relay(special::high_speed_once)) {
         return std::nullopt;
     }
-    const auto left_out = leave_out_row(rota_, table_, channel_.stations, now);
+    const auto left_out = leave_out_row(cursor_, table_, channel_.stations, now);
     // On the PLC this row would fail again. A cleared R4058 that stayed 0 would say that all is well.
     if (left_out && channel_.memory.word(special::high_speed_failed_station) == 0) {
         show_fault(left_out->report.station, left_out->report.fault);
@@ -35,28 +35,28 @@ std::optional<LeftOut> HighSpeedMaster::leave_out(Time now) {
     return left_out;
 }
 
-std::optional<Outcome> HighSpeedMaster::start() {
+std::optional<Outcome> Md3::start() {
     if (!may_lead_link(channel_.memory, channel_.settings.station)) {
         return Outcome{Report{}.with({Fault::Kind::not_master}), Outcome::Scope::unusable};
     }
     // The whole table is checked before the link starts. It may change later, so each row is checked again in turn.
-    rota_.rewind();
-    while (!rota_.is_at_last_row()) {
+    cursor_.rewind();
+    while (!cursor_.is_at_last_row()) {
         if (const auto refusal = load_next_row()) {
             return refusal;
         }
     }
-    rota_.rewind();
+    cursor_.rewind();
     phase_ = Phase::choosing;
     report_ = {};
     return std::nullopt;
 }
 
-std::optional<Outcome> HighSpeedMaster::load_next_row() {
+std::optional<Outcome> Md3::load_next_row() {
     if (const auto result = table_.check(); result != Result::ok) {
         return Outcome{{result}, Outcome::Scope::unusable};
     }
-    const auto index = rota_.advance();
+    const auto index = cursor_.advance();
     const auto row = table_.row(index);
     report_ = {check_row(Mode::md3, channel_.edition, row), low_byte(index), row.station,
                static_cast<std::uint8_t>(row.command)};
@@ -64,14 +64,14 @@ std::optional<Outcome> HighSpeedMaster::load_next_row() {
         return Outcome{report_, Outcome::Scope::unusable};
     }
     const bool ours = row.station == channel_.settings.station;
-    header_ = {ours ? packet::Kind::data : packet::Kind::poll, row.station, local_range(row)};
-    packet::encode(header_, channel_.memory, frame_);
+    header_ = {ours ? high_speed::Kind::data : high_speed::Kind::poll, row.station, local_range(row)};
+    high_speed::encode(header_, channel_.memory, frame_);
     return std::nullopt;
 }
 
-std::optional<Outcome> HighSpeedMaster::poll(Now& now) {
+std::optional<Outcome> Md3::poll(Now& now) {
     if (phase_ == Phase::choosing) {
-        if (rota_.is_at_last_row() && channel_.memory.relay(special::high_speed_once)) {
+        if (cursor_.is_at_last_row() && channel_.memory.relay(special::high_speed_once)) {
             phase_ = Phase::idle;
             return Outcome{report_, Outcome::Scope::table};
         }
@@ -86,28 +86,28 @@ std::optional<Outcome> HighSpeedMaster::poll(Now& now) {
     return ended ? std::optional{end_row(*ended, now.time())} : std::nullopt;
 }
 
-Outcome HighSpeedMaster::end_row(Fault fault, Time now) {
-    if (header_.kind == packet::Kind::poll) {
+Outcome Md3::end_row(Fault fault, Time now) {
+    if (header_.kind == high_speed::Kind::poll) {
         channel_.stations.record(header_.station, fault, timeout(), now);
         channel_.stations.back_off(header_.station).record(fault, now);
         show_fault(header_.station, fault);
     }
     phase_ = Phase::choosing;
-    return {report_.with(fault), Outcome::Scope::packet, rota_.is_at_last_row()};
+    return {report_.with(fault), Outcome::Scope::packet, cursor_.is_at_last_row()};
 }
 
-std::optional<Fault> HighSpeedMaster::exchange(Now& now) {
+std::optional<Fault> Md3::exchange(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::sending) {
-        wire.speak(Speech::high_speed, Role::master);
-        switch (
-            channel_.pacer.send(frame_.bytes(), channel_.settings.high_speed_line, wire.time_for(packet::gap), now)) {
-        case Pacer::Turn::wait: return std::nullopt;
-        case Pacer::Turn::jammed: return Fault{Fault::Kind::jammed};
-        case Pacer::Turn::sent: phase_ = Phase::waiting;
+        wire.trace_as(TraceProtocol::high_speed, Role::master);
+        switch (channel_.timing.send(frame_.bytes(), channel_.settings.high_speed_line, wire.time_for(high_speed::gap),
+                                     now)) {
+        case TransactionTiming::Turn::wait: return std::nullopt;
+        case TransactionTiming::Turn::jammed: return Fault{Fault::Kind::jammed};
+        case TransactionTiming::Turn::sent: phase_ = Phase::waiting;
         }
     }
-    if (header_.kind == packet::Kind::poll) {
+    if (header_.kind == high_speed::Kind::poll) {
         return await_data(now);
     }
     if (!now.reached(wire.sent_until() + (fault_of_outage(wire) ? timeout() : Duration{}))) {
@@ -116,14 +116,14 @@ std::optional<Fault> HighSpeedMaster::exchange(Now& now) {
     return fault_of_outage(wire);
 }
 
-std::optional<Fault> HighSpeedMaster::await_data(Now& now) {
+std::optional<Fault> Md3::await_data(Now& now) {
     auto& wire = channel_.wire;
-    const bool silent = wire.is_silent_for(wire.patience(), now);
-    if (wire.take_until([&] { return packet::cut(wire.input(), silent); },
+    const bool silent = wire.is_silent_for(wire.longest_pause(), now);
+    if (wire.take_until([&] { return high_speed::find_frame(wire.input(), silent); },
                         [&](const Received& received) { return accept(received); })) {
         return Fault{};
     }
-    if (!channel_.pacer.timed_out(timeout(), wire.patience(), now)) {
+    if (!channel_.timing.timed_out(timeout(), wire.longest_pause(), now)) {
         return std::nullopt;
     }
     wire.discard_input();
@@ -133,11 +133,11 @@ std::optional<Fault> HighSpeedMaster::await_data(Now& now) {
 }
 
 // Stores the data that we polled for, and steps over anything else.
-bool HighSpeedMaster::accept(const Received& received) {
+bool Md3::accept(const Received& received) {
     auto& wire = channel_.wire;
-    const auto header = packet::header_of(received.frame);
-    if (header.kind != packet::Kind::data || header.station != header_.station) {
-        wire.explain_heard();
+    const auto header = high_speed::header_of(received.frame);
+    if (header.kind != high_speed::Kind::data || header.station != header_.station) {
+        wire.dismiss_activity();
         return false;
     }
     if (header.registers != header_.registers || received.damaged) {
@@ -146,19 +146,19 @@ bool HighSpeedMaster::accept(const Received& received) {
         return false;
     }
     wire.count_good_frame();
-    packet::store(received.frame, channel_.memory);
+    high_speed::store(received.frame, channel_.memory);
     return true;
 }
 
-Duration HighSpeedMaster::timeout() const {
+Duration Md3::timeout() const {
     const auto setting = channel_.memory.word(special::high_speed_timeout);
     if (high_byte(setting) == special::key_56 && low_byte(setting) != 0) {
         return low_byte(setting) * 1ms;
     }
-    return channel_.wire.time_for(packet::longest_frame) + automatic_margin;
+    return channel_.wire.time_for(high_speed::longest_frame) + automatic_margin;
 }
 
-void HighSpeedMaster::show_fault(std::uint8_t station, Fault fault) {
+void Md3::show_fault(std::uint8_t station, Fault fault) {
     if (fault) {
         auto& errors = channel_.memory.word(special::high_speed_errors);
         errors = make_word(abnormal_code(fault), std::min(low_byte(errors) + 1U, 255U));

@@ -9,9 +9,9 @@ namespace fbsgw::link {
 // Station 1, or the one that R4054 names.
 bool may_lead_link(const RegisterFile& memory, std::uint8_t station);
 
-class HighSpeedMaster final : public Engine {
+class Md3 final : public Engine {
 public:
-    HighSpeedMaster(Channel& channel, ConstWords table) : channel_{channel}, table_{Mode::md3, table} {}
+    Md3(Channel& channel, ConstWords table) : channel_{channel}, table_{Mode::md3, table} {}
 
     std::optional<LeftOut> leave_out(Time now) override;
     std::optional<Outcome> start() override;
@@ -33,9 +33,9 @@ private:
     Channel& channel_;
     Table table_;
     Phase phase_ = Phase::idle;
-    Rota rota_{channel_, table_};
+    RowCursor cursor_{channel_, table_};
     Report report_;
-    packet::Header header_;
+    high_speed::Header header_;
     Buffer frame_;
     bool saw_wrong_reply_ = false;
 };

@@ -42,7 +42,7 @@ std::vector<std::uint16_t> encode_message_table(MessageMode mode, Codes codes, B
 }
 
 // The data may be binary, so a start code inside a message is only data.
-Cut cut_message(Codes codes, Bytes input, bool idle) {
+FrameBounds find_message(Codes codes, Bytes input, bool idle) {
     const auto noise = codes.start != 0 ? find(input, codes.start, 0) : 0;
     const auto rest = input.subspan(noise);
     if (codes.end != 0) {
@@ -67,12 +67,12 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
         return std::nullopt;
     }
     const bool idle = codes_.end == 0 && wire.is_silent_for(channel_.settings.message_gap, now);
-    const auto received = wire.take(cut_message(codes_, wire.input(), idle));
+    const auto received = wire.take(find_message(codes_, wire.input(), idle));
     if (!received) {
         return std::nullopt;
     }
     pause_at_ = 0;
-    last_message_at_ = wire.last_heard();
+    last_message_at_ = wire.last_received();
     // There is no checksum to tell it from the other side's message.
     if (wire.is_damaged_echo()) {
         wire.count_bad_frame();
@@ -93,7 +93,7 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
     }
     if (received->damaged) {
         wire.count_bad_frame();
-        return Taken{{Fault::Kind::line_error, static_cast<std::uint8_t>(wire.heard().error)}, stored};
+        return Taken{{Fault::Kind::line_error, static_cast<std::uint8_t>(wire.activity().error)}, stored};
     }
     wire.count_good_frame();
     return Taken{{}, stored};
@@ -118,8 +118,8 @@ bool MessageReader::drop_abandoned(Now& now) {
             return true;
         }
     }
-    if (!has_end_code() || !wire.is_silent_for(std::max(channel_.settings.timeout, wire.patience()), now) ||
-        cut_message(codes_, input, false).frame != 0) {
+    if (!has_end_code() || !wire.is_silent_for(std::max(channel_.settings.timeout, wire.longest_pause()), now) ||
+        find_message(codes_, input, false).frame != 0) {
         return false;
     }
     if (is_line_end_or_glitch(input)) {
@@ -139,18 +139,18 @@ bool MessageReader::prepare_for_reply(Time latest, Now& now) {
     if (const auto dropped = wire.take_dropped()) {
         device_is_talking_ = ends_inside_message(*dropped, now.time());
         const bool is_repeated = std::exchange(last_trailer_, dropped->last_bytes) == dropped->last_bytes;
-        const bool is_prompt = is_repeated || dropped->heard_at <= last_message_at_ + wire.patience();
+        const bool is_prompt = is_repeated || dropped->received_at <= last_message_at_ + wire.longest_pause();
         channel_.skips_message_tail =
             device_is_talking_ && (channel_.skips_message_tail || (has_end_code() && !is_prompt));
     }
-    const auto silence = has_end_code() ? wire.patience() : channel_.settings.message_gap;
-    device_is_talking_ = device_is_talking_ && !now.reached(wire.last_heard() + silence);
+    const auto silence = has_end_code() ? wire.longest_pause() : channel_.settings.message_gap;
+    device_is_talking_ = device_is_talking_ && !now.reached(wire.last_received() + silence);
     if (device_is_talking_ && !now.reached(latest)) {
         return false;
     }
     const auto longest_wait = has_end_code() ? longest_wait_for_tail : silence;
     channel_.skips_message_tail =
-        device_is_talking_ || (channel_.skips_message_tail && now.time() < wire.last_heard() + longest_wait);
+        device_is_talking_ || (channel_.skips_message_tail && now.time() < wire.last_received() + longest_wait);
     return true;
 }
 
@@ -160,13 +160,13 @@ bool MessageReader::ends_inside_message(const DroppedInput& dropped, Time now) c
         return false;
     }
     if (!has_end_code()) {
-        return now < dropped.heard_at + channel_.settings.message_gap;
+        return now < dropped.received_at + channel_.settings.message_gap;
     }
     const auto& bytes = dropped.last_bytes;
     const auto last_data = bytes.find_last_not_of(filler);
     return last_data != std::string::npos &&
            bytes.find(static_cast<char>(codes_.end), last_data) == std::string::npos &&
-           now < dropped.heard_at + longest_wait_for_tail;
+           now < dropped.received_at + longest_wait_for_tail;
 }
 
 // The slave, a lost call or an unplugged adapter may have dropped it.
@@ -187,7 +187,8 @@ bool MessageReader::skip_tail(Now& now) {
     has_skipped_tail_ = has_skipped_tail_ || end != input.size();
     const auto silence = has_end_code() ? channel_.settings.timeout : channel_.settings.message_gap;
     const bool silence_ends_it = !has_end_code() || codes_.start != 0;
-    channel_.skips_message_tail = end == input.size() && !(silence_ends_it && now.reached(wire.last_heard() + silence));
+    channel_.skips_message_tail =
+        end == input.size() && !(silence_ends_it && now.reached(wire.last_received() + silence));
     return !channel_.skips_message_tail;
 }
 

@@ -48,7 +48,7 @@ private:
 std::vector<std::uint16_t> encode_message_table(MessageMode mode, Codes codes, Bytes message);
 
 // `idle` says that the line has been silent for the message gap. A frame longer than 511 bytes may be unfinished.
-Cut cut_message(Codes codes, Bytes input, bool idle);
+FrameBounds find_message(Codes codes, Bytes input, bool idle);
 
 // Takes messages off the wire and puts them at WR+8. Where the head of a message has been dropped, it drops the tail.
 class MessageReader {

@@ -16,11 +16,11 @@ void Poller::set_ascii(bool ascii) {
 
 std::optional<Outcome> Poller::start() {
     if (const auto result = table_.check(); result != Result::ok) {
-        rota_.rewind();
+        cursor_.rewind();
         report_ = {result};
         return Outcome{report_, Outcome::Scope::unusable};
     }
-    const auto index = rota_.advance();
+    const auto index = cursor_.advance();
     row_ = table_.row(index);
     report_ = {check_row(mode_, channel_.edition, row_), low_byte(index), row_.station};
     if (report_.result != Result::ok) {
@@ -75,7 +75,7 @@ bool Poller::retries_after(Fault fault, Time now) {
     if (fault.is_answer()) {
         // This may have been the late reply to an earlier try, and then the reply to the last one is still to come.
         if (retries_ != 0) {
-            channel_.pacer.pause_for_second_reply(channel_.wire.sent_at() - first_sent_at_, now);
+            channel_.timing.pause_for_second_reply(channel_.wire.sent_at() - first_sent_at_, now);
         }
         return false;
     }
@@ -120,12 +120,12 @@ void Poller::store_values() {
 }
 
 Outcome Poller::end_row() const {
-    return {report_, rota_.is_at_last_row() ? Outcome::Scope::table : Outcome::Scope::row};
+    return {report_, cursor_.is_at_last_row() ? Outcome::Scope::table : Outcome::Scope::row};
 }
 
 void Poller::abort(Time now) {
     transaction_.abort(now);
-    rota_.rewind();
+    cursor_.rewind();
 }
 
 } // namespace fbsgw::link

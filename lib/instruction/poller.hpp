@@ -10,7 +10,9 @@ class Poller final : public Engine {
 public:
     Poller(Channel& channel, Protocol protocol, ConstWords table);
 
-    std::optional<LeftOut> leave_out(Time now) override { return leave_out_row(rota_, table_, channel_.stations, now); }
+    std::optional<LeftOut> leave_out(Time now) override {
+        return leave_out_row(cursor_, table_, channel_.stations, now);
+    }
     void set_ascii(bool ascii) override;
     std::optional<Outcome> start() override;
     std::optional<Outcome> poll(Now& now) override;
@@ -32,7 +34,7 @@ private:
     Table table_;
 
     Transaction transaction_{channel_};
-    Rota rota_{channel_, table_};
+    RowCursor cursor_{channel_, table_};
     Report report_;
 
     Row row_;

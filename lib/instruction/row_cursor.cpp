@@ -2,7 +2,7 @@
 
 namespace fbsgw::link {
 
-unsigned Rota::advance() {
+unsigned RowCursor::advance() {
     const auto index = next_index();
     next_ = index + 1;
     at_last_row_ = next_ == table_.size();
@@ -10,13 +10,13 @@ unsigned Rota::advance() {
     return index;
 }
 
-void Rota::rewind() {
+void RowCursor::rewind() {
     next_ = 0;
     at_last_row_ = false;
     next_useful_pass_ = {};
 }
 
-std::optional<unsigned> Rota::leave_out(Time now) {
+std::optional<unsigned> RowCursor::leave_out(Time now) {
     if (table_.check() != Result::ok) {
         return std::nullopt;
     }
@@ -33,7 +33,7 @@ std::optional<unsigned> Rota::leave_out(Time now) {
 
 // Rows take turns at being the probe. Some devices ignore an address that they do not have, and such a row would
 // otherwise keep the good ones behind it out for ever.
-bool Rota::takes_turn(unsigned index, BackOff& station, Time now) {
+bool RowCursor::takes_turn(unsigned index, BackOff& station, Time now) {
     if (turns_.size() <= index) {
         turns_.resize(table_.size());
     }

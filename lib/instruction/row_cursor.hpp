@@ -6,9 +6,9 @@
 
 namespace fbsgw::link {
 
-class Rota {
+class RowCursor {
 public:
-    Rota(Channel& channel, Table table) : channel_{channel}, table_{table} {}
+    RowCursor(Channel& channel, Table table) : channel_{channel}, table_{table} {}
 
     // The index of the next row. The table has passed its check.
     unsigned advance();

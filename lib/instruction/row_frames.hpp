@@ -18,7 +18,7 @@ std::uint8_t command_code(Protocol protocol, const Row& row);
 Row first_part(Protocol protocol, const Row& row);
 
 void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer& message);
-// `message` is sound, and from the row's station. A read that succeeds fills `values`.
+// `message` is valid, and from the row's station. A read that succeeds fills `values`.
 Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values);
 Fault read_answer(const fatek::Request& request, Bytes message, Words values);
 Fault read_answer(const modbus::Request& request, Bytes message, Words values);

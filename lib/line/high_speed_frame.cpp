@@ -3,7 +3,7 @@
 #include "base/checksum.hpp"
 #include "memory/special.hpp"
 
-namespace fbsgw::link::packet {
+namespace fbsgw::link::high_speed {
 namespace {
 
 constexpr std::size_t header_size = 5;
@@ -29,7 +29,7 @@ std::size_t length_of(Bytes head) {
 
 } // namespace
 
-Cut cut(Bytes input, bool silent) {
+FrameBounds find_frame(Bytes input, bool silent) {
     for (std::size_t noise = 0; noise < input.size(); ++noise) {
         const auto head = input.subspan(noise);
         if (!is_kind(head[0])) {
@@ -72,4 +72,4 @@ void store(Bytes frame, RegisterFile& memory) {
     memory.mark_written();
 }
 
-} // namespace fbsgw::link::packet
+} // namespace fbsgw::link::high_speed

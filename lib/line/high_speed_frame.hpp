@@ -4,7 +4,7 @@
 #include "base/frame_bounds.hpp"
 #include "memory/register_file.hpp"
 
-namespace fbsgw::link::packet {
+namespace fbsgw::link::high_speed {
 
 enum class Kind : std::uint8_t { poll = 0xB1, data = 0xB2 };
 
@@ -22,13 +22,13 @@ inline constexpr std::size_t longest_frame = 71;
 inline constexpr std::size_t gap = 2;
 
 // `silent` says that no more bytes of an unfinished frame will come, which turns its start into noise.
-Cut cut(Bytes input, bool silent);
+FrameBounds find_frame(Bytes input, bool silent);
 
 // A data frame takes its values from `memory`.
 void encode(const Header& header, const RegisterFile& memory, Buffer& frame);
 
-// These need a frame that cut() found, whose registers always lie in R0-R3839 or D0-D3999.
+// These need a frame that find_frame() found, whose registers always lie in R0-R3839 or D0-D3999.
 Header header_of(Bytes frame);
 void store(Bytes frame, RegisterFile& memory);
 
-} // namespace fbsgw::link::packet
+} // namespace fbsgw::link::high_speed

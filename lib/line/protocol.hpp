@@ -20,14 +20,14 @@ constexpr Line line_for(Protocol protocol, const Line& line) {
     return protocol == Protocol::modbus_rtu ? line.with_8_bits() : line;
 }
 
-inline Cut cut_frame(Protocol protocol, Bytes input, modbus::rtu::Awaited awaited, bool silent) {
+inline FrameBounds find_frame(Protocol protocol, Bytes input, modbus::rtu::Awaited awaited, bool silent) {
     switch (protocol) {
-    case Protocol::modbus_rtu: return modbus::rtu::cut(input, awaited, silent);
-    case Protocol::modbus_ascii: return modbus::ascii::cut(input);
-    case Protocol::modbus_tcp: return modbus::tcp::cut(input);
+    case Protocol::modbus_rtu: return modbus::rtu::find_frame(input, awaited, silent);
+    case Protocol::modbus_ascii: return modbus::ascii::find_frame(input);
+    case Protocol::modbus_tcp: return modbus::tcp::find_frame(input);
     case Protocol::fatek: break;
     }
-    return fatek::cut(input);
+    return fatek::find_frame(input);
 }
 
 // The station and PDU in a Modbus frame of any kind, or nothing if it is corrupt. ASCII is decoded into `scratch`.

@@ -8,7 +8,7 @@ namespace fbsgw::link {
 // The values are R4059's.
 enum class LineError : std::uint8_t { none = 0x00, framing = 0x01, overrun = 0x02, parity = 0x04 };
 
-class Inbox {
+class ReceiveBuffer {
 public:
     static constexpr std::size_t capacity = 4096;
 

@@ -59,7 +59,8 @@ Duration read_timeout(const RegisterFile& memory, const Edition& edition, PortNu
            (is_flagged(memory, special::timeout_units, special::key_56, port) ? coarse_timing_unit : timing_unit);
 }
 
-Nonsense read_gaps(const RegisterFile& memory, const Edition& edition, const PortOptions& options, Settings& settings) {
+InvalidSettings read_gaps(const RegisterFile& memory, const Edition& edition, const PortOptions& options,
+                          Settings& settings) {
     const bool by_register = memory.relay(special::use_message_gap);
     const auto wanted = read_byte(memory, {special::message_gap, Half::high});
     const auto rtu_line = settings.line.with_8_bits();
@@ -79,34 +80,35 @@ Nonsense read_gaps(const RegisterFile& memory, const Edition& edition, const Por
     return count != wanted ? bad_message_gap : 0;
 }
 
-Nonsense read_lines(const RegisterFile& memory, PortNumber port, const PortOptions& options, Settings& settings) {
+InvalidSettings read_lines(const RegisterFile& memory, PortNumber port, const PortOptions& options,
+                           Settings& settings) {
     const auto& elements = special::port(port);
     const auto divisor = memory.word(elements.divisor);
     const auto line = decode_line({memory.word(elements.parameters), divisor}, options.line);
     settings.line = line.value_or(settings.line);
-    Nonsense nonsense = line ? 0 : bad_line;
+    InvalidSettings invalid = line ? 0 : bad_line;
     if (port == special::high_speed_port) {
         const auto fast = decode_line({memory.word(special::high_speed_parameters), divisor}, options.high_speed_line);
         if (fast && fast->baud >= slowest_high_speed) {
             settings.high_speed_line = fast->with_8_bits();
         } else {
-            nonsense |= bad_high_speed_line;
+            invalid |= bad_high_speed_line;
         }
     }
-    return nonsense;
+    return invalid;
 }
 
 } // namespace
 
-Nonsense read_settings(const RegisterFile& memory, const Edition& edition, PortNumber port, const PortOptions& options,
-                       Settings& settings) {
+InvalidSettings read_settings(const RegisterFile& memory, const Edition& edition, PortNumber port,
+                              const PortOptions& options, Settings& settings) {
     const auto& elements = special::port(port);
-    auto nonsense = read_lines(memory, port, options, settings);
-    nonsense |= read_gaps(memory, edition, options, settings);
+    auto invalid = read_lines(memory, port, options, settings);
+    invalid |= read_gaps(memory, edition, options, settings);
     settings.timeout = read_timeout(memory, edition, port);
     if (settings.timeout == Duration{}) {
         settings.timeout = default_timeout;
-        nonsense |= bad_timeout;
+        invalid |= bad_timeout;
     }
     settings.protocol = read_protocol(memory, port);
     settings.tx_delay = read_byte(memory, {elements.timing, Half::high}) * timing_unit;
@@ -114,13 +116,13 @@ Nonsense read_settings(const RegisterFile& memory, const Edition& edition, PortN
     settings.any_station = read_byte(memory, elements.any_station) == 1;
     settings.continuous = is_flagged(memory, special::edge_mode, special::key_56, port);
     settings.scans_per_transaction = is_flagged(memory, special::edge_mode, 0, port) ? 2 : 3;
-    return nonsense;
+    return invalid;
 }
 
-std::string describe(Nonsense nonsense, const RegisterFile& memory, PortNumber port, const Settings& settings) {
+std::string describe(InvalidSettings invalid, const RegisterFile& memory, PortNumber port, const Settings& settings) {
     const auto shown = [&](Element word) { return fmt::format("{} = {:04X}H", to_string(word), memory.word(word)); };
     const auto& elements = special::port(port);
-    switch (nonsense) {
+    switch (invalid) {
     case bad_line:
         return fmt::format("{} with {} is no line setting; the line stays at {}", shown(elements.parameters),
                            shown(elements.divisor), to_string(settings.line));

@@ -66,19 +66,19 @@ struct Settings {
     }
 };
 
-// One bit for each setting whose registers hold nonsense.
-using Nonsense = std::uint8_t;
-inline constexpr Nonsense bad_line = 1;
-inline constexpr Nonsense bad_high_speed_line = 2;
-inline constexpr Nonsense bad_timeout = 4;
-inline constexpr Nonsense bad_message_gap = 8;
+// One bit for each setting whose registers hold an invalid value.
+using InvalidSettings = std::uint8_t;
+inline constexpr InvalidSettings bad_line = 1;
+inline constexpr InvalidSettings bad_high_speed_line = 2;
+inline constexpr InvalidSettings bad_timeout = 4;
+inline constexpr InvalidSettings bad_message_gap = 8;
 
 // Updates all but the station. A line that does not decode stays as it was, and a time of zero becomes the default.
-Nonsense read_settings(const RegisterFile& memory, const Edition& edition, PortNumber port, const PortOptions& options,
-                       Settings& settings);
+InvalidSettings read_settings(const RegisterFile& memory, const Edition& edition, PortNumber port,
+                              const PortOptions& options, Settings& settings);
 
 // For the log: one bit of what read_settings() returned.
-std::string describe(Nonsense nonsense, const RegisterFile& memory, PortNumber port, const Settings& settings);
+std::string describe(InvalidSettings invalid, const RegisterFile& memory, PortNumber port, const Settings& settings);
 
 // The other direction. Times are rounded up to their register's unit, and must fit it.
 void write_line(RegisterFile& memory, PortNumber port, const Line& line);

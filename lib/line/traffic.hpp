@@ -7,16 +7,24 @@
 namespace fbsgw::link {
 
 // The protocols, in their order, and then all else that a port can carry.
-enum class Speech : std::uint8_t { fatek, modbus_rtu, modbus_ascii, modbus_tcp, high_speed, free_protocol, modem };
-inline constexpr std::array<std::string_view, 7> speech_names{
+enum class TraceProtocol : std::uint8_t {
+    fatek,
+    modbus_rtu,
+    modbus_ascii,
+    modbus_tcp,
+    high_speed,
+    free_protocol,
+    modem
+};
+inline constexpr std::array<std::string_view, 7> trace_protocol_names{
     protocol_names[0], protocol_names[1], protocol_names[2], protocol_names[3], "high-speed", "free", "modem"};
 
-constexpr Speech speech_of(Protocol protocol) {
-    return static_cast<Speech>(protocol);
+constexpr TraceProtocol trace_protocol_of(Protocol protocol) {
+    return static_cast<TraceProtocol>(protocol);
 }
 
-constexpr bool has_crc16(Speech speech) {
-    return speech == Speech::modbus_rtu || speech == Speech::high_speed;
+constexpr bool has_crc16(TraceProtocol protocol) {
+    return protocol == TraceProtocol::modbus_rtu || protocol == TraceProtocol::high_speed;
 }
 
 enum class Role : std::uint8_t { slave, master };
@@ -36,7 +44,7 @@ struct Traffic {
 
     PortNumber port = 0;
     Kind kind = Kind::remark;
-    Speech speech = Speech::fatek;
+    TraceProtocol protocol = TraceProtocol::fatek;
     Role role = Role::slave;
     Time time{};
 };

@@ -37,7 +37,7 @@ Outage Wire::present_outage() const {
     if (!open_) {
         return Outage::closed;
     }
-    return route_ == Route::no_call ? Outage::no_call : Outage::none;
+    return route_ == CallState::no_call ? Outage::no_call : Outage::none;
 }
 
 void Wire::set_open(bool open) {
@@ -49,9 +49,9 @@ void Wire::set_open(bool open) {
 }
 
 // The half of a frame that a lost call leaves must not meet the next call's first bytes.
-void Wire::set_route(Route route) {
+void Wire::set_call_state(CallState route) {
     route_ = route;
-    if (route == Route::no_call) {
+    if (route == CallState::no_call) {
         outage_ = present_outage();
         discard_input();
     }
@@ -71,33 +71,33 @@ bool Wire::change_line(const Line& line, Now& now) {
 }
 
 void Wire::receive(Bytes bytes, LineError error, Time now) {
-    last_heard_ = now;
+    last_received_ = now;
     if (error != LineError::none) {
         counters_.line_errors += bytes.size();
-        heard_.error = error;
+        activity_.error = error;
     }
-    if (bytes.size() > inbox_.room()) {
-        drop_noise(inbox_.bytes().size());
-        bytes = bytes.last(std::min(bytes.size(), Inbox::capacity));
-        heard_.error = LineError::overrun;
+    if (bytes.size() > received_.room()) {
+        drop_noise(received_.bytes().size());
+        bytes = bytes.last(std::min(bytes.size(), ReceiveBuffer::capacity));
+        activity_.error = LineError::overrun;
         // So that the rest of a message whose start was dropped cannot pass for a whole one.
-        inbox_.append(bytes.first(1), LineError::overrun);
+        received_.append(bytes.first(1), LineError::overrun);
         bytes = bytes.subspan(1);
     }
-    inbox_.append(bytes, error);
+    received_.append(bytes, error);
     if (echo_is_due_) {
         remove_echo();
     }
-    heard_.anything = heard_.anything || !input().empty();
+    activity_.anything = activity_.anything || !input().empty();
 }
 
 // Noise may come before the echo, and the echo itself in pieces.
 void Wire::remove_echo() {
-    const auto input = as_text(inbox_.bytes());
+    const auto input = as_text(received_.bytes());
     const auto echo = as_text(sent_.bytes());
     if (const auto offset = input.find(echo); offset != std::string_view::npos) {
-        trace(Traffic::Kind::echo, sent_.bytes(), last_heard_);
-        inbox_.erase(offset, echo.size());
+        trace(Traffic::Kind::echo, sent_.bytes(), last_received_);
+        received_.erase(offset, echo.size());
         partial_echo_ = 0;
         echo_is_due_ = false;
         has_echoed_ = true;
@@ -111,14 +111,15 @@ void Wire::remove_echo() {
 }
 
 void Wire::give_up_on_echo(Now& now) {
-    if (echo_is_due_ && now.reached(partial_echo_ != 0 ? last_heard_ + patience() : sent_until_ + longest_echo_delay)) {
-        heard_.anything = heard_.anything || partial_echo_ != 0;
+    if (echo_is_due_ &&
+        now.reached(partial_echo_ != 0 ? last_received_ + longest_pause() : sent_until_ + longest_echo_delay)) {
+        activity_.anything = activity_.anything || partial_echo_ != 0;
         echo_is_due_ = false;
         partial_echo_ = 0;
     }
 }
 
-Duration Wire::patience() const {
+Duration Wire::longest_pause() const {
     return (medium_ == Medium::local_line ? adapter_latency : network_latency) + time_for(fifo_size);
 }
 
@@ -127,32 +128,32 @@ void Wire::drop_noise(std::size_t count) {
         return;
     }
     counters_.noise_bytes += count;
-    const auto noise = inbox_.take(count);
-    trace(Traffic::Kind::noise, noise, last_heard_);
+    const auto noise = received_.take(count);
+    trace(Traffic::Kind::noise, noise, last_received_);
     auto tail = dropped_ ? std::move(dropped_->last_bytes) : std::string{};
     tail.append(as_text(noise.last(std::min(count, dropped_bytes_kept))));
     tail.erase(0, tail.size() - std::min(tail.size(), dropped_bytes_kept));
-    dropped_ = {std::move(tail), last_heard_};
+    dropped_ = {std::move(tail), last_received_};
 }
 
-std::optional<Received> Wire::take(Cut cut) {
-    drop_noise(cut.noise);
-    if (cut.frame == 0) {
+std::optional<Received> Wire::take(FrameBounds bounds) {
+    drop_noise(bounds.noise);
+    if (bounds.frame == 0) {
         return std::nullopt;
     }
     // ftdi_sio and pl2303 flag every byte of a USB packet for an error in one, which may lie outside the frame.
-    const bool damaged = !has_crc16(speech_) && inbox_.is_damaged(cut.frame);
+    const bool damaged = !has_crc16(protocol_) && received_.is_damaged(bounds.frame);
     dropped_.reset();
-    const auto frame = inbox_.take(cut.frame);
-    trace(damaged ? Traffic::Kind::damaged : Traffic::Kind::received, frame, last_heard_);
-    return Received{frame, damaged, cut.noise != 0};
+    const auto frame = received_.take(bounds.frame);
+    trace(damaged ? Traffic::Kind::damaged : Traffic::Kind::received, frame, last_received_);
+    return Received{frame, damaged, bounds.noise != 0};
 }
 
 void Wire::count_good_frame() {
     ++counters_.frames_received;
     // A virtual line is faster than its nominal speed.
-    if (last_heard_ >= sent_at_ && input().empty()) {
-        sent_until_ = std::min(sent_until_, last_heard_);
+    if (last_received_ >= sent_at_ && input().empty()) {
+        sent_until_ = std::min(sent_until_, last_received_);
     }
 }
 
@@ -163,7 +164,7 @@ bool Wire::is_own(Bytes frame) {
 }
 
 void Wire::hint_at_echo() {
-    if (route_ != Route::direct) {
+    if (route_ != CallState::no_modem) {
         modem_echoes_ = true;
     } else if (!echoes_ && !hinted_) {
         hinted_ = true;
@@ -174,13 +175,13 @@ void Wire::hint_at_echo() {
 
 bool Wire::is_quiet_for(Duration gap, Now& now) const {
     const auto after_input = input().empty() ? gap : std::max(gap, time_for(pause_after_input));
-    return now.reached(std::max(last_heard_ + after_input, sent_until_ + gap));
+    return now.reached(std::max(last_received_ + after_input, sent_until_ + gap));
 }
 
 void Wire::send(Bytes frame, Time now) {
-    inbox_.erase(input().size(), partial_echo_);
+    received_.erase(input().size(), partial_echo_);
     partial_echo_ = 0;
-    heard_ = {};
+    activity_ = {};
     sent_.assign(frame);
     outage_ = present_outage();
     const bool leaves = outage_ == Outage::none;

@@ -32,13 +32,13 @@ enum class Medium : std::uint8_t {
 };
 
 // What lies between the port and its peers.
-enum class Route : std::uint8_t { direct, no_call, call };
+enum class CallState : std::uint8_t { no_modem, no_call, connected };
 
 // Why frames get nowhere.
 enum class Outage : std::uint8_t { none, closed, no_call };
 
 // What the line has carried since our last frame.
-struct Heard {
+struct LineActivity {
     bool anything = false;
     LineError error = LineError::none;
 };
@@ -46,7 +46,7 @@ struct Heard {
 // The end of the input that nobody has taken as a frame.
 struct DroppedInput {
     std::string last_bytes;
-    Time heard_at;
+    Time received_at;
 };
 
 class Wire {
@@ -58,9 +58,9 @@ public:
     void set_open(bool open);
     // While a device is being opened, which the host limits to a moment, frames wait for it.
     void set_opening(bool opening) { opening_ = opening; }
-    void set_route(Route route);
+    void set_call_state(CallState route);
     [[nodiscard]] bool is_open() const { return open_; }
-    [[nodiscard]] Route route() const { return route_; }
+    [[nodiscard]] CallState call_state() const { return route_; }
     [[nodiscard]] Medium medium() const { return medium_; }
     [[nodiscard]] const std::string& name() const { return name_; }
 
@@ -80,8 +80,8 @@ public:
     // Tracing.
 
     // Whoever works the line says how its bytes are to be read.
-    void speak(Speech speech, Role role) {
-        speech_ = speech;
+    void trace_as(TraceProtocol protocol, Role role) {
+        protocol_ = protocol;
         role_ = role;
     }
     [[nodiscard]] bool is_traced() const { return host_.is_tracing; }
@@ -92,7 +92,7 @@ public:
     // line.
     bool change_line(const Line& line, Now& now);
     bool use_line(const Line& line, Now& now) {
-        return (route_ != Route::direct || medium_ == Medium::network || change_line(line, now)) && !opening_;
+        return (route_ != CallState::no_modem || medium_ == Medium::network || change_line(line, now)) && !opening_;
     }
 
     // Receiving.
@@ -101,22 +101,22 @@ public:
     void give_up_on_echo(Now& now);
 
     // Bytes have come that the modem's code holds back. The line counts as busy until the time returned.
-    Time expect_more(Time now) { return last_heard_ = now + patience(); }
+    Time expect_more(Time now) { return last_received_ = now + longest_pause(); }
 
-    [[nodiscard]] Bytes input() const { return inbox_.bytes().first(inbox_.bytes().size() - partial_echo_); }
-    [[nodiscard]] Time last_heard() const { return last_heard_; }
-    [[nodiscard]] Heard heard() const { return heard_; }
+    [[nodiscard]] Bytes input() const { return received_.bytes().first(received_.bytes().size() - partial_echo_); }
+    [[nodiscard]] Time last_received() const { return last_received_; }
+    [[nodiscard]] LineActivity activity() const { return activity_; }
 
     // How long the rest of a frame may lag behind its start.
-    [[nodiscard]] Duration patience() const;
+    [[nodiscard]] Duration longest_pause() const;
 
     // Whether there is input, and nothing has followed it for this long.
     [[nodiscard]] bool is_silent_for(Duration silence, Now& now) const {
-        return !input().empty() && now.reached(last_heard_ + silence);
+        return !input().empty() && now.reached(last_received_ + silence);
     }
 
     // Drops the noise that a framer found, and takes the frame behind it if there is one.
-    std::optional<Received> take(Cut cut);
+    std::optional<Received> take(FrameBounds bounds);
 
     // Takes frame after frame until `judge` makes something of one, and returns that.
     template <typename Framer, typename Judge>
@@ -151,8 +151,8 @@ public:
     // Whether a frame has come back during a call, which is the work of a modem in command mode.
     bool take_echo() { return std::exchange(modem_echoes_, false); }
 
-    // The frame taken was sound but not meant for us, so it says nothing about the station that we asked.
-    void explain_heard() { heard_.anything = !input().empty(); }
+    // The frame taken was valid but not meant for us, so it says nothing about the station that we asked.
+    void dismiss_activity() { activity_.anything = !input().empty(); }
 
     // Sending.
 
@@ -170,7 +170,7 @@ public:
 private:
     void trace(Traffic::Kind kind, Bytes bytes, Time time) const {
         if (host_.is_tracing && !bytes.empty()) {
-            host_.trace({port_, kind, speech_, role_, time}, bytes);
+            host_.trace({port_, kind, protocol_, role_, time}, bytes);
         }
     }
     void drop_noise(std::size_t count);
@@ -180,20 +180,20 @@ private:
     PortNumber port_;
     std::string name_; // for the log
     Medium medium_ = Medium::local_line;
-    Speech speech_ = Speech::fatek;
+    TraceProtocol protocol_ = TraceProtocol::fatek;
     Role role_ = Role::slave;
     bool echoes_ = false;
     bool open_ = false;
     bool opening_ = false;
-    Route route_ = Route::direct;
+    CallState route_ = CallState::no_modem;
     Outage outage_ = Outage::none;
     bool configured_ = false;
     Line line_;
     WireCounters counters_;
 
-    Inbox inbox_;
-    Time last_heard_{};
-    Heard heard_;
+    ReceiveBuffer received_;
+    Time last_received_{};
+    LineActivity activity_;
     std::optional<DroppedInput> dropped_;
 
     Buffer sent_;
@@ -205,7 +205,7 @@ private:
     bool has_echoed_ = false;
     bool hinted_ = false;
     bool modem_echoes_ = false;
-    std::size_t partial_echo_ = 0; // bytes at the end of the inbox that may be the echo's start
+    std::size_t partial_echo_ = 0; // bytes at the end of the receive buffer that may be the echo's start
 };
 
 } // namespace fbsgw::link

@@ -28,10 +28,10 @@ struct Channel {
     PortNumber port;
     PortOptions options;
     Settings settings;
-    Guard guard;
+    AccessControl guard;
     std::uint16_t tcp_transaction = 0; // the number of our last Modbus TCP request
     Wire wire;
-    Pacer pacer{wire};
+    TransactionTiming timing{wire};
     Stations stations{wire};
     OverdueReplies overdue;
     bool awaits_reply = false;       // a Transaction does

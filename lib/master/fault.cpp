@@ -83,7 +83,7 @@ Fault diagnose_timeout(const Wire& wire, Fault of_valid_frame) {
     if (const auto outage = fault_of_outage(wire)) {
         return outage;
     }
-    const auto heard = wire.heard();
+    const auto heard = wire.activity();
     if (heard.error != LineError::none) {
         return {line_error, static_cast<std::uint8_t>(heard.error)};
     }
@@ -96,11 +96,11 @@ void trace_fault(const Wire& wire, Fault fault) {
     }
 }
 
-bool Trouble::is_lasting() const {
+bool FailureStreak::is_lasting() const {
     return failures_ >= failures_before_report;
 }
 
-bool Trouble::fail(Time now) {
+bool FailureStreak::fail(Time now) {
     ++failures_;
     if (!is_lasting() || reported_ || now < next_report_) {
         return false;
@@ -110,7 +110,7 @@ bool Trouble::fail(Time now) {
     return true;
 }
 
-bool Trouble::succeed() {
+bool FailureStreak::succeed() {
     failures_ = 0;
     return std::exchange(reported_, false);
 }

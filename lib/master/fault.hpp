@@ -25,7 +25,7 @@ struct Fault {
         too_long,
         no_reply_given,
         not_master,
-        port_kept, // these two are of errands
+        port_kept, // these two are of routed requests
         busy,
     };
 
@@ -70,7 +70,7 @@ Fault diagnose_timeout(const Wire& wire, Fault of_valid_frame);
 void trace_fault(const Wire& wire, Fault fault);
 
 // Decides when a run of failures is worth a line in the log, and when its end is.
-class Trouble {
+class FailureStreak {
 public:
     [[nodiscard]] unsigned failures() const { return failures_; }
     [[nodiscard]] bool is_lasting() const;

@@ -23,33 +23,33 @@ Found receive_late_reply(Channel& channel, Protocol protocol, Now& now) {
     if (request == requests.end()) {
         return Found::nothing;
     }
-    const auto cut = cut_reply(wire, protocol, request->station, now);
-    const auto head = wire.input().subspan(cut.noise);
-    if (cut.frame == 0) {
+    const auto bounds = find_reply(wire, protocol, request->station, now);
+    const auto head = wire.input().subspan(bounds.noise);
+    if (bounds.frame == 0) {
         const bool is_arriving = !head.empty() && may_open_overdue_reply(channel, protocol, head) &&
-                                 !wire.is_silent_for(wire.patience(), now);
+                                 !wire.is_silent_for(wire.longest_pause(), now);
         return is_arriving ? Found::beginning : Found::nothing;
     }
     Buffer scratch;
-    const auto frame = head.first(cut.frame);
+    const auto frame = head.first(bounds.frame);
     const auto reply = unwrap_reply(channel, protocol, frame, scratch);
     if (!reply || !match_reply(channel, protocol, frame, *reply, nullptr).fits_overdue) {
         return Found::nothing;
     }
-    wire.speak(speech_of(protocol), Role::master);
-    wire.take(cut);
+    wire.trace_as(trace_protocol_of(protocol), Role::master);
+    wire.take(bounds);
     wire.count_late_frame();
     return Found::reply;
 }
 
 } // namespace
 
-Cut cut_reply(const Wire& wire, Protocol protocol, std::uint8_t station, Now& now) {
+FrameBounds find_reply(const Wire& wire, Protocol protocol, std::uint8_t station, Now& now) {
     if (protocol == Protocol::modbus_tcp) {
-        return modbus::tcp::cut_reply(wire.input());
+        return modbus::tcp::find_reply(wire.input());
     }
-    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
-    return cut_frame(protocol, wire.input(), {station, modbus::rtu::Shape::reply}, silent);
+    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.longest_pause(), now);
+    return find_frame(protocol, wire.input(), {station, modbus::rtu::Shape::reply}, silent);
 }
 
 std::optional<StationMessage> unwrap_reply(const Channel& channel, Protocol protocol, Bytes frame, Buffer& scratch) {
@@ -63,7 +63,7 @@ std::optional<StationMessage> unwrap_reply(const Channel& channel, Protocol prot
 
 OverdueReplies::Match match_reply(Channel& channel, Protocol protocol, Bytes frame, StationMessage reply,
                                   const SentRequest* current) {
-    const auto now = channel.wire.last_heard();
+    const auto now = channel.wire.last_received();
     OverdueReplies::Match match;
     if (channel.trusts_transaction_ids()) {
         match = channel.overdue.match(modbus::tcp::transaction_of(frame), now);
@@ -81,7 +81,7 @@ bool receive_late_replies(Channel& channel, Now& now) {
     constexpr std::array protocols{Protocol::fatek, Protocol::modbus_rtu, Protocol::modbus_ascii, Protocol::modbus_tcp};
     auto& wire = channel.wire;
     // A reply that has begun in time may take long to end, but endless noise must not hold the port.
-    channel.overdue.forget_lost(now.time() - wire.patience() -
+    channel.overdue.forget_lost(now.time() - wire.longest_pause() -
                                 (wire.input().empty() ? Duration{} : wire.time_for(Buffer::capacity)));
     auto found = Found::reply;
     while (found == Found::reply) {

@@ -11,7 +11,7 @@ struct StationMessage {
 };
 
 // `station` is the one whose reply is expected.
-Cut cut_reply(const Wire& wire, Protocol protocol, std::uint8_t station, Now& now);
+FrameBounds find_reply(const Wire& wire, Protocol protocol, std::uint8_t station, Now& now);
 
 // Nothing if the frame's check value is wrong. ASCII is decoded into `scratch`.
 std::optional<StationMessage> unwrap_reply(const Channel& channel, Protocol protocol, Bytes frame, Buffer& scratch);

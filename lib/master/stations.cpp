@@ -9,13 +9,14 @@ namespace {
 constexpr Duration lateness_lasts = 2 * longest_back_off;
 constexpr Duration least_time_between_late_reports = 10min;
 
-std::string complaint(unsigned number, const Station& station, Duration timeout, const Wire& wire) {
+std::string warning(unsigned number, const Station& station, Duration timeout, const Wire& wire) {
     const bool is_remote = wire.medium() == Medium::network;
     const auto fault = station.last_fault;
     if (fault.kind == Fault::Kind::silence) {
         return fmt::format("station {} {} ({} time-outs of {}); check {} and station number", number,
-                           station.round_trip ? "stopped answering" : "does not answer", station.trouble.failures(),
-                           to_string(timeout), is_remote ? "address" : "wiring, line " + to_string(wire.line()));
+                           station.round_trip ? "stopped answering" : "does not answer",
+                           station.failure_streak.failures(), to_string(timeout),
+                           is_remote ? "address" : "wiring, line " + to_string(wire.line()));
     }
     auto text = fmt::format("station {} fails: {}", number, describe(fault));
     if (fault.is_unreachable()) {
@@ -50,11 +51,11 @@ void Stations::record(std::uint8_t number, Fault fault, Duration timeout, Time n
     }
     if (fault.is_from_station()) {
         station.round_trip = now - wire_.sent_at();
-        if (station.trouble.succeed()) {
+        if (station.failure_streak.succeed()) {
             wire_.report(Severity::info, fmt::format("station {} answers again", number));
         }
-    } else if (!fault.is_outage() && station.trouble.fail(now) && fault.kind != Fault::Kind::late) {
-        wire_.report(Severity::warning, complaint(number, station, timeout, wire_));
+    } else if (!fault.is_outage() && station.failure_streak.fail(now) && fault.kind != Fault::Kind::late) {
+        wire_.report(Severity::warning, warning(number, station, timeout, wire_));
     }
 }
 

@@ -26,7 +26,7 @@ struct Station {
 
     std::optional<CheckRequest> ignored_check; // the last one that it has not answered
 
-    Trouble trouble; // of getting any answer at all; a refusal is its row's trouble
+    FailureStreak failure_streak; // of getting any answer at all; a refusal is its row's trouble
     BackOff back_off;
 
     [[nodiscard]] bool was_asked() const { return successes + timeouts + errors != 0; }

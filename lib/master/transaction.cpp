@@ -40,11 +40,11 @@ std::optional<Fault> Transaction::send(Now& now) {
     const auto line = line_for(protocol, terms_.line.value_or(settings.line));
     const auto gap =
         terms_.line && protocol == Protocol::modbus_rtu ? modbus::rtu::frame_gap(line) : settings.gap_before(protocol);
-    channel_.wire.speak(speech_of(protocol), Role::master);
-    switch (channel_.pacer.send(frame_.bytes(), line, gap, now)) {
-    case Pacer::Turn::wait: break;
-    case Pacer::Turn::jammed: return Fault{Fault::Kind::jammed};
-    case Pacer::Turn::sent:
+    channel_.wire.trace_as(trace_protocol_of(protocol), Role::master);
+    switch (channel_.timing.send(frame_.bytes(), line, gap, now)) {
+    case TransactionTiming::Turn::wait: break;
+    case TransactionTiming::Turn::jammed: return Fault{Fault::Kind::jammed};
+    case TransactionTiming::Turn::sent:
         phase_ = Phase::waiting;
         channel_.awaits_reply = true;
         ++channel_.tcp_transaction;
@@ -121,7 +121,7 @@ SentRequest Transaction::request_in_hand() const {
     request.was_alone = was_alone_;
     request.sent_at = wire.sent_at();
     request.timeout = std::max(timeout(), channel_.settings.timeout);
-    request.waits_since = std::max(wire.sent_until(), wire.last_heard());
+    request.waits_since = std::max(wire.sent_until(), wire.last_received());
     return request;
 }
 
@@ -129,7 +129,7 @@ SentRequest Transaction::request_in_hand() const {
 Bytes Transaction::next_reply(Now& now) {
     auto& wire = channel_.wire;
     while (phase_ == Phase::waiting && !is_broadcast() && !wire.input().empty()) {
-        const auto received = wire.take(cut_reply(wire, terms_.protocol, station_, now));
+        const auto received = wire.take(find_reply(wire, terms_.protocol, station_, now));
         if (!received) {
             break;
         }
@@ -148,7 +148,7 @@ Bytes Transaction::open(const Received& received) {
     auto& wire = channel_.wire;
     if (wire.is_own(received.frame) && !reply_may_repeat_) {
         wire.hint_at_echo();
-        wire.explain_heard();
+        wire.dismiss_activity();
         return {};
     }
     auto reply = unwrap_reply(channel_, terms_.protocol, received.frame, scratch_);
@@ -216,7 +216,7 @@ bool Transaction::is_for_us(Bytes frame, StationMessage reply) {
     if (check_ && match.fits_current) {
         wire.count_good_frame();
         stop_waiting(true);
-        channel_.pacer.pause(channel_.settings.tx_delay, wire.last_heard());
+        channel_.timing.pause(channel_.settings.tx_delay, wire.last_received());
         phase_ = Phase::sending;
         return false;
     }
@@ -228,7 +228,7 @@ bool Transaction::is_for_us(Bytes frame, StationMessage reply) {
     } else if (is_addressed) {
         weigh({Fault::Kind::wrong_reply});
     }
-    wire.explain_heard();
+    wire.dismiss_activity();
     return false;
 }
 
@@ -248,9 +248,9 @@ std::optional<Fault> Transaction::check_time(Now& now) {
         return now.reached(wire.sent_until() + turnaround_delay) ? std::optional{fault_of_outage(wire)} : std::nullopt;
     }
     // A text frame has an end mark, and so may pause for as long as a whole reply may be late.
-    const auto patience =
-        terms_.protocol == Protocol::modbus_rtu ? wire.patience() : std::max(wire.patience(), timeout());
-    if (!channel_.pacer.timed_out(timeout(), patience, now)) {
+    const auto longest_pause =
+        terms_.protocol == Protocol::modbus_rtu ? wire.longest_pause() : std::max(wire.longest_pause(), timeout());
+    if (!channel_.timing.timed_out(timeout(), longest_pause, now)) {
         return std::nullopt;
     }
     wire.discard_input();
@@ -291,9 +291,9 @@ void Transaction::end(Fault fault, Time now) {
     if (std::exchange(phase_, Phase::idle) == Phase::waiting) {
         stop_waiting(fault.is_answer());
     }
-    channel_.pacer.pause(channel_.settings.tx_delay, now);
+    channel_.timing.pause(channel_.settings.tx_delay, now);
     if (!fault.is_answer()) {
-        channel_.pacer.pause_after_failure(now);
+        channel_.timing.pause_after_failure(now);
         renew_stuck_connection(now);
     }
 }
@@ -311,8 +311,8 @@ void Transaction::renew_stuck_connection(Time now) {
 void Transaction::abort(Time now) {
     if (std::exchange(phase_, Phase::idle) == Phase::waiting) {
         stop_waiting(false);
-        channel_.pacer.pause_after_abort(is_broadcast() ? Duration{} : timeout(), now);
-        channel_.pacer.pause(channel_.settings.tx_delay, now);
+        channel_.timing.pause_after_abort(is_broadcast() ? Duration{} : timeout(), now);
+        channel_.timing.pause(channel_.settings.tx_delay, now);
     }
 }
 

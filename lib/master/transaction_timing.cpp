@@ -11,10 +11,11 @@ constexpr Duration longest_wait_for_quiet = 500ms;
 
 } // namespace
 
-Pacer::Turn Pacer::send(Bytes frame, const Line& line, Duration gap, Now& now) {
+TransactionTiming::Turn TransactionTiming::send(Bytes frame, const Line& line, Duration gap, Now& now) {
     // Once the aborted request has had its reply, only that reply's end is left to wait for.
-    const auto reply_due =
-        wire_.heard().anything ? std::min(reply_due_until_, wire_.last_heard() + wire_.patience()) : reply_due_until_;
+    const auto reply_due = wire_.activity().anything
+                               ? std::min(reply_due_until_, wire_.last_received() + wire_.longest_pause())
+                               : reply_due_until_;
     if (!now.reached(std::max({paused_until_, reply_due, wire_.sent_until()})) || !wire_.use_line(line, now)) {
         return Turn::wait;
     }
@@ -33,24 +34,24 @@ Pacer::Turn Pacer::send(Bytes frame, const Line& line, Duration gap, Now& now) {
     return Turn::sent;
 }
 
-bool Pacer::timed_out(Duration timeout, Duration patience, Now& now) const {
+bool TransactionTiming::timed_out(Duration timeout, Duration longest_pause, Now& now) const {
     auto deadline = wire_.sent_until() + timeout;
     if (!wire_.input().empty()) {
-        const auto latest = deadline + 2 * wire_.time_for(Buffer::capacity) + patience;
-        deadline = std::clamp(wire_.last_heard() + patience, deadline, latest);
+        const auto latest = deadline + 2 * wire_.time_for(Buffer::capacity) + longest_pause;
+        deadline = std::clamp(wire_.last_received() + longest_pause, deadline, latest);
     }
     return now.reached(deadline);
 }
 
-void Pacer::pause_after_failure(Time now) {
+void TransactionTiming::pause_after_failure(Time now) {
     pause(quiet_after_failure, now);
 }
 
-void Pacer::pause_for_second_reply(Duration spread, Time now) {
+void TransactionTiming::pause_for_second_reply(Duration spread, Time now) {
     pause(spread + quiet_after_failure, now);
 }
 
-void Pacer::pause_after_abort(Duration timeout, Time now) {
+void TransactionTiming::pause_after_abort(Duration timeout, Time now) {
     reply_due_until_ = std::min(wire_.sent_until() + timeout + quiet_after_failure,
                                 std::max(now, wire_.sent_until()) + longest_wait_after_abort);
 }

@@ -6,17 +6,18 @@
 namespace fbsgw::link {
 
 // One for each port, so that a pause that one instruction owes the line holds for the next one too.
-class Pacer {
+class TransactionTiming {
 public:
     enum class Turn : std::uint8_t { wait, sent, jammed };
 
-    explicit Pacer(Wire& wire) : wire_{wire} {}
+    explicit TransactionTiming(Wire& wire) : wire_{wire} {}
 
     // Sends `frame` once every pause is over and the line has been quiet for `gap`. What came before is dropped.
     Turn send(Bytes frame, const Line& line, Duration gap, Now& now);
 
-    // The time-out runs from our last byte to the reply's first. A reply that has begun may then pause for `patience`.
-    [[nodiscard]] bool timed_out(Duration timeout, Duration patience, Now& now) const;
+    // The time-out runs from our last byte to the reply's first. A reply that has begun may then pause for
+    // `longest_pause`.
+    [[nodiscard]] bool timed_out(Duration timeout, Duration longest_pause, Now& now) const;
 
     void pause(Duration length, Time now) { paused_until_ = std::max(paused_until_, now + length); }
 

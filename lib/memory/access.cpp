@@ -38,7 +38,7 @@ bool Access::allows(Range range) const {
            std::ranges::none_of(special::areas, [&](Range area) { return area.overlaps(range); });
 }
 
-bool Guard::admits_write(Range range) {
+bool AccessControl::admits_write(Range range) {
     if (access_.allows(range)) {
         return true;
     }
@@ -50,11 +50,11 @@ bool Guard::admits_write(Range range) {
                                             : "special relays and registers need 'writable' or 'access: full'");
 }
 
-bool Guard::admits_run_or_stop() {
+bool AccessControl::admits_run_or_stop() {
     return access_.level == Access::Level::full || refuse("a RUN or STOP command", "that needs 'access: full'");
 }
 
-bool Guard::admits_routed_write() {
+bool AccessControl::admits_routed_write() {
     constexpr std::string_view attempt = "a routed request that may write";
     if (access_.level == Access::Level::read_only) {
         return refuse(attempt, "'access' is read-only");
@@ -62,24 +62,24 @@ bool Guard::admits_routed_write() {
     return !access_.writable || refuse(attempt, "'writable' allows writes only to this gateway's own memory");
 }
 
-bool Guard::admits_unknown_command() {
+bool AccessControl::admits_unknown_command() {
     return access_.level == Access::Level::full ||
            refuse("a routed command that is not known here", "that needs 'access: full'");
 }
 
-bool Guard::refuse(std::string_view attempt, std::string_view reason) {
+bool AccessControl::refuse(std::string_view attempt, std::string_view reason) {
     ++refusals_;
     complaint_ = fmt::format("{} is refused: {}", attempt, reason);
     return false;
 }
 
-std::optional<std::string> Guard::release_complaint(Time now) {
-    auto complaint = std::exchange(complaint_, {});
+std::optional<std::string> AccessControl::release_complaint(Time now) {
+    auto warning = std::exchange(complaint_, {});
     if (now < next_complaint_) {
         return std::nullopt;
     }
     next_complaint_ = now + time_between_complaints;
-    return complaint;
+    return warning;
 }
 
 } // namespace fbsgw

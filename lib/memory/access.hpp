@@ -26,10 +26,10 @@ struct Access {
 };
 
 // Applies the rules, and remembers what it has refused, for the status and the log.
-class Guard {
+class AccessControl {
 public:
-    Guard() = default;
-    explicit Guard(Access access) : access_{std::move(access)} {}
+    AccessControl() = default;
+    explicit AccessControl(Access access) : access_{std::move(access)} {}
 
     void use(const Access& access) { access_ = access; }
     [[nodiscard]] const Access& access() const { return access_; }
@@ -43,7 +43,7 @@ public:
 
     [[nodiscard]] std::uint64_t refusals() const { return refusals_; }
     // A line for the log after a refusal, but only one an hour, since a client may well try for ever.
-    std::optional<std::string> take_complaint(Time now) {
+    std::optional<std::string> take_warning(Time now) {
         return complaint_.empty() ? std::nullopt : release_complaint(now);
     }
 

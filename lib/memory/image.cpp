@@ -83,7 +83,7 @@ void read_image_line(std::string_view key, std::string_view value, Image& image)
 
 } // namespace
 
-std::string to_text(const Image& image, Seal seal) {
+std::string to_text(const Image& image, ImageChecksum seal) {
     std::string ranges;
     for (const auto& range : image.ranges) {
         ranges += (ranges.empty() ? "" : ", ") + to_string(range);
@@ -93,10 +93,10 @@ std::string to_text(const Image& image, Seal seal) {
     for (const auto& range : image.ranges) {
         append_values(text, image.memory, range);
     }
-    return text + fmt::format("end: {}\n", seal == Seal::checksum ? checksum_of(text) : no_checksum);
+    return text + fmt::format("end: {}\n", seal == ImageChecksum::checksum ? checksum_of(text) : no_checksum);
 }
 
-std::unique_ptr<Image> parse_image(std::string_view text, Seal required) {
+std::unique_ptr<Image> parse_image(std::string_view text, ImageChecksum required) {
     auto image = std::make_unique<Image>();
     bool has_begun = false;
     bool has_ended = false;
@@ -118,7 +118,7 @@ std::unique_ptr<Image> parse_image(std::string_view text, Seal required) {
                 throw BadInput{"nothing may follow the line 'end'"};
             } else if (!has_ended) {
                 read_image_line(key, value, *image);
-            } else if ((required == Seal::checksum || value != no_checksum) && value != checksum_of(before)) {
+            } else if ((required == ImageChecksum::checksum || value != no_checksum) && value != checksum_of(before)) {
                 throw BadInput{"the checksum is wrong"};
             }
         }

@@ -14,11 +14,11 @@ struct Image {
 };
 
 // The store's files carry a checksum. A backup does not, so that it can be edited.
-enum class Seal : std::uint8_t { none, checksum };
+enum class ImageChecksum : std::uint8_t { none, checksum };
 
-std::string to_text(const Image& image, Seal seal);
+std::string to_text(const Image& image, ImageChecksum seal);
 
 // Throws BadInput, whose text opens with "line N: ". A checksum is verified even where none is `required`.
-std::unique_ptr<Image> parse_image(std::string_view text, Seal required);
+std::unique_ptr<Image> parse_image(std::string_view text, ImageChecksum required);
 
 } // namespace fbsgw

@@ -16,8 +16,8 @@ std::uint8_t lrc(Bytes message) {
 
 } // namespace
 
-Cut cut(Bytes input) {
-    return cut_between({start_mark, end_mark.back(), longest_frame}, input);
+FrameBounds find_frame(Bytes input) {
+    return find_between({start_mark, end_mark.back(), longest_frame}, input);
 }
 
 bool decode(Bytes frame, Buffer& message) {

@@ -56,7 +56,7 @@ constexpr bool is_writable(Table table) {
     return table == Table::coils || table == Table::holding_registers;
 }
 
-// Whether a sound reply can be the request's own bytes, and so cannot be told from an echo. Any can that we do not
+// Whether a valid reply can be the request's own bytes, and so cannot be told from an echo. Any can that we do not
 // know.
 bool reply_may_repeat_request(std::uint8_t function);
 // Whether the request is known to change nothing in the device that it goes to.

@@ -149,7 +149,7 @@ Finding examine(Bytes head, Awaited awaited, bool silent) {
 
 } // namespace
 
-Cut cut(Bytes input, Awaited awaited, bool silent) {
+FrameBounds find_frame(Bytes input, Awaited awaited, bool silent) {
     for (std::size_t noise = 0; noise < input.size(); ++noise) {
         if (const auto found = examine(input.subspan(noise), awaited, silent); !found.is_noise()) {
             return {noise, found.frame};

@@ -24,9 +24,9 @@ struct Awaited {
 };
 
 // `silent` says that no more bytes of an unfinished frame will come, which turns its start into noise.
-Cut cut(Bytes input, Awaited awaited, bool silent);
+FrameBounds find_frame(Bytes input, Awaited awaited, bool silent);
 
-// Whether a frame that cut() found has the length of a request.
+// Whether a frame that find_frame() found has the length of a request.
 bool is_request(Bytes frame);
 
 // What the first two bytes or more tell about a request's length, with its CRC.

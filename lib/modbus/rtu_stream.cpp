@@ -28,7 +28,7 @@ std::size_t length_by_crc(Bytes input) {
 }
 
 // The first standard request that starts within the first `span` bytes and ends beyond the first `damaged`.
-Cut find_next_request(Bytes input, std::size_t span, std::size_t damaged) {
+FrameBounds find_next_request(Bytes input, std::size_t span, std::size_t damaged) {
     for (std::size_t start = 1; start < span; ++start) {
         if (const auto length = standard_request_at(input.subspan(start)); length != 0 && start + length > damaged) {
             return {start, length};
@@ -55,7 +55,7 @@ std::size_t request_at(Bytes input) {
     return length.is_fixed || input.size() < length.usual ? 0 : length_by_crc(input);
 }
 
-Cut cut_stream(Bytes input, std::size_t unfinished) {
+FrameBounds cut_stream(Bytes input, std::size_t unfinished) {
     if (const auto length = request_at(input); length != 0 || input.size() < shortest_request) {
         return {0, length};
     }
@@ -66,14 +66,14 @@ Cut cut_stream(Bytes input, std::size_t unfinished) {
     const auto [length, is_fixed] = request_length(input);
     if (!is_fixed || length > longest_frame) {
         const auto next = find_next_request(input, std::min(input.size(), longest_frame), 0);
-        return next.frame != 0 || input.size() < longest_frame ? next : Cut{longest_frame, 0};
+        return next.frame != 0 || input.size() < longest_frame ? next : FrameBounds{longest_frame, 0};
     }
     if (input.size() < length) {
         return {};
     }
     // Its CRC is wrong. If it came in pieces, the last may be the start of the next request.
     const auto next = find_next_request(input, length, length);
-    return next.frame != 0 ? next : Cut{has_grown && unfinished < length ? unfinished : length, 0};
+    return next.frame != 0 ? next : FrameBounds{has_grown && unfinished < length ? unfinished : length, 0};
 }
 
 } // namespace fbsgw::modbus::rtu

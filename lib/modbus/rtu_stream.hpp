@@ -12,6 +12,6 @@ std::size_t standard_request_at(Bytes input);
 
 // `unfinished` is how many of these bytes were there at the last call. A client that starts a new request behind them
 // has given them up. Nothing in the data of a damaged request is taken for a frame.
-Cut cut_stream(Bytes input, std::size_t unfinished);
+FrameBounds cut_stream(Bytes input, std::size_t unfinished);
 
 } // namespace fbsgw::modbus::rtu

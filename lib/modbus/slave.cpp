@@ -10,7 +10,7 @@ constexpr std::size_t head_size = 5;
 
 } // namespace
 
-void Slave::serve(Bytes request, Guard& guard, Counters& counters, Buffer& reply) {
+void Slave::serve(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply) {
     ++counters.own_messages;
     if (const auto exception = carry_out(request, guard, counters, reply); exception != Exception::none) {
         ++counters.exceptions;
@@ -18,7 +18,7 @@ void Slave::serve(Bytes request, Guard& guard, Counters& counters, Buffer& reply
     }
 }
 
-Exception Slave::carry_out(Bytes request, Guard& guard, Counters& counters, Buffer& reply) {
+Exception Slave::carry_out(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply) {
     switch (static_cast<Function>(request[0])) {
     case Function::read_coils: return read(Table::coils, request, reply);
     case Function::read_discrete_inputs: return read(Table::discrete_inputs, request, reply);
@@ -64,7 +64,7 @@ void Slave::push_items(Table table, Place place, unsigned count, Buffer& reply) 
     }
 }
 
-Exception Slave::write_one(Table table, Bytes request, Guard& guard, Buffer& reply) {
+Exception Slave::write_one(Table table, Bytes request, AccessControl& guard, Buffer& reply) {
     if (request.size() != head_size) {
         return Exception::illegal_value;
     }
@@ -79,7 +79,7 @@ Exception Slave::write_one(Table table, Bytes request, Guard& guard, Buffer& rep
     return exception;
 }
 
-Exception Slave::write_many(Table table, Bytes request, Guard& guard, Buffer& reply) {
+Exception Slave::write_many(Table table, Bytes request, AccessControl& guard, Buffer& reply) {
     if (request.size() <= head_size) {
         return Exception::illegal_value;
     }
@@ -97,7 +97,7 @@ Exception Slave::write_many(Table table, Bytes request, Guard& guard, Buffer& re
 }
 
 // Section 6.16.
-Exception Slave::mask_write(Bytes request, Guard& guard, Buffer& reply) {
+Exception Slave::mask_write(Bytes request, AccessControl& guard, Buffer& reply) {
     if (request.size() != head_size + 2) {
         return Exception::illegal_value;
     }
@@ -116,7 +116,7 @@ Exception Slave::mask_write(Bytes request, Guard& guard, Buffer& reply) {
 }
 
 // Section 6.17: the write comes first, but only once the read is known to be possible.
-Exception Slave::write_and_read(Bytes request, Guard& guard, Buffer& reply) {
+Exception Slave::write_and_read(Bytes request, AccessControl& guard, Buffer& reply) {
     constexpr std::size_t data_at = 10;
     constexpr auto table = Table::holding_registers;
     if (request.size() < data_at) {
@@ -142,7 +142,7 @@ Exception Slave::write_and_read(Bytes request, Guard& guard, Buffer& reply) {
     return exception;
 }
 
-Exception Slave::store(Table table, unsigned address, unsigned count, Bytes data, Guard& guard) {
+Exception Slave::store(Table table, unsigned address, unsigned count, Bytes data, AccessControl& guard) {
     const auto place = locate(memory_, table, address, count);
     if (!place || memory_.is_read_only(place->elements(count))) {
         return Exception::illegal_address;

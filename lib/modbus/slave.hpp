@@ -17,17 +17,17 @@ public:
     void use(WordOrder counter_words) { counter_words_ = counter_words; }
 
     // Appends the answer to `request`, a PDU of at least one byte. After an exception nothing has changed.
-    void serve(Bytes request, Guard& guard, Counters& counters, Buffer& reply);
+    void serve(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);
 
 private:
-    Exception carry_out(Bytes request, Guard& guard, Counters& counters, Buffer& reply);
+    Exception carry_out(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);
     Exception read(Table table, Bytes request, Buffer& reply);
     void push_items(Table table, Place place, unsigned count, Buffer& reply);
-    Exception write_one(Table table, Bytes request, Guard& guard, Buffer& reply);
-    Exception write_many(Table table, Bytes request, Guard& guard, Buffer& reply);
-    Exception mask_write(Bytes request, Guard& guard, Buffer& reply);
-    Exception write_and_read(Bytes request, Guard& guard, Buffer& reply);
-    Exception store(Table table, unsigned address, unsigned count, Bytes data, Guard& guard);
+    Exception write_one(Table table, Bytes request, AccessControl& guard, Buffer& reply);
+    Exception write_many(Table table, Bytes request, AccessControl& guard, Buffer& reply);
+    Exception mask_write(Bytes request, AccessControl& guard, Buffer& reply);
+    Exception write_and_read(Bytes request, AccessControl& guard, Buffer& reply);
+    Exception store(Table table, unsigned address, unsigned count, Bytes data, AccessControl& guard);
 
     [[nodiscard]] bool swaps_words(Place place) const;
     std::uint16_t& register_at(Place place, unsigned index);

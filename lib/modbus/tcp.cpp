@@ -12,7 +12,7 @@ constexpr std::size_t header_size = 7;
 
 } // namespace
 
-Cut cut(Bytes input) {
+FrameBounds find_frame(Bytes input) {
     if (input.size() < unit_at) {
         return {};
     }
@@ -23,7 +23,7 @@ Cut cut(Bytes input) {
     return {0, size <= input.size() ? size : 0};
 }
 
-Cut cut_reply(Bytes input) {
+FrameBounds find_reply(Bytes input) {
     constexpr std::size_t shortest_reply = header_size + 2;
     std::size_t noise = 0;
     for (; noise + shortest_reply <= input.size(); ++noise) {

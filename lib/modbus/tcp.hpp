@@ -11,14 +11,14 @@ constexpr bool is_direct_unit(std::uint8_t unit) {
 }
 
 // A stream has no marks to find its place again by, so after a bad header all of it is noise.
-Cut cut(Bytes input);
+FrameBounds find_frame(Bytes input);
 
 // For a master, which must name or forgive what devices do wrong. It searches for a header, and takes the length from
 // the PDU.
-Cut cut_reply(Bytes input);
+FrameBounds find_reply(Bytes input);
 
 enum class Defect : std::uint8_t { none, transaction_id, length, padding, leading_bytes, no_frame };
-// Of the length in a frame that cut_reply() found, with `following` bytes behind it.
+// Of the length in a frame that find_reply() found, with `following` bytes behind it.
 Defect defect_of(Bytes frame, std::size_t following);
 std::string_view describe(Defect defect);
 

@@ -21,16 +21,16 @@ bool ends(Step step, Response::Kind kind) {
 
 } // namespace
 
-void Dialogue::cancel() {
+void AtSession::cancel() {
     if (awaits(Step::drop_dtr)) {
-        cable_.set_dtr(true);
+        modem_line_.set_dtr(true);
     }
     script_.clear();
     pending_.reset();
     held_until_ = {};
 }
 
-std::optional<Exchange> Dialogue::hear(const Response& response, Time now) {
+std::optional<Exchange> AtSession::hear(const Response& response, Time now) {
     if (!pending_) {
         return std::nullopt;
     }
@@ -41,30 +41,30 @@ std::optional<Exchange> Dialogue::hear(const Response& response, Time now) {
     return ends(pending_->command.step, response.kind) ? end(response, now) : std::nullopt;
 }
 
-const Command* Dialogue::due(Now& now) const {
+const Command* AtSession::due(Now& now) const {
     if (pending_ || script_.empty() || !now.reached(std::max(held_until_, sent_until_ + script_.front().pause))) {
         return nullptr;
     }
     return &script_.front();
 }
 
-std::optional<Exchange> Dialogue::poll(Now& now) {
+std::optional<Exchange> AtSession::poll(Now& now) {
     if (due(now) != nullptr) {
         const auto& command = pending_.emplace(Exchange{std::move(script_.front()), {}, {}}).command;
         script_.pop_front();
         if (command.step == Step::drop_dtr) {
-            cable_.set_dtr(false);
+            modem_line_.set_dtr(false);
         } else if (!command.text.empty()) {
-            sent_until_ = cable_.send(command.text);
+            sent_until_ = modem_line_.send(command.text);
         }
-        deadline_ = std::max(sent_until_, now.time()) + command.patience;
+        deadline_ = std::max(sent_until_, now.time()) + command.timeout;
     }
     return pending_ && now.reached(deadline_) ? end({}, now.time()) : std::nullopt;
 }
 
-std::optional<Exchange> Dialogue::end(const Response& response, Time now) {
+std::optional<Exchange> AtSession::end(const Response& response, Time now) {
     if (awaits(Step::drop_dtr)) {
-        cable_.set_dtr(true);
+        modem_line_.set_dtr(true);
     }
     // The next command's pause counts from the response.
     if (response.kind != Response::Kind::silence) {

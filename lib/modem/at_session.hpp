@@ -14,9 +14,9 @@ struct Exchange {
     std::string information; // the last line of text before the response
 };
 
-class Dialogue {
+class AtSession {
 public:
-    explicit Dialogue(Cable& cable) : cable_{cable} {}
+    explicit AtSession(ModemLine& modem_line) : modem_line_{modem_line} {}
 
     // Drops the commands that have not been sent. One that has still gets its response, unless it is cancelled.
     void play(const Script& script) { script_ = script; }
@@ -44,7 +44,7 @@ public:
 private:
     std::optional<Exchange> end(const Response& response, Time now);
 
-    Cable& cable_;
+    ModemLine& modem_line_;
     Script script_;
     std::optional<Exchange> pending_;
     Time deadline_{};

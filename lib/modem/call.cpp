@@ -24,7 +24,7 @@ bool may_become_notice(std::string_view line) {
 } // namespace
 
 Bytes Call::receive(Bytes bytes, Time now) {
-    if (now - std::exchange(last_heard_, now) >= pause_before_line && !line_) {
+    if (now - std::exchange(last_received_, now) >= pause_before_line && !line_) {
         line_ = "";
     }
     for (; !bytes.empty() && loss_.empty(); bytes = bytes.subspan(1)) {
@@ -36,7 +36,7 @@ Bytes Call::receive(Bytes bytes, Time now) {
         }
     }
     release(input_.size() - held_, now);
-    held_until_ = held_ != 0 ? cable_.announce_more(now) : never;
+    held_until_ = held_ != 0 ? modem_line_.announce_more(now) : never;
     return bytes;
 }
 
@@ -69,7 +69,7 @@ void Call::sift(std::uint8_t byte) {
 
 void Call::release(std::size_t count, Time now) {
     if (count != 0) {
-        cable_.deliver(as_bytes(input_).first(count), now);
+        modem_line_.deliver(as_bytes(input_).first(count), now);
         input_.erase(0, count);
     }
 }
@@ -78,7 +78,7 @@ void Call::poll(Now& now) {
     if (now.reached(held_until_)) {
         held_until_ = never;
         loss_ = notice_;
-        release(notice_.empty() ? std::exchange(held_, 0) : 0, last_heard_);
+        release(notice_.empty() ? std::exchange(held_, 0) : 0, last_received_);
     }
     if (options_.dcd) {
         watch_carrier(now);
@@ -86,14 +86,14 @@ void Call::poll(Now& now) {
 }
 
 bool Call::has_gone_idle(Now& now) const {
-    return options_.idle_timeout && now.reached(last_heard_ + *options_.idle_timeout);
+    return options_.idle_timeout && now.reached(last_received_ + *options_.idle_timeout);
 }
 
 // A DCD that has not been on in this call is not wired, and says nothing.
 void Call::watch_carrier(Now& now) {
     if (now.time() >= next_look_) {
         next_look_ = now.time() + carrier_look_period;
-        const bool carrier = cable_.carrier().value_or(false);
+        const bool carrier = modem_line_.carrier().value_or(false);
         if (saw_carrier_ && !carrier) {
             loss_ = "DCD went off";
         }

@@ -11,8 +11,8 @@ namespace fbsgw::modem {
 // a notice is held back for a moment. It is one if silence follows it; inside a frame, a checksum would.
 class Call {
 public:
-    Call(Cable& cable, const Options& options, Time now)
-        : cable_{cable}, options_{options}, last_heard_{now}, next_look_{now} {}
+    Call(ModemLine& modem_line, const Options& options, Time now)
+        : modem_line_{modem_line}, options_{options}, last_received_{now}, next_look_{now} {}
 
     // Returns the bytes behind the call's end.
     Bytes receive(Bytes bytes, Time now);
@@ -34,10 +34,10 @@ private:
     void release(std::size_t count, Time now);
     void watch_carrier(Now& now);
 
-    Cable& cable_;
+    ModemLine& modem_line_;
     const Options& options_;
     std::string loss_;
-    Time last_heard_;
+    Time last_received_;
 
     std::string input_;    // not yet delivered
     std::size_t held_ = 0; // bytes at its end

@@ -17,7 +17,7 @@ std::string why_not_free(State state) {
 
 } // namespace
 
-void Caller::scan(bool running, Time now) {
+void Dialer::scan(bool running, Time now) {
     const bool is_asked = running && memory_.relay(special::dial);
     const bool was_asked = std::exchange(was_asked_, is_asked);
     if (std::exchange(was_running_, running) && !running) {
@@ -31,20 +31,20 @@ void Caller::scan(bool running, Time now) {
             phase_ = Phase::failed;
             number_.reset();
             last_failure_ = {mistake.what(), now};
-            cable_.report(Severity::error, fmt::format("nothing is dialled: {}", mistake.what()));
+            modem_line_.report(Severity::error, fmt::format("nothing is dialled: {}", mistake.what()));
         }
     }
 }
 
-void Caller::dial_at_start(Time now) {
+void Dialer::dial_at_start(Time now) {
     try {
         begin(Number::read(memory_), now);
     } catch (const BadInput& mistake) {
-        cable_.report(Severity::info, fmt::format("nothing is dialled at start-up: {}", mistake.what()));
+        modem_line_.report(Severity::info, fmt::format("nothing is dialled at start-up: {}", mistake.what()));
     }
 }
 
-void Caller::dial(std::optional<Number> number, Time now) {
+void Dialer::dial(std::optional<Number> number, Time now) {
     if (!was_running_) {
         throw BadInput{"the CPU is in STOP, where the modem only answers"};
     }
@@ -56,26 +56,26 @@ void Caller::dial(std::optional<Number> number, Time now) {
     was_asked_ = true;
 }
 
-void Caller::hang_up() {
+void Dialer::hang_up() {
     memory_.set_relay(special::dial, false);
     cancel();
     hang_up_ = HangUp::any;
 }
 
-void Caller::cancel() {
+void Dialer::cancel() {
     phase_ = Phase::idle;
     hang_up_ = std::max(hang_up_, HangUp::outgoing);
     was_asked_ = false;
 }
 
-void Caller::begin(Number number, Time now) {
+void Dialer::begin(Number number, Time now) {
     phase_ = Phase::waiting;
     number_ = std::move(number);
     tries_ = 0;
     next_try_ = now;
 }
 
-void Caller::poll(Now& now) {
+void Dialer::poll(Now& now) {
     const bool is_ours = driver_.state() == State::dialling || driver_.has_outgoing_call();
     if (const auto wanted = std::exchange(hang_up_, HangUp::none);
         wanted == HangUp::any || (wanted == HangUp::outgoing && is_ours)) {
@@ -96,13 +96,14 @@ void Caller::poll(Now& now) {
 }
 
 // A try that cannot even begin fails after the same time as one that gets no connection.
-void Caller::await_modem(const Number& number, Now& now) {
+void Dialer::await_modem(const Number& number, Now& now) {
     if (!now.reached(next_try_)) {
         return;
     }
     if (driver_.state() == State::waiting) {
         phase_ = Phase::dialling;
-        cable_.report(Severity::info, fmt::format("dialling {}, try {} of {}", number.text(), tries_ + 1, most_tries));
+        modem_line_.report(Severity::info,
+                           fmt::format("dialling {}, try {} of {}", number.text(), tries_ + 1, most_tries));
         driver_.dial(number, memory_.relay(special::pulse_dialling));
     } else if (now.reached(next_try_ + driver_.options().connect_timeout)) {
         fail_try(why_not_free(driver_.state()), now.time());
@@ -110,17 +111,17 @@ void Caller::await_modem(const Number& number, Now& now) {
     }
 }
 
-void Caller::fail_try(const std::string& cause, Time now) {
+void Dialer::fail_try(const std::string& cause, Time now) {
     last_failure_ = {cause, now};
     phase_ = ++tries_ < most_tries ? Phase::waiting : Phase::failed;
     next_try_ = now + driver_.options().redial_delay;
-    cable_.report(phase_ == Phase::failed ? Severity::error : Severity::warning,
-                  fmt::format("try {} of {} failed: {}{}", tries_, most_tries, cause,
-                              phase_ == Phase::failed ? "; giving up" : ""));
+    modem_line_.report(phase_ == Phase::failed ? Severity::error : Severity::warning,
+                       fmt::format("try {} of {} failed: {}{}", tries_, most_tries, cause,
+                                   phase_ == Phase::failed ? "; giving up" : ""));
 }
 
 // While a call is asked for they speak of that one only, so that no program takes a caller for the station it dialled.
-bool Caller::show() {
+bool Dialer::show() {
     const bool connected =
         phase_ == Phase::connected || (phase_ == Phase::idle && hang_up_ != HangUp::any && driver_.has_incoming_call());
     const auto relays = [this] {
@@ -132,7 +133,7 @@ bool Caller::show() {
     return relays() != before;
 }
 
-const LastResult& Caller::last_result() const {
+const LastResult& Dialer::last_result() const {
     return last_failure_.time > driver_.last_result().time ? last_failure_ : driver_.last_result();
 }
 

@@ -7,9 +7,10 @@ namespace fbsgw::modem {
 
 inline constexpr unsigned most_tries = 3;
 
-class Caller {
+class Dialer {
 public:
-    Caller(RegisterFile& memory, Driver& driver, Cable& cable) : memory_{memory}, driver_{driver}, cable_{cable} {}
+    Dialer(RegisterFile& memory, Driver& driver, ModemLine& modem_line)
+        : memory_{memory}, driver_{driver}, modem_line_{modem_line} {}
 
     // Reads M1964, which counts only in RUN.
     void scan(bool running, Time now);
@@ -45,7 +46,7 @@ private:
 
     RegisterFile& memory_;
     Driver& driver_;
-    Cable& cable_;
+    ModemLine& modem_line_;
 
     Phase phase_ = Phase::idle;
     HangUp hang_up_ = HangUp::none; // still to be done

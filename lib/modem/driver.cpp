@@ -13,7 +13,7 @@ constexpr Duration ring_period = 8s;
 constexpr Duration pause_while_absent = 2s;
 
 // For the last ATH to leave the adapter.
-constexpr Duration parting_patience = 100ms;
+constexpr Duration parting_timeout = 100ms;
 
 // An extended command's value may be a password, and the log is no place for that.
 std::string name_of(const Command& command) {
@@ -38,10 +38,10 @@ void Driver::use(const Options& options) {
 void Driver::start() {
     is_releasing_ = has_escaped_ = false;
     if (options_.dtr) {
-        cable_.set_dtr(true);
+        modem_line_.set_dtr(true);
     }
-    if ((options_.dcd || options_.dtr) && !cable_.carrier()) {
-        cable_.report(Severity::warning, "this device has no DCD or DTR, so +++, ATH and NO CARRIER must do");
+    if ((options_.dcd || options_.dtr) && !modem_line_.carrier()) {
+        modem_line_.report(Severity::warning, "this device has no DCD or DTR, so +++, ATH and NO CARRIER must do");
     }
     set_up_after({}, State::setting_up);
 }
@@ -52,18 +52,18 @@ void Driver::release() {
     }
     hang_up();
     if (state_ != State::hanging_up) {
-        dialogue_.cancel();
+        session_.cancel();
         state_ = State::off;
         return;
     }
-    set_up_after(Script{dialogue_.rest()}, State::hanging_up);
+    set_up_after(Script{session_.rest()}, State::hanging_up);
 }
 
 void Driver::abandon(Time now) {
     const std::string cause = "the port's device was lost";
     lose_call(cause, now);
     last_result_ = {cause, now};
-    dialogue_.cancel();
+    session_.cancel();
     state_ = State::off;
 }
 
@@ -71,27 +71,27 @@ void Driver::set_up_after(const Script& script, State state) {
     state_ = state;
     is_stale_ = false;
     if (!is_releasing_) {
-        dialogue_.play(script + set_up_to_answer(settings_, options_));
+        session_.play(script + set_up_to_answer(settings_, options_));
         return;
     }
-    Script parting;
-    std::ranges::copy_if(script, std::back_inserter(parting), ends_call);
-    if (!parting.empty() && parting.back().step == Step::hang_up) {
-        parting.back().patience = parting_patience;
+    Script releasing;
+    std::ranges::copy_if(script, std::back_inserter(releasing), ends_call);
+    if (!releasing.empty() && releasing.back().step == Step::hang_up) {
+        releasing.back().timeout = parting_timeout;
     }
-    dialogue_.play(parting);
+    session_.play(releasing);
 }
 
 void Driver::dial(const Number& number, bool pulse) {
     state_ = State::dialling;
-    dialogue_.play(set_up_and_dial(settings_, options_, number, pulse));
+    session_.play(set_up_and_dial(settings_, options_, number, pulse));
 }
 
 void Driver::hang_up() {
     if (state_ == State::connected) {
-        cable_.report(Severity::info, "hanging up");
+        modem_line_.report(Severity::info, "hanging up");
         end_call_with(end_call(options_));
-    } else if (state_ == State::ringing || dialogue_.awaits(Step::dial)) {
+    } else if (state_ == State::ringing || session_.awaits(Step::dial)) {
         end_call_with(abort_call());
     } else if (state_ == State::dialling) {
         set_up_after({}, State::setting_up);
@@ -104,15 +104,15 @@ void Driver::lose_call(const std::string& cause, Time now) {
         return;
     }
     last_result_ = {cause, now};
-    cable_.report(is_outgoing_ ? Severity::warning : Severity::info, "the call has ended: " + cause);
+    modem_line_.report(is_outgoing_ ? Severity::warning : Severity::info, "the call has ended: " + cause);
     end_call_with({});
     state_ = State::setting_up;
 }
 
 void Driver::end_call_with(const Script& script) {
     call_.reset();
-    cable_.set_connected(false);
-    dialogue_.cancel();
+    modem_line_.set_connected(false);
+    session_.cancel();
     set_up_after(script, State::hanging_up);
 }
 
@@ -134,17 +134,17 @@ void Driver::receive(Bytes bytes, Time now) {
 }
 
 void Driver::note_sent(Bytes frame, Time from, Time until) {
-    dialogue_.note_data_until(until);
+    session_.note_data_until(until);
     if (call_) {
         call_->note_sent(frame, from, until);
     }
 }
 
 void Driver::hear(const Response& response, Time now) {
-    const bool is_idle = dialogue_.is_over();
+    const bool is_idle = session_.is_over();
     if (response.kind == Kind::connect) {
         connect(response, now);
-    } else if (const auto exchange = dialogue_.hear(response, now)) {
+    } else if (const auto exchange = session_.hear(response, now)) {
         conclude(*exchange, now);
     } else if (is_idle && response.kind == Kind::ring) {
         hear_ring(now);
@@ -161,34 +161,34 @@ void Driver::hear_ring(Time now) {
     ringing_until_ = now + (rings_ >= settings_.rings ? options_.connect_timeout : ring_period);
     next_check_ = now + options_.connect_timeout;
     if (rings_ > settings_.rings + 1) {
-        cable_.report(Severity::warning, "it lets the telephone ring, so it is set up again and told to answer");
-        dialogue_.play(set_up_to_answer(settings_, options_) + answer_now(options_));
+        modem_line_.report(Severity::warning, "it lets the telephone ring, so it is set up again and told to answer");
+        session_.play(set_up_to_answer(settings_, options_) + answer_now(options_));
     }
 }
 
 void Driver::connect(const Response& response, Time now) {
-    if (state_ == State::hanging_up && dialogue_.has_yet_to_end(Step::escape)) {
+    if (state_ == State::hanging_up && session_.has_yet_to_end(Step::escape)) {
         return; // the far end's data
     }
-    const bool was_dialled = dialogue_.awaits(Step::dial);
+    const bool was_dialled = session_.awaits(Step::dial);
     const bool is_too_late = state_ == State::hanging_up;
-    dialogue_.cancel();
+    session_.cancel();
     if (is_too_late) {
-        dialogue_.note_data_until(now);
+        session_.note_data_until(now);
         end_call_with(end_call(options_));
         return;
     }
     if (call_) {
         call_->skip_line_end();
     } else {
-        call_.emplace(cable_, options_, now);
-        dialogue_.note_data_until(now);
+        call_.emplace(modem_line_, options_, now);
+        session_.note_data_until(now);
         state_ = State::connected;
         is_outgoing_ = was_dialled;
         last_result_ = {response.text, now};
-        cable_.report(Severity::info, (is_outgoing_ ? "connected: " : "answered a call: ") + response.text);
+        modem_line_.report(Severity::info, (is_outgoing_ ? "connected: " : "answered a call: ") + response.text);
     }
-    cable_.set_connected(true);
+    modem_line_.set_connected(true);
 }
 
 void Driver::conclude(const Exchange& exchange, Time now) {
@@ -218,7 +218,7 @@ void Driver::conclude(const Exchange& exchange, Time now) {
         break;
     default: conclude_call_step(exchange, now);
     }
-    if (dialogue_.is_over() && !call_) {
+    if (session_.is_over() && !call_) {
         settle(now);
     }
 }
@@ -231,8 +231,8 @@ void Driver::conclude_setting(const Exchange& exchange, Time now) {
     } else if (command.step == Step::wake && state_ == State::hanging_up) {
         state_ = State::setting_up;
     } else if (command.step >= Step::setting && response.kind != Kind::ok && refused_.insert(command.text).second) {
-        cable_.report(Severity::warning, fmt::format("it {} {}; going on without that",
-                                                     is_silent ? "does not answer" : "refuses", name_of(command)));
+        modem_line_.report(Severity::warning, fmt::format("it {} {}; going on without that",
+                                                          is_silent ? "does not answer" : "refuses", name_of(command)));
     }
 }
 
@@ -240,13 +240,13 @@ void Driver::conclude_call_step(const Exchange& exchange, Time now) {
     const auto& [command, response, information] = exchange;
     const bool is_silent = response.kind == Kind::silence;
     if (command.step == Step::stray_escape && is_silent) {
-        cable_.set_connected(true);
+        modem_line_.set_connected(true);
     } else if (command.step == Step::stray_escape && response.kind == Kind::ok) {
-        dialogue_.play(resume_call());
+        session_.play(resume_call());
     } else if (call_) {
         lose_call(is_silent ? "the modem does not go back to it after +++ in the data" : response.text, now);
     } else if (is_silent) {
-        last_result_ = {"no connection within " + to_string(command.patience), now};
+        last_result_ = {"no connection within " + to_string(command.timeout), now};
         end_call_with(abort_call());
     } else {
         last_result_ = {response.text, now};
@@ -266,10 +266,11 @@ void Driver::recover(Time now) {
         return;
     }
     if (!std::exchange(has_complained_, true)) {
-        cable_.report(Severity::error, problem + "; check its power, its cable and the port's line; will keep trying");
+        modem_line_.report(Severity::error,
+                           problem + "; check its power, its cable and the port's line; will keep trying");
     }
     set_up_after({}, State::absent);
-    dialogue_.hold_until(now + pause_while_absent);
+    session_.hold_until(now + pause_while_absent);
 }
 
 void Driver::settle(Time now) {
@@ -277,19 +278,19 @@ void Driver::settle(Time now) {
     has_escaped_ = false;
     next_check_ = now + options_.check_every;
     if (!is_releasing_ && std::exchange(has_complained_, false)) {
-        cable_.report(Severity::info, "it answers again, and waits for calls");
+        modem_line_.report(Severity::info, "it answers again, and waits for calls");
     }
 }
 
 void Driver::poll(Now& now) {
     if (call_ && passes_data()) {
         poll_call(*call_, now);
-    } else if (dialogue_.is_over() && is_releasing_) {
+    } else if (session_.is_over() && is_releasing_) {
         state_ = State::off;
-    } else if (dialogue_.is_over() && state_ != State::off) {
+    } else if (session_.is_over() && state_ != State::off) {
         poll_idle(now);
     }
-    if (const auto exchange = sim_.lets_dialogue_go_on(now) ? dialogue_.poll(now) : std::nullopt) {
+    if (const auto exchange = sim_.lets_dialogue_go_on(now) ? session_.poll(now) : std::nullopt) {
         conclude(*exchange, now.time());
         now.wake_at(now.time());
     }
@@ -301,11 +302,11 @@ void Driver::poll_call(Call& call, Now& now) {
         lose_call(loss, now.time());
     } else if (call.has_gone_idle(now)) {
         last_result_ = {"nothing came within idle_timeout", now.time()};
-        cable_.report(Severity::warning, last_result_.text);
+        modem_line_.report(Severity::warning, last_result_.text);
         hang_up();
     } else if (call.take_stray_escape(now)) {
-        cable_.set_connected(false);
-        dialogue_.play(await_stray_escape(options_));
+        modem_line_.set_connected(false);
+        session_.play(await_stray_escape(options_));
     }
 }
 
@@ -317,7 +318,7 @@ void Driver::poll_idle(Now& now) {
     if (is_stale_) {
         set_up_after({}, State::setting_up);
     } else if (now.reached(next_check_)) {
-        dialogue_.play(ask_for_rings());
+        session_.play(ask_for_rings());
     }
 }
 

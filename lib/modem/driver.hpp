@@ -18,7 +18,7 @@ struct LastResult {
 
 class Driver {
 public:
-    explicit Driver(Cable& cable) : cable_{cable} {}
+    explicit Driver(ModemLine& modem_line) : modem_line_{modem_line} {}
 
     // These take effect once the modem is idle.
     void use(const Settings& settings);
@@ -49,10 +49,10 @@ public:
     [[nodiscard]] const Options& options() const { return options_; }
     [[nodiscard]] const LastResult& last_result() const { return last_result_; }
     [[nodiscard]] const std::string& sim_problem() const { return sim_.problem(); }
-    [[nodiscard]] bool is_giving_pin() const { return dialogue_.awaits(Step::pin); }
+    [[nodiscard]] bool is_giving_pin() const { return session_.awaits(Step::pin); }
 
 private:
-    [[nodiscard]] bool passes_data() const { return call_ && dialogue_.is_over(); }
+    [[nodiscard]] bool passes_data() const { return call_ && session_.is_over(); }
     void hear(const Response& response, Time now);
     void hear_ring(Time now);
     void connect(const Response& response, Time now);
@@ -66,11 +66,11 @@ private:
     void end_call_with(const Script& script);
     void set_up_after(const Script& script, State state);
 
-    Cable& cable_;
+    ModemLine& modem_line_;
     Settings settings_;
     Options options_;
-    Dialogue dialogue_{cable_};
-    Sim sim_{cable_, dialogue_, options_};
+    AtSession session_{modem_line_};
+    Sim sim_{modem_line_, session_, options_};
     ResponseReader reader_;
     std::optional<Call> call_;
 

@@ -9,9 +9,9 @@
 
 namespace fbsgw::modem {
 
-class Cable {
+class ModemLine {
 public:
-    virtual ~Cable() = default;
+    virtual ~ModemLine() = default;
 
     // Towards the modem.
 

@@ -5,10 +5,10 @@
 namespace fbsgw::modem {
 namespace {
 
-constexpr Duration usual_patience = 1500ms;
-constexpr Duration hang_up_patience = 5s;
-constexpr Duration init_patience = 15s; // a mobile modem takes seconds over a PIN
-constexpr Duration sim_query_patience = 5s;
+constexpr Duration usual_timeout = 1500ms;
+constexpr Duration hang_up_timeout = 5s;
+constexpr Duration init_timeout = 15s; // a mobile modem takes seconds over a PIN
+constexpr Duration sim_query_timeout = 5s;
 constexpr Duration dtr_off_time = 500ms;
 
 // A modem may still be deaf just after its response, and for longer after a reset.
@@ -24,8 +24,8 @@ constexpr Duration s12_unit = 20ms;
 // No echo, results as words, results on.
 constexpr std::string_view plain_responses = "E0V1Q0";
 
-Command at(Step step, std::string_view body, Duration patience = usual_patience, Duration pause = usual_pause) {
-    return {step, fmt::format("AT{}\r", body), patience, pause};
+Command at(Step step, std::string_view body, Duration timeout = usual_timeout, Duration pause = usual_pause) {
+    return {step, fmt::format("AT{}\r", body), timeout, pause};
 }
 
 Script init_script(const Options& options) {
@@ -35,9 +35,9 @@ Script init_script(const Options& options) {
         for (const auto& [body, pin] : split_at_pins(line)) {
             if (pin) {
                 has_pin = true;
-                script.push_back(at(Step::sim_query, "+CPIN?", sim_query_patience));
+                script.push_back(at(Step::sim_query, "+CPIN?", sim_query_timeout));
             }
-            script.push_back(at(pin ? Step::pin : Step::setting, body, init_patience));
+            script.push_back(at(pin ? Step::pin : Step::setting, body, init_timeout));
             script.back().pin = pin;
         }
     }
@@ -52,9 +52,9 @@ Script init_script(const Options& options) {
 Script set_up(const Settings& settings, const Options& options, unsigned rings) {
     Script script{
         at(Step::wake, plain_responses),
-        at(Step::setting, "H", hang_up_patience), // a crash between +++ and ATH leaves the call up
+        at(Step::setting, "H", hang_up_timeout), // a crash between +++ and ATH leaves the call up
         at(Step::reset, settings.stored_profile ? "Z" : "&F"),
-        at(Step::setting, plain_responses, usual_patience, pause_after_reset),
+        at(Step::setting, plain_responses, usual_timeout, pause_after_reset),
         at(Step::setting, fmt::format("X{}", settings.x_level)),
         at(Step::setting, fmt::format("S7={}", std::chrono::ceil<std::chrono::seconds>(options.connect_timeout) / 1s)),
         at(Step::setting, fmt::format("S2=43S12={}", options.modem_guard_time() / s12_unit)),
@@ -94,7 +94,7 @@ Script escape(const Options& options) {
 }
 
 Script end_call(const Options& options) {
-    auto script = escape(options) + Script{at(Step::hang_up, "H", hang_up_patience)};
+    auto script = escape(options) + Script{at(Step::hang_up, "H", hang_up_timeout)};
     if (options.dtr) {
         script.push_front({Step::drop_dtr, "", dtr_off_time, usual_pause});
     }
@@ -102,7 +102,7 @@ Script end_call(const Options& options) {
 }
 
 Script abort_call() {
-    return {{Step::abort, "\r", usual_patience, pause_before_abort}};
+    return {{Step::abort, "\r", usual_timeout, pause_before_abort}};
 }
 
 Script answer_now(const Options& options) {
@@ -118,7 +118,7 @@ Script await_stray_escape(const Options& options) {
 }
 
 Script resume_call() {
-    return {at(Step::resume, "O", hang_up_patience)};
+    return {at(Step::resume, "O", hang_up_timeout)};
 }
 
 } // namespace fbsgw::modem

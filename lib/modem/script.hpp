@@ -33,8 +33,8 @@ enum class Step : std::uint8_t {
 struct Command {
     Step step;
     std::string text;
-    Duration patience; // for its response
-    Duration pause;    // before it, from the last byte that we sent
+    Duration timeout; // for its response
+    Duration pause;   // before it, from the last byte that we sent
     std::optional<Pin> pin{};
 };
 

@@ -12,7 +12,7 @@ constexpr unsigned most_queries = 3;
 constexpr Duration pause_between_queries = 2s;
 
 constexpr Duration store_look_period = 10ms;
-constexpr Duration store_patience = 30s;
+constexpr Duration store_timeout = 30s;
 
 // 3GPP TS 27.007 9.2.1. +CMEE chooses between the number and the words.
 struct CmeError {
@@ -41,14 +41,14 @@ bool is_any_of(const Response& response, std::initializer_list<CmeError> errors)
 } // namespace
 
 bool Sim::lets_dialogue_go_on(Now& now) {
-    const auto* const next = dialogue_.due(now);
+    const auto* const next = session_.due(now);
     const auto pin = next != nullptr ? next->pin : std::nullopt;
     if (!pin || recording_ != pin->checksum) {
         withdraw_record();
     }
     const auto decision = pin ? decide(*pin, now) : Decision::send;
     if (decision == Decision::skip) {
-        dialogue_.skip();
+        session_.skip();
         now.wake_at(now.time());
     }
     return decision == Decision::send;
@@ -98,7 +98,7 @@ bool Sim::is_asked_for(const Pin& pin) {
 Sim::Decision Sim::await_record(PinChecksum pin, Now& now) {
     if (!recording_) {
         recording_ = pin;
-        recording_until_ = now.time() + store_patience;
+        recording_until_ = now.time() + store_timeout;
         options_.pin_store->change(pin, PinRecord::none, PinRecord::sent);
     }
     const auto outcome = options_.pin_store->outcome();
@@ -163,7 +163,7 @@ void Sim::conclude_query(const Exchange& exchange) {
     if (may_change && ++queries_ < most_queries) {
         auto again = exchange.command;
         again.pause = pause_between_queries;
-        dialogue_.play(Script{again} + dialogue_.rest());
+        session_.play(Script{again} + session_.rest());
     }
 }
 
@@ -206,7 +206,7 @@ const std::string& Sim::bar(PinChecksum pin, PinRecord record, std::string_view 
 // The first problem of a set-up is the cause of any others.
 void Sim::complain(const std::string& problem) {
     if (!std::exchange(has_new_problem_, true) && std::exchange(problem_, problem) != problem) {
-        cable_.report(Severity::error, problem);
+        modem_line_.report(Severity::error, problem);
     }
 }
 

@@ -12,8 +12,8 @@ namespace fbsgw::modem {
 // that record away again. So a refusal, a silence, a crash and a power cut all leave the PIN barred.
 class Sim {
 public:
-    Sim(Cable& cable, Dialogue& dialogue, const Options& options)
-        : cable_{cable}, dialogue_{dialogue}, options_{options} {}
+    Sim(ModemLine& modem_line, AtSession& dialogue, const Options& options)
+        : modem_line_{modem_line}, session_{dialogue}, options_{options} {}
 
     // Whether the dialogue may be polled now. Drops a PIN that is due and must not be sent.
     bool lets_dialogue_go_on(Now& now);
@@ -38,8 +38,8 @@ private:
     const std::string& bar(PinChecksum pin, PinRecord record, std::string_view answer = {});
     void complain(const std::string& problem);
 
-    Cable& cable_;
-    Dialogue& dialogue_;
+    ModemLine& modem_line_;
+    AtSession& session_;
     const Options& options_;
 
     Lock lock_ = Lock::unknown;

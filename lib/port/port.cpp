@@ -53,11 +53,11 @@ void Port::read_settings(std::uint8_t station, bool running, Time now) {
     settings.station = station;
     is_high_speed_slave_ =
         running && channel_.port == special::high_speed_port && channel_.memory.relay(special::high_speed_slave);
-    const auto nonsense =
+    const auto invalid =
         link::read_settings(channel_.memory, channel_.edition, channel_.port, channel_.options, settings);
-    const auto news = nonsense & ~std::exchange(nonsense_, nonsense);
+    const auto news = invalid & ~std::exchange(invalid_, invalid);
     for (const auto one : {bad_line, bad_high_speed_line, bad_timeout, bad_message_gap}) {
-        if ((news & one) != 0 && channel_.options.fitted && nonsense_logged_.admits(now)) {
+        if ((news & one) != 0 && channel_.options.fitted && invalid_logged_.admits(now)) {
             channel_.wire.report(Severity::warning, describe(one, channel_.memory, channel_.port, settings));
         }
     }
@@ -66,8 +66,8 @@ void Port::read_settings(std::uint8_t station, bool running, Time now) {
 // A port that was given up during this scan stays free through the next, so that contacts see its ready relay rise.
 Instruction* Port::grant(Time now) {
     const auto next = std::ranges::find_if(queue_, &Instruction::wants_port);
-    if (holder_ != nullptr || next == queue_.end() || courier_.is_under_way() ||
-        (is_couriers_turn_ && courier_.has_errands())) {
+    if (holder_ != nullptr || next == queue_.end() || routed_requests_.is_under_way() ||
+        (is_couriers_turn_ && routed_requests_.has_requests())) {
         return nullptr;
     }
     is_couriers_turn_ = true;
@@ -89,18 +89,18 @@ void Port::update_queue(Instruction& instruction) {
 Port::Progress Port::poll(Now& now) {
     channel_.wire.give_up_on_echo(now);
     // A reply that the slave owes goes out before an instruction may use the line.
-    if (!responder_.flush(now)) {
+    if (!slave_.flush(now)) {
         return Progress::none;
     }
     if (!channel_.overdue.empty() && is_between_transactions() && receive_late_replies(channel_, now)) {
         return Progress::none;
     }
-    if (courier_.has_errands() && !courier_.is_under_way() &&
+    if (routed_requests_.has_requests() && !routed_requests_.is_under_way() &&
         (is_high_speed_slave_ || (holder_ != nullptr && keeps_port(holder_->setup().mode)))) {
-        courier_.refuse_all({Fault::Kind::port_kept}, now.time());
+        routed_requests_.refuse_all({Fault::Kind::port_kept}, now.time());
         return Progress::ended;
     }
-    if (courier_.has_errands() && holder_ == nullptr) {
+    if (routed_requests_.has_requests() && holder_ == nullptr) {
         return poll_courier(now);
     }
     if (holder_ != nullptr) {
@@ -110,9 +110,9 @@ Port::Progress Port::poll(Now& now) {
         channel_.wire.discard_input();
         return Progress::none;
     }
-    const bool served = is_high_speed_slave_ ? responder_.serve_high_speed(now) : responder_.serve(now);
-    if (const auto complaint = channel_.guard.take_complaint(now.time())) {
-        channel_.wire.report(Severity::warning, *complaint);
+    const bool served = is_high_speed_slave_ ? slave_.serve_high_speed(now) : slave_.serve(now);
+    if (const auto warning = channel_.guard.take_warning(now.time())) {
+        channel_.wire.report(Severity::warning, *warning);
     }
     return served ? Progress::served : Progress::none;
 }
@@ -124,9 +124,9 @@ bool Port::is_between_transactions() const {
     return !channel_.awaits_reply && (holder_->setup().mode == Mode::m_bus || holder_->setup().mode == Mode::md0);
 }
 
-// The scan that follows each errand lets a waiting instruction in.
+// The scan that follows each routed request lets a waiting instruction in.
 Port::Progress Port::poll_courier(Now& now) {
-    if (!courier_.poll(now)) {
+    if (!routed_requests_.poll(now)) {
         return Progress::none;
     }
     is_couriers_turn_ = false;

@@ -1,5 +1,5 @@
-// A port, and who holds it: the instructions in the order that they asked, by turns with the courier, and otherwise the
-// slave.
+// A port, and who holds it: the instructions in the order that they asked, by turns with the routed requests, and
+// otherwise the slave.
 #pragma once
 
 #include "base/log_rate_limit.hpp"
@@ -12,15 +12,15 @@ namespace fbsgw::link {
 class Port {
 public:
     Port(RegisterFile& memory, Host& host, PortNumber number, Slaves& slaves)
-        : channel_{memory, host, number}, responder_{channel_, slaves} {}
+        : channel_{memory, host, number}, slave_{channel_, slaves} {}
 
     [[nodiscard]] Channel& channel() { return channel_; }
     [[nodiscard]] const Channel& channel() const { return channel_; }
     [[nodiscard]] const Instruction* holder() const { return holder_; }
     [[nodiscard]] bool is_high_speed_slave() const { return is_high_speed_slave_; }
-    [[nodiscard]] bool owes_reply() const { return responder_.owes_reply(); }
-    [[nodiscard]] Courier& courier() { return courier_; }
-    [[nodiscard]] const Courier& courier() const { return courier_; }
+    [[nodiscard]] bool owes_reply() const { return slave_.owes_reply(); }
+    [[nodiscard]] RoutedRequests& routed_requests() { return routed_requests_; }
+    [[nodiscard]] const RoutedRequests& routed_requests() const { return routed_requests_; }
 
     // The one line that suits the slave and every instruction, for a modem, which cannot change it in a call.
     [[nodiscard]] Line common_line() const;
@@ -46,11 +46,11 @@ private:
     Progress poll_courier(Now& now);
 
     Channel channel_;
-    Responder responder_;
-    Courier courier_{channel_};
+    PortSlave slave_;
+    RoutedRequests routed_requests_{channel_};
     bool is_couriers_turn_ = true;
-    Nonsense nonsense_ = 0;
-    LogAllowance nonsense_logged_;
+    InvalidSettings invalid_ = 0;
+    LogRateLimit invalid_logged_;
     bool is_high_speed_slave_ = false;
 
     std::vector<Instruction*> instructions_;

@@ -17,7 +17,7 @@ bool more_follows(Bytes input) {
 
 } // namespace
 
-bool Responder::flush(Now& now) {
+bool PortSlave::flush(Now& now) {
     if (!reply_waits_) {
         return true;
     }
@@ -35,18 +35,18 @@ bool Responder::flush(Now& now) {
     return true;
 }
 
-bool Responder::serve(Now& now) {
+bool PortSlave::serve(Now& now) {
     auto& wire = channel_.wire;
     const auto& settings = channel_.settings;
     const auto protocol = settings.protocol;
-    wire.speak(speech_of(protocol), Role::slave);
+    wire.trace_as(trace_protocol_of(protocol), Role::slave);
     if (!wire.use_line(line_for(protocol, settings.line), now)) {
         return false;
     }
-    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.patience(), now);
-    const auto cut = cut_frame(protocol, wire.input(), {settings.station}, silent);
-    count_noise(cut);
-    const auto received = wire.take(cut);
+    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.longest_pause(), now);
+    const auto bounds = find_frame(protocol, wire.input(), {settings.station}, silent);
+    count_noise(bounds);
+    const auto received = wire.take(bounds);
     if (!received) {
         return false;
     }
@@ -64,19 +64,19 @@ bool Responder::serve(Now& now) {
 }
 
 // An RTU frame with a wrong CRC is never found, and shows only as a run of noise that is longer than a glitch.
-void Responder::count_noise(Cut cut) {
+void PortSlave::count_noise(FrameBounds bounds) {
     constexpr std::size_t shortest_frame = 4;
-    if (cut.noise != 0) {
-        const auto heard = channel_.wire.last_heard();
-        noise_run_ = heard > std::exchange(last_noise_at_, heard) + channel_.wire.patience() ? 0 : noise_run_;
-        if (noise_run_ < shortest_frame && noise_run_ + cut.noise >= shortest_frame) {
+    if (bounds.noise != 0) {
+        const auto heard = channel_.wire.last_received();
+        noise_run_ = heard > std::exchange(last_noise_at_, heard) + channel_.wire.longest_pause() ? 0 : noise_run_;
+        if (noise_run_ < shortest_frame && noise_run_ + bounds.noise >= shortest_frame) {
             ++counters_.bus_errors;
         }
     }
-    noise_run_ = cut.frame != 0 ? 0 : noise_run_ + cut.noise;
+    noise_run_ = bounds.frame != 0 ? 0 : noise_run_ + bounds.noise;
 }
 
-void Responder::serve_fatek(Bytes frame) {
+void PortSlave::serve_fatek(Bytes frame) {
     const auto request = fatek::decode(frame, channel_.options.checksum);
     if (!request) {
         channel_.wire.count_bad_frame();
@@ -93,14 +93,14 @@ void Responder::serve_fatek(Bytes frame) {
 }
 
 // A gateway and its PLC are often both station 1, and FATEK's replies bear no mark but their error digit.
-bool Responder::is_late_reply(const fatek::Frame& frame) const {
+bool PortSlave::is_late_reply(const fatek::Frame& frame) const {
     const auto& wire = channel_.wire;
     const auto asked = wire.sent_at() != replied_at_ ? fatek::decode(wire.last_sent()) : std::nullopt;
     return asked && asked->station == frame.station && asked->command == frame.command &&
            !fatek::opens_like_request(frame.data);
 }
 
-void Responder::serve_modbus(const Received& received) {
+void PortSlave::serve_modbus(const Received& received) {
     auto& wire = channel_.wire;
     const auto protocol = channel_.settings.protocol;
     Buffer scratch;
@@ -135,27 +135,27 @@ void Responder::serve_modbus(const Received& received) {
 }
 
 // Where a reply repeats its request, our own reply cannot be told from the same request sent again, and is served.
-bool Responder::is_own(Bytes frame, bool reply_repeats_request) {
+bool PortSlave::is_own(Bytes frame, bool reply_repeats_request) {
     auto& wire = channel_.wire;
     const bool own = wire.is_own(frame);
     repeats_ = own ? repeats_ + 1 : 0;
     // No master can have heard our reply and sent its request again so soon, on a real line.
-    const bool too_soon = wire.last_heard() < wire.sent_until() + wire.time_for(frame.size());
-    if (own &&
-        (!reply_repeats_request || (too_soon && repeats_ >= repeats_before_hint && wire.route() == Route::direct))) {
+    const bool too_soon = wire.last_received() < wire.sent_until() + wire.time_for(frame.size());
+    if (own && (!reply_repeats_request ||
+                (too_soon && repeats_ >= repeats_before_hint && wire.call_state() == CallState::no_modem))) {
         wire.hint_at_echo();
     }
     return own && (!reply_repeats_request || wire.sent_at() != replied_at_);
 }
 
-bool Responder::serve_high_speed(Now& now) {
+bool PortSlave::serve_high_speed(Now& now) {
     auto& wire = channel_.wire;
-    wire.speak(Speech::high_speed, Role::slave);
+    wire.trace_as(TraceProtocol::high_speed, Role::slave);
     if (!wire.use_line(channel_.settings.high_speed_line, now)) {
         return false;
     }
-    const bool silent = wire.is_silent_for(wire.patience(), now);
-    const auto received = wire.take(packet::cut(wire.input(), silent));
+    const bool silent = wire.is_silent_for(wire.longest_pause(), now);
+    const auto received = wire.take(high_speed::find_frame(wire.input(), silent));
     if (!received) {
         return false;
     }
@@ -164,19 +164,19 @@ bool Responder::serve_high_speed(Now& now) {
         return true;
     }
     wire.count_good_frame();
-    auto header = packet::header_of(received->frame);
+    auto header = high_speed::header_of(received->frame);
     const bool ours = header.station == channel_.settings.station;
-    if (header.kind == packet::Kind::data && !ours && channel_.guard.admits_write(header.registers)) {
-        packet::store(received->frame, channel_.memory);
-    } else if (header.kind == packet::Kind::poll && ours && !more_follows(wire.input())) {
-        header.kind = packet::Kind::data;
-        packet::encode(header, channel_.memory, reply_);
-        schedule_reply(wire.time_for(packet::gap), now);
+    if (header.kind == high_speed::Kind::data && !ours && channel_.guard.admits_write(header.registers)) {
+        high_speed::store(received->frame, channel_.memory);
+    } else if (header.kind == high_speed::Kind::poll && ours && !more_follows(wire.input())) {
+        header.kind = high_speed::Kind::data;
+        high_speed::encode(header, channel_.memory, reply_);
+        schedule_reply(wire.time_for(high_speed::gap), now);
     }
     return true;
 }
 
-void Responder::schedule_reply(Duration gap, Now& now) {
+void PortSlave::schedule_reply(Duration gap, Now& now) {
     reply_waits_ = !reply_.empty();
     reply_at_ = now.time() + channel_.settings.reply_delay;
     gap_ = gap;

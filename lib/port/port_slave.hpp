@@ -13,9 +13,9 @@ struct Slaves {
     modbus::Slave modbus;
 };
 
-class Responder {
+class PortSlave {
 public:
-    Responder(Channel& channel, Slaves& slaves) : channel_{channel}, slaves_{slaves} {}
+    PortSlave(Channel& channel, Slaves& slaves) : channel_{channel}, slaves_{slaves} {}
 
     // Sends the reply that is waiting, if its time has come. False while it still waits.
     bool flush(Now& now);
@@ -26,7 +26,7 @@ public:
     bool serve_high_speed(Now& now);
 
 private:
-    void count_noise(Cut cut);
+    void count_noise(FrameBounds bounds);
     void serve_fatek(Bytes frame);
     void serve_modbus(const Received& received);
     [[nodiscard]] bool is_late_reply(const fatek::Frame& frame) const;

@@ -8,7 +8,7 @@
 
 namespace fbsgw::link {
 
-struct Errand {
+struct RoutedRequest {
     Transaction::Terms terms;
     Buffer message;
     // A search asks many stations that are not there, which is no news for the status or the log.
@@ -19,24 +19,24 @@ struct Errand {
 };
 
 // Requests leave in the order that they came, except that those for silent stations let the others through.
-class Courier {
+class RoutedRequests {
 public:
     static constexpr std::size_t longest_queue = 32;
 
-    explicit Courier(Channel& channel) : channel_{channel} {}
+    explicit RoutedRequests(Channel& channel) : channel_{channel} {}
 
-    void take(Errand errand, Time now);
-    [[nodiscard]] bool has_errands() const { return !queue_.empty(); }
+    void take(RoutedRequest routed, Time now);
+    [[nodiscard]] bool has_requests() const { return !queue_.empty(); }
     [[nodiscard]] bool is_under_way() const { return is_under_way_; }
     [[nodiscard]] std::size_t waiting() const { return queue_.size(); }
 
-    // While the port is its own. True when an errand has ended.
+    // While the port is its own. True when a request has ended.
     bool poll(Now& now);
     void refuse_all(Fault fault, Time now);
 
 private:
     struct Queued {
-        Errand errand;
+        RoutedRequest routed;
         std::uint8_t station = 0;
         Time taken_at;
     };
@@ -48,11 +48,11 @@ private:
     [[nodiscard]] bool is_silent(std::uint8_t station) const;
     void record(Fault fault, Time now);
     void refuse_reads_of_dead_station(std::uint8_t station, Fault fault);
-    Queue::iterator end_errand(Queue::iterator one, Fault fault, Bytes answer = {});
+    Queue::iterator end_request(Queue::iterator one, Fault fault, Bytes answer = {});
 
     Channel& channel_;
     Transaction transaction_{channel_};
-    Queue queue_; // the errand under way is the first
+    Queue queue_; // the routed request under way is the first
     bool is_under_way_ = false;
     Time last_timeout_{};
 };

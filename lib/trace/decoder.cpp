@@ -7,7 +7,7 @@
 namespace fbsgw::trace {
 namespace {
 
-using link::Speech;
+using link::TraceProtocol;
 using Kind = link::Traffic::Kind;
 
 // Fewer bytes than this are no attempt at a frame.
@@ -24,35 +24,35 @@ std::string modem_words(std::string_view text) {
     return words.empty() ? "a line end" : words;
 }
 
-std::optional<Reading> read_frame(Speech speech, Bytes bytes, bool likely_request) {
+std::optional<Reading> read_frame(TraceProtocol protocol, Bytes bytes, bool likely_request) {
     if (bytes.size() < shortest_attempt) {
         return std::nullopt;
     }
-    const Cut whole{0, bytes.size()};
+    const FrameBounds whole{0, bytes.size()};
     Buffer scratch;
-    switch (speech) {
-    case Speech::modbus_rtu:
+    switch (protocol) {
+    case TraceProtocol::modbus_rtu:
         return bytes.size() <= modbus::rtu::longest_frame && crc16(bytes) == 0
                    ? std::optional{read_modbus(modbus::rtu::message_of(bytes), likely_request)}
                    : std::nullopt;
-    case Speech::modbus_ascii:
-        return modbus::ascii::cut(bytes) == whole && modbus::ascii::decode(bytes, scratch)
+    case TraceProtocol::modbus_ascii:
+        return modbus::ascii::find_frame(bytes) == whole && modbus::ascii::decode(bytes, scratch)
                    ? std::optional{read_modbus(scratch.bytes(), likely_request)}
                    : std::nullopt;
-    case Speech::modbus_tcp:
-        return modbus::tcp::cut(bytes) == whole
+    case TraceProtocol::modbus_tcp:
+        return modbus::tcp::find_frame(bytes) == whole
                    ? std::optional{read_modbus(modbus::tcp::message_of(bytes), likely_request)}
                    : std::nullopt;
-    case Speech::fatek:
-        if (const auto frame = fatek::cut(bytes) == whole ? fatek::decode(bytes) : std::nullopt) {
+    case TraceProtocol::fatek:
+        if (const auto frame = fatek::find_frame(bytes) == whole ? fatek::decode(bytes) : std::nullopt) {
             return read_fatek(*frame, likely_request);
         }
         break;
-    case Speech::high_speed:
-        if (link::packet::cut(bytes, true) == whole) {
-            const auto header = link::packet::header_of(bytes);
+    case TraceProtocol::high_speed:
+        if (link::high_speed::find_frame(bytes, true) == whole) {
+            const auto header = link::high_speed::header_of(bytes);
             return Reading{fmt::format("station {}: {} {}", header.station,
-                                       header.kind == link::packet::Kind::poll ? "poll for" : "data of",
+                                       header.kind == link::high_speed::Kind::poll ? "poll for" : "data of",
                                        to_string(header.registers))};
         }
         break;
@@ -61,14 +61,15 @@ std::optional<Reading> read_frame(Speech speech, Bytes bytes, bool likely_reques
     return std::nullopt;
 }
 
-std::string what_is_wrong(Speech speech, Bytes bytes, bool was_framed) {
-    if (bytes.size() >= shortest_attempt && (speech == Speech::modbus_rtu || speech == Speech::high_speed)) {
+std::string what_is_wrong(TraceProtocol protocol, Bytes bytes, bool was_framed) {
+    if (bytes.size() >= shortest_attempt &&
+        (protocol == TraceProtocol::modbus_rtu || protocol == TraceProtocol::high_speed)) {
         return "bad CRC";
     }
     if (!was_framed) {
         return "noise";
     }
-    return speech == Speech::modbus_ascii ? "bad LRC" : "bad checksum";
+    return protocol == TraceProtocol::modbus_ascii ? "bad LRC" : "bad checksum";
 }
 
 } // namespace
@@ -81,18 +82,18 @@ Reading read(const link::Traffic& traffic, Bytes bytes) {
     if (kind == Kind::echo) {
         return {"the echo of our own bytes"};
     }
-    if (traffic.speech == Speech::modem) {
+    if (traffic.protocol == TraceProtocol::modem) {
         return {"modem: " + modem_words(as_text(bytes))};
     }
     if (kind == Kind::damaged) {
         return {"a parity or framing error"};
     }
-    if (traffic.speech == Speech::free_protocol) {
+    if (traffic.protocol == TraceProtocol::free_protocol) {
         return {fmt::format("{} {}", kind == Kind::noise ? "dropped:" : "message", in_quotes(as_text(bytes)))};
     }
-    auto reading = read_frame(traffic.speech, bytes, (kind == Kind::sent) == (traffic.role == link::Role::master));
+    auto reading = read_frame(traffic.protocol, bytes, (kind == Kind::sent) == (traffic.role == link::Role::master));
     if (!reading) {
-        return {what_is_wrong(traffic.speech, bytes, kind != Kind::noise)};
+        return {what_is_wrong(traffic.protocol, bytes, kind != Kind::noise)};
     }
     if (kind == Kind::noise) {
         reading->words += " (dropped: it came too late, or unasked)";

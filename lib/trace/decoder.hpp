@@ -9,7 +9,7 @@ namespace fbsgw::trace {
 
 struct Reading {
     std::string words; // printable ASCII
-    // For a sound frame of a protocol that has them.
+    // For a valid frame of a protocol that has them.
     std::optional<bool> is_request{};
 };
 

@@ -17,8 +17,9 @@ void Recorder::add(const Traffic& traffic, Bytes bytes) {
     if (traffic.kind == Traffic::Kind::noise) {
         const auto last = std::find_if(records_.rbegin(), records_.rend(),
                                        [&](const Record& record) { return record.traffic.port == traffic.port; });
-        if (last != records_.rend() && last->traffic.kind == traffic.kind && last->traffic.speech == traffic.speech &&
-            traffic.time < last->traffic.time + time_to_join && last->bytes.size() < longest_noise) {
+        if (last != records_.rend() && last->traffic.kind == traffic.kind &&
+            last->traffic.protocol == traffic.protocol && traffic.time < last->traffic.time + time_to_join &&
+            last->bytes.size() < longest_noise) {
             last->bytes.insert(last->bytes.end(), bytes.begin(), bytes.end());
             return;
         }

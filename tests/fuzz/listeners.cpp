@@ -43,7 +43,7 @@ void answer_on_line(test::Bench& bench, Input& input) {
 
 void rtu_over_tcp(Input input) {
     test::Bench bench{routing_gateway()};
-    Reception reception{bench.cpu(), Protocol::modbus_rtu, {}, limited_access(input)};
+    NetworkSlave reception{bench.cpu(), Protocol::modbus_rtu, {}, limited_access(input)};
     test::NetworkClient client{reception};
     const auto read = test::rtu("01 03 1388 0001");
     const auto value = test::rtu("01 03 02 002A");
@@ -60,13 +60,13 @@ void rtu_over_tcp(Input input) {
 
 void modbus_udp(Input input) {
     test::Bench bench{routing_gateway()};
-    Reception reception{bench.cpu(), Protocol::modbus_tcp, {}, limited_access(input), {Transport::datagram}};
+    NetworkSlave reception{bench.cpu(), Protocol::modbus_tcp, {}, limited_access(input), {Transport::datagram}};
     test::NetworkClient client{reception};
     while (!input.empty()) {
         auto replies = client.send_datagram(next_bytes(Protocol::modbus_tcp, input));
         answer_on_line(bench, input);
         for (replies = replies + client.received(); !replies.empty();) {
-            const auto size = modbus::tcp::cut(replies).frame;
+            const auto size = modbus::tcp::find_frame(replies).frame;
             require(size != 0, "replies are whole frames");
             replies = replies.from(size);
         }
@@ -87,7 +87,7 @@ void browser(Input input) {
     constexpr std::array protocols{Protocol::fatek, Protocol::modbus_tcp, Protocol::modbus_rtu};
     test::Bench bench{routing_gateway()};
     const auto protocol = protocols[input.byte() % protocols.size()];
-    Reception reception{bench.cpu(), protocol, {}, {}};
+    NetworkSlave reception{bench.cpu(), protocol, {}, {}};
     const auto& opening = openings[input.byte() % openings.size()];
     const auto piece = 1 + input.byte();
     Frame rest;

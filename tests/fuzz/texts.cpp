@@ -33,8 +33,8 @@ private:
 
 // Reading a program would have the fuzzer open files of its own choosing.
 bool names_program(const std::string& yaml) {
-    config::Findings findings{"fuzz.yaml"};
-    const auto root = config::parse_document(yaml, findings);
+    config::Diagnostics diagnostics{"fuzz.yaml"};
+    const auto root = config::parse_document(yaml, diagnostics);
     return root && std::ranges::any_of(root->items(),
                                        [](const config::Node& key) { return lower_case(key.text) == "program"; });
 }
@@ -47,7 +47,7 @@ void tcp(Input input) {
     test::Bench bench{setup};
     const auto level = static_cast<Access::Level>(input.byte() % 3);
     test::Caller caller{bench, link::Protocol::modbus_tcp, {level, {}}};
-    while (const auto size = modbus::tcp::cut(as_bytes(input.text())).frame) {
+    while (const auto size = modbus::tcp::find_frame(as_bytes(input.text())).frame) {
         auto reply = caller.ask(test::Frame{input.take(size)});
         if (reply.empty()) {
             bench.await(1);
@@ -57,19 +57,20 @@ void tcp(Input input) {
             bench.advance(1min);
             reply = caller.received();
         }
-        require(modbus::tcp::cut(reply) == Cut{0, reply.size()} && !reply.empty(), "each request gets one whole reply");
+        require(modbus::tcp::find_frame(reply) == FrameBounds{0, reply.size()} && !reply.empty(),
+                "each request gets one whole reply");
     }
     require(level == Access::Level::full || bench.cpu().station() == 1, "special registers need full access");
 }
 
 void http(Input input) {
-    const auto answerer = web::http_answerer(
+    const auto handler = web::http_handler(
         [](const web::Request& request) {
             return web::Response{web::Status::ok, "text/plain", request.argument("element").value_or(request.path)};
         },
         input.text().size() % 2 == 0 ? web::Hosts{} : web::Hosts{std::in_place, 1, "gateway"});
     PatientClient client;
-    while (const auto used = input.empty() ? 0 : answerer(as_bytes(input.text()), client).value_or(0)) {
+    while (const auto used = input.empty() ? 0 : handler(as_bytes(input.text()), client).value_or(0)) {
         input.take(used);
     }
 }
@@ -77,7 +78,8 @@ void http(Input input) {
 void trace_words(Input input) {
     const auto choice = input.byte();
     const link::Traffic traffic{1, static_cast<link::Traffic::Kind>(choice % 6),
-                                static_cast<link::Speech>(choice / 6 % 7), static_cast<link::Role>(choice / 42 % 2)};
+                                static_cast<link::TraceProtocol>(choice / 6 % 7),
+                                static_cast<link::Role>(choice / 42 % 2)};
     const auto bytes = as_bytes(input.text());
     auto words = trace::read(traffic, bytes).words;
     if (bytes.size() >= 2) {
@@ -107,10 +109,10 @@ void configuration(Input input) {
     if (names_program(yaml)) {
         return;
     }
-    config::Findings findings{"fuzz.yaml"};
-    const auto config = config::parse(yaml, "/plant", findings);
-    require((config == nullptr) == (findings.errors() != 0), "a file is refused if, and only if, it has an error");
-    for (const auto& message : findings.messages()) {
+    config::Diagnostics diagnostics{"fuzz.yaml"};
+    const auto config = config::parse(yaml, "/plant", diagnostics);
+    require((config == nullptr) == (diagnostics.errors() != 0), "a file is refused if, and only if, it has an error");
+    for (const auto& message : diagnostics.messages()) {
         require(std::ranges::none_of(as_bytes(message), [](std::uint8_t byte) { return byte < ' '; }),
                 "a message is one plain line");
     }
@@ -124,11 +126,11 @@ void configuration(Input input) {
 void stored_memory(Input input) {
     std::unique_ptr<Image> image;
     try {
-        image = parse_image(input.text(), Seal::none);
+        image = parse_image(input.text(), ImageChecksum::none);
     } catch (const BadInput&) {
         return;
     }
-    const auto again = parse_image(to_text(*image, Seal::checksum), Seal::checksum);
+    const auto again = parse_image(to_text(*image, ImageChecksum::checksum), ImageChecksum::checksum);
     require(std::ranges::all_of(image->ranges, [&](Range range) { return image->memory.equals(again->memory, range); }),
             "what is stored is read back");
 }
@@ -143,7 +145,7 @@ void control(Input input) {
     }();
     io::Loop loop;
     Gateway gateway{loop, "none.yaml", *config};
-    const auto service = command_answerer(gateway);
+    const auto service = command_handler(gateway);
     PatientClient client;
     std::size_t requests = 0;
     while (const auto used = service(as_bytes(input.text()), client).value_or(0)) {

@@ -33,12 +33,13 @@ void obey(const std::string& order, test::Exchange& exchange) {
     std::cout << std::endl;
 }
 
-void tend(const pollfd& cable, test::Hayes& modem, Time now) {
+void tend(const pollfd& modem_line, test::Hayes& modem, Time now) {
     std::array<char, 1024> bytes{};
-    if (const auto size = (cable.revents & POLLIN) != 0 ? read(cable.fd, bytes.data(), bytes.size()) : 0; size > 0) {
+    if (const auto size = (modem_line.revents & POLLIN) != 0 ? read(modem_line.fd, bytes.data(), bytes.size()) : 0;
+        size > 0) {
         modem.receive({bytes.data(), static_cast<std::size_t>(size)}, now);
     }
-    if (const auto size = write(cable.fd, modem.to_computer.data(), modem.to_computer.size()); size > 0) {
+    if (const auto size = write(modem_line.fd, modem.to_computer.data(), modem.to_computer.size()); size > 0) {
         modem.to_computer.erase(0, static_cast<std::size_t>(size));
     }
 }

@@ -4,10 +4,10 @@ namespace fbsgw::test {
 namespace {
 
 std::unique_ptr<config::Config> read_config(const std::string& yaml, std::string& report) {
-    config::Findings findings{"plant.yaml"};
-    auto config = config::parse(yaml, "/plant", findings);
-    for (const auto& finding : findings.sorted()) {
-        report += finding.message() + '\n';
+    config::Diagnostics diagnostics{"plant.yaml"};
+    auto config = config::parse(yaml, "/plant", diagnostics);
+    for (const auto& diagnostic : diagnostics.sorted()) {
+        report += diagnostic.message() + '\n';
     }
     return config;
 }
@@ -32,7 +32,7 @@ ports:
 
 } // namespace
 
-std::string findings_of(const std::string& yaml) {
+std::string diagnostics_of(const std::string& yaml) {
     std::string report;
     read_config(unindented(yaml), report);
     return report;
@@ -47,7 +47,7 @@ std::unique_ptr<config::Config> config_of(const std::string& yaml) {
     return config;
 }
 
-class Bench::Ladder final : public Logic {
+class Bench::Ladder final : public UserProgram {
 public:
     explicit Ladder(Scan scan) : scan_{std::move(scan)} {}
 

@@ -17,7 +17,7 @@ inline constexpr WallTime bench_wall_epoch =
     std::chrono::local_days{std::chrono::year{2024} / 3 / 18} + 14h + 59min + 58s;
 
 // All the errors and notes about `yaml`, one to a line, as if it were the file plant.yaml.
-std::string findings_of(const std::string& yaml);
+std::string diagnostics_of(const std::string& yaml);
 
 // Unless `yaml` has ports of its own, it gets all four at 9600 8N1. Throws if it has errors.
 std::unique_ptr<config::Config> config_of(const std::string& yaml);

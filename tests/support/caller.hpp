@@ -9,20 +9,20 @@ namespace fbsgw::test {
 class Caller final : private Client {
 public:
     Caller(Bench& bench, link::Protocol protocol, const Access& access = {})
-        : reception_{bench.cpu(), protocol, fatek::Checksum::check, access} {}
+        : slave_{bench.cpu(), protocol, fatek::Checksum::check, access} {}
 
     // Returns what has come by the time that the requests are taken.
     Frame ask(const Frame& requests) {
         Bytes rest = requests;
         for (std::size_t used = 1; used != 0 && !rest.empty(); rest = rest.subspan(used)) {
-            used = reception_.answer(rest, *this).value_or(0);
+            used = slave_.answer(rest, *this).value_or(0);
         }
         return received();
     }
 
     // Since the last call, in the order that the replies were given.
     Frame received() { return Frame{std::exchange(output_, {})}; }
-    void leave() { *inbox_ = nullptr; }
+    void leave() { *received_ = nullptr; }
     // All that shows of a TCP client that closes its socket, or only its sending side.
     void stop_sending() { *has_stopped_ = true; }
 
@@ -45,11 +45,11 @@ private:
         std::shared_ptr<bool> has_stopped;
     };
 
-    std::shared_ptr<Reply> defer() override { return std::make_shared<Later>(inbox_, has_stopped_); }
+    std::shared_ptr<Reply> defer() override { return std::make_shared<Later>(received_, has_stopped_); }
 
-    Reception reception_;
+    NetworkSlave slave_;
     std::shared_ptr<bool> has_stopped_ = std::make_shared<bool>(false);
-    std::shared_ptr<Client*> inbox_ = std::make_shared<Client*>(static_cast<Client*>(this));
+    std::shared_ptr<Client*> received_ = std::make_shared<Client*>(static_cast<Client*>(this));
 };
 
 } // namespace fbsgw::test

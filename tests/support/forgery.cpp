@@ -17,7 +17,7 @@ bool is_text(const Frame& frame) {
            (frame.bytes.front() == 0x02 && frame.bytes.back() == 0x03 && frame.bytes[1] == '0');
 }
 
-// Whether `heard` is sound in the protocol of `model`.
+// Whether `heard` is valid in the protocol of `model`.
 bool passes_check(const Frame& heard, const Frame& model) {
     const auto characters = as_text(heard);
     if (!is_text(model)) {

@@ -8,13 +8,13 @@ namespace fbsgw::test {
 
 class NetworkClient final : private Client {
 public:
-    explicit NetworkClient(Reception& reception) : reception_{reception} {}
+    explicit NetworkClient(NetworkSlave& reception) : slave_{reception} {}
 
     // As one TCP segment. Returns what has come back since the last call.
     Frame send(const Frame& bytes) {
         unread_ = unread_ + bytes;
         for (std::size_t used = 1; used != 0 && !unread_.empty() && !is_closed_; unread_ = unread_.from(used)) {
-            const auto outcome = reception_.answer(unread_, *this);
+            const auto outcome = slave_.answer(unread_, *this);
             is_closed_ = !outcome;
             used = outcome.value_or(0);
         }
@@ -52,7 +52,7 @@ private:
 
     std::shared_ptr<Reply> defer() override { return std::make_shared<LateReply>(late_replies_); }
 
-    Reception& reception_;
+    NetworkSlave& slave_;
     Frame unread_;
     std::shared_ptr<Frame> late_replies_ = std::make_shared<Frame>();
     bool is_closed_ = false;

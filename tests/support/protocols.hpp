@@ -7,7 +7,7 @@
 
 namespace fbsgw::test {
 
-struct Dialect {
+struct TestedProtocol {
     std::string protocol; // as a port's key
     std::string type;     // as an instruction's
     Frame (*frame)(std::string_view);
@@ -55,7 +55,7 @@ struct Dialect {
     }
 };
 
-inline std::vector<Dialect> dialects() {
+inline std::vector<TestedProtocol> tested_protocols() {
     return {{"modbus-rtu", "m-bus", rtu},
             {"modbus-ascii", "m-bus, ascii: true", ascii},
             {"fatek", "clink-md0", fatek_frame}};
@@ -63,14 +63,14 @@ inline std::vector<Dialect> dialects() {
 
 } // namespace fbsgw::test
 
-// A test case that runs once for each dialect, which it knows as `speech`.
-#define FOR_EACH_DIALECT(name) FOR_EACH_DIALECT_AS(DOCTEST_ANONYMOUS(in_dialect_), name)
-#define FOR_EACH_DIALECT_AS(function, name)                                                                            \
-    static void function(const Dialect& speech);                                                                       \
+// A test case that runs once for each protocol, which it knows as `tested`.
+#define FOR_EACH_PROTOCOL(name) FOR_EACH_PROTOCOL_AS(DOCTEST_ANONYMOUS(in_protocol_), name)
+#define FOR_EACH_PROTOCOL_AS(function, name)                                                                           \
+    static void function(const TestedProtocol& tested);                                                                \
     TEST_CASE(name) {                                                                                                  \
-        for (const auto& speech : dialects()) {                                                                        \
-            INFO(speech.protocol);                                                                                     \
-            function(speech);                                                                                          \
+        for (const auto& tested : tested_protocols()) {                                                                \
+            INFO(tested.protocol);                                                                                     \
+            function(tested);                                                                                          \
         }                                                                                                              \
     }                                                                                                                  \
-    static void function(const Dialect& speech)
+    static void function(const TestedProtocol& tested)

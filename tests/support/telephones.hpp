@@ -18,7 +18,7 @@ public:
 
         Bench* operator->() const { return bench.get(); }
         [[nodiscard]] modem::State state() const { return bench->cpu().modem().driver().state(); }
-        [[nodiscard]] std::string last_result() const { return bench->cpu().modem().caller().last_result().text; }
+        [[nodiscard]] std::string last_result() const { return bench->cpu().modem().dialer().last_result().text; }
     };
 
     // Starts a CPU on that side, in place of any earlier one. `modem` is the value of that key, and `yaml` the rest.

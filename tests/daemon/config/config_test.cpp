@@ -72,7 +72,7 @@ TEST_CASE("YAML: tables and messages become SR words in the manual's layout") {
 }
 
 TEST_CASE("YAML: every error of a file is reported in one go, in order and with its place") {
-    CHECK(findings_of(R"(
+    CHECK(diagnostics_of(R"(
         station: 300
         ports:
           1:
@@ -167,7 +167,7 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
         {"edition: fb\nports: {3: {device: a}}", "ports 1 to 2"},
     };
     for (const auto& one : cases) {
-        const auto report = findings_of(one.first);
+        const auto report = diagnostics_of(one.first);
         INFO(one.first.substr(0, 200), "\n", report);
         CHECK(report.find(one.second) != std::string::npos);
         CHECK(report.find("note:") == std::string::npos);
@@ -176,7 +176,7 @@ TEST_CASE("YAML: each mistake gets one error, which names its cause") {
 }
 
 TEST_CASE("YAML: what works otherwise than written gets a note") {
-    CHECK(findings_of(port("timeout: 15ms")) ==
+    CHECK(diagnostics_of(port("timeout: 15ms")) ==
           "plant.yaml:1:33: note: its register cannot hold 15 ms, so it becomes 20 ms\n");
     const std::vector<std::pair<std::string, std::string>> cases{
         {row("station: 2, share: R0", "clink-md3"), "links gateways, not real PLCs"},
@@ -189,7 +189,7 @@ TEST_CASE("YAML: what works otherwise than written gets a note") {
         {"memory: {R4055: 7}", "only with 55H"},
     };
     for (const auto& one : cases) {
-        const auto report = findings_of(one.first);
+        const auto report = diagnostics_of(one.first);
         INFO(one.first, "\n", report);
         CHECK(report.find(one.second) != std::string::npos);
         CHECK(Bench{one.first}.cpu().state().running);
@@ -211,7 +211,7 @@ TEST_CASE("YAML: a listener beyond loopback has full access only if the file say
 
 TEST_CASE("networks hold the addresses that their prefixes say") {
     const auto holds = [](const char* network, const char* ip) {
-        return io::parse_network(network).contains(io::parse_ip(ip));
+        return io::parse_ip_range(network).contains(io::parse_ip(ip));
     };
     CHECK(holds("192.168.2.0/23", "192.168.3.255"));
     CHECK_FALSE(holds("192.168.2.0/23", "192.168.4.0"));
@@ -220,7 +220,7 @@ TEST_CASE("networks hold the addresses that their prefixes say") {
     CHECK(holds("fd00::/8", "fdab::1"));
     CHECK_FALSE(holds("0.0.0.0/0", "fdab::1"));
     for (const auto* const mistake : {"192.168.2.7/24", "10.0.0.0/33", "10.0.0.0/", "plc.local"}) {
-        CHECK_THROWS_AS(io::parse_network(mistake), BadInput);
+        CHECK_THROWS_AS(io::parse_ip_range(mistake), BadInput);
     }
 }
 

@@ -14,7 +14,7 @@ remotes: {drive: {protocol: modbus-tcp, address: "127.0.0.1:502"}}
 constexpr const char* one_write = "table: [{station: 2, write: 400001, from: R0}]";
 
 std::string wear_report(const std::string& instructions, const std::string& rest = {}) {
-    const auto report = findings_of("instructions: [" + instructions + "]" + ports_and_remotes + rest);
+    const auto report = diagnostics_of("instructions: [" + instructions + "]" + ports_and_remotes + rest);
     REQUIRE_MESSAGE((report.empty() || report.find("note:") != std::string::npos), report);
     return report;
 }

@@ -11,7 +11,7 @@ namespace {
 using link::Protocol;
 
 struct Listening {
-    explicit Listening(Protocol protocol, const std::string& yaml = {}, ReceptionOptions options = {},
+    explicit Listening(Protocol protocol, const std::string& yaml = {}, NetworkSlaveOptions options = {},
                        const Access& access = {})
         : bench{yaml}, reception{bench.cpu(), protocol, fatek::Checksum::check, access, options} {}
 
@@ -25,11 +25,11 @@ struct Listening {
     }
 
     Bench bench;
-    Reception reception;
+    NetworkSlave reception;
     NetworkClient client{reception};
 };
 
-constexpr ReceptionOptions over_udp{Transport::datagram};
+constexpr NetworkSlaveOptions over_udp{Transport::datagram};
 
 // Each protocol's way to write 7 to R0.
 Frame writes_of_r0() {
@@ -276,9 +276,9 @@ TEST_CASE("broadcasts: a read, a malformed write and a forbidden one are refused
         CHECK(gateway.client.send(mbap(1, request)) == mbap(1, reply));
     }
     CHECK(gateway.counts() == "0 0 3");
-    Reception read_only{gateway.bench.cpu(), Protocol::modbus_tcp, {}, {Access::Level::read_only, {}}};
+    NetworkSlave read_only{gateway.bench.cpu(), Protocol::modbus_tcp, {}, {Access::Level::read_only, {}}};
     CHECK(NetworkClient{read_only}.send(mbap(1, "00 06 0000 0007")) == mbap(1, "00 86 01"));
-    Reception fatek{gateway.bench.cpu(), Protocol::fatek, {}, {Access::Level::read_write, {}}};
+    NetworkSlave fatek{gateway.bench.cpu(), Protocol::fatek, {}, {Access::Level::read_write, {}}};
     CHECK(NetworkClient{fatek}.send(fatek_frame("004601R00000") + fatek_frame("00410")).empty());
     CHECK(gateway.bench.await(2).empty());
 }
@@ -314,7 +314,7 @@ TEST_CASE("routes: the check says where the gateway's own memory is left") {
                                         {"{unit: 1, port: 2}, {unit: 255, port: 2}, {unit: 0, port: 2}", "no longer"},
                                         {"{unit: 255, port: 2, protocol: fatek}", "FATEK stations end at 254"},
                                         {"{unit: 256, port: 2}", "from 0 to 255"}}) {
-        CHECK(findings_of(fmt::format("ports: {{2: {{device: a}}}}\nroutes: [{}]", routes)).find(words) !=
+        CHECK(diagnostics_of(fmt::format("ports: {{2: {{device: a}}}}\nroutes: [{}]", routes)).find(words) !=
               std::string::npos);
     }
 }

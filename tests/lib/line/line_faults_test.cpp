@@ -7,8 +7,8 @@
 namespace fbsgw::test {
 namespace {
 
-std::string two_reads(const Dialect& speech, const std::string& port_keys = {}) {
-    return speech.master(speech.read_row(1, 0, "into: R0, ok: M200") + speech.read_row(1, 100, "into: R1, ok: M201"),
+std::string two_reads(const TestedProtocol& tested, const std::string& port_keys = {}) {
+    return tested.master(tested.read_row(1, 0, "into: R0, ok: M200") + tested.read_row(1, 100, "into: R1, ok: M201"),
                          port_keys);
 }
 
@@ -24,116 +24,116 @@ void receive_in_bursts(Bench& bench, const Frame& frame, std::size_t cut) {
 
 } // namespace
 
-FOR_EACH_DIALECT("faults: a frame may be cut anywhere by a pause of 35 ms") {
-    Bench slave{speech.slave(1)};
-    for (std::size_t cut = 1; cut < speech.read(1, 0).size(); ++cut) {
-        receive_in_bursts(slave, speech.read(1, 0), cut);
-        CHECK(slave.await(2) == speech.value(1, 42));
+FOR_EACH_PROTOCOL("faults: a frame may be cut anywhere by a pause of 35 ms") {
+    Bench slave{tested.slave(1)};
+    for (std::size_t cut = 1; cut < tested.read(1, 0).size(); ++cut) {
+        receive_in_bursts(slave, tested.read(1, 0), cut);
+        CHECK(slave.await(2) == tested.value(1, 42));
         slave.advance(50ms);
     }
-    for (std::size_t cut = 1; cut < speech.value(1, 42).size(); ++cut) {
-        Bench master{two_reads(speech)};
-        receive_in_bursts(master, speech.value(1, 42), cut);
+    for (std::size_t cut = 1; cut < tested.value(1, 42).size(); ++cut) {
+        Bench master{two_reads(tested)};
+        receive_in_bursts(master, tested.value(1, 42), cut);
         CHECK(master.get("R0") == 42);
     }
 }
 
 TEST_CASE("faults: a reply whose CRC ends in 00 does not end a byte early") {
-    const auto speech = dialects().front();
+    const auto tested = tested_protocols().front();
     unsigned value = 1;
-    while (speech.value(1, value).bytes.back() != 0) {
+    while (tested.value(1, value).bytes.back() != 0) {
         ++value;
     }
-    Bench master{two_reads(speech)};
-    master.receive(2, speech.value(1, value).first(6));
+    Bench master{two_reads(tested)};
+    master.receive(2, tested.value(1, value).first(6));
     master.advance(30ms);
     CHECK_FALSE(master.on("M200"));
     master.receive(2, hex("00"));
     CHECK(master.get("R0") == value);
 }
 
-FOR_EACH_DIALECT("faults: noise as the line turns round is counted, and the frame found") {
+FOR_EACH_PROTOCOL("faults: noise as the line turns round is counted, and the frame found") {
     for (const auto& noise : {hex("00"), hex("FF")}) {
-        Bench slave{speech.slave(1)};
-        CHECK(slave.ask(2, noise + speech.read(1, 0) + noise) == speech.value(1, 42));
+        Bench slave{tested.slave(1)};
+        CHECK(slave.ask(2, noise + tested.read(1, 0) + noise) == tested.value(1, 42));
         CHECK(counters_of(slave).noise_bytes == 2);
 
-        Bench master{two_reads(speech)};
-        master.receive(2, noise + speech.value(1, 42) + noise);
+        Bench master{two_reads(tested)};
+        master.receive(2, noise + tested.value(1, 42) + noise);
         master.advance(100ms);
         CHECK(master.get("R0") == 42);
         CHECK(counters_of(master).noise_bytes == 2);
     }
 }
 
-FOR_EACH_DIALECT("faults: a torn or corrupt frame does not cost the next one") {
-    const auto request = speech.read(1, 0);
-    Bench slave{speech.slave(1)};
+FOR_EACH_PROTOCOL("faults: a torn or corrupt frame does not cost the next one") {
+    const auto request = tested.read(1, 0);
+    Bench slave{tested.slave(1)};
     for (std::size_t place = 1; place < request.size(); ++place) {
         auto corrupt = request;
         corrupt.bytes[place] ^= 0x10U;
         for (const auto& junk : {request.first(place), corrupt}) {
             slave.receive(2, junk);
             slave.advance(20ms);
-            CHECK(slave.ask(2, speech.read(1, 100)) == speech.value(1, 99));
+            CHECK(slave.ask(2, tested.read(1, 100)) == tested.value(1, 99));
         }
     }
-    Bench master{two_reads(speech)};
-    master.receive(2, speech.value(1, 7).first(4));
+    Bench master{two_reads(tested)};
+    master.receive(2, tested.value(1, 7).first(4));
     master.advance(20ms);
-    master.receive(2, speech.value(1, 42));
+    master.receive(2, tested.value(1, 42));
     master.advance(100ms);
     CHECK(master.get("R0") == 42);
 }
 
-FOR_EACH_DIALECT("faults: an echo is neither a reply nor a request") {
-    Bench reader{two_reads(speech, "echo: true")};
-    reader.receive(2, reader.sent(2) + speech.value(1, 42));
+FOR_EACH_PROTOCOL("faults: an echo is neither a reply nor a request") {
+    Bench reader{two_reads(tested, "echo: true")};
+    reader.receive(2, reader.sent(2) + tested.value(1, 42));
     CHECK(reader.get("R0") == 42);
 
-    Bench writer{speech.master(speech.write_row(1), "echo: true")};
+    Bench writer{tested.master(tested.write_row(1), "echo: true")};
     writer.receive(2, writer.sent(2));
     writer.advance(550ms);
     CHECK(writer.result("D100") == 0xA);
 
-    Bench slave{speech.slave(1, "echo: true")};
+    Bench slave{tested.slave(1, "echo: true")};
     for (int round = 0; round < 2; ++round) {
-        slave.receive(2, speech.write(1));
-        CHECK(slave.await(2) == speech.written());
-        receive_in_bursts(slave, speech.written(), 3);
+        slave.receive(2, tested.write(1));
+        CHECK(slave.await(2) == tested.written());
+        receive_in_bursts(slave, tested.written(), 3);
         CHECK(slave.await(2).empty());
     }
 }
 
-FOR_EACH_DIALECT("faults: a plain echo without the key gets a hint, once") {
-    Bench master{two_reads(speech)};
-    master.receive(2, master.sent(2) + speech.value(1, 42));
-    master.receive(2, master.await(2) + speech.value(1, 99));
+FOR_EACH_PROTOCOL("faults: a plain echo without the key gets a hint, once") {
+    Bench master{two_reads(tested)};
+    master.receive(2, master.sent(2) + tested.value(1, 42));
+    master.receive(2, master.await(2) + tested.value(1, 99));
     CHECK(master.get("DR0") == 0x0063002A);
     CHECK(master.count_logged("echo: true") == 1);
 
-    Bench slave{speech.slave(1)};
-    CHECK(slave.ask(2, slave.ask(2, speech.read(1, 0))).empty());
+    Bench slave{tested.slave(1)};
+    CHECK(slave.ask(2, slave.ask(2, tested.read(1, 0))).empty());
     CHECK(slave.count_logged("echo: true") == 1);
 }
 
-FOR_EACH_DIALECT("faults: a neighbour's traffic is stepped over") {
-    Bench slave{speech.slave(1)};
-    CHECK(slave.ask(2, speech.read(2, 0) + speech.value(2, 7) + speech.read(1, 0)) == speech.value(1, 42));
-    CHECK(slave.ask(2, speech.read(2, 0) + speech.read(1, 0)) == speech.value(1, 42));
-    CHECK(slave.ask(2, speech.read(2, 0)).empty());
-    CHECK(slave.ask(2, speech.value(2, 7)).empty());
-    CHECK(slave.ask(2, speech.read(1, 0)) == speech.value(1, 42));
+FOR_EACH_PROTOCOL("faults: a neighbour's traffic is stepped over") {
+    Bench slave{tested.slave(1)};
+    CHECK(slave.ask(2, tested.read(2, 0) + tested.value(2, 7) + tested.read(1, 0)) == tested.value(1, 42));
+    CHECK(slave.ask(2, tested.read(2, 0) + tested.read(1, 0)) == tested.value(1, 42));
+    CHECK(slave.ask(2, tested.read(2, 0)).empty());
+    CHECK(slave.ask(2, tested.value(2, 7)).empty());
+    CHECK(slave.ask(2, tested.read(1, 0)) == tested.value(1, 42));
 
-    Bench master{two_reads(speech)};
-    master.receive(2, speech.value(2, 7));
+    Bench master{two_reads(tested)};
+    master.receive(2, tested.value(2, 7));
     master.advance(400ms);
-    master.receive(2, speech.value(1, 42));
+    master.receive(2, tested.value(1, 42));
     CHECK(master.get("R0") == 42);
 }
 
 TEST_CASE("faults: our reply inside a neighbour's data is no reply") {
-    Bench master{two_reads(dialects().front())};
+    Bench master{two_reads(tested_protocols().front())};
     master.receive(2, rtu("02 03 08 01 03 02 002A 399B 00"));
     master.advance(550ms);
     CHECK(master.get("R0") == 0);
@@ -141,13 +141,13 @@ TEST_CASE("faults: our reply inside a neighbour's data is no reply") {
 }
 
 TEST_CASE("faults: a reply in text may pause, start again, and use lower case") {
-    Bench meter{two_reads(dialects()[1])};
+    Bench meter{two_reads(tested_protocols()[1])};
     meter.receive(2, text(":0103:010302"));
     meter.advance(400ms);
     meter.receive(2, text("002ad0\r\n"));
     CHECK(meter.get("R0") == 42);
 
-    Bench plc{two_reads(dialects()[2])};
+    Bench plc{two_reads(tested_protocols()[2])};
     const auto reply = fatek_frame("01460002a");
     plc.receive(2, reply.first(4) + reply.first(6));
     plc.advance(400ms);
@@ -155,53 +155,53 @@ TEST_CASE("faults: a reply in text may pause, start again, and use lower case") 
     CHECK(plc.get("R0") == 42);
 }
 
-FOR_EACH_DIALECT("faults: a late reply is not taken for the next row's") {
-    Bench master{two_reads(speech)};
+FOR_EACH_PROTOCOL("faults: a late reply is not taken for the next row's") {
+    Bench master{two_reads(tested)};
     const auto request = master.sent(2);
     master.advance(request.size() * 1042us + 550ms);
-    master.receive(2, speech.value(1, 42));
-    CHECK(master.await(2) == speech.read(1, 100));
-    master.receive(2, speech.value(1, 99));
+    master.receive(2, tested.value(1, 42));
+    CHECK(master.await(2) == tested.read(1, 100));
+    master.receive(2, tested.value(1, 99));
     CHECK(master.get("DR0") == 0x00630000);
 }
 
-FOR_EACH_DIALECT("faults: a long reply on a slow line may outlast the time-out") {
-    const unsigned count = speech.is_fatek() ? 64 : 125;
-    Bench master{speech.master(speech.read_row(1, 0, fmt::format("into: R0, count: {}", count)))};
+FOR_EACH_PROTOCOL("faults: a long reply on a slow line may outlast the time-out") {
+    const unsigned count = tested.is_fatek() ? 64 : 125;
+    Bench master{tested.master(tested.read_row(1, 0, fmt::format("into: R0, count: {}", count)))};
     master.advance(400ms);
-    for (const auto reply = speech.value(1, 7, count); const auto byte : reply.bytes) {
+    for (const auto reply = tested.value(1, 7, count); const auto byte : reply.bytes) {
         master.advance(2300us); // as at 4800 baud
         master.receive(2, Frame{Bytes{&byte, 1}});
     }
     CHECK(master.get("R63") == 7);
 }
 
-FOR_EACH_DIALECT("faults: a broadcast is sent once, whatever `retries` says, and applied in silence") {
-    Bench master{speech.master(speech.write_row(0) + speech.read_row(1, 0, "into: R0"), "retries: 3")};
-    CHECK(master.sent(2) == speech.write(0));
+FOR_EACH_PROTOCOL("faults: a broadcast is sent once, whatever `retries` says, and applied in silence") {
+    Bench master{tested.master(tested.write_row(0) + tested.read_row(1, 0, "into: R0"), "retries: 3")};
+    CHECK(master.sent(2) == tested.write(0));
     CHECK(master.await(2, 100ms).empty());
-    CHECK(master.await(2, 30ms) == speech.read(1, 0));
+    CHECK(master.await(2, 30ms) == tested.read(1, 0));
 
-    Bench slave{speech.slave(1)};
-    CHECK(slave.ask(2, speech.write(0)).empty());
+    Bench slave{tested.slave(1)};
+    CHECK(slave.ask(2, tested.write(0)).empty());
     CHECK(slave.get("R1") == 5);
 }
 
-FOR_EACH_DIALECT("faults: an exception is one bad sample, and is not tried again") {
-    Bench master{two_reads(speech, "retries: 2")};
+FOR_EACH_PROTOCOL("faults: an exception is one bad sample, and is not tried again") {
+    Bench master{two_reads(tested, "retries: 2")};
     for (int round = 0; round < 5; ++round) {
-        CHECK(master.await(2, 10ms) == speech.read(1, 0));
-        master.receive(2, round == 4 ? speech.value(1, 42) : speech.refusal());
-        CHECK(master.await(2, 10ms) == speech.read(1, 100));
-        master.receive(2, speech.value(1, 99));
+        CHECK(master.await(2, 10ms) == tested.read(1, 0));
+        master.receive(2, round == 4 ? tested.value(1, 42) : tested.refusal());
+        CHECK(master.await(2, 10ms) == tested.read(1, 100));
+        master.receive(2, tested.value(1, 99));
         CHECK(master.get("WM200") == (round == 4 ? 3 : 2));
     }
 }
 
-FOR_EACH_DIALECT("faults: a dead station drops its ok relay, logs one line in a week, and recovers unaided") {
+FOR_EACH_PROTOCOL("faults: a dead station drops its ok relay, logs one line in a week, and recovers unaided") {
     Bus bus{2};
-    auto& master = bus.add(two_reads(speech));
-    auto& meter = bus.add(speech.slave(1));
+    auto& master = bus.add(two_reads(tested));
+    auto& meter = bus.add(tested.slave(1));
     bus.advance(1s);
     CHECK(master.get("WM200") == 3);
     bus.set_plugged(meter, false);
@@ -283,17 +283,17 @@ TEST_CASE("faults: a free protocol takes bursts, noise and echoes, and drops a l
     }
 }
 
-FOR_EACH_DIALECT("faults: where an adapter flags every byte of a packet, only a CRC-16 vouches for the frame") {
-    const bool has_crc = speech.protocol == "modbus-rtu";
-    const auto reply = speech.value(1, 42) + hex("00");
-    Bench master{two_reads(speech)};
+FOR_EACH_PROTOCOL("faults: where an adapter flags every byte of a packet, only a CRC-16 vouches for the frame") {
+    const bool has_crc = tested.protocol == "modbus-rtu";
+    const auto reply = tested.value(1, 42) + hex("00");
+    Bench master{two_reads(tested)};
     master.receive(2, reply, link::LineError::framing);
     CHECK(master.get("R0") == (has_crc ? 42 : 0));
     CHECK(counters_of(master).line_errors == reply.size());
 
-    Bench slave{speech.slave(1)};
-    slave.receive(2, speech.read(1, 0) + hex("00"), link::LineError::framing);
-    CHECK(slave.await(2) == (has_crc ? speech.value(1, 42) : Frame{}));
+    Bench slave{tested.slave(1)};
+    slave.receive(2, tested.read(1, 0) + hex("00"), link::LineError::framing);
+    CHECK(slave.await(2) == (has_crc ? tested.value(1, 42) : Frame{}));
 }
 
 TEST_CASE("faults: the high-speed link's CRC-16 wins over error flags too") {

@@ -34,34 +34,34 @@ private:
 
 struct Framer {
     const char* name;
-    std::function<Cut(Bytes, bool silent)> cut;
+    std::function<FrameBounds(Bytes, bool silent)> find_frame;
     std::function<Frame(Dice&)> make;
 };
 
 std::vector<Framer> framers() {
     return {
-        {"RTU", [](Bytes input, bool silent) { return modbus::rtu::cut(input, {1}, silent); },
+        {"RTU", [](Bytes input, bool silent) { return modbus::rtu::find_frame(input, {1}, silent); },
          [](Dice& dice) {
              const auto count = 1 + dice.below(20);
              return dice.below(2) == 0
                         ? rtu("0103" + dice.digits(4))
                         : rtu(fmt::format("0110 0000 {:04X} {:02X}", count, 2 * count) + dice.digits(2UL * count));
          }},
-        {"ASCII", [](Bytes input, bool) { return modbus::ascii::cut(input); },
+        {"ASCII", [](Bytes input, bool) { return modbus::ascii::find_frame(input); },
          [](Dice& dice) { return ascii(dice.digits(2 + dice.below(40))); }},
-        {"FATEK", [](Bytes input, bool) { return fatek::cut(input); },
+        {"FATEK", [](Bytes input, bool) { return fatek::find_frame(input); },
          [](Dice& dice) { return fatek_frame(dice.digits(2 + dice.below(40))); }},
-        {"TCP", [](Bytes input, bool) { return modbus::tcp::cut(input); },
+        {"TCP", [](Bytes input, bool) { return modbus::tcp::find_frame(input); },
          [](Dice& dice) {
              const auto size = 2 + dice.below(40);
              return hex(dice.digits(2) + fmt::format("0000 {:04X}", size) + dice.digits(size));
          }},
-        {"high-speed", link::packet::cut,
+        {"high-speed", link::high_speed::find_frame,
          [](Dice& dice) {
              const auto count = 1 + dice.below(32);
              return rtu(fmt::format("B2 07 {:02X} 0010", count - 1) + dice.digits(2UL * count));
          }},
-        {"free", [](Bytes input, bool idle) { return link::cut_message({0x02, 0x03}, input, idle); },
+        {"free", [](Bytes input, bool idle) { return link::find_message({0x02, 0x03}, input, idle); },
          [](Dice& dice) { return fatek_frame(dice.digits(dice.below(40))); }},
     };
 }
@@ -72,11 +72,11 @@ std::vector<Frame> frames_in(const Frame& stream, const Framer& framer, Dice& di
     std::size_t begin = 0;
     for (std::size_t end = 0; end <= stream.size();) {
         end += end == stream.size() ? 1 : std::min<std::size_t>(1 + dice.below(longest_piece), stream.size() - end);
-        for (auto cut = Cut{0, 1}; cut.frame != 0; begin += cut.noise + cut.frame) {
+        for (auto bounds = FrameBounds{0, 1}; bounds.frame != 0; begin += bounds.noise + bounds.frame) {
             const auto input = Bytes{stream}.first(std::min(end, stream.size())).subspan(begin);
-            cut = framer.cut(input, end > stream.size());
-            if (cut.frame != 0) {
-                frames.emplace_back(input.subspan(cut.noise, cut.frame));
+            bounds = framer.find_frame(input, end > stream.size());
+            if (bounds.frame != 0) {
+                frames.emplace_back(input.subspan(bounds.noise, bounds.frame));
             }
         }
     }

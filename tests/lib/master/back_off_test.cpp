@@ -11,47 +11,47 @@ const link::Station& station_of(const Bench& master, unsigned number) {
     return master.cpu().port(2).channel().stations[number];
 }
 
-std::string twenty_rows_of_station_2(const Dialect& speech) {
+std::string twenty_rows_of_station_2(const TestedProtocol& tested) {
     std::string rows;
     for (unsigned row = 0; row < 20; ++row) {
-        rows += speech.read_row(2, row, fmt::format("into: R{0}, ok: M{0}", 8 + row));
+        rows += tested.read_row(2, row, fmt::format("into: R{0}, ok: M{0}", 8 + row));
     }
     return rows;
 }
 
 } // namespace
 
-FOR_EACH_DIALECT("retries: none by default, and otherwise as many as the port says") {
-    const auto rows = speech.read_row(1, 0, "into: R0") + speech.read_row(2, 0, "into: R1");
+FOR_EACH_PROTOCOL("retries: none by default, and otherwise as many as the port says") {
+    const auto rows = tested.read_row(1, 0, "into: R0") + tested.read_row(2, 0, "into: R1");
     for (const unsigned retries : {0U, 2U}) {
-        Bench master{speech.master(rows, retries == 0 ? "" : "retries: 2")};
+        Bench master{tested.master(rows, retries == 0 ? "" : "retries: 2")};
         for (unsigned sent = 0; sent <= retries; ++sent) {
-            CHECK(master.await(2) == speech.read(1, 0));
+            CHECK(master.await(2) == tested.read(1, 0));
             CHECK(master.result("D100") == 0);
         }
-        CHECK(master.await(2) == speech.read(2, 0));
+        CHECK(master.await(2) == tested.read(2, 0));
         CHECK(master.result("D100") == 0xA);
         CHECK(station_of(master, 1).retries == retries);
     }
 }
 
-FOR_EACH_DIALECT("retries: when a slow station answers both tries, the second reply is not the next row's") {
-    Bench master{speech.master(speech.read_row(1, 0, "into: R0") + speech.read_row(1, 100, "into: R1"), "retries: 1")};
+FOR_EACH_PROTOCOL("retries: when a slow station answers both tries, the second reply is not the next row's") {
+    Bench master{tested.master(tested.read_row(1, 0, "into: R0") + tested.read_row(1, 100, "into: R1"), "retries: 1")};
     constexpr auto latency = 800ms;
     const auto first = master.now();
     master.sent(2);
-    CHECK(master.await(2) == speech.read(1, 0));
+    CHECK(master.await(2) == tested.read(1, 0));
     for (const auto asked : {first, master.now()}) {
         master.advance_to(asked + latency);
         CHECK(master.sent(2).empty());
-        master.receive(2, speech.value(1, 42));
+        master.receive(2, tested.value(1, 42));
     }
-    CHECK(master.await(2) == speech.read(1, 100));
+    CHECK(master.await(2) == tested.read(1, 100));
     CHECK(master.get("DR0") == 42);
 }
 
-FOR_EACH_DIALECT("back-off: a silent station is probed after 1, 2, 4 and 8 s, and then every 10 s") {
-    Bench master{speech.master(twenty_rows_of_station_2(speech), "retries: 0")};
+FOR_EACH_PROTOCOL("back-off: a silent station is probed after 1, 2, 4 and 8 s, and then every 10 s") {
+    Bench master{tested.master(twenty_rows_of_station_2(tested), "retries: 0")};
     for (int miss = 0; miss < 3; ++miss) {
         master.await(2);
     }
@@ -64,12 +64,12 @@ FOR_EACH_DIALECT("back-off: a silent station is probed after 1, 2, 4 and 8 s, an
     CHECK(master.cpu().scans() - scans < 100); // it sleeps in between
 }
 
-FOR_EACH_DIALECT("back-off: a dead station with 20 rows leaves the line to the others") {
+FOR_EACH_PROTOCOL("back-off: a dead station with 20 rows leaves the line to the others") {
     Bus bus{2};
     auto& master =
-        bus.add(speech.master(speech.read_row(1, 0, "into: R0") + twenty_rows_of_station_2(speech), "retries: 1"));
-    bus.add(speech.slave(1));
-    auto& dying = bus.add(speech.slave(2));
+        bus.add(tested.master(tested.read_row(1, 0, "into: R0") + twenty_rows_of_station_2(tested), "retries: 1"));
+    bus.add(tested.slave(1));
+    auto& dying = bus.add(tested.slave(2));
     bus.advance(2s);
     CHECK(master.get("DWM8") == 0xFFFFF);
     bus.set_plugged(dying, false);
@@ -99,43 +99,43 @@ TEST_CASE("back-off: it is kept by port and station, whatever the number of tabl
 }
 
 TEST_CASE("back-off: rows that a station ignores do not shut out one that it answers") {
-    const auto speech = dialects().front();
-    Bench master{speech.master(repeated(speech.read_row(1, 7, "into: R0"), 4) + speech.read_row(1, 0, "into: R1"))};
+    const auto tested = tested_protocols().front();
+    Bench master{tested.master(repeated(tested.read_row(1, 7, "into: R0"), 4) + tested.read_row(1, 0, "into: R1"))};
     for (int request = 0; request < 10; ++request) {
-        if (master.await(2, 20s) == speech.read(1, 0)) {
-            master.receive(2, speech.value(1, 42));
+        if (master.await(2, 20s) == tested.read(1, 0)) {
+            master.receive(2, tested.value(1, 42));
         }
     }
     CHECK(master.get("R1") == 42);
 }
 
 TEST_CASE("a row that is always ignored is logged once, though its station answers the others") {
-    const auto speech = dialects().front();
-    Bench master{speech.master(speech.read_row(1, 7, "into: R0") + speech.read_row(1, 0, "into: R1"))};
+    const auto tested = tested_protocols().front();
+    Bench master{tested.master(tested.read_row(1, 7, "into: R0") + tested.read_row(1, 0, "into: R1"))};
     for (int request = 0; request < 20; ++request) {
-        if (master.await(2) == speech.read(1, 0)) {
-            master.receive(2, speech.value(1, 42));
+        if (master.await(2) == tested.read(1, 0)) {
+            master.receive(2, tested.value(1, 42));
         }
     }
     CHECK(master.count_logged("row 0: result A") == 1);
 }
 
 TEST_CASE("back-off: an instruction with EN asks at every edge, as on the PLC") {
-    const auto speech = dialects().front();
-    Bench master{speech.master(speech.read_row(1, 0, "into: R0"), "", "en: M1962")};
+    const auto tested = tested_protocols().front();
+    Bench master{tested.master(tested.read_row(1, 0, "into: R0"), "", "en: M1962")};
     master.advance(61s);
     CHECK(station_of(master, 1).timeouts == 100);
 }
 
 TEST_CASE("back-off: a device that returns is polled at once") {
-    const auto speech = dialects().front();
-    Bench master{speech.master(speech.read_row(1, 0, "into: R0"))};
+    const auto tested = tested_protocols().front();
+    Bench master{tested.master(tested.read_row(1, 0, "into: R0"))};
     master.advance(1min);
     master.cpu().set_online(2, false);
     master.advance(15s);
     master.cpu().set_online(2, true);
     master.sent(2);
-    CHECK(master.await(2, 1s) == speech.read(1, 0));
+    CHECK(master.await(2, 1s) == tested.read(1, 0));
 }
 
 TEST_CASE("back-off: the high-speed link has it too, with or without a row of its own") {

@@ -15,11 +15,11 @@ constexpr std::array kinds_of_busy{Busy::overlaps, Busy::queues, Busy::ignores};
 
 // R0 may only ever get 42, and R1 99.
 struct TwoRows {
-    TwoRows(const Dialect& speech, const std::string& keys, const std::string& port_keys = "timeout: 200ms")
-        : master{speech.master(speech.read_row(1, 0, "into: R0, ok: M200") +
-                                   speech.read_row(1, 100, "into: R1, ok: M201"),
+    TwoRows(const TestedProtocol& tested, const std::string& keys, const std::string& port_keys = "timeout: 200ms")
+        : master{tested.master(tested.read_row(1, 0, "into: R0, ok: M200") +
+                                   tested.read_row(1, 100, "into: R1, ok: M201"),
                                port_keys, keys)},
-          station{master, 2, speech.slave(1)} {}
+          station{master, 2, tested.slave(1)} {}
 
     void advance(Duration length) {
         station.advance(length, [this] { wrong += master.get("R0") == 99 || master.get("R1") == 42 ? 1U : 0U; });
@@ -36,12 +36,12 @@ struct TwoRows {
 
 } // namespace
 
-FOR_EACH_DIALECT("late: a station up to five time-outs late fills no other row, and works again once it is quick") {
+FOR_EACH_PROTOCOL("late: a station up to five time-outs late fills no other row, and works again once it is quick") {
     for (const auto* const keys : {"", "every: 450ms", "en: M1962", "en: M1922"}) {
         for (const auto busy : kinds_of_busy) {
             for (Duration delay = 230ms; delay <= 1200ms; delay += 97ms) {
                 INFO(std::string{keys}, " ", static_cast<int>(busy), " ", delay / 1ms);
-                TwoRows plant{speech, keys};
+                TwoRows plant{tested, keys};
                 plant.station.delay = delay;
                 plant.station.busy = busy;
                 plant.advance(20s);
@@ -55,10 +55,10 @@ FOR_EACH_DIALECT("late: a station up to five time-outs late fills no other row, 
     }
 }
 
-FOR_EACH_DIALECT("late: replies of any delay, with lost requests and retries among them, fill no other row") {
+FOR_EACH_PROTOCOL("late: replies of any delay, with lost requests and retries among them, fill no other row") {
     for (const auto busy : kinds_of_busy) {
         std::mt19937 dice{7};
-        TwoRows plant{speech, "en: M1962", "timeout: 200ms, retries: 1"};
+        TwoRows plant{tested, "en: M1962", "timeout: 200ms, retries: 1"};
         plant.station.busy = busy;
         plant.station.hears = [&](const Frame& /*request*/) {
             plant.station.delay = dice() % 4 == 0 ? 200ms + static_cast<int>(dice() % 1000) * 1ms : 40ms;
@@ -70,10 +70,10 @@ FOR_EACH_DIALECT("late: replies of any delay, with lost requests and retries amo
     }
 }
 
-FOR_EACH_DIALECT("late: the status and the log give the delay and the cure") {
+FOR_EACH_PROTOCOL("late: the status and the log give the delay and the cure") {
     for (const auto busy : kinds_of_busy) {
         for (const auto* const keys : {"", "every: 5s", "en: M1962"}) {
-            TwoRows plant{speech, keys};
+            TwoRows plant{tested, keys};
             plant.station.delay = 370ms;
             plant.station.busy = busy;
             plant.advance(1min);
@@ -88,11 +88,11 @@ FOR_EACH_DIALECT("late: the status and the log give the delay and the cure") {
     }
 }
 
-FOR_EACH_DIALECT("late: a healthy line carries no check request, and a lost frame costs one") {
-    TwoRows plant{speech, ""};
+FOR_EACH_PROTOCOL("late: a healthy line carries no check request, and a lost frame costs one") {
+    TwoRows plant{tested, ""};
     const auto checks = [&] {
         return std::ranges::count_if(plant.station.requests, [&](const Frame& request) {
-            return request != speech.read(1, 0) && request != speech.read(1, 100);
+            return request != tested.read(1, 0) && request != tested.read(1, 100);
         });
     };
     plant.advance(10s);
@@ -104,13 +104,13 @@ FOR_EACH_DIALECT("late: a healthy line carries no check request, and a lost fram
     CHECK(plant.master.cpu().instructions().front().failures() == 1);
 }
 
-FOR_EACH_DIALECT("late: a device that answers nothing but its rows recovers too") {
+FOR_EACH_PROTOCOL("late: a device that answers nothing but its rows recovers too") {
     for (const auto* const keys : {"", "en: M1962"}) {
-        TwoRows plant{speech, keys};
+        TwoRows plant{tested, keys};
         plant.station.hears = [](const Frame& /*request*/) { return false; };
         plant.advance(5s);
         plant.station.hears = [&](const Frame& request) {
-            return request == speech.read(1, 0) || request == speech.read(1, 100);
+            return request == tested.read(1, 0) || request == tested.read(1, 100);
         };
         plant.advance(15s);
         plant.station.requests.clear();
@@ -121,51 +121,51 @@ FOR_EACH_DIALECT("late: a device that answers nothing but its rows recovers too"
     }
 }
 
-FOR_EACH_DIALECT("late: a row that the device ignores does not keep its twin out") {
-    TwoRows plant{speech, "en: M1962"};
-    plant.station.hears = [&](const Frame& request) { return request != speech.read(1, 0); };
+FOR_EACH_PROTOCOL("late: a row that the device ignores does not keep its twin out") {
+    TwoRows plant{tested, "en: M1962"};
+    plant.station.hears = [&](const Frame& request) { return request != tested.read(1, 0); };
     plant.advance(10s);
     const auto rows = plant.master.cpu().instructions().front().rows();
     CHECK(rows[1].transactions > 20);
     CHECK(rows[1].failures == 0);
 }
 
-FOR_EACH_DIALECT("late: an exception is not put down to a row of another size") {
-    Bench master{speech.master(speech.read_row(1, 0, "into: R0") + speech.read_row(1, 100, "into: R1, count: 3"))};
+FOR_EACH_PROTOCOL("late: an exception is not put down to a row of another size") {
+    Bench master{tested.master(tested.read_row(1, 0, "into: R0") + tested.read_row(1, 100, "into: R1, count: 3"))};
     master.sent(2);
-    CHECK(master.await(2) == speech.read(1, 100, 3));
-    master.receive(2, speech.refusal());
-    master.receive(2, speech.value(1, 99, 3));
+    CHECK(master.await(2) == tested.read(1, 100, 3));
+    master.receive(2, tested.refusal());
+    master.receive(2, tested.value(1, 99, 3));
     CHECK(master.get("R2") == 99);
     CHECK(master.cpu().instructions().front().rows()[1].failures == 0);
 }
 
-FOR_EACH_DIALECT("late: a write is not confirmed by the reply to an earlier one") {
-    Bench master{speech.master(speech.write_row(1), "", "en: M1")};
+FOR_EACH_PROTOCOL("late: a write is not confirmed by the reply to an earlier one") {
+    Bench master{tested.master(tested.write_row(1), "", "en: M1")};
     master.pulse("M1");
-    CHECK(master.sent(2) == speech.write(1));
+    CHECK(master.sent(2) == tested.write(1));
     master.advance(700ms);
     master.set("D0", 6);
     master.pulse("M1");
-    master.receive(2, speech.written());
+    master.receive(2, tested.written());
     master.advance(2s);
     CHECK(master.result("D100") == 0xA);
 }
 
-FOR_EACH_DIALECT("late: no reply reaches another routed client") {
-    const auto protocol = speech.is_fatek() ? link::Protocol::fatek : link::Protocol::modbus_tcp;
+FOR_EACH_PROTOCOL("late: no reply reaches another routed client") {
+    const auto protocol = tested.is_fatek() ? link::Protocol::fatek : link::Protocol::modbus_tcp;
     const auto read = [&](unsigned address) {
-        return speech.is_fatek() ? speech.read(1, address) : mbap(1, fmt::format("01 03 {:04X} 0001", address));
+        return tested.is_fatek() ? tested.read(1, address) : mbap(1, fmt::format("01 03 {:04X} 0001", address));
     };
     const auto value = [&](unsigned number) {
-        return speech.is_fatek() ? speech.value(1, number) : mbap(1, fmt::format("01 03 02 {:04X}", number));
+        return tested.is_fatek() ? tested.value(1, number) : mbap(1, fmt::format("01 03 02 {:04X}", number));
     };
     for (const auto busy : kinds_of_busy) {
         for (Duration delay = 230ms; delay <= 1200ms; delay += 97ms) {
             Bench gateway{"station: 9\nports: {2: {device: a, line: 9600 8N1, timeout: 200ms}}\n"
                           "routes: [{unit: 1, port: 2, protocol: " +
-                          speech.protocol + "}]"};
-            SlowStation station{gateway, 2, speech.slave(1)};
+                          tested.protocol + "}]"};
+            SlowStation station{gateway, 2, tested.slave(1)};
             station.delay = delay;
             station.busy = busy;
             Caller first{gateway, protocol};
@@ -197,8 +197,8 @@ TEST_CASE("late: a longer reply is passed on only if it can be nobody else's") {
 }
 
 TEST_CASE("late: the port's slave still answers while a reply is overdue") {
-    const auto speech = dialects().front();
-    Bench master{speech.master(speech.read_row(2, 0, "into: R0"), "", "en: M1")};
+    const auto tested = tested_protocols().front();
+    Bench master{tested.master(tested.read_row(2, 0, "into: R0"), "", "en: M1")};
     master.pulse("M1");
     master.advance(1s);
     master.sent(2);
@@ -206,12 +206,12 @@ TEST_CASE("late: the port's slave still answers while a reply is overdue") {
     CHECK(master.await(2, 10ms) == fatek_frame("634EHI"));
 }
 
-FOR_EACH_DIALECT("late: nor does an ignored row keep its twin out on a device that ignores check requests") {
+FOR_EACH_PROTOCOL("late: nor does an ignored row keep its twin out on a device that ignores check requests") {
     for (const bool answers_status : {true, false}) {
         for (const auto* const keys : {"", "en: M1962", "en: M1922"}) {
-            TwoRows plant{speech, keys};
+            TwoRows plant{tested, keys};
             plant.station.hears = [&](const Frame& request) {
-                return request == speech.read(1, 100) || (answers_status && request.size() < speech.read(1, 0).size());
+                return request == tested.read(1, 100) || (answers_status && request.size() < tested.read(1, 0).size());
             };
             plant.advance(2min);
             const auto good_row = plant.master.cpu().instructions().front().rows()[1];
@@ -222,11 +222,11 @@ FOR_EACH_DIALECT("late: nor does an ignored row keep its twin out on a device th
 }
 
 TEST_CASE("late: a reply that is longer than was asked for fills no row of that length") {
-    const auto speech = dialects().front();
-    Bench master{speech.master(speech.read_row(1, 0, "into: R0") + speech.read_row(1, 100, "into: R1, count: 2"))};
+    const auto tested = tested_protocols().front();
+    Bench master{tested.master(tested.read_row(1, 0, "into: R0") + tested.read_row(1, 100, "into: R1, count: 2"))};
     master.sent(2);
     CHECK_FALSE(master.await(2).empty());
-    master.receive(2, speech.value(1, 42, 2));
+    master.receive(2, tested.value(1, 42, 2));
     CHECK(master.get("R1") == 0);
 }
 

@@ -41,9 +41,9 @@ TEST_CASE("access: read-only refuses every command that changes something, and s
     CHECK(bench.cpu().port(2).channel().guard.refusals() == 4);
 }
 
-FOR_EACH_DIALECT("access: a broadcast is held to the rules too") {
-    Bench slave{speech.slave(1, "access: read-only")};
-    CHECK(slave.ask(2, speech.write(0)).empty());
+FOR_EACH_PROTOCOL("access: a broadcast is held to the rules too") {
+    Bench slave{tested.slave(1, "access: read-only")};
+    CHECK(slave.ask(2, tested.write(0)).empty());
     CHECK(slave.get("R1") == 0);
 }
 

@@ -17,7 +17,7 @@ std::string names_of(const std::vector<Range>& ranges) {
     return names;
 }
 
-std::string flaw_in(const std::string& text, Seal required = Seal::none) {
+std::string flaw_in(const std::string& text, ImageChecksum required = ImageChecksum::none) {
     try {
         parse_image(text, required);
         return "";
@@ -45,7 +45,7 @@ TEST_CASE("retention: the default ranges, and what `retain` makes of others") {
     CHECK(names_of(config_of("retain: [wm8, DR10-DR12, C199-C200, R4140-R4145]")->store.retained) ==
           "M8-M23 R10-R13 C199-C200 RC199 DRC200 R4140-R4145 ");
     CHECK(config_of("retain: []")->store.retained.empty());
-    CHECK(findings_of("retain: [R0-R9, D0-D4095]").starts_with("plant.yaml:1:17: D4000-D4095 are special"));
+    CHECK(diagnostics_of("retain: [R0-R9, D0-D4095]").starts_with("plant.yaml:1:17: D4000-D4095 are special"));
 }
 
 TEST_CASE("retention: `memory` and tables win over retained values, and all else starts afresh") {
@@ -84,7 +84,7 @@ TEST_CASE("image: any memory comes back as it was") {
     std::mt19937 random{1};
     for (const unsigned one_in : {1U, 7U, 500U}) {
         const auto image = random_image(random, one_in);
-        const auto back = parse_image(to_text(*image, Seal::checksum), Seal::checksum);
+        const auto back = parse_image(to_text(*image, ImageChecksum::checksum), ImageChecksum::checksum);
         CHECK(back->ranges == image->ranges);
         for (const auto& area : memory_areas) {
             for (unsigned i = 0; i < area.count; ++i) {
@@ -99,25 +99,25 @@ TEST_CASE("image: any memory comes back as it was") {
 TEST_CASE("image: no flipped bit and no cut gives other values") {
     Image image{{from_to(R(0), R(9))}, {}, "now"};
     image.memory.write(R(3), 1234);
-    const auto text = to_text(image, Seal::checksum);
+    const auto text = to_text(image, ImageChecksum::checksum);
     for (std::size_t place = 0; place + 1 < text.size(); ++place) {
         CAPTURE(place);
-        CHECK(flaw_in(text.substr(0, place), Seal::checksum) != "");
+        CHECK(flaw_in(text.substr(0, place), ImageChecksum::checksum) != "");
         for (unsigned flipped = 0; flipped < 8 && place < text.rfind("end:"); ++flipped) {
             auto damaged = text;
             damaged[place] = static_cast<char>(damaged[place] ^ 1 << flipped);
-            CHECK(flaw_in(damaged, Seal::checksum) != "");
+            CHECK(flaw_in(damaged, ImageChecksum::checksum) != "");
         }
     }
 }
 
 TEST_CASE("image: a backup can be edited, and its mistakes are named") {
     const std::string head = "fbsgw-memory: 1\nholds: [R0-R9, M0-M9]\n";
-    const auto image = parse_image(head + "\nr1: [0203H, -1]  # mine\nM2: on\nend: unchecked", Seal::none);
+    const auto image = parse_image(head + "\nr1: [0203H, -1]  # mine\nM2: on\nend: unchecked", ImageChecksum::none);
     CHECK(image->memory.read(R(1)) == 0x0203);
     CHECK(image->memory.read(R(2)) == 0xFFFF);
     CHECK(image->memory.relay(M(2)));
-    CHECK(flaw_in(head + "end: unchecked\n", Seal::checksum) == "line 3: the checksum is wrong");
+    CHECK(flaw_in(head + "end: unchecked\n", ImageChecksum::checksum) == "line 3: the checksum is wrong");
     CHECK(flaw_in(head + "R9: [1, 2]\nend: unchecked\n") == "line 3: R10 is not in a range under 'holds'");
     CHECK(flaw_in(head + "R0: [65536]\nend: unchecked\n").starts_with("line 3: "));
     CHECK(flaw_in(head + "R0: [1]\n") == "line 3: the file is cut short: its line 'end' is missing");

@@ -111,13 +111,13 @@ TEST_CASE("YAML: the modem's keys become its special registers") {
 
 TEST_CASE("YAML: mistakes in the modem's keys") {
     const auto mistake = [](const std::string& keys) {
-        return findings_of("ports: {1: {device: a, modem: {" + keys + "}}}");
+        return diagnostics_of("ports: {1: {device: a, modem: {" + keys + "}}}");
     };
     CHECK(mistake("number: +48 22 123").starts_with("plant.yaml:1:40: a + cannot be dialled"));
     CHECK(mistake("redial_delay: 5s").find("it must be from 10 s") != std::string::npos);
     CHECK(mistake(R"(init: [ATM0, "ATZ\rATD1"])").starts_with("plant.yaml:1:45: an init string is one line"));
     CHECK(mistake("ring: 2").ends_with("did you mean 'rings'?\n"));
-    CHECK(findings_of("ports: {2: {device: a, modem: true}}").ends_with("only port 1 can have a modem\n"));
+    CHECK(diagnostics_of("ports: {2: {device: a, modem: true}}").ends_with("only port 1 can have a modem\n"));
 }
 
 } // namespace fbsgw::test

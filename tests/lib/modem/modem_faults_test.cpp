@@ -230,8 +230,8 @@ TEST_CASE_FIXTURE(LinkByModem, "modem faults: shutting down ends a busy call wit
     call();
     advance(3s);
     CHECK(far->cpu().port(1).channel().wire.counters().frames_received > 10);
-    near->cpu().part_from_modem();
-    CHECK(await([&] { return near->cpu().modem().has_parted(); }, 1800ms));
+    near->cpu().release_modem();
+    CHECK(await([&] { return near->cpu().modem().is_released(); }, 1800ms));
     CHECK(near.modem.commands.back() == "ATH");
     CHECK(near.modem.state() == Hayes::State::on_hook);
 }
@@ -245,8 +245,8 @@ TEST_CASE("modem faults: a shutdown at any moment of a hang-up is over within 2 
         link.call();
         link.near->set("M1964", 0);
         link.advance(delay);
-        link.near->cpu().part_from_modem();
-        CHECK(link.await([&] { return link.near->cpu().modem().has_parted(); }, 1800ms));
+        link.near->cpu().release_modem();
+        CHECK(link.await([&] { return link.near->cpu().modem().is_released(); }, 1800ms));
         CHECK(link.near.modem.state() == Hayes::State::on_hook);
     }
 }

@@ -162,7 +162,7 @@ TEST_CASE_FIXTURE(MobileLink, "SIM: a PIN waits for its record, which is taken b
         CHECK(complains_of("the disk does not answer"));
     }
     SUBCASE("the daemon stops") {
-        near->cpu().part_from_modem();
+        near->cpu().release_modem();
     }
     CHECK(store.undone + card.pins_given.size() == 1);
     near.bench.reset();

@@ -13,7 +13,7 @@ namespace {
 // Unit 1 answers, and 2 and 3 are dead. The time-out is 500 ms.
 struct DeadUnit {
     Bench gateway{"station: 9\nroutes: [{unit: 1-3, port: 2}]"};
-    SlowStation live{gateway, 2, dialects().front().slave(1)};
+    SlowStation live{gateway, 2, tested_protocols().front().slave(1)};
     std::list<Caller> clients;
 
     Caller& connect() { return clients.emplace_back(gateway, link::Protocol::modbus_tcp); }
@@ -55,8 +55,8 @@ TEST_CASE_FIXTURE(DeadUnit, "queue: the reads of clients that have left are not 
 TEST_CASE_FIXTURE(DeadUnit, "queue: a healthy unit waits for one time-out, however the dead ones are asked") {
     for (const auto* const request : {"03 0000 0001", "06 0000 0001"}) {
         const auto keep_asking = [&] {
-            for (unsigned unit = 2; gateway.cpu().port(2).courier().waiting() < link::Courier::longest_queue;
-                 unit ^= 1U) {
+            for (unsigned unit = 2;
+                 gateway.cpu().port(2).routed_requests().waiting() < link::RoutedRequests::longest_queue; unit ^= 1U) {
                 connect().ask(mbap(1, fmt::format("{:02X} {}", unit, request)));
             }
         };
@@ -98,7 +98,7 @@ TEST_CASE_FIXTURE(DeadUnit, "queue: the write of a client that has closed is sen
 
 TEST_CASE_FIXTURE(DeadUnit, "queue: a request that has waited for 10 s is refused") {
     auto& client = connect();
-    for (unsigned number = 0; number < link::Courier::longest_queue; ++number) {
+    for (unsigned number = 0; number < link::RoutedRequests::longest_queue; ++number) {
         client.ask(mbap(number, "02 06 0000 0001"));
     }
     live.advance(1min);

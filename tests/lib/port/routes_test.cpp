@@ -52,7 +52,7 @@ TEST_CASE_FIXTURE(RouteBench, "routes: a reply of unknown length keeps its last 
 
 TEST_CASE_FIXTURE(RouteBench, "routes: no route or no device gives 0A, silence 0B, and a full queue 06") {
     CHECK(scada.ask(mbap(1, "0B 03 0000 0001")) == mbap(1, "0B 83 0A"));
-    for (unsigned number = 0; number < link::Courier::longest_queue; ++number) {
+    for (unsigned number = 0; number < link::RoutedRequests::longest_queue; ++number) {
         CHECK(scada.ask(mbap(number, "05 03 0000 0001")).empty());
     }
     CHECK(scada.ask(mbap(99, "05 03 0000 0001")) == mbap(99, "05 83 06"));
@@ -90,8 +90,8 @@ TEST_CASE_FIXTURE(RouteBench, "routes: a late reply and an echo are not given to
 }
 
 TEST_CASE("routes: clients and tables take turns, and tx_delay holds between them") {
-    const auto speech = dialects().front();
-    Bench bench{speech.master(speech.read_row(1, 0, "into: R0"), "tx_delay: 50ms") + "routes: [{unit: 5, port: 2}]"};
+    const auto tested = tested_protocols().front();
+    Bench bench{tested.master(tested.read_row(1, 0, "into: R0"), "tx_delay: 50ms") + "routes: [{unit: 5, port: 2}]"};
     Caller scada{bench, Protocol::modbus_tcp};
     for (unsigned number = 0; number < 10; ++number) {
         scada.ask(mbap(number, "05 03 0000 0001"));
@@ -99,9 +99,9 @@ TEST_CASE("routes: clients and tables take turns, and tx_delay holds between the
     for (unsigned turn = 0; turn < 20; ++turn) {
         const auto station = turn % 2 == 0 ? 1U : 5U;
         const auto last = bench.now();
-        CHECK(bench.await(2) == speech.read(station, 0));
+        CHECK(bench.await(2) == tested.read(station, 0));
         CHECK((turn == 0 || bench.now() - last >= 50ms));
-        bench.receive(2, speech.value(station, 42));
+        bench.receive(2, tested.value(station, 42));
     }
     CHECK(scada.received().size() == 10 * mbap(0, "05 03 02 002A").size());
 }
