@@ -171,7 +171,7 @@ void ask(const Json& request, Gateway& gateway, Client& client) {
         give(reply, {{"outcome", control::outcome_names[static_cast<std::size_t>(control::outcome_of(fault))]},
                      {"cause", fault ? Json(describe(fault)) : Json()},
                      {"reply", to_hex_bytes(answer)},
-                     {"needs_echo", wire.has_heard_echo()}});
+                     {"needs_echo", wire.echo.needs_key()}});
     };
     gateway.cpu().route_request(port, std::move(routed));
 }

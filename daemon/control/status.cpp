@@ -49,7 +49,7 @@ Json station_status(unsigned number, const link::Station& station, Time now) {
 // What ports and remotes have in common is added to `status`.
 Json with_traffic(Json status, const PortDevice& device, const link::Port& port, Time now) {
     const auto& channel = port.channel();
-    const auto& counters = channel.wire.counters();
+    const auto& counters = channel.wire.counters;
     auto stations = Json::array();
     for (unsigned number = 0; number <= UINT8_MAX; ++number) {
         if (channel.stations[number].was_asked()) {
@@ -76,8 +76,8 @@ Json with_traffic(Json status, const PortDevice& device, const link::Port& port,
 Json port_status(const PortDevice& device, const link::Port& port, Time now) {
     const auto& channel = port.channel();
     return with_traffic({{"port", channel.port},
-                         {"line", to_string(channel.wire.line())},
-                         {"needs_echo", channel.wire.has_heard_echo()},
+                         {"line", to_string(channel.wire.timing.line())},
+                         {"needs_echo", channel.wire.echo.needs_key()},
                          {"queued", port.routed_requests().waiting()},
                          {"access", channel.guard.access().name()},
                          {"refused_writes", channel.guard.refusals()}},
@@ -203,7 +203,7 @@ std::string problems_of(const Gateway& gateway) {
     add("program", cpu.program_error());
     for (PortNumber number = 1; number <= cpu.last_port(); ++number) {
         if (const auto* const device = gateway.port(number)) {
-            add(cpu.port(number).channel().wire.name(), device->problem());
+            add(cpu.port(number).channel().wire.log.name(), device->problem());
         }
     }
     add("modem", cpu.modem().driver().state() == modem::State::absent ? "absent" : "");

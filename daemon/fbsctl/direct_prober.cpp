@@ -103,13 +103,13 @@ private:
     Answer ask_by_ourselves(const Question& question) {
         const auto channel = std::make_unique<link::Channel>(*memory_, static_cast<Host&>(*this), 1);
         auto& wire = channel->wire;
-        wire.set_medium(endpoint_ ? link::Medium::distant_line : link::Medium::local_line, {});
+        wire.timing.set_medium(endpoint_ ? link::Medium::distant_line : link::Medium::local_line);
         if (question.protocol == Protocol::modbus_tcp) {
-            wire.set_medium(link::Medium::network, {});
+            wire.timing.set_medium(link::Medium::network);
             channel->options.remote.emplace();
             channel->tcp_transaction = ++questions_; // so that a late reply is not taken for this one
         }
-        wire.set_echoes(echo_);
+        wire.echo.set_enabled(echo_);
         wire.set_open(true);
         drain(modbus::rtu::frame_gap(question.line));
         link::Transaction transaction{*channel};
@@ -123,7 +123,7 @@ private:
                 return judge_answer(question.protocol, question.message.bytes(), reply);
             });
             if (ended) {
-                has_heard_echo_ = has_heard_echo_ || wire.has_heard_echo();
+                has_heard_echo_ = has_heard_echo_ || wire.echo.needs_key();
                 return {control::outcome_of(*ended), describe(*ended), answer.message, has_heard_echo_};
             }
             read_within(*device_, now.next() - now.time(),

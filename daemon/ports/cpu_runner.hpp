@@ -25,7 +25,7 @@ public:
 
     // This may be called from inside the CPU, which therefore gets its turn afterwards.
     void set_online(PortNumber port, bool online) {
-        if (online != cpu_.port(port).channel().wire.is_open()) {
+        if (online != cpu_.port(port).channel().wire.state.is_open()) {
             cpu_.set_online(port, online);
             timer_.wake_by(Time::clock::now());
         }

@@ -29,7 +29,7 @@ public:
 protected:
     PortDevice(io::Loop& loop, CpuRunner& runner, PortNumber number, io::DeviceSpec spec)
         : loop_{loop}, runner_{runner}, number_{number}, spec_{std::move(spec)},
-          health_{runner.cpu().port(number).channel().wire.name() + ": " + to_string(spec_)} {}
+          health_{runner.cpu().port(number).channel().wire.log.name() + ": " + to_string(spec_)} {}
 
     virtual void close() = 0;
     // When it is time to open the device again, and whenever else `timer_` has been set for.

@@ -25,7 +25,7 @@ public:
     [[nodiscard]] Time now() const { return now_; }
     [[nodiscard]] Time deadline() const { return deadline_; }
 
-    void set_opening(PortNumber port, bool opening) { ports_[port - 1].channel().wire.set_opening(opening); }
+    void set_opening(PortNumber port, bool opening) { ports_[port - 1].channel().wire.state.set_opening(opening); }
     void set_online(PortNumber port, bool online) { ports_[port - 1].channel().wire.set_open(online); }
     // No request leaves on this port before then.
     void pause_port(PortNumber port, Duration length, Time now) {

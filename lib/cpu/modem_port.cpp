@@ -51,7 +51,7 @@ bool ModemPort::poll(Now& now) {
 }
 
 void ModemPort::notice_lost_device(Time now) {
-    if (!wire_.is_open() && driver_.state() != State::off) {
+    if (!wire_.state.is_open() && driver_.state() != State::off) {
         driver_.abandon(now);
     }
 }
@@ -67,7 +67,7 @@ void ModemPort::attach_or_release(Now& now) {
     if (!is_in_use()) {
         wire_.set_call_state(CallState::no_call);
     }
-    if (follow_line(now) && driver_.state() == State::off && wire_.is_open()) {
+    if (follow_line(now) && driver_.state() == State::off && wire_.state.is_open()) {
         driver_.start();
     }
 }
@@ -79,7 +79,7 @@ bool ModemPort::follow_line(Now& now) {
         return true;
     }
     const auto line = port_.common_line();
-    if (line != wire_.line()) {
+    if (line != wire_.timing.line()) {
         driver_.set_up_again();
     }
     return wire_.change_line(line, now);
@@ -89,11 +89,11 @@ void ModemPort::follow_port(Now& now) {
     if (!is_wanted_ && !is_in_use()) {
         return;
     }
-    if (const auto frames = wire_.counters().frames_sent; std::exchange(frames_seen_, frames) != frames) {
-        driver_.note_sent(wire_.last_sent(), wire_.sent_at(), wire_.sent_until());
+    if (const auto frames = wire_.counters.frames_sent; std::exchange(frames_seen_, frames) != frames) {
+        driver_.note_sent(wire_.echo.last_sent(), wire_.timing.sent_at(), wire_.timing.sent_until());
         now.wake_at(now.time());
     }
-    if (wire_.take_echo()) {
+    if (wire_.echo.take_modem_echo()) {
         driver_.lose_call(echo_cause, now.time());
         now.wake_at(now.time());
     }
@@ -115,10 +115,10 @@ void ModemPort::receive(Bytes bytes, link::LineError error, Time now) {
 
 // For the frames that a true reply repeats. A device without DCD is a pty, whose timing proves nothing.
 bool ModemPort::is_echo_by_its_timing(Time now) {
-    const auto sent = as_text(wire_.last_sent());
+    const auto sent = as_text(wire_.echo.last_sent());
     const auto heard = as_text(wire_.input());
     const auto unheld = sent.substr(0, sent.find_last_not_of("\r\n") + 1);
-    return !unheld.empty() && heard.starts_with(unheld) && now < wire_.sent_until() + shortest_round_trip &&
+    return !unheld.empty() && heard.starts_with(unheld) && now < wire_.timing.sent_until() + shortest_round_trip &&
            carrier().has_value();
 }
 
@@ -141,7 +141,7 @@ void ModemPort::hang_up() {
 Time ModemPort::send(std::string_view text) {
     const auto sent_at = host_.transmit(special::modem_port, as_bytes(text));
     trace(link::Traffic::Kind::sent, as_bytes(text), sent_at);
-    return sent_at + wire_.time_for(text.size());
+    return sent_at + wire_.timing.time_for(text.size());
 }
 
 // What comes in is not cut into responses yet, and so counts as noise, which the trace joins up.
@@ -167,7 +167,7 @@ void ModemPort::deliver(Bytes data, Time now) {
 }
 
 void ModemPort::report(Severity severity, std::string_view text) {
-    wire_.report(severity, fmt::format("modem: {}", text));
+    wire_.log.report(severity, fmt::format("modem: {}", text));
 }
 
 } // namespace fbsgw

@@ -13,7 +13,7 @@ public:
     void use(const modem::Options& options) { driver_.use(options); }
 
     // Whether port 1's bytes belong here and not to its wire.
-    [[nodiscard]] bool is_in_use() const { return wire_.call_state() != link::CallState::no_modem; }
+    [[nodiscard]] bool is_in_use() const { return wire_.state.call_state() != link::CallState::no_modem; }
     void receive(Bytes bytes, link::LineError error, Time now);
 
     // Both say whether M1965 or M1966 has changed. poll() comes before the port's, and follow_port() after it.
@@ -39,7 +39,7 @@ private:
     std::optional<bool> carrier() override { return host_.carrier(special::modem_port); }
     void set_connected(bool connected) override;
     void deliver(Bytes data, Time now) override;
-    Time announce_more(Time now) override { return wire_.expect_more(now); }
+    Time announce_more(Time now) override { return wire_.timing.expect_more(now); }
     void report(Severity severity, std::string_view text) override;
 
     void trace(link::Traffic::Kind kind, Bytes bytes, Time time);

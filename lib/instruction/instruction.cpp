@@ -62,7 +62,7 @@ bool Instruction::scan(Inputs inputs, Time now) {
     const bool edge = inputs.en && !inputs_.en && !inputs.pau && !inputs.abt;
     inputs_ = inputs;
     end_pulse();
-    if (inputs.abt && state_ == State::active && channel_.wire.counters().frames_sent == last_own_frame_) {
+    if (inputs.abt && state_ == State::active && channel_.wire.counters.frames_sent == last_own_frame_) {
         channel_.wire.discard_output(now);
     }
     if (inputs.abt || (inputs.pau && keeps_port() && state_ == State::active)) {
@@ -181,7 +181,7 @@ bool Instruction::poll(Now& now) {
             outcome.swap(refusal_);
         }
     } else if (pulse_scans_ == 0 && (setup_.mode != Mode::md3 || !is_link_resting(now))) {
-        const auto& frames_sent = channel_.wire.counters().frames_sent;
+        const auto& frames_sent = channel_.wire.counters.frames_sent;
         const auto before = frames_sent;
         outcome = engine_->poll(now);
         last_own_frame_ = frames_sent != before ? frames_sent : last_own_frame_;
@@ -232,7 +232,7 @@ void Instruction::record(const Outcome& outcome, Time now) {
     if (outcome.scope == Scope::unusable) {
         forget_rows_from(0);
     } else if (outcome.report.was_answered() && setup_.mode != Mode::md2) {
-        row.round_trip = now - channel_.wire.sent_at();
+        row.round_trip = now - channel_.wire.timing.sent_at();
     }
 }
 
@@ -258,7 +258,7 @@ void Instruction::record_row(const Report& report, bool is_last, Time now) {
 void Instruction::log_change(RowStatus& row, const Report& report, Time now) const {
     const auto say = [&](Severity severity, const std::string& what) {
         const auto place = is_free_protocol(setup_.mode) ? "" : fmt::format(", row {}", report.row);
-        channel_.wire.report(severity, fmt::format("{}{}: {}", setup_.name, place, what));
+        channel_.wire.log.report(severity, fmt::format("{}{}: {}", setup_.name, place, what));
     };
     const auto fault = report.fault;
     if (report.result == Result::ok) {

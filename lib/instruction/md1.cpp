@@ -33,11 +33,11 @@ std::optional<Fault> Md1::step(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::sending) {
         // The device may be one that never stops talking, so there is no silence to wait for.
-        wire.trace_as(TraceProtocol::free_protocol, Role::master);
+        wire.log.trace_as(TraceProtocol::free_protocol, Role::master);
         began_ = std::min(began_, now.time());
         if (!mode_.has(MessageMode::both_ways)) {
             wire.discard_input();
-        } else if (!reader_.prepare_for_reply(began_ + 2 * wire.longest_pause(), now)) {
+        } else if (!reader_.prepare_for_reply(began_ + 2 * wire.timing.longest_pause(), now)) {
             return std::nullopt;
         }
         if (channel_.timing.send(message_.bytes(), channel_.settings.line, {}, now) != TransactionTiming::Turn::sent) {
@@ -48,7 +48,7 @@ std::optional<Fault> Md1::step(Now& now) {
     if (mode_.has(MessageMode::both_ways)) {
         return await_reply(now);
     }
-    if (!now.reached(wire.sent_until())) {
+    if (!now.reached(wire.timing.sent_until())) {
         return std::nullopt;
     }
     return fault_of_outage(wire);
@@ -60,7 +60,7 @@ std::optional<Fault> Md1::await_reply(Now& now) {
     }
     auto& wire = channel_.wire;
     const auto& settings = channel_.settings;
-    const auto longest_pause = std::max({settings.timeout, settings.message_gap, wire.longest_pause()});
+    const auto longest_pause = std::max({settings.timeout, settings.message_gap, wire.timing.longest_pause()});
     if (!channel_.timing.timed_out(settings.timeout, longest_pause, now)) {
         return std::nullopt;
     }

@@ -10,7 +10,7 @@ std::optional<Outcome> Md2::start() {
     // The manual: new codes count only after PAU or ABT and a new EN.
     channel_.skips_message_tail = false; // the input that was dropped last will tell
     reader_.use(table_.codes());
-    channel_.wire.trace_as(TraceProtocol::free_protocol, Role::slave);
+    channel_.wire.log.trace_as(TraceProtocol::free_protocol, Role::slave);
     channel_.wire.discard_input();
     phase_ = Phase::listening;
     return std::nullopt;
@@ -59,7 +59,7 @@ std::optional<Fault> Md2::reply(Now& now) {
             const bool late = now.reached(received_at_ + channel_.settings.timeout);
             return late ? std::optional{Fault{Fault::Kind::no_reply_given}} : std::nullopt;
         }
-        if (!now.reached(std::max(received_at_ + channel_.settings.reply_delay, wire.last_received()))) {
+        if (!now.reached(std::max(received_at_ + channel_.settings.reply_delay, wire.timing.last_received()))) {
             return std::nullopt;
         }
         Buffer message;
@@ -73,7 +73,7 @@ std::optional<Fault> Md2::reply(Now& now) {
         phase_ = Phase::replying;
     }
     // The next message proves that the reply has left.
-    if (wire.activity().anything || now.reached(wire.sent_until())) {
+    if (wire.activity().anything || now.reached(wire.timing.sent_until())) {
         return received_;
     }
     return std::nullopt;

@@ -99,9 +99,9 @@ Outcome Md3::end_row(Fault fault, Time now) {
 std::optional<Fault> Md3::exchange(Now& now) {
     auto& wire = channel_.wire;
     if (phase_ == Phase::sending) {
-        wire.trace_as(TraceProtocol::high_speed, Role::master);
-        switch (channel_.timing.send(frame_.bytes(), channel_.settings.high_speed_line, wire.time_for(high_speed::gap),
-                                     now)) {
+        wire.log.trace_as(TraceProtocol::high_speed, Role::master);
+        switch (channel_.timing.send(frame_.bytes(), channel_.settings.high_speed_line,
+                                     wire.timing.time_for(high_speed::gap), now)) {
         case TransactionTiming::Turn::wait: return std::nullopt;
         case TransactionTiming::Turn::jammed: return Fault{Fault::Kind::jammed};
         case TransactionTiming::Turn::sent: phase_ = Phase::waiting;
@@ -110,7 +110,7 @@ std::optional<Fault> Md3::exchange(Now& now) {
     if (header_.kind == high_speed::Kind::poll) {
         return await_data(now);
     }
-    if (!now.reached(wire.sent_until() + (fault_of_outage(wire) ? timeout() : Duration{}))) {
+    if (!now.reached(wire.timing.sent_until() + (fault_of_outage(wire) ? timeout() : Duration{}))) {
         return std::nullopt;
     }
     return fault_of_outage(wire);
@@ -118,12 +118,13 @@ std::optional<Fault> Md3::exchange(Now& now) {
 
 std::optional<Fault> Md3::await_data(Now& now) {
     auto& wire = channel_.wire;
-    const bool silent = wire.is_silent_for(wire.longest_pause(), now);
-    if (wire.take_until([&] { return high_speed::find_frame(wire.input(), silent); },
-                        [&](const Received& received) { return accept(received); })) {
-        return Fault{};
+    const bool silent = wire.has_input_ended(now);
+    while (const auto received = wire.take(high_speed::find_frame(wire.input(), silent))) {
+        if (accept(*received)) {
+            return Fault{};
+        }
     }
-    if (!channel_.timing.timed_out(timeout(), wire.longest_pause(), now)) {
+    if (!channel_.timing.timed_out(timeout(), wire.timing.longest_pause(), now)) {
         return std::nullopt;
     }
     wire.discard_input();
@@ -141,7 +142,7 @@ bool Md3::accept(const Received& received) {
         return false;
     }
     if (header.registers != header_.registers || received.damaged) {
-        wire.count_bad_frame();
+        ++wire.counters.bad_frames;
         saw_wrong_reply_ = true;
         return false;
     }
@@ -155,7 +156,7 @@ Duration Md3::timeout() const {
     if (high_byte(setting) == special::key_56 && low_byte(setting) != 0) {
         return low_byte(setting) * 1ms;
     }
-    return channel_.wire.time_for(high_speed::longest_frame) + automatic_margin;
+    return channel_.wire.timing.time_for(high_speed::longest_frame) + automatic_margin;
 }
 
 void Md3::show_fault(std::uint8_t station, Fault fault) {

@@ -72,17 +72,17 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
         return std::nullopt;
     }
     pause_at_ = 0;
-    last_message_at_ = wire.last_received();
+    last_message_at_ = wire.timing.last_received();
     // There is no checksum to tell it from the other side's message.
-    if (wire.is_damaged_echo()) {
-        wire.count_bad_frame();
+    if (wire.echo.is_damaged_echo()) {
+        ++wire.counters.bad_frames;
         now.wake_at(now.time());
         return std::nullopt;
     }
     const auto message = received->frame;
     if (message.size() > longest_message || message.size() >= store_.size()) {
         channel_.skips_message_tail = codes_.end != 0 ? message.back() != codes_.end : !idle;
-        wire.count_bad_frame();
+        ++wire.counters.bad_frames;
         return Taken{{Fault::Kind::too_long}, false};
     }
     const bool stored = !received->damaged || mode.has(MessageMode::keeps_damaged);
@@ -92,7 +92,7 @@ std::optional<MessageReader::Taken> MessageReader::poll(MessageMode mode, Now& n
         channel_.memory.mark_written();
     }
     if (received->damaged) {
-        wire.count_bad_frame();
+        ++wire.counters.bad_frames;
         return Taken{{Fault::Kind::line_error, static_cast<std::uint8_t>(wire.activity().error)}, stored};
     }
     wire.count_good_frame();
@@ -114,11 +114,11 @@ bool MessageReader::drop_abandoned(Now& now) {
         pause_at_ = 0;
         if (input[head] == codes_.start) {
             wire.take({head, 0});
-            wire.count_bad_frame();
+            ++wire.counters.bad_frames;
             return true;
         }
     }
-    if (!has_end_code() || !wire.is_silent_for(std::max(channel_.settings.timeout, wire.longest_pause()), now) ||
+    if (!has_end_code() || !wire.is_silent_for(std::max(channel_.settings.timeout, wire.timing.longest_pause()), now) ||
         find_message(codes_, input, false).frame != 0) {
         return false;
     }
@@ -139,18 +139,18 @@ bool MessageReader::prepare_for_reply(Time latest, Now& now) {
     if (const auto dropped = wire.take_dropped()) {
         device_is_talking_ = ends_inside_message(*dropped, now.time());
         const bool is_repeated = std::exchange(last_trailer_, dropped->last_bytes) == dropped->last_bytes;
-        const bool is_prompt = is_repeated || dropped->received_at <= last_message_at_ + wire.longest_pause();
+        const bool is_prompt = is_repeated || dropped->received_at <= last_message_at_ + wire.timing.longest_pause();
         channel_.skips_message_tail =
             device_is_talking_ && (channel_.skips_message_tail || (has_end_code() && !is_prompt));
     }
-    const auto silence = has_end_code() ? wire.longest_pause() : channel_.settings.message_gap;
-    device_is_talking_ = device_is_talking_ && !now.reached(wire.last_received() + silence);
+    const auto silence = has_end_code() ? wire.timing.longest_pause() : channel_.settings.message_gap;
+    device_is_talking_ = device_is_talking_ && !now.reached(wire.timing.last_received() + silence);
     if (device_is_talking_ && !now.reached(latest)) {
         return false;
     }
     const auto longest_wait = has_end_code() ? longest_wait_for_tail : silence;
     channel_.skips_message_tail =
-        device_is_talking_ || (channel_.skips_message_tail && now.time() < wire.last_received() + longest_wait);
+        device_is_talking_ || (channel_.skips_message_tail && now.time() < wire.timing.last_received() + longest_wait);
     return true;
 }
 
@@ -188,7 +188,7 @@ bool MessageReader::skip_tail(Now& now) {
     const auto silence = has_end_code() ? channel_.settings.timeout : channel_.settings.message_gap;
     const bool silence_ends_it = !has_end_code() || codes_.start != 0;
     channel_.skips_message_tail =
-        end == input.size() && !(silence_ends_it && now.reached(wire.last_received() + silence));
+        end == input.size() && !(silence_ends_it && now.reached(wire.timing.last_received() + silence));
     return !channel_.skips_message_tail;
 }
 

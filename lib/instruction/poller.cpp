@@ -75,7 +75,7 @@ bool Poller::retries_after(Fault fault, Time now) {
     if (fault.is_answer()) {
         // This may have been the late reply to an earlier try, and then the reply to the last one is still to come.
         if (retries_ != 0) {
-            channel_.timing.pause_for_second_reply(channel_.wire.sent_at() - first_sent_at_, now);
+            channel_.timing.pause_for_second_reply(channel_.wire.timing.sent_at() - first_sent_at_, now);
         }
         return false;
     }
@@ -85,7 +85,7 @@ bool Poller::retries_after(Fault fault, Time now) {
         return false;
     }
     if (retries_++ == 0) {
-        first_sent_at_ = channel_.wire.sent_at();
+        first_sent_at_ = channel_.wire.timing.sent_at();
     }
     channel_.stations.count_retry(row_.station);
     send_part();

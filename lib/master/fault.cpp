@@ -91,8 +91,8 @@ Fault diagnose_timeout(const Wire& wire, Fault of_valid_frame) {
 }
 
 void trace_fault(const Wire& wire, Fault fault) {
-    if (wire.is_traced() && !fault.is_outage()) {
-        wire.remark(describe(fault));
+    if (wire.log.is_traced() && !fault.is_outage()) {
+        wire.log.remark(describe(fault));
     }
 }
 

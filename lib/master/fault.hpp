@@ -62,7 +62,7 @@ std::string describe(Fault fault);
 Fault fault_of(Outage outage);
 // What, if anything, has kept our last frame or its reply from getting through.
 inline Fault fault_of_outage(const Wire& wire) {
-    return fault_of(wire.outage());
+    return fault_of(wire.state.outage());
 }
 
 // Why a wait on this wire ended without a good reply. `of_valid_frame` is the fault of one that has come, if any.

@@ -26,8 +26,8 @@ Found receive_late_reply(Channel& channel, Protocol protocol, Now& now) {
     const auto bounds = find_reply(wire, protocol, request->station, now);
     const auto head = wire.input().subspan(bounds.noise);
     if (bounds.frame == 0) {
-        const bool is_arriving = !head.empty() && may_open_overdue_reply(channel, protocol, head) &&
-                                 !wire.is_silent_for(wire.longest_pause(), now);
+        const bool is_arriving =
+            !head.empty() && may_open_overdue_reply(channel, protocol, head) && !wire.has_input_ended(now);
         return is_arriving ? Found::beginning : Found::nothing;
     }
     Buffer scratch;
@@ -36,9 +36,9 @@ Found receive_late_reply(Channel& channel, Protocol protocol, Now& now) {
     if (!reply || !match_reply(channel, protocol, frame, *reply, nullptr).fits_overdue) {
         return Found::nothing;
     }
-    wire.trace_as(trace_protocol_of(protocol), Role::master);
+    wire.log.trace_as(trace_protocol_of(protocol), Role::master);
     wire.take(bounds);
-    wire.count_late_frame();
+    ++wire.counters.frames_received;
     return Found::reply;
 }
 
@@ -48,7 +48,7 @@ FrameBounds find_reply(const Wire& wire, Protocol protocol, std::uint8_t station
     if (protocol == Protocol::modbus_tcp) {
         return modbus::tcp::find_reply(wire.input());
     }
-    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.longest_pause(), now);
+    const bool silent = protocol == Protocol::modbus_rtu && wire.has_input_ended(now);
     return find_frame(protocol, wire.input(), {station, modbus::rtu::Shape::reply}, silent);
 }
 
@@ -63,7 +63,7 @@ std::optional<StationMessage> unwrap_reply(const Channel& channel, Protocol prot
 
 OverdueReplies::Match match_reply(Channel& channel, Protocol protocol, Bytes frame, StationMessage reply,
                                   const SentRequest* current) {
-    const auto now = channel.wire.last_received();
+    const auto now = channel.wire.timing.last_received();
     OverdueReplies::Match match;
     if (channel.trusts_transaction_ids()) {
         match = channel.overdue.match(modbus::tcp::transaction_of(frame), now);
@@ -81,8 +81,8 @@ bool receive_late_replies(Channel& channel, Now& now) {
     constexpr std::array protocols{Protocol::fatek, Protocol::modbus_rtu, Protocol::modbus_ascii, Protocol::modbus_tcp};
     auto& wire = channel.wire;
     // A reply that has begun in time may take long to end, but endless noise must not hold the port.
-    channel.overdue.forget_lost(now.time() - wire.longest_pause() -
-                                (wire.input().empty() ? Duration{} : wire.time_for(Buffer::capacity)));
+    channel.overdue.forget_lost(now.time() - wire.timing.longest_pause() -
+                                (wire.input().empty() ? Duration{} : wire.timing.time_for(Buffer::capacity)));
     auto found = Found::reply;
     while (found == Found::reply) {
         found = Found::nothing;

@@ -10,13 +10,13 @@ constexpr Duration lateness_lasts = 2 * longest_back_off;
 constexpr Duration least_time_between_late_reports = 10min;
 
 std::string warning(unsigned number, const Station& station, Duration timeout, const Wire& wire) {
-    const bool is_remote = wire.medium() == Medium::network;
+    const bool is_remote = wire.timing.medium() == Medium::network;
     const auto fault = station.last_fault;
     if (fault.kind == Fault::Kind::silence) {
         return fmt::format("station {} {} ({} time-outs of {}); check {} and station number", number,
                            station.round_trip ? "stopped answering" : "does not answer",
                            station.failure_streak.failures(), to_string(timeout),
-                           is_remote ? "address" : "wiring, line " + to_string(wire.line()));
+                           is_remote ? "address" : "wiring, line " + to_string(wire.timing.line()));
     }
     auto text = fmt::format("station {} fails: {}", number, describe(fault));
     if (fault.is_unreachable()) {
@@ -25,7 +25,8 @@ std::string warning(unsigned number, const Station& station, Duration timeout, c
     if (fault.kind == Fault::Kind::bad_framing) {
         return text; // which has the cure
     }
-    return text + "; check " + (is_remote ? "the protocol" : "wiring, termination and line " + to_string(wire.line()));
+    return text + "; check " +
+           (is_remote ? "the protocol" : "wiring, termination and line " + to_string(wire.timing.line()));
 }
 
 } // namespace
@@ -50,12 +51,12 @@ void Stations::record(std::uint8_t number, Fault fault, Duration timeout, Time n
         station.last_success = now;
     }
     if (fault.is_from_station()) {
-        station.round_trip = now - wire_.sent_at();
+        station.round_trip = now - wire_.timing.sent_at();
         if (station.failure_streak.succeed()) {
-            wire_.report(Severity::info, fmt::format("station {} answers again", number));
+            wire_.log.report(Severity::info, fmt::format("station {} answers again", number));
         }
     } else if (!fault.is_outage() && station.failure_streak.fail(now) && fault.kind != Fault::Kind::late) {
-        wire_.report(Severity::warning, warning(number, station, timeout, wire_));
+        wire_.log.report(Severity::warning, warning(number, station, timeout, wire_));
     }
 }
 
@@ -70,7 +71,7 @@ void Stations::record_late_reply(const LateReply& reply, Time now) {
     station.last_fault_at = now;
     if (!known && now >= station.next_late_report) {
         station.next_late_report = now + least_time_between_late_reports;
-        wire_.report(Severity::warning, describe(station.last_fault));
+        wire_.log.report(Severity::warning, describe(station.last_fault));
     }
 }
 

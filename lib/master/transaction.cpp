@@ -40,7 +40,7 @@ std::optional<Fault> Transaction::send(Now& now) {
     const auto line = line_for(protocol, terms_.line.value_or(settings.line));
     const auto gap =
         terms_.line && protocol == Protocol::modbus_rtu ? modbus::rtu::frame_gap(line) : settings.gap_before(protocol);
-    channel_.wire.trace_as(trace_protocol_of(protocol), Role::master);
+    channel_.wire.log.trace_as(trace_protocol_of(protocol), Role::master);
     switch (channel_.timing.send(frame_.bytes(), line, gap, now)) {
     case TransactionTiming::Turn::wait: break;
     case TransactionTiming::Turn::jammed: return Fault{Fault::Kind::jammed};
@@ -50,8 +50,8 @@ std::optional<Fault> Transaction::send(Now& now) {
         ++channel_.tcp_transaction;
         reply_was_ambiguous_ = false;
         wrong_reply_ = {};
-        if (check_ && channel_.wire.is_traced()) {
-            channel_.wire.remark("a check request: the station may still owe a reply that looks like the next one");
+        if (check_ && channel_.wire.log.is_traced()) {
+            channel_.wire.log.remark("a check request: the station may still owe a reply that looks like the next one");
         }
     }
     return std::nullopt;
@@ -119,9 +119,9 @@ SentRequest Transaction::request_in_hand() const {
     request.check = check_ != CheckRequest::repeat ? check_ : std::nullopt;
     request.transaction_id = channel_.tcp_transaction;
     request.was_alone = was_alone_;
-    request.sent_at = wire.sent_at();
+    request.sent_at = wire.timing.sent_at();
     request.timeout = std::max(timeout(), channel_.settings.timeout);
-    request.waits_since = std::max(wire.sent_until(), wire.last_received());
+    request.waits_since = std::max(wire.timing.sent_until(), wire.timing.last_received());
     return request;
 }
 
@@ -146,14 +146,14 @@ Bytes Transaction::next_reply(Now& now) {
 // Empty unless the frame is valid, and can only be the reply to `message_`.
 Bytes Transaction::open(const Received& received) {
     auto& wire = channel_.wire;
-    if (wire.is_own(received.frame) && !reply_may_repeat_) {
-        wire.hint_at_echo();
+    if (wire.echo.is_own(received.frame) && !reply_may_repeat_) {
+        wire.report_echo();
         wire.dismiss_activity();
         return {};
     }
     auto reply = unwrap_reply(channel_, terms_.protocol, received.frame, scratch_);
     if (received.damaged || !reply || (terms_.protocol == Protocol::modbus_tcp && !unwrap_tcp(received, *reply))) {
-        wire.count_bad_frame();
+        ++wire.counters.bad_frames;
         return {};
     }
     return is_for_us(received.frame, *reply) ? reply->message : Bytes{};
@@ -216,7 +216,7 @@ bool Transaction::is_for_us(Bytes frame, StationMessage reply) {
     if (check_ && match.fits_current) {
         wire.count_good_frame();
         stop_waiting(true);
-        channel_.timing.pause(channel_.settings.tx_delay, wire.last_received());
+        channel_.timing.pause(channel_.settings.tx_delay, wire.timing.last_received());
         phase_ = Phase::sending;
         return false;
     }
@@ -224,7 +224,7 @@ bool Transaction::is_for_us(Bytes frame, StationMessage reply) {
         return true;
     }
     if (match.fits_overdue) {
-        wire.count_late_frame();
+        ++wire.counters.frames_received;
     } else if (is_addressed) {
         weigh({Fault::Kind::wrong_reply});
     }
@@ -237,7 +237,7 @@ std::optional<Fault> Transaction::weigh(Fault verdict) {
         channel_.wire.count_good_frame();
         return verdict;
     }
-    channel_.wire.count_bad_frame();
+    ++channel_.wire.counters.bad_frames;
     wrong_reply_ = verdict;
     return std::nullopt;
 }
@@ -245,11 +245,13 @@ std::optional<Fault> Transaction::weigh(Fault verdict) {
 std::optional<Fault> Transaction::check_time(Now& now) {
     auto& wire = channel_.wire;
     if (is_broadcast()) {
-        return now.reached(wire.sent_until() + turnaround_delay) ? std::optional{fault_of_outage(wire)} : std::nullopt;
+        return now.reached(wire.timing.sent_until() + turnaround_delay) ? std::optional{fault_of_outage(wire)}
+                                                                        : std::nullopt;
     }
     // A text frame has an end mark, and so may pause for as long as a whole reply may be late.
-    const auto longest_pause =
-        terms_.protocol == Protocol::modbus_rtu ? wire.longest_pause() : std::max(wire.longest_pause(), timeout());
+    const auto longest_pause = terms_.protocol == Protocol::modbus_rtu
+                                   ? wire.timing.longest_pause()
+                                   : std::max(wire.timing.longest_pause(), timeout());
     if (!channel_.timing.timed_out(timeout(), longest_pause, now)) {
         return std::nullopt;
     }
@@ -265,12 +267,13 @@ std::optional<Fault> Transaction::check_time(Now& now) {
 
 void Transaction::stop_waiting(bool is_answered) {
     channel_.awaits_reply = false;
-    channel_.unanswered_since = is_answered ? never : std::min(channel_.unanswered_since, channel_.wire.sent_at());
+    channel_.unanswered_since =
+        is_answered ? never : std::min(channel_.unanswered_since, channel_.wire.timing.sent_at());
     if (is_answered && !reply_was_ambiguous_) {
         channel_.stations.record_timely_reply(station_);
         return;
     }
-    if (is_broadcast() || !channel_.wire.has_sent_last_frame()) {
+    if (is_broadcast() || !channel_.wire.state.has_sent_last_frame()) {
         return;
     }
     auto request = request_in_hand();
@@ -300,7 +303,7 @@ void Transaction::end(Fault fault, Time now) {
 
 void Transaction::renew_stuck_connection(Time now) {
     const auto limit = std::max(least_silence_before_reconnect, timeouts_until_lost * channel_.settings.timeout);
-    if (channel_.wire.present_outage() != Outage::none) {
+    if (channel_.wire.state.present_outage() != Outage::none) {
         channel_.unanswered_since = never;
     } else if (channel_.unanswered_since <= now - limit) {
         channel_.unanswered_since = never;

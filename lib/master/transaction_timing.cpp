@@ -14,14 +14,15 @@ constexpr Duration longest_wait_for_quiet = 500ms;
 TransactionTiming::Turn TransactionTiming::send(Bytes frame, const Line& line, Duration gap, Now& now) {
     // Once the aborted request has had its reply, only that reply's end is left to wait for.
     const auto reply_due = wire_.activity().anything
-                               ? std::min(reply_due_until_, wire_.last_received() + wire_.longest_pause())
+                               ? std::min(reply_due_until_, wire_.timing.last_received() + wire_.timing.longest_pause())
                                : reply_due_until_;
-    if (!now.reached(std::max({paused_until_, reply_due, wire_.sent_until()})) || !wire_.use_line(line, now)) {
+    if (!now.reached(std::max({paused_until_, reply_due, wire_.timing.sent_until()})) || !wire_.use_line(line, now)) {
         return Turn::wait;
     }
     waiting_since_ = std::min(waiting_since_, now.time());
     const bool quiet = wire_.is_quiet_for(gap, now);
-    if (!quiet && !now.reached(waiting_since_ + gap + wire_.time_for(Buffer::capacity) + longest_wait_for_quiet)) {
+    if (!quiet &&
+        !now.reached(waiting_since_ + gap + wire_.timing.time_for(Buffer::capacity) + longest_wait_for_quiet)) {
         return Turn::wait;
     }
     cancel();
@@ -35,10 +36,10 @@ TransactionTiming::Turn TransactionTiming::send(Bytes frame, const Line& line, D
 }
 
 bool TransactionTiming::timed_out(Duration timeout, Duration longest_pause, Now& now) const {
-    auto deadline = wire_.sent_until() + timeout;
+    auto deadline = wire_.timing.sent_until() + timeout;
     if (!wire_.input().empty()) {
-        const auto latest = deadline + 2 * wire_.time_for(Buffer::capacity) + longest_pause;
-        deadline = std::clamp(wire_.last_received() + longest_pause, deadline, latest);
+        const auto latest = deadline + 2 * wire_.timing.time_for(Buffer::capacity) + longest_pause;
+        deadline = std::clamp(wire_.timing.last_received() + longest_pause, deadline, latest);
     }
     return now.reached(deadline);
 }
@@ -52,8 +53,8 @@ void TransactionTiming::pause_for_second_reply(Duration spread, Time now) {
 }
 
 void TransactionTiming::pause_after_abort(Duration timeout, Time now) {
-    reply_due_until_ = std::min(wire_.sent_until() + timeout + quiet_after_failure,
-                                std::max(now, wire_.sent_until()) + longest_wait_after_abort);
+    reply_due_until_ = std::min(wire_.timing.sent_until() + timeout + quiet_after_failure,
+                                std::max(now, wire_.timing.sent_until()) + longest_wait_after_abort);
 }
 
 } // namespace fbsgw::link

@@ -6,15 +6,16 @@ void Port::use(const Edition& edition, const PortOptions& options) {
     channel_.edition = options.adapt(edition);
     channel_.options = options;
     channel_.guard.use(options.access);
-    channel_.wire.set_echoes(options.echo);
+    channel_.wire.echo.set_enabled(options.echo);
+    auto& wire = channel_.wire;
     if (const auto& remote = options.remote) {
-        channel_.wire.set_medium(Medium::network, "remote " + remote->name);
-
+        wire.timing.set_medium(Medium::network);
+        wire.log.set_name("remote " + remote->name);
         channel_.settings = {
             .line = {}, .protocol = remote->protocol, .timeout = remote->timeout, .tx_delay = remote->tx_delay};
     } else {
-        channel_.wire.set_medium(options.is_distant ? Medium::distant_line : Medium::local_line,
-                                 "port " + std::to_string(channel_.port));
+        wire.timing.set_medium(options.is_distant ? Medium::distant_line : Medium::local_line);
+        wire.log.set_name("port " + std::to_string(channel_.port));
     }
 }
 
@@ -58,7 +59,7 @@ void Port::read_settings(std::uint8_t station, bool running, Time now) {
     const auto news = invalid & ~std::exchange(invalid_, invalid);
     for (const auto one : {bad_line, bad_high_speed_line, bad_timeout, bad_message_gap}) {
         if ((news & one) != 0 && channel_.options.fitted && invalid_logged_.admits(now)) {
-            channel_.wire.report(Severity::warning, describe(one, channel_.memory, channel_.port, settings));
+            channel_.wire.log.report(Severity::warning, describe(one, channel_.memory, channel_.port, settings));
         }
     }
 }
@@ -112,7 +113,7 @@ Port::Progress Port::poll(Now& now) {
     }
     const bool served = is_high_speed_slave_ ? slave_.serve_high_speed(now) : slave_.serve(now);
     if (const auto warning = channel_.guard.take_warning(now.time())) {
-        channel_.wire.report(Severity::warning, *warning);
+        channel_.wire.log.report(Severity::warning, *warning);
     }
     return served ? Progress::served : Progress::none;
 }

@@ -27,8 +27,8 @@ bool PortSlave::flush(Now& now) {
     auto& wire = channel_.wire;
     if (wire.is_quiet_for(gap_, now)) {
         wire.send(reply_.bytes(), now.time());
-        replied_at_ = wire.sent_at();
-    } else if (!now.reached(std::max(reply_at_, wire.sent_until()) + gap_ + longest_wait_to_reply)) {
+        replied_at_ = wire.timing.sent_at();
+    } else if (!now.reached(std::max(reply_at_, wire.timing.sent_until()) + gap_ + longest_wait_to_reply)) {
         return false;
     }
     reply_waits_ = false;
@@ -39,11 +39,11 @@ bool PortSlave::serve(Now& now) {
     auto& wire = channel_.wire;
     const auto& settings = channel_.settings;
     const auto protocol = settings.protocol;
-    wire.trace_as(trace_protocol_of(protocol), Role::slave);
+    wire.log.trace_as(trace_protocol_of(protocol), Role::slave);
     if (!wire.use_line(line_for(protocol, settings.line), now)) {
         return false;
     }
-    const bool silent = protocol == Protocol::modbus_rtu && wire.is_silent_for(wire.longest_pause(), now);
+    const bool silent = protocol == Protocol::modbus_rtu && wire.has_input_ended(now);
     const auto bounds = find_frame(protocol, wire.input(), {settings.station}, silent);
     count_noise(bounds);
     const auto received = wire.take(bounds);
@@ -52,7 +52,7 @@ bool PortSlave::serve(Now& now) {
     }
     reply_.clear();
     if (received->damaged) {
-        wire.count_bad_frame();
+        ++wire.counters.bad_frames;
         ++counters_.bus_errors;
     } else if (protocol == Protocol::fatek) {
         serve_fatek(received->frame);
@@ -67,8 +67,9 @@ bool PortSlave::serve(Now& now) {
 void PortSlave::count_noise(FrameBounds bounds) {
     constexpr std::size_t shortest_frame = 4;
     if (bounds.noise != 0) {
-        const auto heard = channel_.wire.last_received();
-        noise_run_ = heard > std::exchange(last_noise_at_, heard) + channel_.wire.longest_pause() ? 0 : noise_run_;
+        const auto heard = channel_.wire.timing.last_received();
+        noise_run_ =
+            heard > std::exchange(last_noise_at_, heard) + channel_.wire.timing.longest_pause() ? 0 : noise_run_;
         if (noise_run_ < shortest_frame && noise_run_ + bounds.noise >= shortest_frame) {
             ++counters_.bus_errors;
         }
@@ -79,7 +80,7 @@ void PortSlave::count_noise(FrameBounds bounds) {
 void PortSlave::serve_fatek(Bytes frame) {
     const auto request = fatek::decode(frame, channel_.options.checksum);
     if (!request) {
-        channel_.wire.count_bad_frame();
+        ++channel_.wire.counters.bad_frames;
         return;
     }
     const auto& settings = channel_.settings;
@@ -95,7 +96,7 @@ void PortSlave::serve_fatek(Bytes frame) {
 // A gateway and its PLC are often both station 1, and FATEK's replies bear no mark but their error digit.
 bool PortSlave::is_late_reply(const fatek::Frame& frame) const {
     const auto& wire = channel_.wire;
-    const auto asked = wire.sent_at() != replied_at_ ? fatek::decode(wire.last_sent()) : std::nullopt;
+    const auto asked = wire.timing.sent_at() != replied_at_ ? fatek::decode(wire.echo.last_sent()) : std::nullopt;
     return asked && asked->station == frame.station && asked->command == frame.command &&
            !fatek::opens_like_request(frame.data);
 }
@@ -106,7 +107,7 @@ void PortSlave::serve_modbus(const Received& received) {
     Buffer scratch;
     const auto message = unwrap_modbus(protocol, received.frame, scratch);
     if (message.empty()) {
-        wire.count_bad_frame();
+        ++wire.counters.bad_frames;
         ++counters_.bus_errors;
         return;
     }
@@ -137,30 +138,30 @@ void PortSlave::serve_modbus(const Received& received) {
 // Where a reply repeats its request, our own reply cannot be told from the same request sent again, and is served.
 bool PortSlave::is_own(Bytes frame, bool reply_repeats_request) {
     auto& wire = channel_.wire;
-    const bool own = wire.is_own(frame);
+    const bool own = wire.echo.is_own(frame);
     repeats_ = own ? repeats_ + 1 : 0;
     // No master can have heard our reply and sent its request again so soon, on a real line.
-    const bool too_soon = wire.last_received() < wire.sent_until() + wire.time_for(frame.size());
+    const bool too_soon = wire.timing.last_received() < wire.timing.sent_until() + wire.timing.time_for(frame.size());
     if (own && (!reply_repeats_request ||
-                (too_soon && repeats_ >= repeats_before_hint && wire.call_state() == CallState::no_modem))) {
-        wire.hint_at_echo();
+                (too_soon && repeats_ >= repeats_before_hint && wire.state.call_state() == CallState::no_modem))) {
+        wire.report_echo();
     }
-    return own && (!reply_repeats_request || wire.sent_at() != replied_at_);
+    return own && (!reply_repeats_request || wire.timing.sent_at() != replied_at_);
 }
 
 bool PortSlave::serve_high_speed(Now& now) {
     auto& wire = channel_.wire;
-    wire.trace_as(TraceProtocol::high_speed, Role::slave);
+    wire.log.trace_as(TraceProtocol::high_speed, Role::slave);
     if (!wire.use_line(channel_.settings.high_speed_line, now)) {
         return false;
     }
-    const bool silent = wire.is_silent_for(wire.longest_pause(), now);
+    const bool silent = wire.has_input_ended(now);
     const auto received = wire.take(high_speed::find_frame(wire.input(), silent));
     if (!received) {
         return false;
     }
     if (received->damaged) {
-        wire.count_bad_frame();
+        ++wire.counters.bad_frames;
         return true;
     }
     wire.count_good_frame();
@@ -171,7 +172,7 @@ bool PortSlave::serve_high_speed(Now& now) {
     } else if (header.kind == high_speed::Kind::poll && ours && !more_follows(wire.input())) {
         header.kind = high_speed::Kind::data;
         high_speed::encode(header, channel_.memory, reply_);
-        schedule_reply(wire.time_for(high_speed::gap), now);
+        schedule_reply(wire.timing.time_for(high_speed::gap), now);
     }
     return true;
 }

@@ -77,7 +77,7 @@ bool RoutedRequests::poll(Now& now) {
 
 // False if a request has ended unsent.
 bool RoutedRequests::begin_next(Time now) {
-    if (const auto outage = fault_of(channel_.wire.present_outage())) {
+    if (const auto outage = fault_of(channel_.wire.state.present_outage())) {
         end_request(queue_.begin(), outage);
         return false;
     }
@@ -133,7 +133,7 @@ void RoutedRequests::refuse_reads_of_dead_station(std::uint8_t station, Fault fa
     }
     for (auto one = queue_.begin(); one != queue_.end();) {
         const bool shares_fate = one->station == station && one->routed.is_counted && only_reads(one->routed) &&
-                                 one->taken_at <= channel_.wire.sent_at();
+                                 one->taken_at <= channel_.wire.timing.sent_at();
         one = shares_fate ? end_request(one, fault) : std::next(one);
     }
 }

@@ -23,7 +23,7 @@ void BadLine::transmit(const test::Bench& sender, Bytes frame) {
         sent_.pop_front();
     }
     const bool is_request = &tap == &taps_.front();
-    const auto length = sender.cpu().port(port_).channel().wire.time_for(frame.size());
+    const auto length = sender.cpu().port(port_).channel().wire.timing.time_for(frame.size());
     auto starts = sender.now();
     if (is_request) {
         last_request_ends_ = starts + length;

@@ -20,7 +20,7 @@ void Bus::launch(const Station& sender, const Frame& frame) {
         return;
     }
     const auto& wire = sender.bench->cpu().port(port_).channel().wire;
-    flights_.push_back({&sender, frame, sender.bench->now() + wire.time_for(frame.size())});
+    flights_.push_back({&sender, frame, sender.bench->now() + wire.timing.time_for(frame.size())});
     if (flights_.size() > 1) {
         ++collisions_;
         for (auto& flight : flights_) {

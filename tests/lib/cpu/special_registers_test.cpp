@@ -17,7 +17,7 @@ std::string reader_on(PortNumber port) {
 std::int64_t timeout_of(Bench& bench, PortNumber port) {
     bench.advance(1s);
     bench.pulse("M1");
-    const auto start = bench.cpu().port(port).channel().wire.sent_until();
+    const auto start = bench.cpu().port(port).channel().wire.timing.sent_until();
     while (!bench.on("M11")) {
         bench.advance_to(bench.cpu().deadline());
     }

@@ -13,7 +13,7 @@ std::string two_reads(const TestedProtocol& tested, const std::string& port_keys
 }
 
 const link::WireCounters& counters_of(const Bench& bench) {
-    return bench.cpu().port(2).channel().wire.counters();
+    return bench.cpu().port(2).channel().wire.counters;
 }
 
 void receive_in_bursts(Bench& bench, const Frame& frame, std::size_t cut) {

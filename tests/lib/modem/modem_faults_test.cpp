@@ -26,7 +26,7 @@ TEST_CASE_FIXTURE(LinkByModem, "modem faults: every way of wording things is und
     call();
     CHECK(near.last_result() == "CONNECT 9600/ARQ");
     CHECK(send(9) == 0);
-    CHECK(near->cpu().port(1).channel().wire.counters().noise_bytes == 0);
+    CHECK(near->cpu().port(1).channel().wire.counters.noise_bytes == 0);
     near->set("M1964", 0);
     await_idle();
 }
@@ -229,7 +229,7 @@ TEST_CASE_FIXTURE(LinkByModem, "modem faults: shutting down ends a busy call wit
     start_both("", "instructions: [{type: clink-md0, port: 1, table: [{station: 2, write: R0, from: R0}]}]");
     call();
     advance(3s);
-    CHECK(far->cpu().port(1).channel().wire.counters().frames_received > 10);
+    CHECK(far->cpu().port(1).channel().wire.counters.frames_received > 10);
     near->cpu().release_modem();
     CHECK(await([&] { return near->cpu().modem().is_released(); }, 1800ms));
     CHECK(near.modem.commands.back() == "ATH");

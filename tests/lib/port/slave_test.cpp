@@ -52,7 +52,7 @@ TEST_CASE_FIXTURE(SlaveBench, "RTU slave: a CRC that ends in 00 does not end the
 TEST_CASE_FIXTURE(SlaveBench, "RTU slave: noise round a frame is counted, and a broadcast is not taken for it") {
     CHECK(bench.ask(1, hex("00") + q0 + hex("FF")) == a0);
     CHECK(bench.ask(1, hex("FF") + q0 + hex("00")) == a0);
-    CHECK(bench.cpu().port(1).channel().wire.counters().noise_bytes == 4);
+    CHECK(bench.cpu().port(1).channel().wire.counters.noise_bytes == 4);
     CHECK(bench.ask(1, hex("00") + rtu("00 06 0005 0007")).empty());
     CHECK(bench.get("R5") == 7);
 }
