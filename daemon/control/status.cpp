@@ -61,7 +61,7 @@ Json with_traffic(Json status, const PortDevice& device, const link::Port& port,
         {"state", device.problem().empty() ? "open" : "closed"},
         {"problem", text_or_null(device.problem())},
         {"protocol", port.is_high_speed_slave() ? "high-speed" : name_of(channel.settings.protocol)},
-        {"held_by", port.holder() != nullptr ? Json(port.holder()->setup().name) : Json()},
+        {"held_by", port.holder() != nullptr ? Json(port.holder()->name()) : Json()},
         {"timeout_ms", channel.settings.timeout / 1ms},
         {"frames_sent", counters.frames_sent},
         {"frames_received", counters.frames_received},
@@ -73,12 +73,12 @@ Json with_traffic(Json status, const PortDevice& device, const link::Port& port,
     return status;
 }
 
-Json port_status(const PortDevice& device, const link::Port& port, Time now) {
+Json port_status(const PortDevice& device, const link::Port& port, std::size_t queued, Time now) {
     const auto& channel = port.channel();
     return with_traffic({{"port", channel.port},
                          {"line", to_string(channel.wire.timing.line())},
                          {"needs_echo", channel.wire.echo.needs_key()},
-                         {"queued", port.routed_requests().waiting()},
+                         {"queued", queued},
                          {"access", channel.guard.access().name()},
                          {"refused_writes", channel.guard.refusals()}},
                         device, port, now);
@@ -243,7 +243,7 @@ Json status_of(const Gateway& gateway) {
     auto ports = Json::array();
     for (PortNumber number = 1; number <= port_count; ++number) {
         if (const auto* const device = gateway.port(number)) {
-            ports.push_back(port_status(*device, cpu.port(number), cpu.now()));
+            ports.push_back(port_status(*device, cpu.port(number), cpu.routed_requests(number).waiting(), cpu.now()));
         }
     }
     auto remotes = Json::array();

@@ -117,7 +117,7 @@ void SerialPort::transmit(Bytes frame) {
 // Only the free protocols: a gap would tear an RTU frame, and half of any other frame is of no use.
 bool SerialPort::needs_pacing() const {
     const auto* const holder = is_usb_serial_ ? runner_.cpu().port(number_).holder() : nullptr;
-    return holder != nullptr && (holder->setup().mode == link::Mode::md1 || holder->setup().mode == link::Mode::md2);
+    return holder != nullptr && holder->use() == link::PortUser::Use::free_protocol;
 }
 
 void SerialPort::write(Bytes bytes) {

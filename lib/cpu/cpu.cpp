@@ -146,7 +146,7 @@ void Cpu::follow_run_state() {
         memory_.drive(special::first_scan, 0);
         for (auto& instruction : instructions_) {
             instruction.stop(now_);
-            ports_[instruction.setup().port - 1].update_queue(instruction);
+            ports_[instruction.setup().port - 1].set_waiting(instruction, false);
         }
         owe_scans(1);
     }
@@ -216,7 +216,7 @@ void Cpu::run_instructions(bool is_full) {
             owe_scans(1);
         }
         if (instruction->is_waiting() != was_waiting) {
-            ports_[instruction->setup().port - 1].update_queue(*instruction);
+            ports_[instruction->setup().port - 1].set_waiting(*instruction, !was_waiting);
         }
     }
     std::erase_if(visited_, [this](const Visited& one) {
@@ -228,7 +228,7 @@ void Cpu::run_instructions(bool is_full) {
 
 void Cpu::grant_ports() {
     for (auto& port : ports_) {
-        if (auto* const holder = port.grant(now_)) {
+        if (auto* const holder = static_cast<link::Instruction*>(port.grant(now_))) {
             owe_scans(port.channel().settings.scans_per_transaction - 1);
             if (std::ranges::find(visited_, holder, &Visited::instruction) == visited_.end()) {
                 visited_.push_back({holder, nullptr});
@@ -255,7 +255,7 @@ void Cpu::plan_next_scan() {
 }
 
 void Cpu::route_request(PortNumber port, link::RoutedRequest routed) {
-    ports_[port - 1].routed_requests().take(std::move(routed), now_);
+    routed_requests_[port - 1].take(std::move(routed), now_);
     advance();
 }
 

@@ -6,6 +6,7 @@
 #include "cpu/setup.hpp"
 #include "cpu/user_program.hpp"
 #include "memory/image.hpp"
+#include "port/routed_requests.hpp"
 
 #include <deque>
 #include <list>
@@ -41,7 +42,7 @@ public:
     void route_request(PortNumber port, link::RoutedRequest routed);
     // Before a port gets another device, for which they were not meant.
     void drop_routed_requests(PortNumber port) {
-        ports_[port - 1].routed_requests().refuse_all({link::Fault::Kind::offline}, now_);
+        routed_requests_[port - 1].refuse_all({link::Fault::Kind::offline}, now_);
     }
 
     // The operator's commands, each followed by its scan. One that throws BadInput has changed nothing.
@@ -68,6 +69,9 @@ public:
     [[nodiscard]] std::uint8_t station() const { return station_; }
     [[nodiscard]] std::uint64_t scans() const { return scans_; }
     [[nodiscard]] const link::Port& port(PortNumber number) const { return ports_[number - 1]; }
+    [[nodiscard]] const link::RoutedRequests& routed_requests(PortNumber port) const {
+        return routed_requests_[port - 1];
+    }
     // The four ports, and the remote devices.
     [[nodiscard]] PortNumber last_port() const { return static_cast<PortNumber>(ports_.size()); }
     [[nodiscard]] const ModemPort& modem() const { return modem_; }
@@ -99,6 +103,7 @@ private:
     RunState state_;
     link::Slaves slaves_;
     std::deque<link::Port> ports_;
+    std::deque<link::RoutedRequests> routed_requests_; // one for each port
     ModemPort modem_;
     std::list<link::Instruction> instructions_; // one for each rung
 

@@ -35,7 +35,8 @@ Cpu::Cpu(const Setup& setup, RegisterFile& memory, Host& host, UserProgram* user
 // Returns the last of that many.
 link::Port& Cpu::add_ports(std::size_t count) {
     while (ports_.size() < count) {
-        ports_.emplace_back(memory_, host_, last_port() + 1, slaves_);
+        auto& port = ports_.emplace_back(memory_, host_, last_port() + 1, slaves_);
+        port.attach(routed_requests_.emplace_back(port.channel()), link::Port::Grant::in_background);
     }
     return ports_[count - 1];
 }
@@ -65,6 +66,7 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     modem_.use(setup.modem);
     replace_instructions(setup, rewritten);
     while (ports_.size() > setup.ports.size()) {
+        routed_requests_.pop_back();
         ports_.pop_back();
     }
     visited_.clear();
@@ -111,7 +113,7 @@ void Cpu::replace_instructions(const Setup& setup, std::span<const Range> rewrit
             instructions_.splice(instructions_.end(), old, *survivor);
             instructions_.back().rename(wanted.name);
         } else {
-            port.attach(instructions_.emplace_back(wanted, port.channel()));
+            port.attach(instructions_.emplace_back(wanted, port.channel()), link::Port::Grant::in_scan);
         }
     }
 }

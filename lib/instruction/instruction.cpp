@@ -120,6 +120,13 @@ void Instruction::stop(Time now) {
     show_outputs();
 }
 
+PortUser::Use Instruction::use() const {
+    if (setup_.mode == Mode::md3) {
+        return Use::high_speed_link;
+    }
+    return is_free_protocol(setup_.mode) ? Use::free_protocol : Use::transaction;
+}
+
 void Instruction::take_port(Time now) {
     // A pass that is less than a period late keeps the beat.
     if (pass_began_ == never) {

@@ -3,6 +3,7 @@
 
 #include "instruction/engine.hpp"
 #include "instruction/table.hpp"
+#include "port/port_user.hpp"
 
 #include <memory>
 
@@ -51,7 +52,7 @@ struct RowStatus {
     FailureStreak failure_streak;
 };
 
-class Instruction {
+class Instruction final : public PortUser {
 public:
     enum class State : std::uint8_t { idle, waiting, active };
 
@@ -79,12 +80,15 @@ public:
     [[nodiscard]] bool is_at_rest() const { return state_ != State::active && pulse_scans_ == 0; }
 
     [[nodiscard]] bool is_waiting() const { return state_ == State::waiting; }
-    [[nodiscard]] bool wants_port() const { return is_waiting() && !inputs_.pau; }
+    [[nodiscard]] bool wants_port() const override { return is_waiting() && !inputs_.pau; }
     // It hands the port straight back if the rest of its pass is left out.
-    void take_port(Time now);
-
-    // While it holds the port. True if a transaction has ended.
-    bool poll(Now& now);
+    void take_port(Time now) override;
+    bool poll(Now& now) override;
+    [[nodiscard]] bool holds_port() const override { return state_ == State::active; }
+    [[nodiscard]] Use use() const override;
+    [[nodiscard]] bool keeps_port() const override { return link::keeps_port(setup_.mode); }
+    [[nodiscard]] bool needs_8_bits() const override { return setup_.mode == Mode::m_bus && !setup_.ascii; }
+    [[nodiscard]] std::string_view name() const override { return setup_.name; }
 
     [[nodiscard]] const InstructionSetup& setup() const { return setup_; }
     [[nodiscard]] State state() const { return state_; }
@@ -97,7 +101,6 @@ public:
     [[nodiscard]] std::uint64_t failures() const { return failures_; }
 
 private:
-    [[nodiscard]] bool keeps_port() const { return link::keeps_port(setup_.mode); }
     [[nodiscard]] bool takes_edge() const;
     [[nodiscard]] bool may_start_by_itself() const {
         return state_ == State::idle && (setup_.cycles || is_continuous_) && !inputs_.pau && !inputs_.abt &&

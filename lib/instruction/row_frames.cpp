@@ -1,7 +1,5 @@
 #include "instruction/row_frames.hpp"
 
-#include "base/hex.hpp"
-
 namespace fbsgw::link {
 namespace {
 
@@ -67,22 +65,6 @@ Fault read_answer(const fatek::Request& request, Bytes message, Words values) {
 
 Fault read_answer(const modbus::Request& request, Bytes message, Words values) {
     return verdict(modbus::read_reply(request, message.subspan(1), values), Fault::Kind::exception);
-}
-
-Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply) {
-    if (protocol == Protocol::fatek) {
-        const auto fields = fatek::fields_of(reply);
-        if (fields.command != fatek::fields_of(asked).command) {
-            return {Fault::Kind::wrong_reply};
-        }
-        const bool has_digit = fields.command != fatek::Command::loop_back && fields.data.size() == 1;
-        const auto digit = has_digit ? hex_digit(fields.data[0]).value_or(0) : 0;
-        return digit == 0 ? Fault{} : Fault{Fault::Kind::error, low_byte(digit)};
-    }
-    if (!modbus::fits(asked.subspan(1), reply.subspan(1))) {
-        return {Fault::Kind::wrong_reply};
-    }
-    return reply[1] == asked[1] ? Fault{} : Fault{Fault::Kind::exception, reply[2]};
 }
 
 } // namespace fbsgw::link

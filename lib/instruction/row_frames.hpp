@@ -22,7 +22,5 @@ void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer
 Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values);
 Fault read_answer(const fatek::Request& request, Bytes message, Words values);
 Fault read_answer(const modbus::Request& request, Bytes message, Words values);
-// The same for somebody else's request.
-Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply);
 
 } // namespace fbsgw::link

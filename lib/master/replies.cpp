@@ -1,6 +1,7 @@
 #include "master/replies.hpp"
 
-#include "modbus/pdu.hpp"
+#include "base/hex.hpp"
+#include "modbus/request.hpp"
 
 namespace fbsgw::link {
 namespace {
@@ -59,6 +60,22 @@ std::optional<StationMessage> unwrap_reply(const Channel& channel, Protocol prot
     }
     const auto message = unwrap_modbus(protocol, frame, scratch);
     return message.empty() ? std::nullopt : std::optional{StationMessage{message[0], message}};
+}
+
+Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply) {
+    if (protocol == Protocol::fatek) {
+        const auto fields = fatek::fields_of(reply);
+        if (fields.command != fatek::fields_of(asked).command) {
+            return {Fault::Kind::wrong_reply};
+        }
+        const bool has_digit = fields.command != fatek::Command::loop_back && fields.data.size() == 1;
+        const auto digit = has_digit ? hex_digit(fields.data[0]).value_or(0) : 0;
+        return digit == 0 ? Fault{} : Fault{Fault::Kind::error, low_byte(digit)};
+    }
+    if (!modbus::fits(asked.subspan(1), reply.subspan(1))) {
+        return {Fault::Kind::wrong_reply};
+    }
+    return reply[1] == asked[1] ? Fault{} : Fault{Fault::Kind::exception, reply[2]};
 }
 
 OverdueReplies::Match match_reply(Channel& channel, Protocol protocol, Bytes frame, StationMessage reply,

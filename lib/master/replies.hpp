@@ -16,6 +16,9 @@ FrameBounds find_reply(const Wire& wire, Protocol protocol, std::uint8_t station
 // Nothing if the frame's check value is wrong. ASCII is decoded into `scratch`.
 std::optional<StationMessage> unwrap_reply(const Channel& channel, Protocol protocol, Bytes frame, Buffer& scratch);
 
+// What a valid reply says about somebody else's request, which may have any function.
+Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply);
+
 // Settles the overdue request that a valid frame answers, and tells the station's record if it came late.
 OverdueReplies::Match match_reply(Channel& channel, Protocol protocol, Bytes frame, StationMessage reply,
                                   const SentRequest* current);

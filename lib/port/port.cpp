@@ -1,5 +1,7 @@
 #include "port/port.hpp"
 
+#include "master/replies.hpp"
+
 namespace fbsgw::link {
 
 void Port::use(const Edition& edition, const PortOptions& options) {
@@ -19,35 +21,34 @@ void Port::use(const Edition& edition, const PortOptions& options) {
     }
 }
 
-void Port::attach(Instruction& instruction) {
-    instructions_.push_back(&instruction);
-    queue_.reserve(instructions_.size());
+void Port::attach(PortUser& user, Grant grant) {
+    (grant == Grant::in_scan ? scan_users_ : background_users_).push_back(&user);
+    waiting_.reserve(scan_users_.size());
 }
 
-void Port::detach(const Instruction& instruction) {
-    std::erase(instructions_, &instruction);
-    std::erase(queue_, &instruction);
-    holder_ = holder_ == &instruction ? nullptr : holder_;
+void Port::detach(const PortUser& user) {
+    for (auto* const users : {&scan_users_, &waiting_, &background_users_}) {
+        std::erase(*users, &user);
+    }
+    holder_ = holder_ == &user ? nullptr : holder_;
 }
 
 Line Port::common_line() const {
-    const bool has_rtu_master = std::ranges::any_of(instructions_, [](const Instruction* instruction) {
-        return instruction->setup().mode == Mode::m_bus && !instruction->setup().ascii;
-    });
-    return line_for(has_rtu_master ? Protocol::modbus_rtu : channel_.settings.protocol, channel_.settings.line);
+    const bool needs_8_bits = std::ranges::any_of(scan_users_, &PortUser::needs_8_bits);
+    return line_for(needs_8_bits ? Protocol::modbus_rtu : channel_.settings.protocol, channel_.settings.line);
 }
 
 void Port::show_ready() {
-    if (holder_ != nullptr && holder_->state() != Instruction::State::active) {
+    if (holder_ != nullptr && !holder_->holds_port()) {
         holder_ = nullptr;
     }
     if (const auto* const elements = channel_.elements()) {
-        channel_.memory.drive(elements->ready, holder_ == nullptr ? 1 : 0);
+        channel_.memory.drive(elements->ready, holder() == nullptr ? 1 : 0);
     }
 }
 
 void Port::read_settings(std::uint8_t station, bool running, Time now) {
-    if (channel_.options.remote || (!channel_.options.fitted && instructions_.empty())) {
+    if (channel_.options.remote || (!channel_.options.fitted && scan_users_.empty())) {
         return; // it has none, or nothing would use them
     }
     auto& settings = channel_.settings;
@@ -64,49 +65,82 @@ void Port::read_settings(std::uint8_t station, bool running, Time now) {
     }
 }
 
+void Port::set_waiting(PortUser& user, bool is_waiting) {
+    if (is_waiting) {
+        waiting_.push_back(&user);
+    } else {
+        std::erase(waiting_, &user);
+    }
+}
+
 // A port that was given up during this scan stays free through the next, so that contacts see its ready relay rise.
-Instruction* Port::grant(Time now) {
-    const auto next = std::ranges::find_if(queue_, &Instruction::wants_port);
-    if (holder_ != nullptr || next == queue_.end() || routed_requests_.is_under_way() ||
-        (is_couriers_turn_ && routed_requests_.has_requests())) {
+PortUser* Port::grant(Time now) {
+    if (holder_ != nullptr) {
         return nullptr;
     }
-    is_couriers_turn_ = true;
+    const auto next = std::ranges::find_if(waiting_, &PortUser::wants_port);
+    if (next == waiting_.end() || (!is_scans_turn_ && next_background_user() != background_users_.end())) {
+        return nullptr;
+    }
     auto* const chosen = holder_ = *next;
-    queue_.erase(next);
+    holder_grant_ = Grant::in_scan;
+    is_scans_turn_ = false;
+    waiting_.erase(next);
     chosen->take_port(now);
     show_ready();
     return chosen;
 }
 
-void Port::update_queue(Instruction& instruction) {
-    if (instruction.is_waiting()) {
-        queue_.push_back(&instruction);
-    } else {
-        std::erase(queue_, &instruction);
-    }
-}
-
 Port::Progress Port::poll(Now& now) {
     channel_.wire.give_up_on_echo(now);
-    // A reply that the slave owes goes out before an instruction may use the line.
+    // A reply that the slave owes goes out before a user may have the line.
     if (!slave_.flush(now)) {
         return Progress::none;
     }
     if (!channel_.overdue.empty() && is_between_transactions() && receive_late_replies(channel_, now)) {
         return Progress::none;
     }
-    if (routed_requests_.has_requests() && !routed_requests_.is_under_way() &&
-        (is_high_speed_slave_ || (holder_ != nullptr && keeps_port(holder_->setup().mode)))) {
-        routed_requests_.refuse_all({Fault::Kind::port_kept}, now.time());
+    const auto next = next_background_user();
+    if (next != background_users_.end()) {
+        if (is_high_speed_slave_ || (holder_ != nullptr && holder_->keeps_port())) {
+            (*next)->refuse_port(now.time());
+            return Progress::ended;
+        }
+        if (holder_ == nullptr) {
+            holder_ = *next;
+            holder_grant_ = Grant::in_background;
+            std::rotate(next, next + 1, background_users_.end());
+            holder_->take_port(now.time());
+        }
+    }
+    return holder_ != nullptr ? poll_holder(now) : poll_slave(now);
+}
+
+bool Port::is_between_transactions() const {
+    return !channel_.awaits_reply &&
+           (holder_ != nullptr ? holder_->use() == PortUser::Use::transaction : !is_high_speed_slave_);
+}
+
+std::vector<PortUser*>::iterator Port::next_background_user() {
+    auto user = background_users_.begin();
+    while (user != background_users_.end() && !(*user)->wants_port()) {
+        ++user;
+    }
+    return user;
+}
+
+// The scan that follows each transaction lets a waiting instruction in.
+Port::Progress Port::poll_holder(Now& now) {
+    const bool has_ended = holder_->holds_port() && holder_->poll(now);
+    if (holder_grant_ == Grant::in_background && !holder_->holds_port()) {
+        holder_ = nullptr;
+        is_scans_turn_ = true;
         return Progress::ended;
     }
-    if (routed_requests_.has_requests() && holder_ == nullptr) {
-        return poll_courier(now);
-    }
-    if (holder_ != nullptr) {
-        return holder_->state() == Instruction::State::active && holder_->poll(now) ? Progress::ended : Progress::none;
-    }
+    return has_ended ? Progress::ended : Progress::none;
+}
+
+Port::Progress Port::poll_slave(Now& now) {
     if (!channel_.options.fitted || channel_.options.remote) {
         channel_.wire.discard_input();
         return Progress::none;
@@ -116,22 +150,6 @@ Port::Progress Port::poll(Now& now) {
         channel_.wire.log.report(Severity::warning, *warning);
     }
     return served ? Progress::served : Progress::none;
-}
-
-bool Port::is_between_transactions() const {
-    if (holder_ == nullptr) {
-        return !channel_.awaits_reply && !is_high_speed_slave_;
-    }
-    return !channel_.awaits_reply && (holder_->setup().mode == Mode::m_bus || holder_->setup().mode == Mode::md0);
-}
-
-// The scan that follows each routed request lets a waiting instruction in.
-Port::Progress Port::poll_courier(Now& now) {
-    if (!routed_requests_.poll(now)) {
-        return Progress::none;
-    }
-    is_couriers_turn_ = false;
-    return Progress::ended;
 }
 
 } // namespace fbsgw::link

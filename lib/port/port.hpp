@@ -1,41 +1,42 @@
-// A port, and who holds it: the instructions in the order that they asked, by turns with the routed requests, and
-// otherwise the slave.
+// A port, and whose turn it is on its line. While it is nobody's, the port's slave answers.
 #pragma once
 
 #include "base/log_rate_limit.hpp"
-#include "instruction/instruction.hpp"
 #include "port/port_slave.hpp"
-#include "port/routed_requests.hpp"
+#include "port/port_user.hpp"
 
 namespace fbsgw::link {
 
+// Users get the port in one of two ways, and the two kinds take turns:
+// - in the scan, in the order that they asked. The ready relay is off meanwhile, as FUN150 and FUN151 need;
+// - in the background, whenever the port is free, also in STOP. The program does not see it.
 class Port {
 public:
+    enum class Grant : std::uint8_t { in_scan, in_background };
+
     Port(RegisterFile& memory, Host& host, PortNumber number, Slaves& slaves)
         : channel_{memory, host, number}, slave_{channel_, slaves} {}
 
     [[nodiscard]] Channel& channel() { return channel_; }
     [[nodiscard]] const Channel& channel() const { return channel_; }
-    [[nodiscard]] const Instruction* holder() const { return holder_; }
+    // The one that keeps the ready relay off, or null.
+    [[nodiscard]] const PortUser* holder() const { return holder_grant_ == Grant::in_scan ? holder_ : nullptr; }
     [[nodiscard]] bool is_high_speed_slave() const { return is_high_speed_slave_; }
     [[nodiscard]] bool owes_reply() const { return slave_.owes_reply(); }
-    [[nodiscard]] RoutedRequests& routed_requests() { return routed_requests_; }
-    [[nodiscard]] const RoutedRequests& routed_requests() const { return routed_requests_; }
 
-    // The one line that suits the slave and every instruction, for a modem, which cannot change it in a call.
+    // The one line that suits the slave and every user, for a modem, which cannot change it in a call.
     [[nodiscard]] Line common_line() const;
 
     void use(const Edition& edition, const PortOptions& options);
-    void attach(Instruction& instruction);
-    void detach(const Instruction& instruction);
+    void attach(PortUser& user, Grant grant);
+    void detach(const PortUser& user);
 
     // The port's parts of a scan, in this order, with the program before read_settings() and the instructions after it.
     void show_ready();
     void read_settings(std::uint8_t station, bool running, Time now);
-    // When an instruction has begun or ceased to wait.
-    void update_queue(Instruction& instruction);
-    // Returns the instruction that has got the port, if one has.
-    Instruction* grant(Time now);
+    void set_waiting(PortUser& user, bool is_waiting);
+    // Returns the user that has got the port, if one has.
+    PortUser* grant(Time now);
 
     // Works the line. `ended` is a transaction, and `served` a frame that came to the slave.
     enum class Progress : std::uint8_t { none, served, ended };
@@ -43,19 +44,22 @@ public:
 
 private:
     [[nodiscard]] bool is_between_transactions() const;
-    Progress poll_courier(Now& now);
+    [[nodiscard]] std::vector<PortUser*>::iterator next_background_user();
+    Progress poll_holder(Now& now);
+    Progress poll_slave(Now& now);
 
     Channel channel_;
     PortSlave slave_;
-    RoutedRequests routed_requests_{channel_};
-    bool is_couriers_turn_ = true;
     InvalidSettings invalid_ = 0;
     LogRateLimit invalid_logged_;
     bool is_high_speed_slave_ = false;
 
-    std::vector<Instruction*> instructions_;
-    std::vector<Instruction*> queue_;
-    Instruction* holder_ = nullptr;
+    std::vector<PortUser*> scan_users_;
+    std::vector<PortUser*> waiting_;          // of those, in the order that they asked
+    std::vector<PortUser*> background_users_; // the one that has gone longest without a turn first
+    PortUser* holder_ = nullptr;
+    Grant holder_grant_ = Grant::in_scan;
+    bool is_scans_turn_ = false;
 };
 
 } // namespace fbsgw::link

@@ -1,7 +1,5 @@
 #include "port/routed_requests.hpp"
 
-#include "instruction/row_frames.hpp"
-
 namespace fbsgw::link {
 namespace {
 
@@ -55,6 +53,7 @@ bool RoutedRequests::poll(Now& now) {
         is_under_way_ = false;
     }
     if (!is_under_way_ && !begin_next(now.time())) {
+        holds_port_ = false;
         return true;
     }
     const auto& routed = queue_.front().routed;
@@ -68,7 +67,7 @@ bool RoutedRequests::poll(Now& now) {
     }
     record(*ended, now.time());
     end_request(queue_.begin(), *ended, ended->is_answer() ? answer : Bytes{});
-    is_under_way_ = false;
+    holds_port_ = is_under_way_ = false;
     if (ended->is_timeout()) {
         refuse_reads_of_dead_station(transaction_.station(), *ended);
     }
@@ -140,8 +139,8 @@ void RoutedRequests::refuse_reads_of_dead_station(std::uint8_t station, Fault fa
 
 void RoutedRequests::refuse_all(Fault fault, Time now) {
     transaction_.abort(now);
-    is_under_way_ = false;
-    while (has_requests()) {
+    holds_port_ = is_under_way_ = false;
+    while (!queue_.empty()) {
         end_request(queue_.begin(), fault);
     }
 }

@@ -3,6 +3,7 @@
 
 #include "base/client.hpp"
 #include "master/transaction.hpp"
+#include "port/port_user.hpp"
 
 #include <list>
 
@@ -19,20 +20,23 @@ struct RoutedRequest {
 };
 
 // Requests leave in the order that they came, except that those for silent stations let the others through.
-class RoutedRequests {
+class RoutedRequests final : public PortUser {
 public:
     static constexpr std::size_t longest_queue = 32;
 
     explicit RoutedRequests(Channel& channel) : channel_{channel} {}
 
     void take(RoutedRequest routed, Time now);
-    [[nodiscard]] bool has_requests() const { return !queue_.empty(); }
-    [[nodiscard]] bool is_under_way() const { return is_under_way_; }
+    void refuse_all(Fault fault, Time now);
     [[nodiscard]] std::size_t waiting() const { return queue_.size(); }
 
-    // While the port is its own. True when a request has ended.
-    bool poll(Now& now);
-    void refuse_all(Fault fault, Time now);
+    // One request for each turn.
+    [[nodiscard]] bool wants_port() const override { return !queue_.empty() && !holds_port_; }
+    void take_port(Time /*now*/) override { holds_port_ = true; }
+    bool poll(Now& now) override;
+    [[nodiscard]] bool holds_port() const override { return holds_port_; }
+    void refuse_port(Time now) override { refuse_all({Fault::Kind::port_kept}, now); }
+    [[nodiscard]] std::string_view name() const override { return "routed requests"; }
 
 private:
     struct Queued {
@@ -53,6 +57,7 @@ private:
     Channel& channel_;
     Transaction transaction_{channel_};
     Queue queue_; // the routed request under way is the first
+    bool holds_port_ = false;
     bool is_under_way_ = false;
     Time last_timeout_{};
 };

@@ -55,8 +55,8 @@ TEST_CASE_FIXTURE(DeadUnit, "queue: the reads of clients that have left are not 
 TEST_CASE_FIXTURE(DeadUnit, "queue: a healthy unit waits for one time-out, however the dead ones are asked") {
     for (const auto* const request : {"03 0000 0001", "06 0000 0001"}) {
         const auto keep_asking = [&] {
-            for (unsigned unit = 2;
-                 gateway.cpu().port(2).routed_requests().waiting() < link::RoutedRequests::longest_queue; unit ^= 1U) {
+            for (unsigned unit = 2; gateway.cpu().routed_requests(2).waiting() < link::RoutedRequests::longest_queue;
+                 unit ^= 1U) {
                 connect().ask(mbap(1, fmt::format("{:02X} {}", unit, request)));
             }
         };
