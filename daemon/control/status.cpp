@@ -87,7 +87,7 @@ Json port_status(const PortDevice& device, const link::Port& port, std::size_t q
 Json row_statuses(const link::Instruction& instruction, Time now) {
     auto rows = Json::array();
     unsigned number = 0;
-    for (const auto& row : instruction.rows()) {
+    for (const auto& row : instruction.results().rows()) {
         if (const auto& report = row.report) {
             rows.push_back({
                 {"row", number},
@@ -119,7 +119,7 @@ std::string_view state_of(const link::Instruction& instruction) {
 
 Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
     const auto& setup = instruction.setup();
-    const auto& report = instruction.last_report();
+    const auto& report = instruction.results().last_report();
     const auto& remote = cpu.port(setup.port).channel().options.remote;
     return {
         {"name", setup.name},
@@ -127,8 +127,8 @@ Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
         {"port", remote ? Json() : Json(setup.port)},
         {"remote", remote ? Json(remote->name) : Json()},
         {"state", cpu.state().running ? state_of(instruction) : "stopped"},
-        {"transactions", instruction.transactions()},
-        {"failures", instruction.failures()},
+        {"transactions", instruction.results().transactions()},
+        {"failures", instruction.results().failures()},
         {"result", report ? Json(static_cast<unsigned>(report->result)) : Json()},
         {"result_text", report ? Json(describe(*report)) : Json()},
         {"rows", row_statuses(instruction, cpu.now())},

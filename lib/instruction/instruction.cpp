@@ -5,20 +5,10 @@
 #include "instruction/md3.hpp"
 #include "instruction/poller.hpp"
 
-#include <fmt/core.h>
-
 namespace fbsgw::link {
 namespace {
 
 using Scope = Outcome::Scope;
-
-// WR+4.
-constexpr std::size_t flags_word = 4;
-constexpr unsigned flag_waiting = 1U << 0;
-constexpr unsigned flag_has_run = 1U << 4;
-constexpr unsigned flag_act = 1U << 12;
-constexpr unsigned flag_err = 1U << 13;
-constexpr unsigned flag_dn = 1U << 14;
 
 // A refused row sends nothing. It still takes a moment, as it takes a scan on the PLC, so that cycling cannot spin.
 constexpr Duration refusal_time = 10ms;
@@ -26,11 +16,8 @@ constexpr Duration retry_unusable_table = 500ms;
 // With every station backed off, MD3 still goes round this often to keep R4058 true.
 constexpr Duration longest_link_rest = 100ms;
 
-Words words_of(RegisterFile& memory, const std::optional<Range>& range, std::vector<std::uint16_t>& own) {
-    return range ? memory.words(range->first, range->count) : Words{own};
-}
-
-std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& channel, ConstWords table, Words work) {
+std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& channel, ConstWords table,
+                                    Words message_store) {
     switch (setup.mode) {
     case Mode::m_bus:
         if (channel.options.remote) {
@@ -38,8 +25,8 @@ std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& chan
         }
         return std::make_unique<Poller>(channel, Protocol::modbus_rtu, table);
     case Mode::md0: return std::make_unique<Poller>(channel, Protocol::fatek, table);
-    case Mode::md1: return std::make_unique<Md1>(channel, table, work.subspan(work_registers));
-    case Mode::md2: return std::make_unique<Md2>(channel, table, work.subspan(work_registers));
+    case Mode::md1: return std::make_unique<Md1>(channel, table, message_store);
+    case Mode::md2: return std::make_unique<Md2>(channel, table, message_store);
     case Mode::md3: break;
     }
     return std::make_unique<Md3>(channel, table);
@@ -48,13 +35,9 @@ std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& chan
 } // namespace
 
 Instruction::Instruction(InstructionSetup setup, Channel& channel)
-    : setup_{std::move(setup)}, channel_{channel},
-      own_work_(work_registers + (is_free_protocol(setup_.mode) && !setup_.wr ? 1 + longest_message : 0)),
-      work_{words_of(channel.memory, setup_.wr, own_work_)}, table_{words_of(channel.memory, setup_.sr, setup_.table)},
-      engine_{make_engine(setup_, channel, table_, work_)} {
-    rows_.reserve(setup_.ok.size());
-    forget_rows_from(0); // a retained `ok` relay would vouch for old values
-}
+    : setup_{std::move(setup)}, channel_{channel}, outputs_{setup_, channel}, results_{setup_, channel},
+      table_{setup_.sr ? channel.memory.words(setup_.sr->first, setup_.sr->count) : Words{setup_.table}},
+      engine_{make_engine(setup_, channel, table_, outputs_.message_store())} {}
 
 bool Instruction::scan(Inputs inputs, Time now) {
     const auto before = state_;
@@ -88,7 +71,7 @@ bool Instruction::scan(Inputs inputs, Time now) {
 void Instruction::end_pulse() {
     if (pulse_scans_ != 0 && --pulse_scans_ == 1) {
         err_ = dn_ = false;
-        show_finished(false);
+        outputs_.show_finished(false);
     }
 }
 
@@ -115,8 +98,8 @@ void Instruction::stop(Time now) {
     needs_abort_ = has_run_ = err_ = dn_ = false;
     pulse_scans_ = 0;
     next_pass_ = {};
-    show_finished(false);
-    forget_rows_from(0);
+    outputs_.show_finished(false);
+    results_.clear_ok_relays();
     show_outputs();
 }
 
@@ -134,7 +117,7 @@ void Instruction::take_port(Time now) {
     }
     if (const auto next_useful_pass = leave_out_rows(now)) {
         state_ = State::idle;
-        show_finished(true);
+        outputs_.show_finished(true);
         plan_next_pass(*next_useful_pass);
         show_outputs();
         return;
@@ -144,12 +127,13 @@ void Instruction::take_port(Time now) {
     engine_->set_ascii(setup_.ascii || inputs_.ascii);
     has_run_ = true;
     err_ = dn_ = false;
-    show_finished(false);
+    outputs_.show_finished(false);
     refusal_ = channel_.options.fitted ? engine_->start() : Outcome{{Result::bad_port}, Scope::unusable};
     refusal_ends_ = now + refusal_time;
+    const auto& last = results_.last_report();
     // A fault stays on show through the next transaction, or nobody outside the scan could ever read it.
-    if (!refusal_ && (!last_report_ || last_report_->result == Result::ok || keeps_port())) {
-        show(engine_->report());
+    if (!refusal_ && (!last || last->result == Result::ok || keeps_port())) {
+        outputs_.show(engine_->report());
     }
     show_outputs();
 }
@@ -161,7 +145,7 @@ std::optional<Time> Instruction::leave_out_rows(Time now) {
         if (!row) {
             break;
         }
-        record_row(row->report, row->ends_pass, now);
+        results_.record_row(row->report, row->ends_pass, now);
         if (row->ends_pass) {
             return row->next_useful_pass;
         }
@@ -203,18 +187,18 @@ void Instruction::conclude(const Outcome& outcome, Time now) {
     auto report = outcome.report;
     const bool single_cycle = setup_.mode == Mode::md3 && outcome.scope == Scope::table;
     if (!single_cycle) {
-        record(outcome, now);
+        results_.record(outcome, now);
     }
     if (outcome.scope == Scope::packet) {
         report.result = Result::ok; // MD3's WR+0 speaks of the table; R4058 and R4059 speak of the stations
-        show(report);
+        outputs_.show(report);
         return;
     }
-    show(report);
+    outputs_.show(report);
     err_ = report.result != Result::ok;
     dn_ = !err_ || (setup_.mode == Mode::m_bus ? channel_.edition.done_after_error : setup_.mode != Mode::md3);
     if (outcome.scope == Scope::table || outcome.scope == Scope::message) {
-        show_finished(true);
+        outputs_.show_finished(true);
     }
     if (outcome.scope == Scope::message) {
         pulse_scans_ = 2;
@@ -228,60 +212,6 @@ void Instruction::conclude(const Outcome& outcome, Time now) {
     show_outputs();
 }
 
-void Instruction::record(const Outcome& outcome, Time now) {
-    ++transactions_;
-    failures_ += outcome.report.result == Result::ok ? 0U : 1U;
-    last_report_ = outcome.report;
-    record_row(outcome.report, outcome.ends_pass || outcome.scope == Scope::unusable, now);
-    auto& row = rows_[outcome.report.row];
-    ++row.transactions;
-    row.failures += outcome.report.result == Result::ok ? 0U : 1U;
-    if (outcome.scope == Scope::unusable) {
-        forget_rows_from(0);
-    } else if (outcome.report.was_answered() && setup_.mode != Mode::md2) {
-        row.round_trip = now - channel_.wire.timing.sent_at();
-    }
-}
-
-void Instruction::record_row(const Report& report, bool is_last, Time now) {
-    const bool succeeded = report.result == Result::ok;
-    if (rows_.size() <= report.row) {
-        rows_.resize(report.row + 1U);
-    }
-    auto& row = rows_[report.row];
-    log_change(row, report, now);
-    row.report = report;
-    row.last_success = succeeded ? now : row.last_success;
-    if (report.row < setup_.ok.size()) {
-        drive(setup_.ok[report.row], succeeded);
-    }
-    if (is_last) {
-        rows_.resize(report.row + 1U); // the table may have shrunk
-        forget_rows_from(rows_.size());
-    }
-}
-
-// A station that fails as a whole is reported as that, once, and not here for each of its rows.
-void Instruction::log_change(RowStatus& row, const Report& report, Time now) const {
-    const auto say = [&](Severity severity, const std::string& what) {
-        const auto place = is_free_protocol(setup_.mode) ? "" : fmt::format(", row {}", report.row);
-        channel_.wire.log.report(severity, fmt::format("{}{}: {}", setup_.name, place, what));
-    };
-    const auto fault = report.fault;
-    if (report.result == Result::ok) {
-        if (row.failure_streak.succeed()) {
-            say(Severity::info, "it works again");
-        }
-        return;
-    }
-    const bool refused = !fault || fault.kind == Fault::Kind::not_master;
-    const bool is_ours = !fault.is_outage() && (is_free_protocol(setup_.mode) || fault.is_from_station() ||
-                                                !channel_.stations[report.station].failure_streak.is_lasting());
-    if (refused ? !row.report || row.report->result != report.result : is_ours && row.failure_streak.fail(now)) {
-        say(Severity::warning, fmt::format("result {:X}, {}", static_cast<unsigned>(report.result), describe(report)));
-    }
-}
-
 std::string Instruction::describe_row(unsigned index) const {
     const Table table{setup_.mode, table_};
     const bool is_valid = !is_free_protocol(setup_.mode) && table.check() == Result::ok && index < table.size() &&
@@ -289,45 +219,13 @@ std::string Instruction::describe_row(unsigned index) const {
     return is_valid ? describe(setup_.mode, table.row(index)) : "";
 }
 
-void Instruction::forget_rows_from(std::size_t first) {
-    for (auto row = first; row < setup_.ok.size(); ++row) {
-        drive(setup_.ok[row], false);
-    }
-}
-
 void Instruction::plan_next_pass(Time earliest) {
     next_pass_ = std::max(pass_began_ + setup_.every, earliest);
     pass_began_ = never;
 }
 
-void Instruction::show(const Report& report) {
-    work_[0] = make_word(static_cast<unsigned>(report.result), report.row);
-    work_[1] = make_word(report.station, report.command);
-    if (channel_.settings.continuous && !keeps_port()) {
-        std::copy_n(work_.begin(), 2, channel_.memory.words(special::port(setup_.port).results, 2).begin());
-    }
-}
-
-void Instruction::show_finished(bool finished) {
-    if (const auto* const elements = channel_.elements()) {
-        drive(elements->finished, finished);
-    }
-}
-
 void Instruction::show_outputs() {
-    const bool active = state_ == State::active;
-    work_[flags_word] =
-        static_cast<std::uint16_t>((state_ == State::waiting ? flag_waiting : 0) | (has_run_ ? flag_has_run : 0) |
-                                   (active ? flag_act : 0) | (err_ ? flag_err : 0) | (dn_ ? flag_dn : 0));
-    drive(setup_.act, active);
-    drive(setup_.err, err_);
-    drive(setup_.dn, dn_);
-}
-
-void Instruction::drive(const std::optional<Element>& relay, bool on) {
-    if (relay) {
-        channel_.memory.drive(*relay, on ? 1 : 0);
-    }
+    outputs_.show(Outputs::Flags{is_waiting(), has_run_, holds_port(), err_, dn_});
 }
 
 } // namespace fbsgw::link

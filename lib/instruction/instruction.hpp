@@ -1,38 +1,13 @@
 // One FUN150 or FUN151: the handshake of EN, PAU, ABT, ACT, ERR and DN around the engine of its mode.
 #pragma once
 
-#include "instruction/engine.hpp"
-#include "instruction/table.hpp"
+#include "instruction/outputs.hpp"
+#include "instruction/row_results.hpp"
 #include "port/port_user.hpp"
 
 #include <memory>
 
 namespace fbsgw::link {
-
-inline constexpr unsigned work_registers = 8;
-
-struct InstructionSetup {
-    std::string name;
-    Mode mode = Mode::m_bus;
-    PortNumber port = 1;
-    bool ascii = false; // whatever the A/R input is
-
-    // Each with all the room that it may use. Without one, the instruction keeps those registers to itself.
-    std::optional<Range> sr;
-    std::optional<Range> wr;
-    std::vector<std::uint16_t> table; // stands in for `sr`
-
-    // Without an EN input it starts by itself: a pass through the table each period, or back to back.
-    bool cycles = false;
-    Duration every{};
-
-    std::optional<Element> act;
-    std::optional<Element> err;
-    std::optional<Element> dn;
-    std::vector<std::optional<Element>> ok; // by row
-
-    bool operator==(const InstructionSetup&) const = default;
-};
 
 struct Inputs {
     bool en = false;
@@ -41,15 +16,6 @@ struct Inputs {
     bool ascii = false; // M-BUS's A/R, which counts when a transaction starts
 
     bool operator==(const Inputs&) const = default;
-};
-
-struct RowStatus {
-    std::optional<Report> report;
-    std::optional<Time> last_success;
-    std::optional<Duration> round_trip;
-    std::uint64_t transactions = 0;
-    std::uint64_t failures = 0;
-    FailureStreak failure_streak;
 };
 
 class Instruction final : public PortUser {
@@ -93,12 +59,9 @@ public:
     [[nodiscard]] const InstructionSetup& setup() const { return setup_; }
     [[nodiscard]] State state() const { return state_; }
     [[nodiscard]] bool is_paused() const { return inputs_.pau; }
-    [[nodiscard]] const std::optional<Report>& last_report() const { return last_report_; }
-    [[nodiscard]] std::span<const RowStatus> rows() const { return rows_; }
+    [[nodiscard]] const RowResults& results() const { return results_; }
     // What the table now has in that row, in words. Empty for a message, or for a row that makes no sense.
     [[nodiscard]] std::string describe_row(unsigned index) const;
-    [[nodiscard]] std::uint64_t transactions() const { return transactions_; }
-    [[nodiscard]] std::uint64_t failures() const { return failures_; }
 
 private:
     [[nodiscard]] bool takes_edge() const;
@@ -111,20 +74,13 @@ private:
     std::optional<Time> leave_out_rows(Time now);
     bool is_link_resting(Now& now);
     void conclude(const Outcome& outcome, Time now);
-    void record(const Outcome& outcome, Time now);
-    void record_row(const Report& report, bool is_last, Time now);
-    void log_change(RowStatus& row, const Report& report, Time now) const;
-    void forget_rows_from(std::size_t first);
     void plan_next_pass(Time earliest);
-    void show(const Report& report);
-    void show_finished(bool finished);
     void show_outputs();
-    void drive(const std::optional<Element>& relay, bool on);
 
     InstructionSetup setup_;
     Channel& channel_;
-    std::vector<std::uint16_t> own_work_;
-    Words work_;
+    Outputs outputs_;
+    RowResults results_;
     ConstWords table_;
     std::unique_ptr<Engine> engine_;
 
@@ -144,11 +100,6 @@ private:
     Time next_pass_{};
     Time pass_began_ = never;
     Time link_rests_until_{};
-
-    std::optional<Report> last_report_;
-    std::vector<RowStatus> rows_;
-    std::uint64_t transactions_ = 0;
-    std::uint64_t failures_ = 0;
 };
 
 } // namespace fbsgw::link

@@ -181,9 +181,9 @@ void Plant::look_at_messages(const Bench& bench) {
         return;
     }
     const auto& instruction = bench.cpu().instructions().back();
-    const auto& report = instruction.last_report();
-    if (std::exchange(is_gateway ? exchanges_ : messages_received_, instruction.transactions()) ==
-            instruction.transactions() ||
+    const auto& report = instruction.results().last_report();
+    if (std::exchange(is_gateway ? exchanges_ : messages_received_, instruction.results().transactions()) ==
+            instruction.results().transactions() ||
         !report) {
         return;
     }
@@ -285,7 +285,7 @@ void Plant::fail(const BadLine& line, const std::string& what) const {
 std::uint64_t Plant::transactions() const {
     std::uint64_t sum = 0;
     for (const auto& instruction : benches_.front().cpu().instructions()) {
-        sum += instruction.transactions();
+        sum += instruction.results().transactions();
     }
     return sum;
 }
@@ -293,7 +293,7 @@ std::uint64_t Plant::transactions() const {
 Figures Plant::figures() const {
     auto figures = figures_;
     for (const auto& instruction : benches_.front().cpu().instructions()) {
-        figures.transactions[instruction.setup().name] = instruction.transactions();
+        figures.transactions[instruction.setup().name] = instruction.results().transactions();
     }
     return figures;
 }

@@ -27,7 +27,7 @@ TEST_CASE("reload: an unchanged instruction goes on in mid-transaction, whatever
     CHECK(bench.get("R100") == 42);
     CHECK(bench.cpu().station() == 1);
     CHECK(bench.await(2).empty());
-    CHECK(bench.cpu().instructions().front().transactions() == 1);
+    CHECK(bench.cpu().instructions().front().results().transactions() == 1);
 }
 
 TEST_CASE("reload: a changed instruction starts afresh, and the old one's reply lands nowhere") {

@@ -154,7 +154,7 @@ TEST_CASE("MD2 mode 01H replies as soon as SR+2 is not zero") {
     CHECK(bench.sent(1) == hex("06 07"));
     bench.advance(10ms);
     CHECK(bench.get("R1000") == 0);
-    CHECK(bench.cpu().instructions().front().transactions() == 1);
+    CHECK(bench.cpu().instructions().front().results().transactions() == 1);
 }
 
 TEST_CASE("MD2 gives a reply up after the time-out with result A, or with 2 if it is too long, and listens again") {
@@ -250,8 +250,8 @@ TEST_CASE("MD2 takes every message of a burst, and the LF behind a CR is no faul
     }
     bench.receive(1, text("\n"));
     bench.advance(1s);
-    CHECK(bench.cpu().instructions().front().transactions() == 5120);
-    CHECK(bench.cpu().instructions().front().failures() == 0);
+    CHECK(bench.cpu().instructions().front().results().transactions() == 5120);
+    CHECK(bench.cpu().instructions().front().results().failures() == 0);
 }
 
 TEST_CASE("ABT discards what has not left of a message, and the next need not wait for it") {

@@ -252,7 +252,7 @@ TEST_CASE("master: `every` starts a pass each period, without drift") {
     bus.add("station: 2\nmemory: {R0: 5}");
     auto& listener = bus.add("station: 3");
     bus.advance(100s - 1ms);
-    CHECK(master.cpu().instructions().front().transactions() == 2 * 500);
+    CHECK(master.cpu().instructions().front().results().transactions() == 2 * 500);
     CHECK(listener.get("D0") == 5);
 }
 

@@ -31,7 +31,7 @@ TEST_CASE("torn: MD2 has no time-out inside a message") {
         CHECK(bench.cpu().deadline() == never);
         bench.receive(1, text("34\r"));
         CHECK(bench.message_at("D8") == text("1234\r"));
-        CHECK(bench.cpu().instructions().front().failures() == 0);
+        CHECK(bench.cpu().instructions().front().results().failures() == 0);
     }
 }
 
@@ -41,7 +41,7 @@ TEST_CASE("torn: after a long pause, a start code begins a new message") {
     bench.advance(600ms);
     bench.receive(1, marked("34"));
     CHECK(bench.message_at("D8") == marked("34"));
-    CHECK(bench.cpu().instructions().front().failures() == 1);
+    CHECK(bench.cpu().instructions().front().results().failures() == 1);
 }
 
 TEST_CASE("torn: the tail of a message that is too long is dropped, however late it comes") {
@@ -135,7 +135,7 @@ TEST_CASE("torn: a prompt that comes long after each reply costs one message at 
         bench.receive(1, text("> "));
         bench.advance(300ms);
     }
-    CHECK(bench.cpu().instructions().front().failures() <= 1);
+    CHECK(bench.cpu().instructions().front().results().failures() <= 1);
 }
 
 TEST_CASE("torn: MD1 drops the tail of a message that began between two of its requests") {

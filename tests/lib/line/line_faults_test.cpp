@@ -208,7 +208,7 @@ FOR_EACH_PROTOCOL("faults: a dead station drops its ok relay, logs one line in a
     bus.advance(7 * 24h);
     CHECK(master.get("WM200") == 0);
     CHECK(master.get("DR0") == 0x0063002A);
-    CHECK(master.cpu().instructions().front().rows()[0].last_success < bench_epoch + 1100ms);
+    CHECK(master.cpu().instructions().front().results().rows()[0].last_success < bench_epoch + 1100ms);
     CHECK(master.count_logged("port 2: station 1 stopped answering (3 time-outs of 500 ms)") == 1);
     bus.set_plugged(meter, true);
     bus.advance(11s);

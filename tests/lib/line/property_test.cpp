@@ -175,7 +175,7 @@ TEST_CASE("nonsense in tables, settings and on the line never writes outside the
             CHECK(bench.get(beyond) == 0);
         }
         for (const auto& instruction : bench.cpu().instructions()) {
-            transactions += instruction.transactions();
+            transactions += instruction.results().transactions();
         }
     }
     CHECK(transactions > 1000);

@@ -101,7 +101,7 @@ FOR_EACH_PROTOCOL("late: a healthy line carries no check request, and a lost fra
     plant.station.hears = [&](const Frame& /*request*/) { return !std::exchange(is_lost, false); };
     plant.advance(10s);
     CHECK(checks() == 1);
-    CHECK(plant.master.cpu().instructions().front().failures() == 1);
+    CHECK(plant.master.cpu().instructions().front().results().failures() == 1);
 }
 
 FOR_EACH_PROTOCOL("late: a device that answers nothing but its rows recovers too") {
@@ -125,7 +125,7 @@ FOR_EACH_PROTOCOL("late: a row that the device ignores does not keep its twin ou
     TwoRows plant{tested, "en: M1962"};
     plant.station.hears = [&](const Frame& request) { return request != tested.read(1, 0); };
     plant.advance(10s);
-    const auto rows = plant.master.cpu().instructions().front().rows();
+    const auto rows = plant.master.cpu().instructions().front().results().rows();
     CHECK(rows[1].transactions > 20);
     CHECK(rows[1].failures == 0);
 }
@@ -137,7 +137,7 @@ FOR_EACH_PROTOCOL("late: an exception is not put down to a row of another size")
     master.receive(2, tested.refusal());
     master.receive(2, tested.value(1, 99, 3));
     CHECK(master.get("R2") == 99);
-    CHECK(master.cpu().instructions().front().rows()[1].failures == 0);
+    CHECK(master.cpu().instructions().front().results().rows()[1].failures == 0);
 }
 
 FOR_EACH_PROTOCOL("late: a write is not confirmed by the reply to an earlier one") {
@@ -214,7 +214,7 @@ FOR_EACH_PROTOCOL("late: nor does an ignored row keep its twin out on a device t
                 return request == tested.read(1, 100) || (answers_status && request.size() < tested.read(1, 0).size());
             };
             plant.advance(2min);
-            const auto good_row = plant.master.cpu().instructions().front().rows()[1];
+            const auto good_row = plant.master.cpu().instructions().front().results().rows()[1];
             CHECK(good_row.transactions - good_row.failures >= (answers_status ? 50 : 5));
             CHECK(plant.wrong == 0);
         }

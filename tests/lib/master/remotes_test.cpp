@@ -59,8 +59,8 @@ TEST_CASE("remotes: each fault of framing is named, and `framing: lenient` accep
         CHECK(inverter_fault(strict) == expected);
         CHECK(strict.count_logged("station 1 fails: " + expected) == 1);
         CHECK(lenient.get("R2") == 3);
-        CHECK(lenient.cpu().instructions().front().transactions() == 5);
-        CHECK(lenient.cpu().instructions().front().failures() == 0);
+        CHECK(lenient.cpu().instructions().front().results().transactions() == 5);
+        CHECK(lenient.cpu().instructions().front().results().failures() == 0);
     }
 }
 

@@ -167,7 +167,7 @@ TEST_CASE_FIXTURE(LinkByModem, "modem: with no call an instruction gets result A
         start_near("", "instructions: [{port: 1, wr: D0, " + instruction + "}]");
         await_idle();
         CHECK(near->result("D0") == 0xA);
-        CHECK(describe(near->cpu().instructions().front().last_report().value_or(link::Report{})) ==
+        CHECK(describe(near->cpu().instructions().front().results().last_report().value_or(link::Report{})) ==
               "the modem is not connected");
         CHECK(near->count_logged("station") == 0);
     }
