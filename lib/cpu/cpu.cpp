@@ -70,7 +70,7 @@ bool Cpu::poll_ports(Now& now) {
 
 bool Cpu::is_scan_due(Now& now) {
     if (memory_.take_written()) {
-        next_full_scan_ = {};
+        instructions_.ask_for_full_scan();
         return true;
     }
     return owed_scans_ != 0 || now.reached(next_scan_);
@@ -83,7 +83,7 @@ bool Cpu::scan_if_written() {
     // The clock belongs to the host: a write to it does not last.
     show_pulses(memory_, now_);
     show_calendar(memory_, wall_time_);
-    next_full_scan_ = {};
+    instructions_.ask_for_full_scan();
     scan();
     return true;
 }
@@ -112,20 +112,21 @@ void Cpu::scan() {
         run_program();
         follow_run_state();
     }
-    const bool is_full = program_ != nullptr || now_ >= next_full_scan_;
+    // Only a full scan reads the settings: after a write, with a program, and when an instruction that rests is due.
+    const bool is_full = program_ != nullptr || now_ >= instructions_.next_full_scan();
     if (is_full) {
-        read_station();
+        station_.follow_register(memory_, host_, now_);
         for (auto& port : ports_) {
-            port.read_settings(station_, state_.running, now_);
+            port.read_settings(station(), state_.running, now_);
         }
-        visit_all_instructions();
+        instructions_.begin_full_scan(setup_.rungs);
     }
     if (modem_.scan(state_.running, now_)) {
         owe_scans(1);
     }
     if (state_.running) {
-        run_instructions(is_full);
-        grant_ports();
+        owe_scans(instructions_.scan(memory_, is_full, now_));
+        owe_scans(instructions_.grant_ports(now_));
     }
     if (std::exchange(is_first_scan_, false)) {
         owe_scans(1);
@@ -144,10 +145,7 @@ void Cpu::follow_run_state() {
         program_error_.clear();
     } else {
         memory_.drive(special::first_scan, 0);
-        for (auto& instruction : instructions_) {
-            instruction.stop(now_);
-            ports_[instruction.setup().port - 1].set_waiting(instruction, false);
-        }
+        instructions_.stop(now_);
         owe_scans(1);
     }
     if (changes_logged_.admits(now_)) {
@@ -160,7 +158,7 @@ void Cpu::run_program() {
     if (program_ == nullptr) {
         return;
     }
-    read_station(); // so that the program finds R4055 showing it
+    station_.follow_register(memory_, host_, now_); // so that the program finds R4055 showing it
     auto failure = is_first_scan_ ? program_->start(memory_, now_) : std::nullopt;
     if (!failure) {
         failure = program_->scan(now_);
@@ -172,85 +170,17 @@ void Cpu::run_program() {
     }
 }
 
-// With 55H in its high byte R4055 defines the station, and otherwise it shows it.
-void Cpu::read_station() {
-    auto& word = memory_.word(special::station);
-    const bool defines = high_byte(word) == special::key_55;
-    const bool invalid = defines && (low_byte(word) == broadcast_station || low_byte(word) > last_station);
-    if (!defines) {
-        word = make_word(high_byte(word), station_);
-    } else if (!invalid) {
-        station_ = low_byte(word);
-    } else if (!station_is_invalid_ && invalid_logged_.admits(now_)) {
-        host_.report(Severity::warning,
-                     fmt::format("R4055 = {:04X}H names no station from 1 to {}; the station stays {}", word,
-                                 last_station, station_));
-    }
-    station_is_invalid_ = invalid;
-}
-
-void Cpu::visit_all_instructions() {
-    next_full_scan_ = never;
-    visited_.clear();
-    auto rung = setup_.rungs.begin();
-    for (auto& instruction : instructions_) {
-        visited_.push_back({&instruction, rung->has_contacts() ? &*rung : nullptr});
-        ++rung;
-    }
-}
-
-// Every contact is read before any instruction acts, so their order in the file gives none an advantage.
-void Cpu::run_instructions(bool is_full) {
-    for (auto& [instruction, rung, inputs] : visited_) {
-        if (rung != nullptr) {
-            inputs = {rung->en.is_closed(memory_), rung->pau.is_closed(memory_), rung->abt.is_closed(memory_),
-                      rung->ascii.is_closed(memory_)};
-        }
-    }
-    for (const auto& [instruction, rung, inputs] : visited_) {
-        if (!is_full && instruction->only_notes(inputs)) {
-            continue;
-        }
-        const bool was_waiting = instruction->is_waiting();
-        if (instruction->scan(inputs, now_)) {
-            owe_scans(1);
-        }
-        if (instruction->is_waiting() != was_waiting) {
-            ports_[instruction->setup().port - 1].set_waiting(*instruction, !was_waiting);
-        }
-    }
-    std::erase_if(visited_, [this](const Visited& one) {
-        const bool rests = one.rung == nullptr && one.instruction->is_at_rest();
-        next_full_scan_ = std::min(next_full_scan_, rests ? one.instruction->next_start() : never);
-        return rests;
-    });
-}
-
-void Cpu::grant_ports() {
-    for (auto& port : ports_) {
-        if (auto* const holder = static_cast<link::Instruction*>(port.grant(now_))) {
-            owe_scans(port.channel().settings.scans_per_transaction - 1);
-            if (std::ranges::find(visited_, holder, &Visited::instruction) == visited_.end()) {
-                visited_.push_back({holder, nullptr});
-            }
-        }
-    }
-}
-
 void Cpu::plan_next_scan() {
     next_scan_ = never;
     if (!state_.running) {
         return;
     }
-    next_scan_ = next_full_scan_;
+    next_scan_ = instructions_.next_scan();
     if (contact_tick_ != Duration{}) {
         next_scan_ = std::min(next_scan_, next_multiple(now_, contact_tick_));
     }
     if (program_ != nullptr) {
         next_scan_ = std::min(next_scan_, program_->next_scan());
-    }
-    for (const auto& one : visited_) {
-        next_scan_ = std::min(next_scan_, one.instruction->next_start());
     }
 }
 

@@ -2,14 +2,12 @@
 #pragma once
 
 #include "cpu/clock.hpp"
+#include "cpu/instruction_list.hpp"
 #include "cpu/modem_port.hpp"
-#include "cpu/setup.hpp"
+#include "cpu/station_number.hpp"
 #include "cpu/user_program.hpp"
 #include "memory/image.hpp"
 #include "port/routed_requests.hpp"
-
-#include <deque>
-#include <list>
 
 namespace fbsgw {
 
@@ -66,7 +64,7 @@ public:
     [[nodiscard]] const Setup& setup() const { return setup_; }
     [[nodiscard]] const RunState& state() const { return state_; }
     [[nodiscard]] const std::string& program_error() const { return program_error_; }
-    [[nodiscard]] std::uint8_t station() const { return station_; }
+    [[nodiscard]] std::uint8_t station() const { return station_.value(); }
     [[nodiscard]] std::uint64_t scans() const { return scans_; }
     [[nodiscard]] const link::Port& port(PortNumber number) const { return ports_[number - 1]; }
     [[nodiscard]] const link::RoutedRequests& routed_requests(PortNumber port) const {
@@ -75,12 +73,11 @@ public:
     // The four ports, and the remote devices.
     [[nodiscard]] PortNumber last_port() const { return static_cast<PortNumber>(ports_.size()); }
     [[nodiscard]] const ModemPort& modem() const { return modem_; }
-    [[nodiscard]] const std::list<link::Instruction>& instructions() const { return instructions_; }
+    [[nodiscard]] const std::list<link::Instruction>& instructions() const { return instructions_.all(); }
 
 private:
     link::Port& add_ports(std::size_t count);
     void install(const Setup& setup, std::span<const Range> rewritten);
-    void replace_instructions(const Setup& setup, std::span<const Range> rewritten);
 
     bool poll_ports(Now& now);
     bool is_scan_due(Now& now);
@@ -89,10 +86,6 @@ private:
     void follow_command();
     void follow_run_state();
     void run_program();
-    void read_station();
-    void visit_all_instructions();
-    void run_instructions(bool is_full);
-    void grant_ports();
     void plan_next_scan();
     void owe_scans(unsigned count) { owed_scans_ = std::max(owed_scans_, count); }
 
@@ -105,18 +98,7 @@ private:
     std::deque<link::Port> ports_;
     std::deque<link::RoutedRequests> routed_requests_; // one for each port
     ModemPort modem_;
-    std::list<link::Instruction> instructions_; // one for each rung
-
-    // A scan visits only the instructions that have contacts or are at work, and leaves the settings alone. A full one
-    // visits all: after a write, with a program, and when one that rests is due.
-    struct Visited {
-        link::Instruction* instruction;
-        const Rung* rung; // null without contacts
-        link::Inputs inputs{};
-    };
-    std::vector<Visited> visited_;
-    Time next_full_scan_{};
-
+    InstructionList instructions_{ports_};
     Duration contact_tick_{}; // how often a clock relay in some contact changes
 
     Time now_{};
@@ -129,9 +111,7 @@ private:
     bool was_running_ = false;
     bool is_first_scan_ = false;
     std::string program_error_;
-    std::uint8_t station_ = 1;
-    bool station_is_invalid_ = false;
-    LogRateLimit invalid_logged_;
+    StationNumber station_;
     LogRateLimit changes_logged_; // of RUN and STOP
 };
 

@@ -43,7 +43,7 @@ link::Port& Cpu::add_ports(std::size_t count) {
 
 void Cpu::reload(const Setup& setup, UserProgram* user_program) {
     if (!setup.memory.equals(setup_.memory, {special::station})) {
-        station_ = 1; // until R4055 defines another
+        station_.reset(); // until R4055 defines another
     }
     modem_.set_releasing(false);
     install(setup, setup.write_changes(setup_, memory_));
@@ -64,58 +64,13 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     }
     slaves_.modbus.use(setup.counter_words);
     modem_.use(setup.modem);
-    replace_instructions(setup, rewritten);
+    instructions_.replace(setup_, setup, rewritten, now_);
     while (ports_.size() > setup.ports.size()) {
         routed_requests_.pop_back();
         ports_.pop_back();
     }
-    visited_.clear();
-    next_full_scan_ = {};
     contact_tick_ = shortest_tick(setup.rungs);
     setup_ = setup;
-}
-
-// An instruction runs on, even in mid-transaction, unless it, its table or its port's options have changed.
-void Cpu::replace_instructions(const Setup& setup, std::span<const Range> rewritten) {
-    // For each new rung, the instruction that already is it.
-    std::vector<std::optional<std::list<link::Instruction>::iterator>> survivors(setup.rungs.size());
-    std::size_t likely = 0; // a file mostly keeps its order
-    const auto find_place = [&](Rung rung) {
-        const auto port = rung.instruction.port;
-        const auto& sr = rung.instruction.sr;
-        const bool may_run_on = port <= setup.ports.size() && setup.ports[port - 1] == setup_.ports[port - 1] &&
-                                !(sr && is_among(rewritten, sr->first));
-        for (std::size_t tried = 0; may_run_on && tried < survivors.size(); ++tried) {
-            const auto i = (likely + tried) % survivors.size();
-            rung.instruction.name = setup.rungs[i].instruction.name; // which by default tells its place in the file
-            if (!survivors[i] && rung == setup.rungs[i]) {
-                likely = i + 1;
-                return i;
-            }
-        }
-        return survivors.size();
-    };
-    auto old = std::exchange(instructions_, {});
-    auto instruction = old.begin();
-    for (const auto& rung : setup_.rungs) {
-        if (const auto place = find_place(rung); place < survivors.size()) {
-            survivors[place] = instruction;
-        } else {
-            instruction->stop(now_);
-            ports_[rung.instruction.port - 1].detach(*instruction);
-        }
-        ++instruction;
-    }
-    for (std::size_t i = 0; i < survivors.size(); ++i) {
-        const auto& wanted = setup.rungs[i].instruction;
-        auto& port = ports_[wanted.port - 1];
-        if (const auto survivor = survivors[i]) {
-            instructions_.splice(instructions_.end(), old, *survivor);
-            instructions_.back().rename(wanted.name);
-        } else {
-            port.attach(instructions_.emplace_back(wanted, port.channel()), link::Port::Grant::in_scan);
-        }
-    }
 }
 
 } // namespace fbsgw
