@@ -19,7 +19,7 @@ add_folder(store fbsgw_disk fbsgw_io fbsgw_cpu)
 add_folder(program fbsgw_cpu PkgConfig::lua)
 add_folder(config fbsgw_serial fbsgw_program PkgConfig::yaml)
 add_folder(ports fbsgw_config)
-add_folder(control fbsgw_ports fbsgw_store fbsgw_trace nlohmann_json::nlohmann_json fbsgw_fbsgwd)
+add_folder(control fbsgw_ports fbsgw_store fbsgw_trace nlohmann_json::nlohmann_json)
 add_folder(web fbsgw_control)
 
 # The kernel's termios cannot share a translation unit with the C library's.

@@ -2,10 +2,10 @@
 
 #include "base/browser.hpp"
 #include "base/text.hpp"
+#include "control/gateway_view.hpp"
 #include "control/outcome.hpp"
 #include "control/socket.hpp"
 #include "control/status.hpp"
-#include "fbsgwd/gateway.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -28,16 +28,16 @@ std::string as_typed(const Json& value) {
     return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
-Json status(const Json& /*request*/, Gateway& gateway) {
+Json status(const Json& /*request*/, GatewayControl& gateway) {
     return status_of(gateway);
 }
 
-Json get(const Json& request, Gateway& gateway) {
+Json get(const Json& request, GatewayControl& gateway) {
     return values_of(as_typed(field(request, "element")), request.contains("count") ? as_typed(request["count"]) : "1",
                      gateway.cpu());
 }
 
-Json set(const Json& request, Gateway& gateway) {
+Json set(const Json& request, GatewayControl& gateway) {
     const auto first = parse_element(as_typed(field(request, "element")));
     std::vector<std::uint32_t> values;
     for (const auto& value : field(request, "values")) {
@@ -50,7 +50,7 @@ Json set(const Json& request, Gateway& gateway) {
     return values_of({first, static_cast<unsigned>(values.size())}, gateway.cpu());
 }
 
-Json start(const Json& /*request*/, Gateway& gateway) {
+Json start(const Json& /*request*/, GatewayControl& gateway) {
     auto& cpu = gateway.cpu();
     cpu.set_running(true);
     if (!cpu.state().running) {
@@ -59,23 +59,23 @@ Json start(const Json& /*request*/, Gateway& gateway) {
     return {{"state", "run"}};
 }
 
-Json stop(const Json& /*request*/, Gateway& gateway) {
+Json stop(const Json& /*request*/, GatewayControl& gateway) {
     gateway.cpu().set_running(false);
     return {{"state", "stop"}};
 }
 
-Json dial(const Json& request, Gateway& gateway) {
+Json dial(const Json& request, GatewayControl& gateway) {
     const bool has_number = request.contains("number");
     gateway.cpu().dial(has_number ? std::optional{modem::Number::parse(as_typed(request["number"]))} : std::nullopt);
     return status_of(gateway)["modem"];
 }
 
-Json hang_up(const Json& /*request*/, Gateway& gateway) {
+Json hang_up(const Json& /*request*/, GatewayControl& gateway) {
     gateway.cpu().hang_up();
     return status_of(gateway)["modem"];
 }
 
-Json backup(const Json& /*request*/, Gateway& gateway) {
+Json backup(const Json& /*request*/, GatewayControl& gateway) {
     return {{"text", to_text(*gateway.retentive_memory().image(), ImageChecksum::none)}};
 }
 
@@ -89,7 +89,7 @@ void give(Reply& reply, const Json& content) {
 
 // The commands from here on wait for the disk, and so reply later.
 
-void save(const Json& /*request*/, Gateway& gateway, Client& client) {
+void save(const Json& /*request*/, GatewayControl& gateway, Client& client) {
     auto& retentive_memory = gateway.retentive_memory();
     if (retentive_memory.directory().empty()) {
         throw BadInput{"nothing is kept, as the configuration has no state_dir"};
@@ -100,7 +100,7 @@ void save(const Json& /*request*/, Gateway& gateway, Client& client) {
     });
 }
 
-void restore(const Json& request, Gateway& gateway, Client& client) {
+void restore(const Json& request, GatewayControl& gateway, Client& client) {
     auto left_out = Json::array();
     for (const auto& range :
          gateway.cpu().restore(*parse_image(as_typed(field(request, "text")), ImageChecksum::none))) {
@@ -113,8 +113,8 @@ void restore(const Json& request, Gateway& gateway, Client& client) {
     gateway.retentive_memory().directory().empty() ? answer({}) : gateway.retentive_memory().save(answer);
 }
 
-void reload(const Json& /*request*/, Gateway& gateway, Client& client) {
-    gateway.reload([reply = client.defer()](const Gateway::Reloaded& outcome) {
+void reload(const Json& /*request*/, GatewayControl& gateway, Client& client) {
+    gateway.reload([reply = client.defer()](const GatewayControl::Reloaded& outcome) {
         std::string error = "the file has errors, so nothing has changed:";
         for (const auto& line : outcome.errors) {
             error += '\n' + line;
@@ -124,7 +124,7 @@ void reload(const Json& /*request*/, Gateway& gateway, Client& client) {
     });
 }
 
-void follow_trace(const Json& request, Gateway& gateway, Client& client) {
+void follow_trace(const Json& request, GatewayControl& gateway, Client& client) {
     const auto port =
         request.contains("port") ? std::optional{gateway.port_labelled(as_typed(request["port"]))} : std::nullopt;
     gateway.tracer().add_reader(client, port, {"", "\n"});
@@ -143,7 +143,7 @@ void check_message(link::Protocol protocol, Bytes message) {
 }
 
 // For fbsctl's probe and scan.
-void ask(const Json& request, Gateway& gateway, Client& client) {
+void ask(const Json& request, GatewayControl& gateway, Client& client) {
     const auto port = gateway.port_labelled(as_typed(field(request, "port")));
     if (port == link::network_port) {
         throw BadInput{"listeners cannot ask anything"};
@@ -180,12 +180,12 @@ void reply_now(Client& client, const Json& reply) {
     client.send(as_bytes(line_of(reply)));
 }
 
-template <Json (*Command)(const Json&, Gateway&)>
-void at_once(const Json& request, Gateway& gateway, Client& client) {
+template <Json (*Command)(const Json&, GatewayControl&)>
+void at_once(const Json& request, GatewayControl& gateway, Client& client) {
     reply_now(client, Command(request, gateway));
 }
 
-void carry_out(std::string_view line, Gateway& gateway, Client& client) {
+void carry_out(std::string_view line, GatewayControl& gateway, Client& client) {
     const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
         if (depth > deepest_request) {
             throw BadInput{"the request is nested too deep"};
@@ -217,7 +217,7 @@ void carry_out(std::string_view line, Gateway& gateway, Client& client) {
 
 } // namespace
 
-RequestHandler command_handler(Gateway& gateway) {
+RequestHandler command_handler(GatewayControl& gateway) {
     return [&gateway](Bytes input, Client& client) -> std::optional<std::size_t> {
         const auto end = as_text(input).find('\n');
         if (end == std::string_view::npos && input.size() < control::longest_request) {

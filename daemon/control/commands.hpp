@@ -5,8 +5,8 @@
 
 namespace fbsgw {
 
-class Gateway;
+class GatewayControl;
 
-RequestHandler command_handler(Gateway& gateway);
+RequestHandler command_handler(GatewayControl& gateway);
 
 } // namespace fbsgw

@@ -1,7 +1,7 @@
 #include "control/status.hpp"
 
 #include "base/text.hpp"
-#include "fbsgwd/gateway.hpp"
+#include "control/gateway_view.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -194,7 +194,7 @@ Json store_status(const RetentiveMemory& retentive_memory, Time now) {
 }
 
 // Whatever makes the gateway degraded, each with "; " before it.
-std::string problems_of(const Gateway& gateway) {
+std::string problems_of(const GatewayView& gateway) {
     std::string problems;
     const auto add = [&](std::string_view subject, std::string_view problem) {
         problems += problem.empty() ? "" : fmt::format("; {}: {}", subject, problem);
@@ -232,13 +232,13 @@ Json values_of(std::string_view element, std::string_view count, const Cpu& cpu)
     return values_of(range, cpu);
 }
 
-std::string summary_of(const Gateway& gateway) {
+std::string summary_of(const GatewayView& gateway) {
     const auto problems = problems_of(gateway);
     return fmt::format("station {} in {}{}{}", gateway.cpu().station(), gateway.cpu().state().running ? "RUN" : "STOP",
                        problems.empty() ? "" : ", DEGRADED", problems);
 }
 
-Json status_of(const Gateway& gateway) {
+Json status_of(const GatewayView& gateway) {
     const auto& cpu = gateway.cpu();
     auto ports = Json::array();
     for (PortNumber number = 1; number <= port_count; ++number) {
@@ -267,7 +267,7 @@ Json status_of(const Gateway& gateway) {
         {"degraded", !problems_of(gateway).empty()},
         {"uptime_s", in_units(cpu.now() - gateway.started(), 1s)},
         {"scans", cpu.scans()},
-        {"program", gateway.program() != nullptr ? Json(gateway.program()->source().file) : Json()},
+        {"program", text_or_null(gateway.program_file())},
         {"watchdog", cpu.state().watchdog},
         {"program_error", text_or_null(cpu.program_error())},
         {"reload_error", text_or_null(gateway.reload_error())},

@@ -6,13 +6,13 @@
 namespace fbsgw {
 
 class Cpu;
-class Gateway;
+class GatewayView;
 struct Range;
 
-control::Json status_of(const Gateway& gateway);
+control::Json status_of(const GatewayView& gateway);
 
 // The same in one line, for systemctl status.
-std::string summary_of(const Gateway& gateway);
+std::string summary_of(const GatewayView& gateway);
 
 control::Json values_of(Range range, const Cpu& cpu);
 // As they were typed. Throws BadInput.

@@ -1,6 +1,5 @@
 #include "fbsgwd/gateway.hpp"
 
-#include "base/text.hpp"
 #include "control/commands.hpp"
 #include "control/socket.hpp"
 #include "fbsgwd/descriptors.hpp"
@@ -165,26 +164,6 @@ void Gateway::replace_listeners(const config::Config& config) {
                 return io::serve_tcp(loop_, address, web_routes(*this, hosts), std::move(options));
             });
     }
-}
-
-std::string Gateway::label_of(PortNumber number) const {
-    if (number == link::network_port) {
-        return "network";
-    }
-    const auto& remote = cpu().port(number).channel().options.remote;
-    return remote ? remote->name : std::to_string(number);
-}
-
-PortNumber Gateway::port_labelled(std::string_view label) const {
-    std::vector<std::string> labels;
-    for (PortNumber number = link::network_port; number <= cpu().last_port(); ++number) {
-        if ((number == link::network_port || port(number) != nullptr) &&
-            labels.emplace_back(label_of(number)) == label) {
-            return number;
-        }
-    }
-    throw BadInput{"there is no port {}; this gateway has {}", in_quotes(label),
-                   one_of(std::vector<std::string_view>(labels.begin(), labels.end()))};
 }
 
 void Gateway::shut_down() {

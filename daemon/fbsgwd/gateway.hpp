@@ -1,53 +1,36 @@
 // The running daemon: a CPU, with its retentive memory, its devices, listeners and control socket.
 #pragma once
 
-#include "control/tracer.hpp"
+#include "control/gateway_view.hpp"
 #include "ports/ports.hpp"
-#include "ports/slave_listener.hpp"
 #include "program/program.hpp"
 #include "store/pin_file.hpp"
-#include "store/retentive_memory.hpp"
-
-#include <list>
 
 namespace fbsgw {
 
-class Gateway {
+class Gateway final : public GatewayControl {
 public:
     // Throws store::InUse.
     Gateway(io::Loop& loop, std::string file, const config::Config& config);
 
-    // Reads the file again, away from the loop. With `errors` nothing has changed, unless they say so.
-    struct Reloaded {
-        std::vector<std::string> errors;
-        std::vector<std::string> notes;
-    };
-    void reload(const std::function<void(const Reloaded&)>& then);
-
     // Ends the modem's call, if there is one, and then stops the loop.
     void shut_down();
 
-    [[nodiscard]] CpuRunner& runner() { return runner_; }
-    [[nodiscard]] Cpu& cpu() { return runner_.cpu(); }
-    [[nodiscard]] const Cpu& cpu() const { return runner_.cpu(); }
-    [[nodiscard]] RetentiveMemory& retentive_memory() { return retentive_memory_; }
-    [[nodiscard]] const RetentiveMemory& retentive_memory() const { return retentive_memory_; }
-    [[nodiscard]] Time started() const { return started_; }
-    [[nodiscard]] const std::list<SlaveListener>& listeners() const { return listeners_; }
-
-    // The first error of the last reload, or empty.
-    [[nodiscard]] const std::string& reload_error() const { return reload_error_; }
-
-    // Null if there is none.
-    [[nodiscard]] const program::Program* program() const { return program_.get(); }
-    [[nodiscard]] const PortDevice* port(PortNumber number) const { return ports_[number]; }
-    [[nodiscard]] const Listener* web() const { return web_ ? &*web_ : nullptr; }
-
-    // How people name a port: by its number, a remote by its name, and the listeners as "network".
-    [[nodiscard]] std::string label_of(PortNumber number) const;
-    // Throws BadInput.
-    [[nodiscard]] PortNumber port_labelled(std::string_view label) const;
-    [[nodiscard]] Tracer& tracer() { return tracer_; }
+    void reload(const std::function<void(const Reloaded&)>& then) override;
+    void refresh() override {
+        runner_.handle([](Cpu& /*cpu*/) {});
+    }
+    [[nodiscard]] CpuRunner& runner() override { return runner_; }
+    [[nodiscard]] Tracer& tracer() override { return tracer_; }
+    [[nodiscard]] const Cpu& cpu() const override { return runner_.cpu(); }
+    [[nodiscard]] RetentiveMemory& retentive_memory() override { return retentive_memory_; }
+    [[nodiscard]] const RetentiveMemory& retentive_memory() const override { return retentive_memory_; }
+    [[nodiscard]] const std::list<SlaveListener>& listeners() const override { return listeners_; }
+    [[nodiscard]] Time started() const override { return started_; }
+    [[nodiscard]] const PortDevice* port(PortNumber number) const override { return ports_[number]; }
+    [[nodiscard]] const Listener* web() const override { return web_ ? &*web_ : nullptr; }
+    [[nodiscard]] std::string program_file() const override { return program_ ? program_->source().file : ""; }
+    [[nodiscard]] const std::string& reload_error() const override { return reload_error_; }
 
 private:
     [[nodiscard]] std::unique_ptr<program::Program> make_program(const config::Config& config);

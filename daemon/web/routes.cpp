@@ -1,8 +1,8 @@
 #include "web/routes.hpp"
 
 #include "base/text.hpp"
+#include "control/gateway_view.hpp"
 #include "control/status.hpp"
-#include "fbsgwd/gateway.hpp"
 #include "web/files.hpp"
 #include "web/http.hpp"
 #include "web/metrics.hpp"
@@ -16,7 +16,7 @@ web::Response json_response(const control::Json& content, web::Status status = w
     return {status, "application/json", content.dump(-1, ' ', false, control::Json::error_handler_t::replace)};
 }
 
-web::Response respond(const web::Request& request, Gateway& gateway) {
+web::Response respond(const web::Request& request, GatewayView& gateway) {
     const auto& path = request.path;
     if (path == "/api/status") {
         return json_response(status_of(gateway));
@@ -43,17 +43,14 @@ web::Response respond(const web::Request& request, Gateway& gateway) {
 
 } // namespace
 
-RequestHandler web_routes(Gateway& gateway, web::Hosts hosts) {
+RequestHandler web_routes(GatewayView& gateway, web::Hosts hosts) {
     const auto respond_in_turn = [&gateway](const web::Request& request) {
-        web::Response response;
-        gateway.runner().handle([&](Cpu& /*cpu*/) {
-            try {
-                response = respond(request, gateway);
-            } catch (const BadInput& mistake) {
-                response = json_response({{"error", mistake.what()}}, web::Status::bad_request);
-            }
-        });
-        return response;
+        gateway.refresh();
+        try {
+            return respond(request, gateway);
+        } catch (const BadInput& mistake) {
+            return json_response({{"error", mistake.what()}}, web::Status::bad_request);
+        }
     };
     return web::http_handler(respond_in_turn, std::move(hosts));
 }

@@ -6,8 +6,8 @@
 
 namespace fbsgw {
 
-class Gateway;
+class GatewayView;
 
-RequestHandler web_routes(Gateway& gateway, web::Hosts hosts = {});
+RequestHandler web_routes(GatewayView& gateway, web::Hosts hosts = {});
 
 } // namespace fbsgw

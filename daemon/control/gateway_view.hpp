@@ -1,0 +1,57 @@
+// What the status, the page and the control commands see of the running gateway.
+#pragma once
+
+#include "control/tracer.hpp"
+#include "ports/port_device.hpp"
+#include "ports/slave_listener.hpp"
+#include "store/retentive_memory.hpp"
+
+#include <list>
+
+namespace fbsgw {
+
+// For those who only look. Nothing here changes the plant.
+class GatewayView {
+public:
+    virtual ~GatewayView() = default;
+
+    // Brings the CPU's clock up to date, before a look at it.
+    virtual void refresh() = 0;
+    [[nodiscard]] virtual Tracer& tracer() = 0;
+
+    [[nodiscard]] virtual const Cpu& cpu() const = 0;
+    [[nodiscard]] virtual const RetentiveMemory& retentive_memory() const = 0;
+    [[nodiscard]] virtual const std::list<SlaveListener>& listeners() const = 0;
+    [[nodiscard]] virtual Time started() const = 0;
+
+    // Each is null or empty if there is none.
+    [[nodiscard]] virtual const PortDevice* port(PortNumber number) const = 0;
+    [[nodiscard]] virtual const Listener* web() const = 0;
+    [[nodiscard]] virtual std::string program_file() const = 0;
+    [[nodiscard]] virtual const std::string& reload_error() const = 0; // the first of the last reload
+
+    // How people name a port: by its number, a remote by its name, and the listeners as "network".
+    [[nodiscard]] std::string label_of(PortNumber number) const;
+    // Throws BadInput.
+    [[nodiscard]] PortNumber port_labelled(std::string_view label) const;
+};
+
+// For the control socket, whose commands also act.
+class GatewayControl : public GatewayView {
+public:
+    using GatewayView::cpu;
+    using GatewayView::retentive_memory;
+
+    [[nodiscard]] virtual CpuRunner& runner() = 0;
+    [[nodiscard]] Cpu& cpu() { return runner().cpu(); }
+    [[nodiscard]] virtual RetentiveMemory& retentive_memory() = 0;
+
+    // Reads the file again, away from the loop. With `errors` nothing has changed, unless they say so.
+    struct Reloaded {
+        std::vector<std::string> errors;
+        std::vector<std::string> notes;
+    };
+    virtual void reload(const std::function<void(const Reloaded&)>& then) = 0;
+};
+
+} // namespace fbsgw
