@@ -1,5 +1,5 @@
+#include "config/default_paths.hpp"
 #include "config/sections.hpp"
-#include "control/socket.hpp"
 #include "disk/text_file.hpp"
 #include "program/program.hpp"
 
@@ -30,7 +30,7 @@ void read_cpu(const Fields& fields, Setup& setup) {
 
 void read_paths(const Fields& fields, ParseContext& context) {
     const auto path = [&](std::string_view text) { return context.parse_path(text); };
-    context.config.control_socket = fields.get("control_socket", path).value_or(control::default_socket);
+    context.config.control_socket = fields.get("control_socket", path).value_or(default_control_socket);
     if (const auto length = context.config.control_socket.native().size(); length >= sizeof sockaddr_un::sun_path) {
         context.diagnostics.error(fields.position("control_socket"),
                                   "a socket's full path has at most {} characters, not {}",

@@ -5,10 +5,10 @@
 #include "cpu/setup.hpp"
 #include "net/address.hpp"
 #include "net/admission.hpp"
+#include "net/http_target.hpp"
 #include "program/source.hpp"
 #include "serial/device.hpp"
 #include "store/settings.hpp"
-#include "web/target.hpp"
 
 #include <filesystem>
 
@@ -42,7 +42,7 @@ struct Listener {
 struct Web {
     io::Address address;
     io::ClientLimits limits;
-    web::Hosts hosts;
+    io::Hosts hosts;
 
     bool operator==(const Web&) const = default;
 };

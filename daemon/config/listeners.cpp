@@ -62,7 +62,7 @@ std::string parse_host_name(std::string_view text) {
     return name;
 }
 
-web::Hosts read_hosts(const Fields& fields) {
+io::Hosts read_hosts(const Fields& fields) {
     const auto* const list = fields.find("hosts");
     if (list == nullptr) {
         return std::nullopt;

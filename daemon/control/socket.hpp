@@ -7,8 +7,6 @@ namespace fbsgw::control {
 
 using Json = nlohmann::ordered_json;
 
-inline constexpr const char* default_socket = "/run/fbsgw/control.sock";
-
 // Enough to restore the whole memory in one request.
 inline constexpr std::size_t longest_request = 262144;
 

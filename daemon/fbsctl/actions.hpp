@@ -1,6 +1,7 @@
 // What each of fbsctl's commands does.
 #pragma once
 
+#include "config/default_paths.hpp"
 #include "fbsctl/value_format.hpp"
 
 #include <vector>
@@ -8,7 +9,7 @@
 namespace fbsgw::ctl {
 
 struct Invocation {
-    std::string socket = control::default_socket;
+    std::string socket = config::default_control_socket;
     bool json = false;
     ValueFormat view;
     std::vector<std::string> words; // what follows the command

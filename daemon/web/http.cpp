@@ -52,7 +52,8 @@ struct Refusal {
 };
 
 // RFC 9112 sections 3.2 and 3.2.2. A page whose own name has been pointed at this machine still sends that name.
-std::optional<Refusal> check_host(const http::request_header<>& header, const Target& target, const Hosts& hosts) {
+std::optional<Refusal> check_host(const http::request_header<>& header, const io::HttpTarget& target,
+                                  const io::Hosts& hosts) {
     constexpr unsigned first_version_with_host = 11;
     constexpr Refusal malformed{Status::bad_request, "a request needs one valid Host"};
     if (!hosts) {
@@ -60,24 +61,25 @@ std::optional<Refusal> check_host(const http::request_header<>& header, const Ta
     }
     const auto fields = header.count(http::field::host);
     const auto field = header[http::field::host];
-    const auto in_field = host_of({field.data(), field.size()});
+    const auto in_field = io::host_of({field.data(), field.size()});
     if (fields > 1 || (fields == 0 && header.version() >= first_version_with_host) || (!field.empty() && !in_field)) {
         return malformed;
     }
     if (fields == 0 && !target.authority) {
         return std::nullopt; // HTTP/1.0, which no browser sends
     }
-    const auto host = target.authority ? host_of(*target.authority) : in_field;
+    const auto host = target.authority ? io::host_of(*target.authority) : in_field;
     if (!host) {
         return malformed;
     }
-    if (!is_address_or_localhost(*host) && std::ranges::find(*hosts, *host) == hosts->end()) {
+    if (!io::is_address_or_localhost(*host) && std::ranges::find(*hosts, *host) == hosts->end()) {
         return Refusal{Status::misdirected, "that name is not under 'web.hosts'; add it, or use the IP address"};
     }
     return std::nullopt;
 }
 
-std::optional<Refusal> check_target(const http::request_header<>& header, const Target& target, const Hosts& hosts) {
+std::optional<Refusal> check_target(const http::request_header<>& header, const io::HttpTarget& target,
+                                    const io::Hosts& hosts) {
     // RFC 9110 section 7.4.
     if (target.authority && target.scheme != "http") {
         return Refusal{Status::misdirected, "this site speaks only plain http"};
@@ -98,7 +100,7 @@ std::optional<std::string> Request::argument(std::string_view name) const {
     return std::nullopt;
 }
 
-RequestHandler http_handler(std::function<Response(const Request&)> respond, Hosts hosts) {
+RequestHandler http_handler(std::function<Response(const Request&)> respond, io::Hosts hosts) {
     return [respond = std::move(respond), hosts = std::move(hosts)](Bytes input,
                                                                     Client& client) -> std::optional<std::size_t> {
         http::request_parser<http::empty_body> parser;
@@ -119,7 +121,7 @@ RequestHandler http_handler(std::function<Response(const Request&)> respond, Hos
         if (error || !parser.is_done()) {
             return refuse(client, Status::bad_request, "that is not a plain HTTP request");
         }
-        const auto target = split_target({message.target().data(), message.target().size()});
+        const auto target = io::split_target({message.target().data(), message.target().size()});
         if (const auto refusal = check_target(message, target, hosts)) {
             return refuse(client, refusal->status, refusal->reason, wants_body);
         }

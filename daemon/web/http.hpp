@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/client.hpp"
-#include "web/target.hpp"
+#include "net/http_target.hpp"
 
 #include <string>
 
@@ -35,6 +35,6 @@ struct Response {
 };
 
 // `respond` gets GET and HEAD requests for one of `hosts`, and no others.
-RequestHandler http_handler(std::function<Response(const Request&)> respond, Hosts hosts = {});
+RequestHandler http_handler(std::function<Response(const Request&)> respond, io::Hosts hosts = {});
 
 } // namespace fbsgw::web

@@ -43,7 +43,7 @@ web::Response respond(const web::Request& request, GatewayView& gateway) {
 
 } // namespace
 
-RequestHandler web_routes(GatewayView& gateway, web::Hosts hosts) {
+RequestHandler web_routes(GatewayView& gateway, io::Hosts hosts) {
     const auto respond_in_turn = [&gateway](const web::Request& request) {
         gateway.refresh();
         try {

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "base/client.hpp"
-#include "web/target.hpp"
+#include "net/http_target.hpp"
 
 namespace fbsgw {
 
 class GatewayView;
 
-RequestHandler web_routes(GatewayView& gateway, web::Hosts hosts = {});
+RequestHandler web_routes(GatewayView& gateway, io::Hosts hosts = {});
 
 } // namespace fbsgw

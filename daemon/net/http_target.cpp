@@ -1,10 +1,10 @@
-#include "web/target.hpp"
+#include "net/http_target.hpp"
 
 #include "base/text.hpp"
 
 #include <arpa/inet.h>
 
-namespace fbsgw::web {
+namespace fbsgw::io {
 namespace {
 
 constexpr auto none = std::string_view::npos;
@@ -25,9 +25,9 @@ bool is_ipv6_literal(std::string_view host) {
 
 } // namespace
 
-Target split_target(std::string_view text) {
+HttpTarget split_target(std::string_view text) {
     constexpr std::string_view separator = "://";
-    Target target;
+    HttpTarget target;
     if (const auto at = text.find(separator); at != none && text.find_first_of("/?") > at) {
         target.scheme = lower_case(text.substr(0, at));
         text.remove_prefix(at + separator.size());
@@ -58,4 +58,4 @@ bool is_address_or_localhost(const std::string& host) {
     return host == "localhost" || is_address(AF_INET, host) || is_ipv6_literal(host);
 }
 
-} // namespace fbsgw::web
+} // namespace fbsgw::io

@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
-namespace fbsgw::web {
+namespace fbsgw::io {
 
-struct Target {
+struct HttpTarget {
     std::string scheme;                        // in lower case, and empty unless the form is absolute
     std::optional<std::string_view> authority; // in the absolute form only
     std::string_view path;
@@ -16,15 +16,15 @@ struct Target {
 };
 
 // The parts point into `text`.
-Target split_target(std::string_view text);
+HttpTarget split_target(std::string_view text);
 
 // The host of "HOST" or "HOST:PORT", in lower case and without a last dot. Nothing if the text is malformed.
 std::optional<std::string> host_of(std::string_view authority);
 
-// The names that the site answers to, as host_of() gives them. Without a list it answers to any.
+// The names that the page answers to, as host_of() gives them. Without a list it answers to any.
 using Hosts = std::optional<std::vector<std::string>>;
 
 // No name server can make a browser send these to another machine than the one that they name.
 bool is_address_or_localhost(const std::string& host);
 
-} // namespace fbsgw::web
+} // namespace fbsgw::io
