@@ -51,7 +51,7 @@ void LiveMemory::map(const std::filesystem::path& state_directory) {
     const auto path = live_path_for(state_directory);
     const auto attempt = "keep the live memory in " + path.string();
     io::Descriptor file{io::checked(open(path.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600), attempt)};
-    struct stat status {};
+    struct stat status{};
     io::checked(fstat(file.get(), &status), attempt);
     if (status.st_uid != geteuid() || status.st_nlink != 1) {
         throw io::Problem{"cannot {}: the file is somebody else's", attempt};
