@@ -69,7 +69,9 @@ int carry_out(int argc, char** argv) {
     probing->add_option("--write", invocation.values, "Values for that item and those that follow")->type_name("VALUE");
     add_line_options(*probing, invocation);
     auto* const scanning = command("scan", "Search a line for stations, only ever reading: scan /dev/ttyUSB0", scan);
-    scanning->add_option("DEVICE", invocation.words, "A path, tcp://HOST:PORT, or a port of the daemon")
+    scanning
+        ->add_option("DEVICE", invocation.words,
+                     "A path, HOST:PORT behind tcp://, udp:// or rfc2217://, or a port of the daemon")
         ->required()
         ->expected(1);
     scanning->add_option("--stations", invocation.stations, "As in 1-32; by default all")->type_name("RANGE");

@@ -38,7 +38,8 @@ std::vector<Sweep> plan_sweeps(const Invocation& invocation, const Target& targe
     std::vector<Protocol> protocols;
     std::ranges::transform(invocation.protocols, std::back_inserter(protocols), parse_protocol);
     if (protocols.empty() && (target.only_protocol || (target.endpoint && target.label.empty()))) {
-        protocols = {target.endpoint && target.endpoint->is_udp ? Protocol::fatek : target.usual_modbus()};
+        const bool is_udp = target.endpoint && target.endpoint->is_udp;
+        protocols = {target.only_protocol.value_or(is_udp ? Protocol::fatek : target.usual_modbus())};
     } else if (protocols.empty()) {
         protocols = {Protocol::modbus_rtu, Protocol::fatek};
     }
