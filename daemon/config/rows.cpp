@@ -91,7 +91,8 @@ private:
     std::optional<Element> read_local() {
         const bool reads = row_.command == Command::read;
         const std::string_view wrong_key = reads ? "from" : "into";
-        local_key_ = mode_ == Mode::md3 ? "share" : (reads ? "into" : "from");
+        const std::string_view right_key = reads ? "into" : "from";
+        local_key_ = mode_ == Mode::md3 ? "share" : right_key;
         if (fields_.has(wrong_key)) {
             fields_.forbid(wrong_key, fmt::format("'{}' goes with '{}'", key_of(row_.command), local_key_));
             return std::nullopt;

@@ -219,9 +219,9 @@ std::string problems_of(const GatewayView& gateway) {
 } // namespace
 
 Json values_of(Range range, const Cpu& cpu) {
-    std::vector<std::uint32_t> values;
+    std::vector<std::uint32_t> values(range.count);
     for (unsigned i = 0; i < range.count; ++i) {
-        values.push_back(cpu.memory().read(range.first + i));
+        values[i] = cpu.memory().read(range.first + i);
     }
     return {{"element", to_string(range.first)}, {"values", values}};
 }

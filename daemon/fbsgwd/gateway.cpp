@@ -43,6 +43,7 @@ std::shared_ptr<config::Config> read_again(const std::string& file, Gateway::Rel
 Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
     : loop_{loop}, file_{std::move(file)}, control_socket_{config.control_socket}, state_dir_{config.store.directory},
       retentive_memory_{loop, config.store, config.setup},
+      // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of the unique_ptr member
       pin_file_{loop, pin_file_in(retentive_memory_.directory(), control_socket_)}, program_{make_program(config)},
       runner_{loop, with_pin_file(config.setup), retentive_memory_.memory(), ports_, program_.get()} {
     ports_.on_traffic = [this](const link::Traffic& traffic, Bytes bytes) { tracer_.record(traffic, bytes); };

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-struct lua_Debug;
+struct lua_Debug; // NOLINT(readability-identifier-naming): Lua's name
 struct lua_State;
 
 namespace fbsgw::program {

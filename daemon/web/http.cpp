@@ -24,7 +24,8 @@ std::string unescaped(std::string_view text) {
     std::string result;
     for (std::size_t i = 0; i < text.size(); ++i) {
         const auto code = text[i] == '%' && i + 2 < text.size() ? from_hex(text.substr(i + 1, 2)) : std::nullopt;
-        result += code ? static_cast<char>(*code) : (text[i] == '+' ? ' ' : text[i]);
+        const char plain = text[i] == '+' ? ' ' : text[i];
+        result += code ? static_cast<char>(*code) : plain;
         i += code ? 2U : 0U;
     }
     return result;

@@ -30,16 +30,17 @@ void RoutedRequests::take(RoutedRequest routed, Time now) {
     queue_.push_back({std::move(routed), station, now});
 }
 
-// At the cost of a client that has gone, or else of a station that has far more than its share of the queue.
+// At the cost of a client that has gone, or else of a station that is silent or has more than its share.
 void RoutedRequests::make_room_for(std::uint8_t station) {
     const auto share_of = [&](std::uint8_t some) { return std::ranges::count(queue_, some, &Queued::station); };
-    const auto unsent = std::next(queue_.begin());
-    auto victim =
-        std::find_if(unsent, queue_.end(), [](const Queued& one) { return one.routed.reply->may_be_unwanted(); });
-    auto largest_share = share_of(station) + 1;
-    for (auto one = queue_.end(); victim == queue_.end() && --one != queue_.begin();) {
-        victim =
-            share_of(one->station) > largest_share || (is_silent(one->station) && !is_silent(station)) ? one : victim;
+    const auto has_gone = [](const Queued& one) { return one.routed.reply->may_be_unwanted(); };
+    const auto crowds_out = [&](const Queued& one) {
+        return share_of(one.station) > share_of(station) + 1 || (is_silent(one.station) && !is_silent(station));
+    };
+    // The first may be under way. Of those that crowd the newcomer out, the newest goes.
+    auto victim = std::find_if(std::next(queue_.begin()), queue_.end(), has_gone);
+    for (auto one = std::prev(queue_.end()); victim == queue_.end() && one != queue_.begin(); --one) {
+        victim = crowds_out(*one) ? one : victim;
     }
     if (victim != queue_.end()) {
         end_request(victim, {Fault::Kind::busy});
