@@ -21,12 +21,14 @@ Result pass_on(const char* name, const char* path, Rest... rest) {
 } // namespace
 
 // Each has the C library's name only for the linker, and so need not match its declaration.
+// NOLINTBEGIN(misc-use-internal-linkage)
 void* fake_opendir(const char* path) asm("opendir");
 void* fake_fopen(const char* path, const char* mode) asm("fopen");
 long fake_readlink(const char* path, char* target, std::size_t size) asm("readlink");
 int fake_lstat(const char* path, void* status) asm("lstat");
 int fake_old_lstat(int version, const char* path, void* status) asm("__lxstat");
 int fake_openat(int folder, const char* path, int flags, unsigned mode) asm("openat");
+// NOLINTEND(misc-use-internal-linkage)
 
 void* fake_opendir(const char* path) {
     return pass_on<void*>("opendir", path);

@@ -30,7 +30,7 @@ void obey(const std::string& order, test::Exchange& exchange) {
         std::cout << states[static_cast<std::size_t>(modem.state())] << ' ' << modem.stray.size() << ' '
                   << (modem.dialled.empty() ? "-" : modem.dialled.back().command) << ' ';
     }
-    std::cout << std::endl;
+    std::cout << '\n' << std::flush;
 }
 
 void tend(const pollfd& modem_line, test::Hayes& modem, Time now) {

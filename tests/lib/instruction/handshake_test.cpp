@@ -37,7 +37,10 @@ public:
     // The station of the next request, or 0 if none comes.
     unsigned asked() {
         const auto request = bench.await(port_);
-        station_ = request.empty() ? 0 : (modbus_ ? request.bytes[0] : request.bytes[2] - unsigned{'0'});
+        if (request.empty()) {
+            return station_ = 0;
+        }
+        station_ = modbus_ ? request.bytes[0] : request.bytes[2] - unsigned{'0'};
         return station_;
     }
 

@@ -138,9 +138,9 @@ TEST_CASE("tables round-trip through their registers") {
             const auto words = encode_table(mode, rows);
             const link::Table table{mode, words};
             REQUIRE(table.check() == link::Result::ok);
-            std::vector<link::Row> back;
+            std::vector<link::Row> back(table.size());
             for (unsigned i = 0; i < table.size(); ++i) {
-                back.push_back(table.row(i));
+                back[i] = table.row(i);
             }
             CHECK(back == rows);
         }
