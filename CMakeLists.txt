@@ -18,8 +18,10 @@ endif()
 # needs up to 1 GB, which a small board does not have for each core.
 cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
 cmake_host_system_information(RESULT megabytes QUERY TOTAL_PHYSICAL_MEMORY)
-math(EXPR has_memory "${megabytes} / ${cores} / 900")
-option(CMAKE_UNITY_BUILD "Compile each folder as one translation unit" ${has_memory})
+math(EXPR megabytes_a_core "${megabytes} / ${cores}")
+if(NOT DEFINED CMAKE_UNITY_BUILD AND megabytes_a_core GREATER 900)
+    set(CMAKE_UNITY_BUILD ON)
+endif()
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 set(CMAKE_CXX_STANDARD 20)
