@@ -6,7 +6,6 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(lua REQUIRED IMPORTED_TARGET lua5.4)
 pkg_check_modules(modbus REQUIRED IMPORTED_TARGET GLOBAL libmodbus)
-pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp)
 
@@ -56,7 +55,7 @@ function(add_program name)
 endfunction()
 
 add_program(fbsgwd fbsgw_web PkgConfig::systemd)
-add_program(fbsctl fbsgw_instruction fbsgw_serial PkgConfig::modbus PkgConfig::serialport)
+add_program(fbsctl fbsgw_instruction fbsgw_serial PkgConfig::modbus)
 
 # What no transaction passes through is built for size, as all of it ends up resident.
 if(NOT FBSGW_SANITIZE)

@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <unistd.h>
 
-#include <fstream>
+#include <cstdio>
 
 namespace fbsgw::ctl {
 namespace {
@@ -24,7 +24,44 @@ std::vector<fs::path> entries_of(const fs::path& folder) {
     return entries;
 }
 
+// The first line of a file in /sys or /proc.
+std::optional<std::string> read_attribute(const fs::path& path) {
+    auto* const file = std::fopen(path.c_str(), "re");
+    if (file == nullptr) {
+        return std::nullopt;
+    }
+    std::string text(256, '\0');
+    text.resize(std::fread(text.data(), 1, text.size(), file));
+    std::fclose(file);
+    return text.substr(0, text.find('\n'));
+}
+
+// That of the nearest USB device above it.
+std::optional<UsbIdentity> usb_identity(fs::path folder) {
+    for (; folder.has_relative_path(); folder = folder.parent_path()) {
+        if (const auto vendor = read_attribute(folder / "idVendor")) {
+            return UsbIdentity{*vendor + ':' + read_attribute(folder / "idProduct").value_or(""),
+                               read_attribute(folder / "manufacturer"), read_attribute(folder / "product"),
+                               read_attribute(folder / "serial")};
+        }
+    }
+    return std::nullopt;
+}
+
 } // namespace
+
+// Consoles and ptys are virtual, and a UART of type 0 is a place that the driver keeps for one.
+std::map<std::string, std::optional<UsbIdentity>> serial_devices() {
+    std::map<std::string, std::optional<UsbIdentity>> devices;
+    for (const auto& link : entries_of("/sys/class/tty")) {
+        std::error_code ignored;
+        const auto folder = (link.parent_path() / fs::read_symlink(link, ignored)).lexically_normal();
+        if (!folder.native().starts_with("/sys/devices/virtual/") && read_attribute(folder / "type") != "0") {
+            devices["/dev/" + link.filename().string()] = usb_identity(folder);
+        }
+    }
+    return devices;
+}
 
 fs::path real_path(const fs::path& path) {
     std::error_code error;
@@ -56,9 +93,7 @@ std::vector<Holder> holders_of(const fs::path& device) {
         const auto process = to_number(folder.filename().native());
         if (process && std::cmp_not_equal(*process, getpid()) &&
             std::ranges::any_of(entries_of(folder / "fd"), is_device)) {
-            std::string name;
-            std::getline(std::ifstream{folder / "comm"}, name);
-            holders.push_back({*process, printable(name)});
+            holders.push_back({*process, printable(read_attribute(folder / "comm").value_or(""))});
         }
     }
     return holders;

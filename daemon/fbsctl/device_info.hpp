@@ -4,10 +4,22 @@
 #include "control/socket.hpp"
 
 #include <filesystem>
+#include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
 namespace fbsgw::ctl {
+
+struct UsbIdentity {
+    std::string id; // "0403:6001"
+    std::optional<std::string> manufacturer;
+    std::optional<std::string> product;
+    std::optional<std::string> serial;
+};
+
+// The kernel's, by their paths in /dev. A container may lack some of those.
+std::map<std::string, std::optional<UsbIdentity>> serial_devices();
 
 // Through any links. A path that leads nowhere stays as it is.
 std::filesystem::path real_path(const std::filesystem::path& path);

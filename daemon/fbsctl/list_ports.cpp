@@ -4,7 +4,6 @@
 #include "fbsctl/client.hpp"
 #include "fbsctl/device_info.hpp"
 
-#include <libserialport.h>
 #include <nlohmann/json.hpp>
 
 namespace fbsgw::ctl {
@@ -12,19 +11,17 @@ namespace {
 
 using control::Json;
 
-// These strings are the adapter's own word.
-Json usb_identity(const sp_port* port) {
-    int vendor = 0;
-    int product = 0;
-    if (sp_get_port_usb_vid_pid(port, &vendor, &product) != SP_OK) {
+Json usb_json(const std::optional<UsbIdentity>& usb) {
+    if (!usb) {
         return {};
     }
-    const auto said = [](const char* words) { return words != nullptr ? Json(printable(words)) : Json(); };
+    // These strings come from the adapter.
+    const auto text = [](const std::optional<std::string>& words) { return words ? Json(printable(*words)) : Json(); };
     return {
-        {"id", fmt::format("{:04x}:{:04x}", vendor, product)},
-        {"manufacturer", said(sp_get_port_usb_manufacturer(port))},
-        {"product", said(sp_get_port_usb_product(port))},
-        {"serial", said(sp_get_port_usb_serial(port))},
+        {"id", usb->id},
+        {"manufacturer", text(usb->manufacturer)},
+        {"product", text(usb->product)},
+        {"serial", text(usb->serial)},
     };
 }
 
@@ -49,26 +46,14 @@ std::string holder_words(std::vector<Holder> holders, const Json* ours) {
     return "held by " + to_string(holders) + wanted;
 }
 
-std::map<std::string, Json> serial_devices() {
-    sp_port** ports = nullptr;
-    if (sp_list_ports(&ports) != SP_OK) {
-        throw io::Problem{"cannot list the serial devices: {}", std::strerror(errno)};
-    }
-    std::map<std::string, Json> devices;
-    for (auto* const* port = ports; *port != nullptr; ++port) {
-        devices[sp_get_port_name(*port)] = usb_identity(*port);
-    }
-    sp_free_port_list(ports);
-    return devices;
-}
-
 } // namespace
 
 void list_ports(const Invocation& invocation) {
     const auto status = status_if_running(invocation.socket);
     auto list = Json::array();
     std::string text;
-    for (const auto& [device, usb] : serial_devices()) {
+    for (const auto& [device, identity] : serial_devices()) {
+        const auto usb = usb_json(identity);
         const auto names = stable_names(device);
         const auto holders = holders_of(device);
         const auto* const ours = port_with_device(status, device);

@@ -45,6 +45,10 @@ def test_ports_gives_each_adapters_identity_and_stable_names(plant):
     for name, text in dict(busnum=1, devnum=2, idVendor="0403", idProduct=6001, manufacturer="FTDI",
                            product="FT232R\x1b[2J", serial="A1B2").items():
         (usb / name).write_text(f"{text}\n")
+    for name, folder in ("tty1", "virtual/tty/tty1"), ("ttyS9", "platform/serial8250/tty/ttyS9"):  # neither is a device
+        (machine / "sys/devices" / folder).mkdir(parents=True)
+        (machine / "sys/class/tty" / name).symlink_to(f"../../devices/{folder}")
+    (machine / "sys/devices" / folder / "type").write_text("0\n")
     faked = dict(LD_PRELOAD=str(BIN / "libfake_machine.so"), FAKE_MACHINE=str(machine))
     device, identity, name = output(plant.ctl("ports", **faked)).splitlines()
     assert device.startswith("/dev/ttyFAKE0  free")

@@ -1,5 +1,5 @@
-// Preloaded, this moves /sys and /dev/serial into the folder FAKE_MACHINE, so that the programs and the real
-// libserialport find adapters and gettys that a test has made up, and never look at this machine's own.
+// Preloaded, this moves /sys and /dev/serial into the folder FAKE_MACHINE, so that the programs
+// find adapters and gettys that a test has made up, and never look at this machine's own.
 #include <dlfcn.h>
 
 #include <cstdlib>
