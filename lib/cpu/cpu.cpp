@@ -186,6 +186,7 @@ void Cpu::plan_next_scan() {
 
 void Cpu::route_request(PortNumber port, link::RoutedRequest routed) {
     routed_requests_[port - 1].take(std::move(routed), now_);
+    ports_[port - 1].ask_in_background(routed_requests_[port - 1]);
     advance();
 }
 

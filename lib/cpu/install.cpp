@@ -36,7 +36,7 @@ Cpu::Cpu(const Setup& setup, RegisterFile& memory, Host& host, UserProgram* user
 link::Port& Cpu::add_ports(std::size_t count) {
     while (ports_.size() < count) {
         auto& port = ports_.emplace_back(memory_, host_, last_port() + 1, slaves_);
-        port.attach(routed_requests_.emplace_back(port.channel()), link::Port::Grant::in_background);
+        routed_requests_.emplace_back(port.channel());
     }
     return ports_[count - 1];
 }

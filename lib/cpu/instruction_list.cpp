@@ -41,7 +41,7 @@ void InstructionList::replace(const Setup& before, const Setup& setup, std::span
             instructions_.splice(instructions_.end(), old, *survivor);
             instructions_.back().rename(wanted.name);
         } else {
-            port.attach(instructions_.emplace_back(wanted, port.channel()), link::Port::Grant::in_scan);
+            port.attach(instructions_.emplace_back(wanted, port.channel()));
         }
     }
 }
@@ -58,7 +58,7 @@ void InstructionList::begin_full_scan(const std::vector<Rung>& rungs) {
     visited_.clear();
     auto rung = rungs.begin();
     for (auto& instruction : instructions_) {
-        visited_.push_back({&instruction, rung->has_contacts() ? &*rung : nullptr});
+        visited_.push_back({&instruction, rung->has_contacts() ? &*rung : nullptr, rung->has_only_en()});
         ++rung;
     }
 }
@@ -66,13 +66,15 @@ void InstructionList::begin_full_scan(const std::vector<Rung>& rungs) {
 // Every contact is read before any instruction acts, so their order in the file gives none an advantage.
 unsigned InstructionList::scan(const RegisterFile& memory, bool is_full, Time now) {
     unsigned scans_needed = 0;
-    for (auto& [instruction, rung, inputs] : visited_) {
-        if (rung != nullptr) {
+    for (auto& [instruction, rung, has_only_en, inputs] : visited_) {
+        if (has_only_en) {
+            inputs.en = rung->en.is_closed(memory);
+        } else if (rung != nullptr) {
             inputs = {rung->en.is_closed(memory), rung->pau.is_closed(memory), rung->abt.is_closed(memory),
                       rung->ascii.is_closed(memory)};
         }
     }
-    for (const auto& [instruction, rung, inputs] : visited_) {
+    for (const auto& [instruction, rung, has_only_en, inputs] : visited_) {
         if (!is_full && instruction->only_notes(inputs)) {
             continue;
         }

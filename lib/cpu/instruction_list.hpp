@@ -35,7 +35,8 @@ public:
 private:
     struct Visited {
         link::Instruction* instruction;
-        const Rung* rung; // null without contacts
+        const Rung* rung;         // null without contacts
+        bool has_only_en = false; // as most have, which saves three looks in every scan
         link::Inputs inputs{};
     };
 

@@ -18,6 +18,9 @@ struct Rung {
 
     bool operator==(const Rung&) const = default;
 
+    [[nodiscard]] bool has_only_en() const {
+        return en.is_wired() && !pau.is_wired() && !abt.is_wired() && !ascii.is_wired();
+    }
     [[nodiscard]] bool has_contacts() const {
         return en.is_wired() || pau.is_wired() || abt.is_wired() || ascii.is_wired();
     }

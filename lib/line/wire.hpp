@@ -74,7 +74,11 @@ public:
 
     // Drops the noise that a framer found, and takes the frame behind it if there is one.
     std::optional<Received> take(FrameBounds bounds);
-    void discard_input() { take({input().size(), 0}); }
+    void discard_input() {
+        if (!input().empty()) {
+            drop_noise(input().size());
+        }
+    }
     // What has been dropped since the last frame and the last call.
     std::optional<DroppedInput> take_dropped() { return std::exchange(dropped_, std::nullopt); }
 

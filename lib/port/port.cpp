@@ -21,16 +21,22 @@ void Port::use(const Edition& edition, const PortOptions& options) {
     }
 }
 
-void Port::attach(PortUser& user, Grant grant) {
-    (grant == Grant::in_scan ? scan_users_ : background_users_).push_back(&user);
+void Port::attach(PortUser& user) {
+    scan_users_.push_back(&user);
     waiting_.reserve(scan_users_.size());
 }
 
 void Port::detach(const PortUser& user) {
-    for (auto* const users : {&scan_users_, &waiting_, &background_users_}) {
+    for (auto* const users : {&scan_users_, &waiting_, &waiting_in_background_}) {
         std::erase(*users, &user);
     }
     holder_ = holder_ == &user ? nullptr : holder_;
+}
+
+void Port::ask_in_background(PortUser& user) {
+    if (holder_ != &user && std::ranges::find(waiting_in_background_, &user) == waiting_in_background_.end()) {
+        waiting_in_background_.push_back(&user);
+    }
 }
 
 Line Port::common_line() const {
@@ -39,7 +45,7 @@ Line Port::common_line() const {
 }
 
 void Port::show_ready() {
-    if (holder_ != nullptr && !holder_->holds_port()) {
+    if (holder() != nullptr && !holder_->holds_port()) {
         holder_ = nullptr;
     }
     if (const auto* const elements = channel_.elements()) {
@@ -75,16 +81,15 @@ void Port::set_waiting(PortUser& user, bool is_waiting) {
 
 // A port that was given up during this scan stays free through the next, so that contacts see its ready relay rise.
 PortUser* Port::grant(Time now) {
-    if (holder_ != nullptr) {
+    if (holder_ != nullptr || waiting_.empty()) {
         return nullptr;
     }
     const auto next = std::ranges::find_if(waiting_, &PortUser::wants_port);
-    if (next == waiting_.end() || (!is_scans_turn_ && next_background_user() != background_users_.end())) {
+    if (next == waiting_.end() || (!is_scans_turn_ && !waiting_in_background_.empty())) {
         return nullptr;
     }
     auto* const chosen = holder_ = *next;
-    holder_grant_ = Grant::in_scan;
-    is_scans_turn_ = false;
+    is_held_in_background_ = is_scans_turn_ = false;
     waiting_.erase(next);
     chosen->take_port(now);
     show_ready();
@@ -100,18 +105,8 @@ Port::Progress Port::poll(Now& now) {
     if (!channel_.overdue.empty() && is_between_transactions() && receive_late_replies(channel_, now)) {
         return Progress::none;
     }
-    const auto next = next_background_user();
-    if (next != background_users_.end()) {
-        if (is_high_speed_slave_ || (holder_ != nullptr && holder_->keeps_port())) {
-            (*next)->refuse_port(now.time());
-            return Progress::ended;
-        }
-        if (holder_ == nullptr) {
-            holder_ = *next;
-            holder_grant_ = Grant::in_background;
-            std::rotate(next, next + 1, background_users_.end());
-            holder_->take_port(now.time());
-        }
+    if (!waiting_in_background_.empty() && !grant_in_background(now.time())) {
+        return Progress::ended;
     }
     return holder_ != nullptr ? poll_holder(now) : poll_slave(now);
 }
@@ -121,19 +116,31 @@ bool Port::is_between_transactions() const {
            (holder_ != nullptr ? holder_->use() == PortUser::Use::transaction : !is_high_speed_slave_);
 }
 
-std::vector<PortUser*>::iterator Port::next_background_user() {
-    auto user = background_users_.begin();
-    while (user != background_users_.end() && !(*user)->wants_port()) {
-        ++user;
+// False if the next user has been refused, or has lost its work meanwhile.
+bool Port::grant_in_background(Time now) {
+    const bool is_kept = is_high_speed_slave_ || (holder_ != nullptr && holder_->keeps_port());
+    if (holder_ != nullptr && !is_kept) {
+        return true;
     }
-    return user;
+    auto* const user = waiting_in_background_.front();
+    waiting_in_background_.erase(waiting_in_background_.begin());
+    if (is_kept || !user->wants_port()) {
+        user->refuse_port(now);
+        return false;
+    }
+    holder_ = user;
+    is_held_in_background_ = true;
+    user->take_port(now);
+    return true;
 }
 
 // The scan that follows each transaction lets a waiting instruction in.
 Port::Progress Port::poll_holder(Now& now) {
     const bool has_ended = holder_->holds_port() && holder_->poll(now);
-    if (holder_grant_ == Grant::in_background && !holder_->holds_port()) {
-        holder_ = nullptr;
+    if (is_held_in_background_ && !holder_->holds_port()) {
+        if (auto* const user = std::exchange(holder_, nullptr); user->wants_port()) {
+            waiting_in_background_.push_back(user);
+        }
         is_scans_turn_ = true;
         return Progress::ended;
     }

@@ -12,15 +12,13 @@ namespace fbsgw::link {
 // - in the background, whenever the port is free, also in STOP. The program does not see it.
 class Port {
 public:
-    enum class Grant : std::uint8_t { in_scan, in_background };
-
     Port(RegisterFile& memory, Host& host, PortNumber number, Slaves& slaves)
         : channel_{memory, host, number}, slave_{channel_, slaves} {}
 
     [[nodiscard]] Channel& channel() { return channel_; }
     [[nodiscard]] const Channel& channel() const { return channel_; }
     // The one that keeps the ready relay off, or null.
-    [[nodiscard]] const PortUser* holder() const { return holder_grant_ == Grant::in_scan ? holder_ : nullptr; }
+    [[nodiscard]] const PortUser* holder() const { return is_held_in_background_ ? nullptr : holder_; }
     [[nodiscard]] bool is_high_speed_slave() const { return is_high_speed_slave_; }
     [[nodiscard]] bool owes_reply() const { return slave_.owes_reply(); }
 
@@ -28,8 +26,11 @@ public:
     [[nodiscard]] Line common_line() const;
 
     void use(const Edition& edition, const PortOptions& options);
-    void attach(PortUser& user, Grant grant);
+    // A user that gets the port in the scan.
+    void attach(PortUser& user);
     void detach(const PortUser& user);
+    // A background user has work. It gets turns for as long as it wants the port.
+    void ask_in_background(PortUser& user);
 
     // The port's parts of a scan, in this order, with the program before read_settings() and the instructions after it.
     void show_ready();
@@ -44,7 +45,7 @@ public:
 
 private:
     [[nodiscard]] bool is_between_transactions() const;
-    [[nodiscard]] std::vector<PortUser*>::iterator next_background_user();
+    bool grant_in_background(Time now);
     Progress poll_holder(Now& now);
     Progress poll_slave(Now& now);
 
@@ -55,10 +56,10 @@ private:
     bool is_high_speed_slave_ = false;
 
     std::vector<PortUser*> scan_users_;
-    std::vector<PortUser*> waiting_;          // of those, in the order that they asked
-    std::vector<PortUser*> background_users_; // the one that has gone longest without a turn first
+    std::vector<PortUser*> waiting_; // of those, in the order that they asked
+    std::vector<PortUser*> waiting_in_background_;
     PortUser* holder_ = nullptr;
-    Grant holder_grant_ = Grant::in_scan;
+    bool is_held_in_background_ = false;
     bool is_scans_turn_ = false;
 };
 
