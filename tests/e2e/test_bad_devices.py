@@ -114,7 +114,7 @@ def test_m_bus_polls_over_udp(plant):
 def test_scan_asks_a_modbus_udp_remote_in_modbus(plant):
     meter = plant.daemon("station: 2\nlisten: [{protocol: modbus-udp, address: 0}]", "meter")
     gateway = plant.daemon('remotes: {meter: {protocol: modbus-udp, address: "%s:%d"}}' % meter.address())
-    assert "station 2 answers modbus" in gateway.ctl("scan", "meter", "--stations", "2", "--timeout", "5s").stdout
+    assert "{station: 2, read: 400001" in gateway.ctl("scan", "meter", "--stations", "2", "--timeout", "5s").stdout
 
 
 def test_what_clients_leave_behind_is_not_sent_late(plant):
