@@ -47,9 +47,9 @@ if(FBSGW_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# One library a folder, followed by what it links to.
+# One library a folder, with its subfolders, followed by what it links to.
 function(add_folder name)
-    file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
     list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
     add_library(fbsgw_${name} STATIC ${sources})
     target_include_directories(fbsgw_${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
