@@ -4,7 +4,11 @@ import re
 from plant import ROOT
 
 PAGE = (ROOT / "docs/architecture.md").read_text()
-SOURCES = [file for top in ("lib", "daemon") for file in (ROOT / top).glob("*/*.[ch]pp")]
+SOURCES = [file for top in ("lib", "daemon") for file in (ROOT / top).rglob("*.[ch]pp")]
+
+
+def folder_of(file):
+    return file.relative_to(ROOT).parts[1]
 
 
 def folders_in_order():
@@ -14,16 +18,17 @@ def folders_in_order():
 
 def test_a_folder_includes_only_those_behind_it_in_the_diagram():
     order = folders_in_order()
-    assert set(order) == {file.parent.name for file in SOURCES}
+    assert set(order) == {folder_of(file) for file in SOURCES}
     upward = [f"{file.relative_to(ROOT)} includes {folder}" for file in SOURCES
               for folder in re.findall(r'#include "(\w+)/', file.read_text())
-              if order.index(folder) < order.index(file.parent.name)]
+              if order.index(folder) < order.index(folder_of(file))]
     assert upward == []
 
 
 def test_lib_has_no_system_call_and_no_clock():
     forbidden = re.compile(r"#include <(boost/|sys/|spdlog|unistd|termios|fstream|thread|ctime)|clock::now")
-    assert [file.name for file in SOURCES if file.parts[-3] == "lib" and forbidden.search(file.read_text())] == []
+    in_lib = [file for file in SOURCES if file.is_relative_to(ROOT / "lib")]
+    assert [file.name for file in in_lib if forbidden.search(file.read_text())] == []
 
 
 def test_the_files_that_the_page_names_exist():
