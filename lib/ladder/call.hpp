@@ -1,0 +1,142 @@
+// One function instruction while it runs: its inputs, operands, outputs and own state. No access can leave the memory.
+#pragma once
+
+#include "base/now.hpp"
+#include "ladder/function.hpp"
+#include "memory/register_file.hpp"
+
+namespace fbsgw::ladder {
+
+// What all instructions share during a scan.
+struct ScanContext {
+    RegisterFile* memory = nullptr;
+    Now now{Time{}};
+    Duration since_last_scan{};
+    std::uint64_t scan = 0;
+};
+
+// Values that lie one after another, and all exist. Beyond size(), get() gives 0 and put() does nothing.
+class Table {
+public:
+    Table() = default;
+    Table(RegisterFile& memory, Range range) : memory_{&memory}, range_{range} {}
+
+    // False if the operand has no room for the length that was asked for.
+    explicit operator bool() const { return memory_ != nullptr; }
+    [[nodiscard]] unsigned size() const { return range_.count; }
+    [[nodiscard]] Range range() const { return range_; }
+
+    [[nodiscard]] std::uint32_t get(unsigned index) const {
+        return index < size() ? memory_->read(range_.first + index) : 0;
+    }
+    [[nodiscard]] std::int32_t get_signed(unsigned index) const {
+        const auto value = get(index);
+        return range_.first.width == Width::dword ? static_cast<std::int32_t>(value) : static_cast<std::int16_t>(value);
+    }
+    // Disabled relays and read-only registers keep their values.
+    void put(unsigned index, std::uint32_t value) const;
+
+private:
+    RegisterFile* memory_ = nullptr;
+    Range range_{{}, 0};
+};
+
+// An operand, tied to the memory.
+struct BoundOperand {
+    // The short way to plain registers. Without `from`, it is a constant or made of relays.
+    const std::uint16_t* from = nullptr;
+    std::uint16_t* to = nullptr;
+    std::uint32_t constant = 0;
+    Element element{}; // with the index added
+    bool is_constant = false;
+    bool is_wide = false;
+    bool is_written = false;
+    bool is_indexed = false;
+    std::string_view text{};
+};
+
+// Operands count from 0, in the order of the function's row.
+class Call {
+public:
+    [[nodiscard]] bool input(unsigned number) const { return *inputs_[number]; }
+    // These three are about the first input.
+    [[nodiscard]] bool rose() const { return input(0) && !was_on_; }
+    [[nodiscard]] bool fell() const { return !input(0) && was_on_; }
+    [[nodiscard]] bool is_enabled() const { return is_pulse_ ? rose() : input(0); }
+    [[nodiscard]] bool is_double() const { return is_double_; }
+
+    // All outputs are 0 when `run` begins, except those of an every_scan function that is not enabled.
+    void set_output(unsigned number, bool on = true) { outputs_[number] = on; }
+
+    // At the operand's width, without a sign.
+    [[nodiscard]] std::uint32_t get(unsigned operand) const {
+        const auto& bound = operands_[operand];
+        if (bound.from == nullptr) {
+            return bound.is_constant ? bound.constant : memory().read(bound.element);
+        }
+        return bound.is_wide ? static_cast<std::uint32_t>(bound.from[1]) << 16 | bound.from[0] : bound.from[0];
+    }
+    [[nodiscard]] std::int32_t get_signed(unsigned operand) const {
+        const auto value = get(operand);
+        return operands_[operand].is_wide ? static_cast<std::int32_t>(value) : static_cast<std::int16_t>(value);
+    }
+    [[nodiscard]] float get_real(unsigned operand) const { return std::bit_cast<float>(get(operand)); }
+    [[nodiscard]] std::string_view text(unsigned operand) const { return operands_[operand].text; }
+
+    // Cut to the operand's width. Disabled relays and read-only registers keep their values.
+    void put(unsigned operand, std::uint32_t value) {
+        const auto& bound = operands_[operand];
+        if (bound.to == nullptr) {
+            put_with_care(bound, value);
+            return;
+        }
+        bound.to[0] = static_cast<std::uint16_t>(value);
+        if (bound.is_wide) {
+            bound.to[1] = static_cast<std::uint16_t>(value >> 16);
+        }
+    }
+    void put_real(unsigned operand, float value) { put(operand, std::bit_cast<std::uint32_t>(value)); }
+
+    [[nodiscard]] bool is_constant(unsigned operand) const { return operands_[operand].is_constant; }
+    // With its width: a bit for a relay, and RT5 for T5.
+    [[nodiscard]] Element element(unsigned operand) const { return operands_[operand].element; }
+
+    // `count` values of the operand's width, or 16-bit words, from the operand on. If they do not all exist, or may not
+    // be written, the table is false and M1969 goes on. So take every table before the first write.
+    [[nodiscard]] Table table(unsigned operand, unsigned count) const;
+    [[nodiscard]] Table words(unsigned operand, unsigned count) const;
+
+    // For special relays and registers, and the file registers.
+    [[nodiscard]] RegisterFile& memory() const { return *context_->memory; }
+
+    // The instruction's own, all 0 at the start of RUN.
+    std::array<std::int64_t, 4>& state() { return state_; }
+
+    [[nodiscard]] Time now() const { return context_->now.time(); }
+    // The time since the scan before, if this was also asked in that one, and otherwise 0. So a timer that asks only
+    // while it counts gets no time from before it was enabled, from skipped scans, or twice in a loop.
+    Duration take_elapsed() {
+        const bool ran_last_scan = std::exchange(timed_scan_, context_->scan) + 1 == context_->scan;
+        return ran_last_scan ? context_->since_last_scan : Duration{};
+    }
+    // Asks for a scan no later than this.
+    void wake_in(Duration delay) const { context_->now.wake_at(now() + delay); }
+
+private:
+    friend class Interpreter;
+
+    void put_with_care(const BoundOperand& bound, std::uint32_t value) const;
+    [[nodiscard]] Table table_at(const BoundOperand& bound, Range range) const;
+
+    std::array<const bool*, most_inputs> inputs_{};
+    BoundOperand* operands_ = nullptr;
+    ScanContext* context_ = nullptr;
+    std::array<bool, most_outputs> outputs_{};
+    bool was_on_ = false;
+    bool is_pulse_ = false;
+    bool is_double_ = false;
+    std::uint64_t timed_scan_ = 0;
+    std::array<std::int64_t, 4> state_{};
+};
+
+} // namespace fbsgw::ladder

@@ -1,0 +1,79 @@
+// A program that runs: its scans, and what the monitor shows of them.
+#pragma once
+
+#include "ladder/program.hpp"
+#include "memory/register_file.hpp"
+
+namespace fbsgw::ladder {
+
+// Carries out FUN150 and FUN151.
+class Links {
+public:
+    struct Inputs {
+        bool en = false;     // its level, with or without P
+        bool second = false; // A/R of FUN150, PAU of FUN151
+        bool abt = false;
+    };
+
+    struct Outputs {
+        bool act = false;
+        bool err = false;
+        bool dn = false;
+    };
+
+    virtual ~Links() = default;
+
+    // Each time that the scan comes to Program::links[index]: not in skipped code, and more than once in a loop.
+    virtual Outputs run_link(std::size_t index, Inputs inputs, Time now) = 0;
+};
+
+struct Watchdog {
+    Duration limit = 250ms;
+    // Measures scans. Without it they take no time, and the watchdog counts 10 ns for each statement.
+    Time (*clock)() = nullptr;
+};
+
+struct ScanTimes {
+    Duration last{};
+    Duration shortest{};
+    Duration longest{};
+    Duration total{};
+    std::uint64_t scans = 0;
+};
+
+struct Fault {
+    Position position;
+    std::string text; // with the file, the line and the network
+};
+
+// A statement, as the last scan left it.
+struct LiveStatement {
+    bool has_run = false;  // not if it was skipped, or in a zone that is off
+    bool power = false;    // the top of the stack after it
+    bool conducts = false; // a contact's own state
+    std::array<bool, most_outputs> outputs{};
+};
+
+class Interpreter {
+public:
+    // `memory` and `links` must outlast it.
+    Interpreter(std::shared_ptr<const Program> program, RegisterFile& memory, Links& links, Watchdog watchdog = {});
+
+    // Before the first scan of each RUN. It forgets edges and outputs, but clears no relay or register of the user's.
+    void start(Time now);
+    // In place of start(), on a reload in RUN: an input that is on already is not an edge.
+    void resume(Time now);
+
+    // The periodic interrupts that are due, then the main area. A fault must stop the CPU. The caller drives
+    // M1920-M1926, the calendar and the ports' relays, and acts on M1912-M1917.
+    std::optional<Fault> scan(Time now);
+
+    // When a timer runs out, an interrupt is due or a clock relay that the program reads changes; or `never`.
+    [[nodiscard]] Time next_scan() const;
+
+    [[nodiscard]] const Program& program() const;
+    [[nodiscard]] const ScanTimes& scan_times() const;
+    [[nodiscard]] LiveStatement live(Position position) const;
+};
+
+} // namespace fbsgw::ladder

@@ -1,0 +1,67 @@
+// A listing that has passed the checker, and what the checker has found out about it.
+#pragma once
+
+#include "base/time.hpp"
+#include "ladder/listing.hpp"
+
+#include <memory>
+
+namespace fbsgw::ladder {
+
+// The first timer with a base of 0.1 s, and the first with 1 s. Those below count 0.01 s.
+struct TimeBases {
+    unsigned first_100ms = 50;
+    unsigned first_1s = 200;
+
+    bool operator==(const TimeBases&) const = default;
+
+    [[nodiscard]] constexpr Duration of(unsigned timer) const {
+        if (timer < first_100ms) {
+            return 10ms;
+        }
+        return timer < first_1s ? 100ms : 1000ms;
+    }
+};
+
+struct Options {
+    bool skip_hardware_functions = false;
+    TimeBases time_bases{};
+};
+
+// One FUN150 or FUN151. The room behind SR and WR has not been checked, since it depends on the mode.
+struct LinkFunction {
+    Position position;
+    int function = 150;
+    unsigned port = 1;
+    unsigned mode = 0; // MD of FUN151
+    Element sr;
+    Element wr;
+};
+
+struct Use {
+    Range range; // of an indexed operand, or one whose length is in a register, only the beginning
+    Position position;
+    bool reads = false;
+    bool writes = false;
+};
+
+struct Program {
+    Listing listing;
+    Options options;
+    std::vector<LinkFunction> links;
+    std::vector<Position> skipped; // the functions that need hardware
+    std::vector<Element> latched;  // the relays of OUT L, which are retentive
+    std::vector<Use> uses;         // in the listing's order
+
+    [[nodiscard]] const Statement& at(Position position) const {
+        return listing.networks[position.network].statements[position.statement];
+    }
+
+    // The uses that touch it. A timer or counter is found by its contact and by its value alike.
+    [[nodiscard]] std::vector<Use> uses_of(Range range) const;
+};
+
+// Null if `diagnostics` holds an error afterwards, a reader's included. The listing is moved from only on success.
+std::shared_ptr<const Program> check(Listing& listing, const Options& options, Diagnostics& diagnostics);
+
+} // namespace fbsgw::ladder
