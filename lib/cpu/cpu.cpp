@@ -159,6 +159,9 @@ void Cpu::run_program() {
         return;
     }
     station_.follow_register(memory_, host_, now_); // so that the program finds R4055 showing it
+    if (is_first_scan_) {
+        program_->use_tags(devices_);
+    }
     auto failure = is_first_scan_ ? program_->start(memory_, now_) : std::nullopt;
     if (!failure) {
         failure = program_->scan(now_);

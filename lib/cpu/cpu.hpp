@@ -6,6 +6,7 @@
 #include "cpu/modem_port.hpp"
 #include "cpu/station_number.hpp"
 #include "cpu/user_program.hpp"
+#include "device/devices.hpp"
 #include "memory/image.hpp"
 #include "port/routed_requests.hpp"
 
@@ -45,6 +46,7 @@ public:
 
     // The operator's commands, each followed by its scan. One that throws BadInput has changed nothing.
     void write(Element first, std::span<const std::uint32_t> values);
+    void write_tag(const device::Tag& tag, std::string_view text, device::WriteDone done);
     void set_running(bool running);
     void dial(std::optional<modem::Number> number);
     void hang_up();
@@ -72,6 +74,8 @@ public:
     }
     // The four ports, and the remote devices.
     [[nodiscard]] PortNumber last_port() const { return static_cast<PortNumber>(ports_.size()); }
+    [[nodiscard]] const device::Devices& devices() const { return devices_; }
+    [[nodiscard]] device::Devices& devices() { return devices_; }
     [[nodiscard]] const ModemPort& modem() const { return modem_; }
     [[nodiscard]] const std::list<link::Instruction>& instructions() const { return instructions_.all(); }
 
@@ -99,6 +103,7 @@ private:
     std::deque<link::RoutedRequests> routed_requests_; // one for each port
     ModemPort modem_;
     InstructionList instructions_{ports_};
+    device::Devices devices_;
     Duration contact_tick_{}; // how often a clock relay in some contact changes
 
     Time now_{};

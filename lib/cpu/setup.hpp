@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cpu/contact.hpp"
+#include "device/load.hpp"
 #include "instruction/instruction.hpp"
 #include "modbus/slave.hpp"
 #include "modem/settings.hpp"
@@ -44,6 +45,7 @@ struct Setup {
     std::vector<UnitRoute> routes;
     modem::Options modem;
     std::vector<Rung> rungs;
+    std::vector<device::DeviceSetup> devices;
     RegisterFile memory;
 
     // The parts of `memory` that the file spells out, which win over retained values.
@@ -56,6 +58,9 @@ struct Setup {
 
     // Writes what this setup gives and `before` did not, or gave otherwise. Returns the tables and values among that.
     std::vector<Range> write_changes(const Setup& before, RegisterFile& live) const;
+
+    // What the devices of a port or remote will need, if each turns round in the usual time.
+    [[nodiscard]] device::Load planned_load(PortNumber port) const;
 };
 
 } // namespace fbsgw

@@ -6,9 +6,16 @@
 
 namespace fbsgw {
 
+namespace device {
+class Devices;
+}
+
 class UserProgram {
 public:
     virtual ~UserProgram() = default;
+
+    // Comes before each start().
+    virtual void use_tags(device::Devices& /*devices*/) {}
 
     // Both return the cause of a failure, which stops the CPU. start() comes before the first scan after each RUN.
     virtual std::optional<std::string> start(RegisterFile& memory, Time now) = 0;

@@ -1,0 +1,224 @@
+#include "device/decimal.hpp"
+
+#include "base/text.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <limits>
+
+namespace fbsgw::device {
+namespace {
+
+constexpr std::uint32_t largest_exponent = 400; // beyond any float64
+constexpr int most_plain_digits = 21;
+constexpr int most_plain_zeros = 8;
+
+// These work on whole numbers, written as digits with no zero in front.
+
+std::strong_ordering compare_digits(std::string_view a, std::string_view b) {
+    return a.size() != b.size() ? a.size() <=> b.size() : a <=> b;
+}
+
+// a + factor x b, which must not be negative.
+std::string add_digits(std::string_view a, std::string_view b, int factor) {
+    const auto digit = [](std::string_view digits, std::size_t place) {
+        return place < digits.size() ? digits[digits.size() - 1 - place] - '0' : 0;
+    };
+    std::string sum(std::max(a.size(), b.size()) + 1, '0');
+    int carry = 0;
+    for (std::size_t place = 0; place < sum.size(); ++place) {
+        const int total = digit(a, place) + factor * digit(b, place) + carry;
+        carry = total < 0 ? -1 : total / 10;
+        sum[sum.size() - 1 - place] = static_cast<char>('0' + total - 10 * carry);
+    }
+    sum.erase(0, sum.find_first_not_of('0'));
+    return sum;
+}
+
+std::string divide_digits(std::string_view dividend, std::string_view divisor) {
+    std::string quotient;
+    std::string rest;
+    for (const char next : dividend) {
+        if (!rest.empty() || next != '0') {
+            rest += next;
+        }
+        quotient += '0';
+        for (; std::is_gteq(compare_digits(rest, divisor)); ++quotient.back()) {
+            rest = add_digits(rest, divisor, -1);
+        }
+    }
+    return std::is_gteq(compare_digits(add_digits(rest, rest, 1), divisor)) ? add_digits(quotient, "1", 1) : quotient;
+}
+
+bool take_sign(std::string_view& text) {
+    const bool is_negative = text.starts_with('-');
+    text.remove_prefix(is_negative || text.starts_with('+') ? 1 : 0);
+    return is_negative;
+}
+
+std::optional<std::uint64_t> whole_number(std::string_view digits, int base) {
+    std::uint64_t number = 0;
+    const auto* const end = digits.data() + digits.size();
+    const auto [stop, error] = std::from_chars(digits.data(), end, number, base);
+    return error == std::errc{} && stop == end ? std::optional{number} : std::nullopt;
+}
+
+std::optional<std::uint64_t> hex_number(std::string_view text) {
+    if (text.starts_with("0x")) {
+        return whole_number(text.substr(2), 16);
+    }
+    return text.ends_with('h') ? whole_number(text.substr(0, text.size() - 1), 16) : std::nullopt;
+}
+
+} // namespace
+
+Decimal::Decimal(bool is_negative, std::string digits, int exponent) : digits_{std::move(digits)} {
+    digits_.erase(0, digits_.find_first_not_of('0'));
+    if (!digits_.empty()) {
+        const auto size = digits_.find_last_not_of('0') + 1;
+        exponent_ = exponent + static_cast<int>(digits_.size() - size);
+        digits_.resize(size);
+        is_negative_ = is_negative;
+    }
+}
+
+Decimal Decimal::parse(std::string_view text) {
+    const auto lower = lower_case(trimmed(text).substr(0, longest_text + 1));
+    std::string_view rest = lower;
+    const bool is_negative = take_sign(rest);
+    if (const auto number = hex_number(rest); number && lower.size() <= longest_text) {
+        return {is_negative, std::to_string(*number), 0};
+    }
+    const auto e = rest.find('e');
+    auto power_text = e == std::string_view::npos ? "0" : rest.substr(e + 1);
+    const int power_sign = take_sign(power_text) ? -1 : 1;
+    const auto power = to_number(power_text);
+
+    std::string digits{rest.substr(0, e)};
+    const auto point = std::min(digits.find('.'), digits.size());
+    digits.erase(point, 1);
+    if (digits.empty() || digits.find_first_not_of(decimal_digits) != std::string::npos || !power) {
+        throw BadInput{"{} is not a number; write it like 21.5, -3 or 7FFFH", in_quotes(text)};
+    }
+    if (lower.size() > longest_text || *power > largest_exponent) {
+        throw BadInput{"{} has too many digits for a number", in_quotes(text)};
+    }
+    const auto places = static_cast<int>(digits.size() - point);
+    return {is_negative, std::move(digits), power_sign * static_cast<int>(*power) - places};
+}
+
+Decimal Decimal::of_signed(std::int64_t number) {
+    const auto bits = static_cast<std::uint64_t>(number);
+    return {number < 0, std::to_string(number < 0 ? 0 - bits : bits), 0};
+}
+
+Decimal Decimal::of_unsigned(std::uint64_t number) {
+    return {false, std::to_string(number), 0};
+}
+
+Decimal Decimal::of_float(float number) {
+    return parse(fmt::format("{}", number));
+}
+
+Decimal Decimal::of_double(double number) {
+    return parse(fmt::format("{}", number));
+}
+
+std::string Decimal::digits_down_to(int exponent) const {
+    return is_zero() ? digits_ : digits_ + std::string(static_cast<std::size_t>(exponent_ - exponent), '0');
+}
+
+std::optional<std::uint64_t> Decimal::magnitude() const {
+    return exponent_ < 0 ? std::nullopt : whole_number("0" + digits_down_to(0), 10);
+}
+
+std::optional<std::uint64_t> Decimal::to_unsigned() const {
+    return is_negative_ ? std::nullopt : magnitude();
+}
+
+std::optional<std::int64_t> Decimal::to_signed() const {
+    const auto size = magnitude();
+    if (!size || *size - (is_negative_ ? 1 : 0) > std::uint64_t{std::numeric_limits<std::int64_t>::max()}) {
+        return std::nullopt;
+    }
+    return static_cast<std::int64_t>(is_negative_ ? 0 - *size : *size);
+}
+
+template <typename Float>
+Float Decimal::nearest() const {
+    const auto text = fmt::format("0{}e{}", digits_, exponent_);
+    Float number = 0;
+    if (std::from_chars(text.data(), text.data() + text.size(), number).ec != std::errc{}) {
+        number = exponent_ + static_cast<int>(digits_.size()) > 0 ? std::numeric_limits<Float>::infinity() : 0;
+    }
+    return is_negative_ ? -number : number;
+}
+
+float Decimal::to_float() const {
+    return nearest<float>();
+}
+
+double Decimal::to_double() const {
+    return nearest<double>();
+}
+
+std::string Decimal::to_string() const {
+    if (is_zero()) {
+        return "0";
+    }
+    const std::string sign = is_negative_ ? "-" : "";
+    const int whole = static_cast<int>(digits_.size()) + exponent_; // digits in front of the point
+    if (whole > most_plain_digits || whole < -most_plain_zeros) {
+        return fmt::format("{}{}{}{}e{:+}", sign, digits_[0], digits_.size() > 1 ? "." : "", digits_.substr(1),
+                           whole - 1);
+    }
+    if (exponent_ >= 0) {
+        return sign + digits_down_to(0);
+    }
+    if (whole <= 0) {
+        return sign + "0." + std::string(static_cast<std::size_t>(-whole), '0') + digits_;
+    }
+    const auto point = static_cast<std::size_t>(whole);
+    return sign + digits_.substr(0, point) + "." + digits_.substr(point);
+}
+
+Decimal Decimal::operator-() const {
+    return {!is_negative_, digits_, exponent_};
+}
+
+Decimal Decimal::operator+(const Decimal& other) const {
+    const int exponent = std::min(exponent_, other.exponent_);
+    const auto ours = digits_down_to(exponent);
+    const auto theirs = other.digits_down_to(exponent);
+    const int factor = is_negative_ == other.is_negative_ ? 1 : -1;
+    if (std::is_lt(compare_digits(ours, theirs))) {
+        return {other.is_negative_, add_digits(theirs, ours, factor), exponent};
+    }
+    return {is_negative_, add_digits(ours, theirs, factor), exponent};
+}
+
+Decimal Decimal::operator*(const Decimal& other) const {
+    std::string product;
+    for (const char digit : other.digits_) {
+        product += '0';
+        product = add_digits(product, digits_, digit - '0');
+    }
+    return {is_negative_ != other.is_negative_, std::move(product), exponent_ + other.exponent_};
+}
+
+Decimal Decimal::divided_by(const Decimal& divisor, unsigned kept_places) const {
+    const int shift = static_cast<int>(kept_places);
+    const int exponent = std::min(exponent_ + shift, divisor.exponent_);
+    return {is_negative_ != divisor.is_negative_,
+            divide_digits(digits_down_to(exponent - shift), divisor.digits_down_to(exponent)), -shift};
+}
+
+std::strong_ordering Decimal::operator<=>(const Decimal& other) const {
+    const auto difference = *this - other;
+    if (difference.is_zero()) {
+        return std::strong_ordering::equal;
+    }
+    return difference.is_negative_ ? std::strong_ordering::less : std::strong_ordering::greater;
+}
+
+} // namespace fbsgw::device

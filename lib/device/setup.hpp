@@ -1,0 +1,134 @@
+// A device and its tags, as the configuration gives them, with the profile and all defaults already applied.
+#pragma once
+
+#include "device/decimal.hpp"
+#include "line/settings.hpp"
+#include "modbus/pdu.hpp"
+
+#include <variant>
+
+namespace fbsgw::device {
+
+// clang-format off
+enum class Type : std::uint8_t {
+    uint16, int16, uint32, int32, uint64, int64, float32, float64, bcd16, bcd32, string, boolean};
+inline constexpr std::array<std::string_view, 12> type_names{
+    "uint16", "int16", "uint32", "int32", "uint64", "int64", "float32", "float64", "bcd16", "bcd32", "string", "bool"};
+// clang-format on
+
+// The bytes as they lie in the registers, where A is the highest. CDAB reverses the words, BADC swaps the bytes in
+// each word, and DCBA does both. A string's words always keep their order.
+enum class Order : std::uint8_t { abcd, cdab, badc, dcba };
+inline constexpr std::array<std::string_view, 4> order_names{"ABCD", "CDAB", "BADC", "DCBA"};
+
+struct ModbusAddress {
+    modbus::Table table = modbus::Table::holding_registers;
+    unsigned number = 0; // on the wire, 0-65535
+
+    bool operator==(const ModbusAddress&) const = default;
+};
+
+// An element is of a FATEK device, or of our own memory. DR100 is the same place as R100: the type gives the width.
+using Address = std::variant<ModbusAddress, Element>;
+
+// "400011" or "R100".
+std::string to_string(const Address& address);
+// A coil, a discrete input or a relay.
+bool is_relay(const Address& address);
+
+// Bit 0 is the lowest of the whole value, once that is in order.
+struct BitField {
+    unsigned first = 0;
+    unsigned count = 1;
+
+    bool operator==(const BitField&) const = default;
+};
+
+struct State {
+    std::int64_t value = 0;
+    std::string name;
+
+    bool operator==(const State&) const = default;
+};
+
+inline constexpr Duration default_period = 1s;
+inline constexpr Duration default_write_expiry = 10s;
+
+struct TagSetup {
+    std::string name;
+    Address address{};
+    Type type = Type::uint16; // `boolean` for a relay. In a register without `bits`, anything but 0 is on
+    unsigned length = 0;      // of a string, in registers
+    Order order = Order::abcd;
+    std::optional<BitField> bits{}; // `bit: 3` is {3, 1}. A field is unsigned, unless the type is signed
+    Decimal scale = Decimal::of_signed(1);
+    Decimal offset{};
+    std::vector<std::uint64_t> invalid{}; // markers: the raw bits, or a negative number in two's complement
+    std::vector<State> states{};
+    Duration every = default_period; // 0 is as often as the line allows
+
+    bool writable = false;
+    std::optional<Decimal> min{}; // these three are of the scaled value
+    std::optional<Decimal> max{};
+    Decimal deadband{};
+
+    std::optional<Element> into{};
+    std::optional<Element> ok{};
+
+    // Only shown. Home Assistant's two classes are empty where they are to follow from the unit.
+    std::string unit{};
+    std::string description{};
+    std::string device_class{};
+    std::string state_class{};
+
+    bool operator==(const TagSetup&) const = default;
+
+    // How many it takes in the device. A relay counts as one.
+    [[nodiscard]] unsigned registers() const;
+    // Whether it is only ever on or off: a `bool`, or a single bit.
+    [[nodiscard]] bool is_switch() const { return type == Type::boolean || (bits && bits->count == 1); }
+    // All that `into` covers.
+    [[nodiscard]] std::optional<Range> into_range() const;
+};
+
+// The device that stands for the gateway's own memory has this name, and no port.
+inline constexpr std::string_view own_name = "cpu";
+inline constexpr PortNumber own_memory = 0;
+
+struct DeviceSetup {
+    std::string name;
+    PortNumber port = own_memory;                         // beyond the fourth for a remote
+    link::Protocol protocol = link::Protocol::modbus_rtu; // on a remote, the remote's
+    std::uint8_t station = 1;
+
+    // The port's, unless given.
+    std::optional<Line> line{};
+    std::optional<Duration> timeout{};
+    std::optional<unsigned> retries{};
+    std::optional<Duration> tx_delay{};
+
+    std::optional<unsigned> max_registers{};      // in one read. As many relays may be read as these have bits
+    unsigned max_gap = 0;                         // unlisted registers or relays in a row that a read may cross
+    bool writes_multiple_only = false;            // functions 16 and 15, never 6 and 5
+    Duration write_expiry = default_write_expiry; // a write that has not left by then fails
+
+    std::vector<TagSetup> tags{};
+
+    // Only shown.
+    std::string profile{};
+    std::string description{};
+    std::string manufacturer{};
+    std::string model{};
+
+    bool operator==(const DeviceSetup&) const = default;
+
+    [[nodiscard]] bool is_own_memory() const { return port == own_memory; }
+    // `max_registers`, within the protocol's limit.
+    [[nodiscard]] unsigned most_registers() const;
+};
+
+// Throws BadInput if the tag's keys do not go together, or do not suit the device, whose `tags` it does not look at.
+// Every tag must have passed. That names are unique, and that no two `into` or `ok` overlap, is left to the caller.
+void check(const TagSetup& tag, const DeviceSetup& device);
+
+} // namespace fbsgw::device

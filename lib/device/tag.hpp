@@ -1,0 +1,60 @@
+// A named value of a device, with its last reading.
+#pragma once
+
+#include "device/value.hpp"
+#include "master/fault.hpp"
+
+namespace fbsgw::device {
+
+class Device;
+
+enum class Quality : std::uint8_t {
+    unknown, // never read
+    good,
+    stale,   // the last try failed
+    refused, // by an exception, or an error digit
+    invalid, // the marker, NaN or bad BCD
+};
+
+constexpr std::string_view name_of(Quality quality) {
+    constexpr std::array<std::string_view, 5> names{"unknown", "good", "stale", "refused", "invalid"};
+    return names[static_cast<std::size_t>(quality)];
+}
+
+struct Reading {
+    Quality quality = Quality::unknown;
+    // The last good value, and the time since it was read. Nothing if there was none, or while the tag is invalid.
+    std::optional<Value> value;
+    std::optional<Duration> age;
+    link::Fault fault; // of the last try
+};
+
+class Tag {
+public:
+    Tag(const Device& device, const TagSetup& setup, Words raw) : device_{&device}, setup_{&setup}, raw_{raw} {}
+
+    [[nodiscard]] const Device& device() const { return *device_; }
+    [[nodiscard]] const TagSetup& setup() const { return *setup_; }
+    // "boiler.flow"
+    [[nodiscard]] std::string full_name() const;
+
+    [[nodiscard]] Quality quality() const;
+    [[nodiscard]] Reading reading(Time now) const;
+
+private:
+    friend class Device;
+    friend class ChangeFeed;
+
+    const Device* device_;
+    const TagSetup* setup_;
+    Words raw_; // the last good one
+    Time read_at_ = never;
+    link::Fault fault_;
+    Quality quality_ = Quality::unknown;
+
+    // For the feed of changes.
+    bool is_in_feed_ = false;
+    double published_ = 0;
+};
+
+} // namespace fbsgw::device

@@ -1,0 +1,47 @@
+// A tag's value as people see and type it, and the way between that and the device's registers.
+#pragma once
+
+#include "device/setup.hpp"
+
+namespace fbsgw::device {
+
+struct Value {
+    std::optional<Decimal> number;   // for all but a string. A switch is 0 or 1
+    std::optional<std::string> text; // a string, in valid UTF-8, or the name of a state
+
+    bool operator==(const Value&) const = default;
+
+    // 21.5, 1 or heat. JSON takes it as it is, unless there is a `text`.
+    [[nodiscard]] std::string to_string() const { return text ? *text : number.value_or(Decimal{}).to_string(); }
+};
+
+// A raw value is what `into` holds: the bits of the number or the field, low word first, or a string's registers.
+using Raw = std::vector<std::uint16_t>;
+
+// How many words that takes.
+unsigned raw_size(const TagSetup& tag);
+
+// From the tag's registers in the device.
+void extract(const TagSetup& tag, ConstWords registers, Words raw);
+// The other way. For a bit field, `registers` holds the other bits.
+void insert(const TagSetup& tag, ConstWords raw, Words registers);
+
+// False for a marker, NaN, an infinity and bad BCD.
+bool is_valid(const TagSetup& tag, ConstWords raw);
+// These two are for a valid one. The second allocates nothing, may have float noise, and is 0 for a string.
+Value decode(const TagSetup& tag, ConstWords raw);
+double approximate(const TagSetup& tag, ConstWords raw);
+
+// A number, a state's name, on or off, or a string. A number between two steps of `scale` goes to the nearer one.
+// Both throw BadInput with the reason: not writable, outside `min` and `max`, or more than the type holds.
+Raw parse_write(const TagSetup& tag, std::string_view text);
+void check_write(const TagSetup& tag, ConstWords raw);
+
+// What a number may be set to: `min` and `max`, within what the type holds.
+struct Limits {
+    Decimal lowest;
+    Decimal highest;
+};
+Limits limits_of(const TagSetup& tag);
+
+} // namespace fbsgw::device
