@@ -25,7 +25,7 @@ struct ModbusAddress {
     modbus::Table table = modbus::Table::holding_registers;
     unsigned number = 0; // on the wire, 0-65535
 
-    bool operator==(const ModbusAddress&) const = default;
+    auto operator<=>(const ModbusAddress&) const = default;
 };
 
 // An element is of a FATEK device, or of our own memory. DR100 is the same place as R100: the type gives the width.

@@ -26,13 +26,15 @@ void extract(const TagSetup& tag, ConstWords registers, Words raw);
 // The other way. For a bit field, `registers` holds the other bits.
 void insert(const TagSetup& tag, ConstWords raw, Words registers);
 
+bool can_hold_marker(const TagSetup& tag, std::uint64_t marker);
 // False for a marker, NaN, an infinity and bad BCD.
 bool is_valid(const TagSetup& tag, ConstWords raw);
-// These two are for a valid one. The second allocates nothing, may have float noise, and is 0 for a string.
+// These two are for a valid one. The second is quick and inexact, and is 0 for a string.
 Value decode(const TagSetup& tag, ConstWords raw);
-double approximate(const TagSetup& tag, ConstWords raw);
+double unscaled(const TagSetup& tag, ConstWords raw);
 
-// A number, a state's name, on or off, or a string. A number between two steps of `scale` goes to the nearer one.
+// A number, a state's name, on or off, or a string. A number between two steps of `scale` goes to the nearer one,
+// but a plain integer takes no fraction.
 // Both throw BadInput with the reason: not writable, outside `min` and `max`, or more than the type holds.
 Raw parse_write(const TagSetup& tag, std::string_view text);
 void check_write(const TagSetup& tag, ConstWords raw);

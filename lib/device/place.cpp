@@ -1,0 +1,50 @@
+#include "device/place.hpp"
+
+namespace fbsgw::device {
+namespace {
+
+Element single_width(Element element) {
+    if (!element.is_bit()) {
+        element.width = element.is_long_counter() ? Width::dword : Width::word;
+    }
+    return element;
+}
+
+} // namespace
+
+Range Place::elements() const {
+    const unsigned cells_each = has_long_counters() ? 2 : 1;
+    return {std::get<Element>(origin) + first / cells_each, count / cells_each};
+}
+
+Place place_of(const Address& address, unsigned cells) {
+    if (const auto* const modbus = std::get_if<ModbusAddress>(&address)) {
+        return {ModbusAddress{modbus->table, 0}, modbus->number, cells};
+    }
+    const auto element = single_width(std::get<Element>(address));
+    const auto* const area = std::ranges::find_if(memory_areas, [&](Range some) { return some.overlaps({element}); });
+    // WM0 and WM8 begin two different runs of words.
+    const auto origin = element.at(area->first.number + element.number % element.stride());
+    const auto index = (element.number - origin.number) / element.stride();
+    return {origin, element.is_long_counter() ? 2 * index : index, cells};
+}
+
+void read_cells(const RegisterFile& memory, Element first, Words cells) {
+    first = single_width(first);
+    for (unsigned i = 0; i < cells.size(); ++i) {
+        cells[i] = static_cast<std::uint16_t>(first.is_long_counter() ? memory.read(first + i / 2) >> (i % 2 * 16)
+                                                                      : memory.read(first + i));
+    }
+}
+
+void drive_cells(RegisterFile& memory, Element first, ConstWords cells) {
+    if (!holds_relays(first.area)) {
+        std::ranges::copy(cells, memory.words(first, cells.size()).begin());
+        return;
+    }
+    for (unsigned i = 0; i < cells.size(); ++i) {
+        memory.drive(single_width(first) + i, cells[i]);
+    }
+}
+
+} // namespace fbsgw::device

@@ -1,0 +1,40 @@
+// Where a value lies, in one form for Modbus tables, FATEK elements and our own memory.
+#pragma once
+
+#include "device/setup.hpp"
+
+namespace fbsgw::device {
+
+// A run of cells, each a relay or 16 bits, counted from the start of a table or an area. No request leaves that.
+struct Place {
+    Address origin;
+    unsigned first = 0;
+    unsigned count = 1;
+
+    auto operator<=>(const Place&) const = default;
+
+    [[nodiscard]] unsigned end() const { return first + count; }
+    [[nodiscard]] bool has_relays() const { return is_relay(origin); }
+    [[nodiscard]] bool contains(const Place& other) const {
+        return origin == other.origin && first <= other.first && other.end() <= end();
+    }
+
+    // The rest is not for Modbus. A 32-bit counter has two cells, the low word first.
+    [[nodiscard]] bool has_long_counters() const { return std::get<Element>(origin).is_long_counter(); }
+    [[nodiscard]] Range elements() const;
+};
+
+// The element must exist.
+Place place_of(const Address& address, unsigned cells);
+inline Place place_of(const TagSetup& tag) {
+    return place_of(tag.address, tag.registers());
+}
+
+// Enough for any tag.
+using TagCells = std::array<std::uint16_t, modbus::most_registers_read>;
+
+// Both take as many cells as `cells` has, from `first` on. Disabled relays are left alone.
+void read_cells(const RegisterFile& memory, Element first, Words cells);
+void drive_cells(RegisterFile& memory, Element first, ConstWords cells);
+
+} // namespace fbsgw::device

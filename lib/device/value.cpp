@@ -1,0 +1,290 @@
+#include "device/value.hpp"
+
+#include "base/text.hpp"
+#include "device/register_text.hpp"
+
+#include <cmath>
+#include <limits>
+
+namespace fbsgw::device {
+namespace {
+
+// Behind the point, when a float's scale is divided out: more than any float64 can tell apart.
+constexpr unsigned float_places = 40;
+
+bool is_float(const TagSetup& tag) {
+    return tag.type == Type::float32 || tag.type == Type::float64;
+}
+
+bool is_bcd(const TagSetup& tag) {
+    return tag.type == Type::bcd16 || tag.type == Type::bcd32;
+}
+
+bool is_signed(const TagSetup& tag) {
+    return (tag.type == Type::int16 || tag.type == Type::int32 || tag.type == Type::int64) && !tag.is_switch();
+}
+
+unsigned width_of(const TagSetup& tag) {
+    if (tag.is_switch()) {
+        return 1;
+    }
+    return tag.bits ? tag.bits->count : 16 * tag.registers();
+}
+
+std::uint64_t mask_of(unsigned width) {
+    return width >= 64 ? ~std::uint64_t{0} : (std::uint64_t{1} << width) - 1;
+}
+
+std::int64_t with_sign(std::uint64_t bits, unsigned width) {
+    return static_cast<std::int64_t>(bits << (64 - width)) >> (64 - width);
+}
+
+// Low word first.
+std::uint64_t joined(ConstWords words) {
+    std::uint64_t bits = 0;
+    for (std::size_t i = 0; i < words.size(); ++i) {
+        bits |= std::uint64_t{words[i]} << (16 * i);
+    }
+    return bits;
+}
+
+void split(std::uint64_t bits, Words words) {
+    for (std::size_t i = 0; i < words.size(); ++i) {
+        words[i] = static_cast<std::uint16_t>(bits >> (16 * i));
+    }
+}
+
+// From the device's order to the raw one, or back.
+void reorder(const TagSetup& tag, ConstWords from, Words to) {
+    const bool reverses = tag.type != Type::string && (tag.order == Order::abcd || tag.order == Order::badc);
+    const bool swaps = (tag.order == Order::badc || tag.order == Order::dcba) && !is_relay(tag.address);
+    for (std::size_t i = 0; i < from.size(); ++i) {
+        const auto word = from[reverses ? from.size() - 1 - i : i];
+        to[i] = swaps ? make_word(low_byte(word), high_byte(word)) : word;
+    }
+}
+
+std::uint64_t whole_value(const TagSetup& tag, ConstWords registers) {
+    std::array<std::uint16_t, 4> words{};
+    reorder(tag, registers, words);
+    return joined(words);
+}
+
+double float_in(const TagSetup& tag, std::uint64_t bits) {
+    return tag.type == Type::float32 ? double{std::bit_cast<float>(static_cast<std::uint32_t>(bits))}
+                                     : std::bit_cast<double>(bits);
+}
+
+std::optional<std::uint64_t> from_bcd(std::uint64_t bits) {
+    std::uint64_t number = 0;
+    for (std::uint64_t weight = 1; bits != 0; bits >>= 4, weight *= 10) {
+        if ((bits & 0xF) > 9) {
+            return std::nullopt;
+        }
+        number += (bits & 0xF) * weight;
+    }
+    return number;
+}
+
+std::uint64_t to_bcd(std::uint64_t number) {
+    std::uint64_t bits = 0;
+    for (unsigned shift = 0; number != 0; number /= 10, shift += 4) {
+        bits |= number % 10 << shift;
+    }
+    return bits;
+}
+
+// Before the scale.
+Decimal number_in(const TagSetup& tag, ConstWords raw) {
+    const auto bits = joined(raw);
+    if (is_float(tag)) {
+        const auto number = float_in(tag, bits);
+        return tag.type == Type::float32 ? Decimal::of_float(static_cast<float>(number)) : Decimal::of_double(number);
+    }
+    if (is_signed(tag)) {
+        return Decimal::of_signed(with_sign(bits, 16 * raw_size(tag)));
+    }
+    return Decimal::of_unsigned(is_bcd(tag) ? from_bcd(bits).value_or(0) : bits);
+}
+
+Decimal scaled(const TagSetup& tag, const Decimal& number) {
+    return number * tag.scale + tag.offset;
+}
+
+// Before the scale.
+Limits range_of_type(const TagSetup& tag) {
+    if (is_float(tag)) {
+        const auto most = tag.type == Type::float32 ? Decimal::of_float(std::numeric_limits<float>::max())
+                                                    : Decimal::of_double(std::numeric_limits<double>::max());
+        return {-most, most};
+    }
+    const auto all = mask_of(width_of(tag));
+    if (is_signed(tag)) {
+        return {-Decimal::of_unsigned(all / 2 + 1), Decimal::of_unsigned(all / 2)};
+    }
+    return {{}, Decimal::of_unsigned(is_bcd(tag) ? from_bcd(all & 0x99999999).value_or(0) : all)};
+}
+
+void require_writable(const TagSetup& tag) {
+    if (!tag.writable) {
+        throw BadInput{"{} is not writable; to allow it, give the tag 'writable: true'", tag.name};
+    }
+}
+
+void require_within_limits(const TagSetup& tag, const Decimal& value) {
+    const auto [lowest, highest] = limits_of(tag);
+    if (value < lowest) {
+        throw BadInput{"{} is below {}, the {} of {}", value.to_string(), lowest.to_string(),
+                       lowest == tag.min ? "min" : "lowest value that fits the type", tag.name};
+    }
+    if (value > highest) {
+        throw BadInput{"{} is above {}, the {} of {}", value.to_string(), highest.to_string(),
+                       highest == tag.max ? "max" : "highest value that fits the type", tag.name};
+    }
+}
+
+Decimal parse_number(const TagSetup& tag, std::string_view text) {
+    const auto exact = std::ranges::find(tag.states, text, &State::name);
+    std::vector<std::string_view> names;
+    for (const auto& state : tag.states) {
+        if (exact != tag.states.end() ? &state == &*exact : lower_case(state.name) == lower_case(trimmed(text))) {
+            return Decimal::of_signed(state.value);
+        }
+        names.emplace_back(state.name);
+    }
+    try {
+        return tag.is_switch() ? Decimal::of_signed(parse_switch(text) ? 1 : 0) : Decimal::parse(text);
+    } catch (const BadInput&) {
+        if (names.empty()) {
+            throw;
+        }
+        throw BadInput{"{} is no state of {}; {}", in_quotes(text), tag.name, suggest(text, names)};
+    }
+}
+
+// Of a value within the limits.
+std::uint64_t bits_for(const TagSetup& tag, const Decimal& value) {
+    const auto steps = value - tag.offset;
+    if (is_float(tag)) {
+        const auto number = steps.divided_by(tag.scale, float_places + steps.places());
+        return tag.type == Type::float32 ? std::bit_cast<std::uint32_t>(number.to_float())
+                                         : std::bit_cast<std::uint64_t>(number.to_double());
+    }
+    if (steps.places() != 0 && tag.scale == Decimal::of_signed(1) && tag.offset.is_zero()) {
+        throw BadInput{"{} takes whole numbers, and {} is none", tag.name, value.to_string()};
+    }
+    const auto number = steps.divided_by(tag.scale, 0);
+    require_within_limits(tag, scaled(tag, number));
+    if (is_signed(tag)) {
+        return static_cast<std::uint64_t>(number.to_signed().value_or(0));
+    }
+    return is_bcd(tag) ? to_bcd(number.to_unsigned().value_or(0)) : number.to_unsigned().value_or(0);
+}
+
+void require_valid(const TagSetup& tag, ConstWords raw) {
+    if (!is_valid(tag, raw)) {
+        throw BadInput{"{:X}H is no valid value of {}", joined(raw), tag.name};
+    }
+}
+
+} // namespace
+
+unsigned raw_size(const TagSetup& tag) {
+    return (width_of(tag) + 15) / 16;
+}
+
+void extract(const TagSetup& tag, ConstWords registers, Words raw) {
+    if (tag.bits) {
+        const auto field = whole_value(tag, registers) >> tag.bits->first & mask_of(tag.bits->count);
+        split(is_signed(tag) ? static_cast<std::uint64_t>(with_sign(field, tag.bits->count)) : field, raw);
+    } else if (tag.type == Type::boolean) {
+        raw[0] = registers[0] != 0 ? 1 : 0;
+    } else {
+        reorder(tag, registers, raw);
+    }
+}
+
+void insert(const TagSetup& tag, ConstWords raw, Words registers) {
+    if (!tag.bits) {
+        reorder(tag, raw, registers);
+        return;
+    }
+    const auto mask = mask_of(tag.bits->count) << tag.bits->first;
+    std::array<std::uint16_t, 4> words{};
+    split((whole_value(tag, registers) & ~mask) | (joined(raw) << tag.bits->first & mask), words);
+    reorder(tag, ConstWords{words}.first(registers.size()), registers);
+}
+
+bool can_hold_marker(const TagSetup& tag, std::uint64_t marker) {
+    const auto width = width_of(tag);
+    return marker <= mask_of(width) || with_sign(marker, width) == static_cast<std::int64_t>(marker);
+}
+
+// Manuals give a float's marker as its bits, or as a value such as -9999.
+bool is_valid(const TagSetup& tag, ConstWords raw) {
+    if (tag.type == Type::string) {
+        return true;
+    }
+    const auto bits = joined(raw);
+    const auto is_marker = [&](std::uint64_t marker) {
+        return ((marker ^ bits) & mask_of(width_of(tag))) == 0 ||
+               (is_float(tag) && float_in(tag, bits) == static_cast<double>(static_cast<std::int64_t>(marker)));
+    };
+    return std::ranges::none_of(tag.invalid, is_marker) && (!is_float(tag) || std::isfinite(float_in(tag, bits))) &&
+           (!is_bcd(tag) || from_bcd(bits));
+}
+
+Value decode(const TagSetup& tag, ConstWords raw) {
+    if (tag.type == Type::string) {
+        return {std::nullopt, text_in(raw)};
+    }
+    auto number = scaled(tag, number_in(tag, raw));
+    const auto whole = tag.states.empty() ? std::nullopt : number.to_signed();
+    const auto state = std::ranges::find_if(tag.states, [&](const State& one) { return one.value == whole; });
+    return {std::move(number), state != tag.states.end() ? std::optional{state->name} : std::nullopt};
+}
+
+double unscaled(const TagSetup& tag, ConstWords raw) {
+    const auto bits = tag.type == Type::string ? 0 : joined(raw);
+    if (is_float(tag)) {
+        return float_in(tag, bits);
+    }
+    if (is_signed(tag)) {
+        return static_cast<double>(with_sign(bits, width_of(tag)));
+    }
+    return static_cast<double>(is_bcd(tag) ? from_bcd(bits).value_or(0) : bits);
+}
+
+Limits limits_of(const TagSetup& tag) {
+    const auto range = range_of_type(tag);
+    Limits limits{scaled(tag, range.lowest), scaled(tag, range.highest)};
+    if (tag.scale.is_negative()) {
+        std::swap(limits.lowest, limits.highest);
+    }
+    return {std::max(limits.lowest, tag.min.value_or(limits.lowest)),
+            std::min(limits.highest, tag.max.value_or(limits.highest))};
+}
+
+Raw parse_write(const TagSetup& tag, std::string_view text) {
+    require_writable(tag);
+    Raw raw(raw_size(tag));
+    if (tag.type == Type::string) {
+        put_text(text, raw);
+        return raw;
+    }
+    const auto value = parse_number(tag, text);
+    require_within_limits(tag, value);
+    split(bits_for(tag, value), raw);
+    require_valid(tag, raw);
+    return raw;
+}
+
+void check_write(const TagSetup& tag, ConstWords raw) {
+    require_writable(tag);
+    if (tag.type != Type::string) {
+        require_valid(tag, raw);
+        require_within_limits(tag, scaled(tag, number_in(tag, raw)));
+    }
+}
+
+} // namespace fbsgw::device
