@@ -1,0 +1,211 @@
+#include "ladder/listing/entries.hpp"
+
+#include "ladder/listing/lines.hpp"
+#include "ladder/listing/mnemonic.hpp"
+#include "ladder/listing/scanner.hpp"
+
+#include <deque>
+#include <map>
+
+namespace fbsgw::ladder::reading {
+namespace {
+
+constexpr std::size_t longest_line = 256;
+constexpr std::size_t longest_network_comment = 1000;
+constexpr std::size_t most_parts = 16;
+
+// A rule of dashes, or the "N0012" that some put above a network.
+bool is_decoration(std::string_view text) {
+    Scanner words{text};
+    return (text.size() >= 3 && text.find_first_not_of("=@*_~-+. ") == std::string_view::npos) ||
+           (words.letters() == "N" && words.digits().size() >= 4 && words.at_end());
+}
+
+// "Page 3", "Date: ...", "- 3 -", "3 / 12", "2024/01/31 10:00".
+bool is_page_margin(std::string_view text) {
+    constexpr std::array<std::string_view, 6> titles{"PAGE", "DATE", "TIME", "FILE", "PROJECT", "PRINTED"};
+    Scanner words{text};
+    if (std::ranges::find(titles, words.letters()) != titles.end()) {
+        return true;
+    }
+    return is_digit(text.front()) ? text.find_first_of("/-:") != std::string_view::npos &&
+                                        text.find_first_not_of("0123456789/-:. ") == std::string_view::npos
+                                  : text.starts_with('-') && text.ends_with('-');
+}
+
+// "Sa: R0", "D :  R0" or ":  D200".
+bool has_prompt(std::string_view text) {
+    Scanner words{text};
+    words.take_while([](char c) { return is_letter(c) || is_digit(c) || c == '/' || c == '_'; });
+    return words.next() == ':';
+}
+
+// "Mnemonic - Main_unit1" and "Mnemonic - Select Ladder[Main_unit1]" name the same unit.
+std::string unit_in(std::string_view header) {
+    const auto open = header.find('[');
+    const auto from = open != std::string_view::npos ? open : header.find('-');
+    const auto name = from == std::string_view::npos ? "" : header.substr(from + 1);
+    return upper_case(Scanner{name.substr(0, name.find(']'))}.word());
+}
+
+class Gatherer {
+public:
+    Gatherer(std::uint32_t file, bool has_pages, Diagnostics& diagnostics)
+        : file_{file}, has_pages_{has_pages}, page_{has_pages ? Page::unknown : Page::mnemonic},
+          diagnostics_{diagnostics} {}
+
+    [[nodiscard]] Entries& entries() { return entries_; }
+
+    void take(const Line& line) {
+        if (line.kind == Line::Kind::page_header) {
+            turn_page(line.text);
+            return;
+        }
+        if (page_ == Page::unknown && line.kind == Line::Kind::code && begins_instruction(line.text) &&
+            (line.ordinal || Scanner{line.text}.skip("ORG"))) {
+            page_ = Page::mnemonic;
+        }
+        if (page_ != Page::mnemonic || is_decoration(line.text)) {
+            return;
+        }
+        if (line.kind == Line::Kind::comment) {
+            add_comment(line);
+        } else if (line.text.size() > longest_line) {
+            diagnostics_.error(
+                {file_, line.number},
+                fmt::format("this line has more than {} characters; write one instruction on each line", longest_line));
+        } else {
+            take_code(line);
+        }
+    }
+
+private:
+    enum class Page : std::uint8_t { unknown, mnemonic, other };
+
+    struct PartIndex {
+        std::size_t entry;
+        std::size_t part;
+    };
+
+    void turn_page(std::string_view header) {
+        page_ = Scanner{header}.skip("MNEMONIC") ? Page::mnemonic : Page::other;
+        if (page_ == Page::mnemonic) {
+            const auto [known, is_new] = unit_numbers_.try_emplace(unit_in(header), entries_.units.size());
+            if (is_new) {
+                entries_.units.push_back(known->first);
+            }
+            unit_ = known->second;
+            begins_page_ = true;
+        }
+    }
+
+    // A blank line parts a file's opening remarks from the comment of its first network.
+    void add_comment(const Line& line) {
+        if (std::exchange(comment_line_, line.number) + 1 != line.number) {
+            comment_.clear();
+        }
+        if (comment_.size() + line.text.size() < longest_network_comment) {
+            comment_.append(comment_.empty() ? "" : "\n").append(line.text);
+        }
+    }
+
+    void take_code(const Line& line) {
+        auto& all = entries_.all;
+        const bool is_printout = has_pages_ || (!all.empty() && all.back().ordinal);
+        if (line.ordinal) {
+            add_entry(line);
+            return;
+        }
+        if (is_printout && is_page_margin(line.text)) {
+            return;
+        }
+        if (has_prompt(line.text) && !all.empty()) {
+            add_operand(line);
+        } else if (!unfinished_.empty()) {
+            continue_part(line);
+        } else if (!all.empty() && is_bare_operand(line.text) && lacks_operands(all.back())) {
+            add_operand(line);
+        } else if (has_pages_ && !begins_instruction(line.text) && (all.empty() || all.back().ordinal)) {
+            // WinProladder numbers every instruction, so this is none of its making.
+            if (line.text.find_first_not_of(decimal_digits) != std::string_view::npos) {
+                diagnostics_.note({file_, line.number}, fmt::format("{} is not an instruction, so it is left out as a "
+                                                                    "part of the page's margin",
+                                                                    in_quotes(line.text)));
+            }
+        } else {
+            add_entry(line);
+        }
+    }
+
+    void add_entry(const Line& line) {
+        auto comment = std::exchange(comment_, {});
+        entries_.all.push_back({{},
+                                line.ordinal,
+                                unit_,
+                                std::exchange(begins_page_, false),
+                                comment_line_ + 1 == line.number ? std::move(comment) : ""});
+        add_operand(line);
+    }
+
+    void add_operand(const Line& line) {
+        auto& entry = entries_.all.back();
+        if (entry.parts.size() == most_parts) {
+            return; // far more than any function has, which the checker will say
+        }
+        entry.parts.push_back({std::string{line.text}, line.number, line.touches_comment});
+        if (const PartIndex index{entries_.all.size() - 1, entry.parts.size() - 1};
+            entry.ordinal && is_unfinished(index)) {
+            unfinished_.push_back(index);
+        }
+    }
+
+    // Text from a PDF often has the right column on lines of its own, even below later instructions, but in order.
+    void continue_part(const Line& line) {
+        const auto index = unfinished_.front();
+        auto& text = entries_.all[index.entry].parts[index.part].text;
+        text.append(text.empty() ? "" : " ").append(line.text);
+        if (!is_unfinished(index) || text.size() > longest_line) {
+            unfinished_.pop_front();
+        }
+    }
+
+    [[nodiscard]] bool is_unfinished(PartIndex index) const {
+        const auto& text = entries_.all[index.entry].parts[index.part].text;
+        return text.ends_with(':') || (index.part == 0 && is_cut_short(text));
+    }
+
+    std::uint32_t file_;
+    bool has_pages_;
+    Page page_;
+    Diagnostics& diagnostics_;
+
+    Entries entries_;
+    std::map<std::string, std::size_t> unit_numbers_{{"", 0}};
+    std::size_t unit_ = 0;
+    bool begins_page_ = false;
+    std::deque<PartIndex> unfinished_;
+    std::string comment_;
+    std::uint32_t comment_line_ = 0;
+};
+
+} // namespace
+
+Entries gather_entries(std::string_view text, std::uint32_t file, std::size_t most, Diagnostics& diagnostics) {
+    Gatherer gatherer{file, has_page_headers(text), diagnostics};
+    auto& entries = gatherer.entries();
+    for_each_line(text, [&](const Line& line) {
+        gatherer.take(line);
+        if (entries.all.size() <= most) {
+            return true;
+        }
+        entries = {};
+        diagnostics.error({file, line.number},
+                          fmt::format("the program has more than {} instructions, ten times what an FBs holds; make it "
+                                      "shorter",
+                                      most_statements));
+        return false;
+    });
+    return std::move(entries);
+}
+
+} // namespace fbsgw::ladder::reading

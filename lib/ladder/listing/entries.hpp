@@ -1,0 +1,35 @@
+// Gathers the lines of each instruction, from a typed listing or from the Mnemonic pages of a printout.
+#pragma once
+
+#include "ladder/diagnostic.hpp"
+
+#include <optional>
+
+namespace fbsgw::ladder::reading {
+
+struct Part {
+    std::string text;
+    std::uint32_t line = 0;
+    bool touches_comment = false;
+};
+
+struct Entry {
+    std::vector<Part> parts; // the instruction's own line, and then those of its operands
+    std::optional<std::uint32_t> ordinal{};
+    std::size_t unit = 0;
+    bool begins_page = false;
+    std::string comment{}; // the lines of comment just above it
+};
+
+struct Entries {
+    std::vector<Entry> all;
+    std::vector<std::string> units{""}; // the names in the page headers, in upper case
+};
+
+// Reports an error, and stops, at more than `most`.
+Entries gather_entries(std::string_view text, std::uint32_t file, std::size_t most, Diagnostics& diagnostics);
+
+// Drops the pages that were printed twice, and reports those that are missing.
+void check_ordinals(Entries& entries, std::uint32_t file, Diagnostics& diagnostics);
+
+} // namespace fbsgw::ladder::reading

@@ -1,0 +1,41 @@
+#include "ladder/listing/reader.hpp"
+
+#include "ladder/listing/mnemonic.hpp"
+#include "ladder/listing/scanner.hpp"
+
+namespace fbsgw::ladder {
+
+void read_listing(std::string_view text, std::string name, Listing& listing, Diagnostics& diagnostics,
+                  const TimeBases& time_bases) {
+    const auto file = static_cast<std::uint32_t>(listing.files.size());
+    listing.files.push_back(std::move(name));
+    auto room = most_statements;
+    for (const auto& network : listing.networks) {
+        room -= std::min(room, network.statements.size());
+    }
+    const auto errors_before = diagnostics.errors();
+    auto entries = reading::gather_entries(text, file, room, diagnostics);
+    reading::check_ordinals(entries, file, diagnostics);
+    if (entries.all.empty() && diagnostics.errors() == errors_before) {
+        diagnostics.error({file, 0}, "the file holds no instructions; in WinProladder, print the item 'Mnemonic'");
+    }
+    for (auto& entry : entries.all) {
+        Place place{file, entry.parts.front().line};
+        Statement statement{.op = Op::unread, .place = place};
+        try {
+            statement = reading::parse_statement(entry, time_bases, place);
+        } catch (const BadInput& mistake) {
+            diagnostics.error(place, mistake.what());
+        }
+        const bool begins_network = statement.op == Op::unread ? reading::Scanner{entry.parts.front().text}.skip("ORG")
+                                                               : statement.begins_network();
+        if (begins_network || &entry == entries.all.data()) {
+            listing.networks.push_back(
+                {{}, entries.units[entry.unit].starts_with("SUB_UNIT"), std::move(entry.comment)});
+        }
+        listing.networks.back().statements.push_back(std::move(statement));
+        entry.parts = {};
+    }
+}
+
+} // namespace fbsgw::ladder
