@@ -53,6 +53,9 @@ struct BoundOperand {
     bool is_written = false;
     bool is_indexed = false;
     std::string_view text{};
+
+    // The element must exist.
+    void bind(RegisterFile& memory, Element to_element);
 };
 
 // Operands count from 0, in the order of the function's row.
@@ -60,7 +63,7 @@ class Call {
 public:
     [[nodiscard]] bool input(unsigned number) const { return *inputs_[number]; }
     // These three are about the first input.
-    [[nodiscard]] bool rose() const { return input(0) && !was_on_; }
+    [[nodiscard]] bool rose() const { return input(0) && was_off_; }
     [[nodiscard]] bool fell() const { return !input(0) && was_on_; }
     [[nodiscard]] bool is_enabled() const { return is_pulse_ ? rose() : input(0); }
     [[nodiscard]] bool is_double() const { return is_double_; }
@@ -123,7 +126,8 @@ public:
     void wake_in(Duration delay) const { context_->now.wake_at(now() + delay); }
 
 private:
-    friend class Interpreter;
+    friend class Compiler;
+    friend class Machine;
 
     void put_with_care(const BoundOperand& bound, std::uint32_t value) const;
     [[nodiscard]] Table table_at(const BoundOperand& bound, Range range) const;
@@ -132,7 +136,8 @@ private:
     BoundOperand* operands_ = nullptr;
     ScanContext* context_ = nullptr;
     std::array<bool, most_outputs> outputs_{};
-    bool was_on_ = false;
+    bool was_on_ = false; // after a reload neither is known, and both are false
+    bool was_off_ = true;
     bool is_pulse_ = false;
     bool is_double_ = false;
     std::uint64_t timed_scan_ = 0;

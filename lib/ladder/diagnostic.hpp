@@ -1,6 +1,7 @@
 // What the readers and the checker have to say about a program, and where.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -29,6 +30,10 @@ public:
 
     void error(Place place, std::string text) { add(errors_, {Diagnostic::Level::error, place, std::move(text)}); }
     void note(Place place, std::string text) { add(notes_, {Diagnostic::Level::note, place, std::move(text)}); }
+
+    void sort_by_place() {
+        std::stable_sort(all_.begin(), all_.end(), [](const auto& a, const auto& b) { return a.place < b.place; });
+    }
 
     [[nodiscard]] const std::vector<Diagnostic>& all() const { return all_; }
     [[nodiscard]] std::size_t errors() const { return errors_; }

@@ -78,7 +78,7 @@ struct Parameter {
 };
 
 struct Function {
-    // Only the first four have a `run`. The interpreter itself carries out the others.
+    // Only the first four have a `run`. The interpreter itself carries out the others, and relies on their order.
     enum class Kind : std::uint8_t {
         enabled,    // runs while its first input is 1, or with P when that rises
         every_scan, // runs in each scan, for an input such as CLR, and asks Call::is_enabled(); obeys M1919

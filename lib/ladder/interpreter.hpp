@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ladder/program.hpp"
+#include "ladder/special.hpp"
 #include "memory/register_file.hpp"
 
 namespace fbsgw::ladder {
@@ -54,10 +55,15 @@ struct LiveStatement {
     std::array<bool, most_outputs> outputs{};
 };
 
+class Machine;
+
 class Interpreter {
 public:
     // `memory` and `links` must outlast it.
     Interpreter(std::shared_ptr<const Program> program, RegisterFile& memory, Links& links, Watchdog watchdog = {});
+    Interpreter(Interpreter&& other) noexcept;
+    Interpreter& operator=(Interpreter&& other) noexcept;
+    ~Interpreter();
 
     // Before the first scan of each RUN. It forgets edges and outputs, but clears no relay or register of the user's.
     void start(Time now);
@@ -69,11 +75,27 @@ public:
     std::optional<Fault> scan(Time now);
 
     // When a timer runs out, an interrupt is due or a clock relay that the program reads changes; or `never`.
-    [[nodiscard]] Time next_scan() const;
+    [[nodiscard]] Time next_scan() const { return next_scan_; }
 
-    [[nodiscard]] const Program& program() const;
-    [[nodiscard]] const ScanTimes& scan_times() const;
+    [[nodiscard]] const Program& program() const { return *program_; }
+    [[nodiscard]] const ScanTimes& scan_times() const { return scan_times_; }
     [[nodiscard]] LiveStatement live(Position position) const;
+
+private:
+    void restart(Time now, bool knows_inputs);
+    void advance_counters(Time now);
+    void record(Duration scan_time);
+    void plan_next_scan(Time now);
+
+    std::shared_ptr<const Program> program_;
+    RegisterFile* memory_;
+    std::unique_ptr<Machine> machine_;
+    Duration clock_relay_tick_{}; // 0 if the program reads none
+
+    Time last_scan_{};
+    Time next_scan_ = never;
+    std::array<Time, interrupt_periods.size()> interrupts_due_{};
+    ScanTimes scan_times_;
 };
 
 } // namespace fbsgw::ladder

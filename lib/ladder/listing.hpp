@@ -109,6 +109,17 @@ std::string to_string(const Listing& listing, Place place);
 // "N0012"
 std::string network_name(std::uint32_t network);
 
+// "FUN 8 MOV", "SET"
+std::string title_of(const Function& function);
+
+// Whether `FO number` can mean this function. It means the last one before it that can.
+inline bool has_output(const Function& function, unsigned number) {
+    return number < (function.kind == Function::Kind::hardware ? most_outputs : function.outputs.size());
+}
+
+// Of a function's operand that is a register or a constant.
+Width width_of(const Statement& statement, std::size_t operand);
+
 // What an operand of the kind `element` stands for in this statement: T5 may be RT5, and R0 may be DR0.
 Element element_of(const Statement& statement, std::size_t operand);
 

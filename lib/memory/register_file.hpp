@@ -15,12 +15,20 @@ inline constexpr Range ror_area = from_to(R(5000), R(8071));
 // Every element passed here must exist: callers check once, with exists(), where a name comes in.
 // It holds no pointer, so that it can lie in a mapped file; daemon/store/live_memory.cpp numbers its layout.
 class RegisterFile {
+    static constexpr std::size_t relay_count = 4026;
+    static constexpr std::size_t word_count = 20928;
+
 public:
+    using RelaySet = std::bitset<relay_count>;
+
     // With the special registers at their factory values, and all else zero.
     RegisterFile();
 
     [[nodiscard]] bool relay(Element element) const { return relays_[index_of(element)]; }
     void set_relay(Element element, bool on) { relays_[index_of(element)] = on; }
+
+    // For code that keeps the address, and itself leaves disabled relays alone.
+    bool& relay_cell(Element element) { return relays_[index_of(element)]; }
 
     [[nodiscard]] std::uint16_t word(Element element) const { return words_[index_of(element)]; }
     std::uint16_t& word(Element element) { return words_[index_of(element)]; }
@@ -43,6 +51,7 @@ public:
 
     [[nodiscard]] bool is_disabled(Element element) const { return disabled_[index_of(element)]; }
     void set_disabled(Element element, bool disabled) { disabled_[index_of(element)] = disabled; }
+    [[nodiscard]] const RelaySet& disabled_relays() const { return disabled_; }
 
     void copy_from(const RegisterFile& other, Range range);
     [[nodiscard]] bool equals(const RegisterFile& other, Range range) const;
@@ -61,8 +70,6 @@ private:
 
     // Where each area starts: relays in one array and registers in another, in the order of Area.
     static constexpr std::array<unsigned, 11> starts{0, 256, 512, 2514, 3514, 3770, 0, 256, 568, 8640, 12736};
-    static constexpr std::size_t relay_count = 4026;
-    static constexpr std::size_t word_count = 20928;
 
     static constexpr std::size_t index_of(Element element) {
         const auto extra = element.is_long_counter() ? element.number - first_long_counter : 0;
@@ -75,7 +82,7 @@ private:
 
     std::array<bool, relay_count> relays_{};
     std::array<std::uint16_t, word_count> words_{};
-    std::bitset<relay_count> disabled_;
+    RelaySet disabled_;
     std::bitset<ror_area.count> read_only_;
     bool written_ = false;
 };

@@ -1,0 +1,61 @@
+#include "ladder/call.hpp"
+
+#include "ladder/special.hpp"
+
+namespace fbsgw::ladder {
+namespace {
+
+void drive_unless_read_only(RegisterFile& memory, Element element, std::uint32_t value) {
+    if (element.area != Area::r || !memory.is_read_only({element})) {
+        memory.drive(element, value);
+        return;
+    }
+    // One half of a pair may lie outside the read-only range.
+    for (unsigned half = 0; half < element.stride(); ++half) {
+        if (const auto word = R(element.number + half); !memory.is_read_only({word})) {
+            memory.drive(word, value >> (16 * half));
+        }
+    }
+}
+
+} // namespace
+
+void Table::put(unsigned index, std::uint32_t value) const {
+    if (index < size()) {
+        drive_unless_read_only(*memory_, range_.first + index, value);
+    }
+}
+
+void BoundOperand::bind(RegisterFile& memory, Element to_element) {
+    element = to_element;
+    is_wide = element.width == Width::dword;
+    auto* const word = holds_relays(element.area) ? nullptr : &memory.word(element);
+    from = word;
+    to = ror_area.overlaps({element}) ? nullptr : word;
+}
+
+void Call::put_with_care(const BoundOperand& bound, std::uint32_t value) const {
+    if (!bound.is_constant) {
+        drive_unless_read_only(memory(), bound.element, value);
+    }
+}
+
+Table Call::table(unsigned operand, unsigned count) const {
+    return table_at(operands_[operand], {element(operand), count});
+}
+
+Table Call::words(unsigned operand, unsigned count) const {
+    const auto first = element(operand);
+    return table_at(operands_[operand], {{first.area, Width::word, first.number}, count});
+}
+
+Table Call::table_at(const BoundOperand& bound, Range range) const {
+    const auto closed = bound.is_indexed ? special::closed_to_indexed_writes : special::input_registers;
+    if (range.count != 0 && (bound.is_constant || !exists(range) || (bound.is_written && range.overlaps(closed)))) {
+        memory().drive(special::illegal_index, 1);
+        return {};
+    }
+    return {memory(), range};
+}
+
+} // namespace fbsgw::ladder

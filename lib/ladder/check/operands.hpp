@@ -1,0 +1,11 @@
+// Checks the operands of one statement, and notes what they read and write.
+#pragma once
+
+#include "ladder/program.hpp"
+
+namespace fbsgw::ladder {
+
+// False if it has reported an error.
+bool check_operands(const Statement& statement, Position position, std::vector<Use>& uses, Diagnostics& diagnostics);
+
+} // namespace fbsgw::ladder

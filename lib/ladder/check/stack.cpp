@@ -1,0 +1,109 @@
+#include "ladder/check/stack.hpp"
+
+#include <fmt/core.h>
+
+#include <bitset>
+
+namespace fbsgw::ladder {
+namespace {
+
+class StackCheck {
+public:
+    explicit StackCheck(Diagnostics& diagnostics) : diagnostics_{diagnostics} {}
+
+    void take(const Statement& statement) {
+        if (depth_ == 0 && !statement.begins_network()) {
+            diagnostics_.error(statement.place, "no network is open here; begin it with ORG, or with ORG SHORT if it "
+                                                "has no contact");
+            depth_ = 1;
+        }
+        switch (statement.op) {
+        case Op::org: depth_ = 1; break;
+        case Op::ld: ++depth_; break;
+        case Op::andld:
+        case Op::orld: join(statement); break;
+        case Op::out_tr:
+        case Op::ld_tr: branch(statement); break;
+        case Op::fo: load_output(statement); break;
+        case Op::function: take_function(statement); break;
+        default: break;
+        }
+    }
+
+private:
+    void join(const Statement& statement) {
+        if (depth_ < 2) {
+            diagnostics_.error(statement.place, fmt::format("{} has only one branch to join; begin the second with LD",
+                                                            statement.op == Op::andld ? "ANDLD" : "ORLD"));
+        } else {
+            --depth_;
+        }
+    }
+
+    void branch(const Statement& statement) {
+        const auto number = statement.number;
+        if (number >= branch_points) {
+            diagnostics_.error(statement.place,
+                               fmt::format("TR{} does not exist; use TR0-TR{}", number, branch_points - 1));
+        } else if (statement.op == Op::out_tr) {
+            stored_.set(number);
+        } else if (!stored_[number]) {
+            diagnostics_.error(
+                statement.place,
+                fmt::format("TR{0} has not been stored in this network; write OUT TR {0} at the branch point", number));
+        }
+        depth_ += statement.op == Op::ld_tr ? 1 : 0;
+    }
+
+    void load_output(const Statement& statement) {
+        ++depth_;
+        if (statement.number < most_outputs && outputs_[statement.number]) {
+            return;
+        }
+        if (last_function_ == nullptr) {
+            diagnostics_.error(statement.place, "FO has no function before it in this network; put it after one");
+            return;
+        }
+        const auto count = last_function_->outputs.size();
+        diagnostics_.error(statement.place, fmt::format("{} has no output {}; {}", title_of(*last_function_),
+                                                        statement.number,
+                                                        count == 0   ? "leave the FO out"
+                                                        : count == 1 ? "use FO 0"
+                                                                     : fmt::format("use FO 0 to FO {}", count - 1)));
+    }
+
+    void take_function(const Statement& statement) {
+        const auto& function = *statement.function;
+        last_function_ = &function;
+        for (unsigned i = 0; i < most_outputs; ++i) {
+            outputs_[i] = outputs_[i] || has_output(function, i);
+        }
+        // The manual's own listings leave out U/S.
+        if (depth_ < function.inputs.size() && function.inputs[depth_] != "U/S") {
+            diagnostics_.note(statement.place,
+                              fmt::format("{} has nothing on its input {}, which counts as off; if that is meant, write "
+                                          "LD OPEN for each unused input",
+                                          title_of(function), function.inputs[depth_]));
+        }
+    }
+
+    Diagnostics& diagnostics_;
+    std::size_t depth_ = 0;
+    std::bitset<branch_points> stored_;
+    std::array<bool, most_outputs> outputs_{};
+    const Function* last_function_ = nullptr;
+};
+
+} // namespace
+
+void check_stack(const Network& network, Diagnostics& diagnostics) {
+    StackCheck check{diagnostics};
+    for (const auto& statement : network.statements) {
+        if (statement.op == Op::unread || statement.op == Op::step) {
+            return;
+        }
+        check.take(statement);
+    }
+}
+
+} // namespace fbsgw::ladder

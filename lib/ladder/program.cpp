@@ -1,0 +1,193 @@
+#include "ladder/program.hpp"
+
+#include "base/text.hpp"
+#include "ladder/check/flow.hpp"
+#include "ladder/check/operands.hpp"
+#include "ladder/check/stack.hpp"
+#include "ladder/special.hpp"
+
+namespace fbsgw::ladder {
+namespace {
+
+// The statements one by one. The networks and the flow have checks of their own.
+class StatementCheck {
+public:
+    StatementCheck(const Listing& listing, Program& program, Diagnostics& diagnostics)
+        : listing_{listing}, program_{program}, diagnostics_{diagnostics} {}
+
+    void take(const Statement& statement, Position position) {
+        if (statement.op == Op::unread) {
+            return;
+        }
+        if (statement.op == Op::step) {
+            diagnostics_.error(statement.place, "step instructions (STP, FROM, TO, STPEND) are not supported; write "
+                                                "the sequence with SET and RST on the S relays");
+        } else if (statement.function != nullptr) {
+            take_function(statement, position);
+        } else if (check_operands(statement, position, program_.uses, diagnostics_) && !statement.operands.empty()) {
+            take_relay(statement);
+        }
+    }
+
+private:
+    using Kind = Function::Kind;
+
+    void take_relay(const Statement& statement) {
+        const auto relay = statement.operands[0].element;
+        if (statement.op == Op::out || statement.op == Op::out_not || statement.op == Op::out_latched) {
+            note_second(statement, relay, "coil", "the one that runs last wins; join their conditions with OR");
+        }
+        auto& latched = program_.latched;
+        if (statement.op == Op::out_latched && std::ranges::find(latched, relay) == latched.end()) {
+            latched.push_back(relay);
+        }
+        const bool is_edge = statement.contact == Contact::rising || statement.contact == Contact::falling;
+        if (statement.has_contact() && is_edge && is_among(special::read_only_relays, relay)) {
+            diagnostics_.note(statement.place, fmt::format("a TU or TD contact of {} is always open, as on the PLC; "
+                                                           "use a plain contact, and TU or TD on the next line",
+                                                           to_string(relay)));
+        }
+    }
+
+    void note_second(const Statement& statement, Element element, std::string_view what, std::string_view advice) {
+        if (const auto [first, is_new] = driven_.emplace(element, statement.place); !is_new) {
+            diagnostics_.note(statement.place, fmt::format("double {0}: {1} also has a {0} at {2}, and {3}", what,
+                                                           to_string(element), to_string(listing_, first->second), advice));
+        }
+    }
+
+    void take_function(const Statement& statement, Position position) {
+        const auto& function = *statement.function;
+        if (function.kind == Kind::hardware) {
+            take_hardware(statement, position, title_of(function));
+            return;
+        }
+        check_form(statement);
+        if (!check_operands(statement, position, program_.uses, diagnostics_)) {
+            return;
+        }
+        if (function.kind == Kind::timer) {
+            note_second(statement, T(statement.operands[0].element.number), "timer",
+                        "either one clears it; give each its own number");
+        } else if (function.kind == Kind::link) {
+            take_link(statement, position);
+        } else if (function.kind == Kind::watchdog) {
+            diagnostics_.note(statement.place, fmt::format("{} does nothing here, since a scan may never hold up the "
+                                                           "ports for longer; it can be removed",
+                                                           title_of(function)));
+        } else if (function.kind == Kind::label && is_hardware_interrupt(statement.operands[0].text)) {
+            take_hardware(statement, position, "the interrupt " + statement.operands[0].text);
+        }
+    }
+
+    void check_form(const Statement& statement) {
+        const auto& function = *statement.function;
+        if ((function.kind == Kind::compare) != statement.has_contact()) {
+            diagnostics_.error(statement.place,
+                               function.kind == Kind::compare
+                                   ? fmt::format("{} is a contact; write ORGF, LDF, ANDF or ORF in place of FUN",
+                                                 title_of(function))
+                                   : fmt::format("{} is not a contact; write it with FUN", title_of(function)));
+        }
+        if (statement.is_double && !function.takes_d() && function.kind != Kind::counter) {
+            diagnostics_.error(statement.place, fmt::format("{} has no D form; leave out the D", title_of(function)));
+        }
+        // Those that work on edges do so with or without it.
+        const bool ignores_p = function.kind == Kind::continuous || function.kind == Kind::counter;
+        if (statement.is_pulse && !function.takes_p() && !ignores_p) {
+            diagnostics_.error(statement.place, fmt::format("{} has no P form; leave out the P, and write TU before it",
+                                                            title_of(function)));
+        }
+    }
+
+    void take_hardware(const Statement& statement, Position position, const std::string& title) {
+        if (program_.options.skip_hardware_functions) {
+            program_.skipped.push_back(position);
+            diagnostics_.note(statement.place, fmt::format("{} needs the PLC's hardware, and is skipped", title));
+        } else {
+            diagnostics_.error(statement.place,
+                               fmt::format("{} needs the PLC's hardware; remove it, or set 'hardware_functions: skip' "
+                                           "to run the program without it",
+                                           title));
+        }
+    }
+
+    void take_link(const Statement& statement, Position position) {
+        const auto& operands = statement.operands;
+        const auto& sr = operands[operands.size() - 2];
+        const auto& wr = operands.back();
+        for (const auto* const operand : {&sr, &wr}) {
+            if (operand->index || (operand->element.area != Area::r && operand->element.area != Area::d)) {
+                diagnostics_.error(statement.place,
+                                   fmt::format("SR and WR of {} cannot be {}; use an R or D register without an index",
+                                               title_of(*statement.function), in_quotes(operand->text)));
+            }
+        }
+        const auto mode = operands.size() == 4 ? operands[1].integer : 0;
+        program_.links.push_back({position, statement.function->number, static_cast<unsigned>(operands[0].integer),
+                                  static_cast<unsigned>(mode), sr.element, wr.element});
+    }
+
+    const Listing& listing_;
+    Program& program_;
+    Diagnostics& diagnostics_;
+    std::map<Element, Place> driven_;
+};
+
+bool is_within_size_limit(const Listing& listing, Diagnostics& diagnostics) {
+    std::size_t count = 0;
+    for (const auto& network : listing.networks) {
+        count += network.statements.size();
+        if (count > most_statements) {
+            diagnostics.error(network.statements.back().place,
+                              fmt::format("the program has more than {} instructions; divide it between gateways",
+                                          most_statements));
+            return false;
+        }
+    }
+    return true;
+}
+
+// The contacts in place of the values of timers and counters.
+Range as_contacts(Range range) {
+    if (range.first.area != Area::rt && range.first.area != Area::rc) {
+        return range;
+    }
+    const auto first = range.first.number;
+    return {range.first.area == Area::rt ? T(first) : C(first), range.end() - first};
+}
+
+} // namespace
+
+std::vector<Use> Program::uses_of(Range range) const {
+    std::vector<Use> found;
+    std::ranges::copy_if(uses, std::back_inserter(found),
+                         [wanted = as_contacts(range)](const Use& use) { return as_contacts(use.range).overlaps(wanted); });
+    return found;
+}
+
+std::shared_ptr<const Program> check(Listing& listing, const Options& options, Diagnostics& diagnostics) {
+    if (!is_within_size_limit(listing, diagnostics)) {
+        return nullptr;
+    }
+    auto program = std::make_shared<Program>();
+    program->options = options;
+    find_subroutine_area(listing);
+    StatementCheck statements{listing, *program, diagnostics};
+    for (std::uint32_t n = 0; n < listing.networks.size(); ++n) {
+        const auto& network = listing.networks[n];
+        check_stack(network, diagnostics);
+        for (std::uint32_t s = 0; s < network.statements.size(); ++s) {
+            statements.take(network.statements[s], {n, s});
+        }
+    }
+    program->targets = check_flow(listing, diagnostics);
+    diagnostics.sort_by_place();
+    if (diagnostics.errors() != 0) {
+        return nullptr;
+    }
+    program->listing = std::move(listing);
+    return program;
+}
+
+} // namespace fbsgw::ladder

@@ -1,0 +1,128 @@
+// The Machine's zones, jumps, subroutines and loops.
+#include "ladder/run/machine.hpp"
+
+#include "ladder/run/timers.hpp"
+
+namespace fbsgw::ladder {
+namespace {
+
+constexpr unsigned most_loop_rounds = 16383;
+
+// The coils or edges between two steps.
+template <typename Item>
+std::span<const Item> between_steps(const std::vector<Item>& items, std::uint32_t first, std::uint32_t last) {
+    return {std::ranges::upper_bound(items, first, {}, &Item::step),
+            std::ranges::upper_bound(items, last, {}, &Item::step)};
+}
+
+} // namespace
+
+std::uint32_t Machine::run_flow(std::uint32_t index) {
+    const auto& step = code_.steps[index];
+    const bool is_on = step.call.is_enabled();
+    switch (step.kind) {
+    case Function::Kind::mc: return is_on ? index : switch_off_zone(index);
+    case Function::Kind::skp: return is_on ? step.target : index;
+    case Function::Kind::end: return is_on ? end_scan(index) : index;
+    case Function::Kind::jump:
+        last_repeat_ = is_on && step.target < index ? index : last_repeat_;
+        return is_on ? step.target : index;
+    case Function::Kind::call: return is_on ? enter_routine(index) : index;
+    case Function::Kind::rts:
+    case Function::Kind::rti: return leave_routine();
+    case Function::Kind::loop: return open_loop(index);
+    case Function::Kind::loop_break: return is_on ? close_loop(index, step.target, true) : index;
+    case Function::Kind::next: return close_loop(index, index, false);
+    default: return index;
+    }
+}
+
+std::uint32_t Machine::switch_off_zone(std::uint32_t index) {
+    const bool forgets_edges = context_.memory->relay(special::zones_forget_edges);
+    auto end = code_.steps[index].target;
+    for (auto inside = index + 1; inside < end; ++inside) {
+        auto& step = code_.steps[inside];
+        if (step.kind == Function::Kind::mc) {
+            end = std::max(end, step.target); // a zone that begins in this one has no power either
+        } else if (step.kind == Function::Kind::timer) {
+            clear_timer(step.call);
+        }
+        if (forgets_edges) {
+            step.call.was_on_ = false;
+            step.call.was_off_ = true;
+        }
+    }
+    const auto coils = between_steps(code_.coils, index, end);
+    for (const auto& coil : coils) {
+        if (coil.is_cleared_by_zone) {
+            *code_.gates[coil.gate].to = false;
+        }
+    }
+    const auto edges = between_steps(code_.edges, index, end);
+    for (const auto& edge : edges) {
+        if (forgets_edges && !edge.is_contact) {
+            *edge.is_armed = edge.is_rising;
+        }
+    }
+    work_ += end - index + coils.size() + edges.size();
+    return end;
+}
+
+std::uint32_t Machine::enter_routine(std::uint32_t index) {
+    if (depth_ == deepest_call) {
+        return fail(Failure::calls_too_deep, index);
+    }
+    frames_[++depth_] = {index, open_loops_};
+    return code_.steps[index].target;
+}
+
+// The subroutine area is entered only by a call or an interrupt, so there is a frame to leave.
+std::uint32_t Machine::leave_routine() {
+    if (open_loops_ != frames_[depth_].open_loops) {
+        return fail(Failure::loop_left_open, loops_[open_loops_ - 1].step);
+    }
+    return frames_[depth_--].caller;
+}
+
+std::uint32_t Machine::open_loop(std::uint32_t index) {
+    // The checker has limited the nesting, so a jump has left one of these.
+    if (open_loops_ - frames_[depth_].open_loops == deepest_loop) {
+        return fail(Failure::loop_left_open, loops_[open_loops_ - 1].step);
+    }
+    const auto& step = code_.steps[index];
+    const auto rounds = bind_indexed(step) ? step.call.get(0) : 1;
+    loops_[open_loops_++] = {index, rounds == 0 || rounds > most_loop_rounds ? 1 : rounds};
+    return index;
+}
+
+std::uint32_t Machine::close_loop(std::uint32_t index, std::uint32_t next, bool leaves) {
+    if (open_loops_ == frames_[depth_].open_loops) {
+        return fail(Failure::loop_not_open, index);
+    }
+    auto& loop = loops_[open_loops_ - 1];
+    if (const auto own = code_.steps[next].target; loop.step != own) {
+        return loop.step > own ? fail(Failure::loop_left_open, loop.step) : fail(Failure::loop_not_open, index);
+    }
+    if (leaves || --loop.rounds_left == 0) {
+        --open_loops_;
+        return next;
+    }
+    last_repeat_ = loop.step;
+    return loop.step;
+}
+
+std::uint32_t Machine::end_scan(std::uint32_t index) {
+    if (index + 1 == code_.steps.size()) {
+        const auto caller = frames_[depth_].caller;
+        return fail(Failure::no_return, caller == Code::none ? entry_ : code_.steps[caller].target);
+    }
+    return open_loops_ == 0 ? Code::none : fail(Failure::loop_left_open, loops_[open_loops_ - 1].step);
+}
+
+std::uint32_t Machine::fail(Failure failure, std::uint32_t index) {
+    failure_ = failure;
+    failed_at_ = code_.steps[index].position;
+    return Code::none;
+}
+
+} // namespace fbsgw::ladder

@@ -1,0 +1,167 @@
+#include "ladder/run/machine.hpp"
+
+#include "ladder/run/timers.hpp"
+
+namespace fbsgw::ladder {
+namespace {
+
+// The watchdog's clock is read after so many gates and steps. The slowest functions take under 0.1 s for that.
+constexpr std::size_t work_between_clock_reads = 2048;
+constexpr Duration time_for_a_statement = 10ns;
+
+} // namespace
+
+Machine::Machine(const Program& program, RegisterFile& memory, Links& links, Watchdog watchdog)
+    : context_{&memory}, code_{program, context_}, links_{links}, time_bases_{program.options.time_bases},
+      watchdog_{watchdog} {}
+
+void Machine::reset(bool knows_inputs) {
+    std::ranges::fill(code_.cells, false);
+    for (const auto& edge : code_.edges) {
+        *edge.is_armed = knows_inputs && edge.is_rising;
+    }
+    for (auto& step : code_.steps) {
+        step.call.outputs_ = {};
+        step.call.state_ = {};
+        step.call.was_on_ = false;
+        step.call.was_off_ = knows_inputs;
+    }
+    switched_off_ = {};
+    context_.now = Now{Time{}};
+    ++context_.scan; // so that no timer has run in the scan before the first
+}
+
+void Machine::begin_scan(Time now, Duration since_last_scan) {
+    began_ = watchdog_.clock == nullptr ? Time{} : watchdog_.clock();
+    counted_ = {};
+    work_ = 0;
+    context_.now = Now{now};
+    context_.since_last_scan = since_last_scan;
+    ++context_.scan;
+    follow_disabled_relays();
+}
+
+// Relays are seldom disabled, so the coils are rewired then and need not ask in each scan.
+void Machine::follow_disabled_relays() {
+    auto& memory = *context_.memory;
+    if (disabled_ == memory.disabled_relays()) {
+        return;
+    }
+    disabled_ = memory.disabled_relays();
+    for (const auto& coil : code_.coils) {
+        code_.gates[coil.gate].to = memory.is_disabled(coil.relay) ? &code_.discarded : &memory.relay_cell(coil.relay);
+    }
+}
+
+inline void Machine::run_function(Step& step) {
+    auto& call = step.call;
+    const bool is_enabled = call.is_enabled();
+    const bool runs = (is_enabled || step.kind != Function::Kind::enabled) && (step.indexed.empty() || bind_indexed(step));
+    if ((runs && is_enabled) || step.kind >= Function::Kind::continuous ||
+        context_.memory->relay(special::idle_outputs_off)) {
+        call.outputs_ = {};
+    }
+    if (runs) {
+        step.run(call);
+    }
+}
+
+Machine::Failure Machine::run(std::uint32_t first, std::size_t depth) {
+    failure_ = Failure::none;
+    depth_ = depth;
+    frames_[depth_] = {};
+    open_loops_ = 0;
+    last_repeat_ = Code::none;
+    entry_ = first;
+    auto* const steps = code_.steps.data();
+    // An interrupt begins behind its label.
+    for (auto index = first + static_cast<std::uint32_t>(depth);; ++index) {
+        auto& step = steps[index];
+        run_gates(step.gates);
+        step.last_scan = context_.scan;
+        work_ += step.gates.size() + 1;
+        if (work_ >= work_between_clock_reads && is_watchdog_due()) {
+            fail(Failure::watchdog, last_repeat_ == Code::none ? index : last_repeat_);
+            return failure_;
+        }
+        if (step.kind <= Function::Kind::compare) {
+            run_function(step);
+        } else if (step.kind <= Function::Kind::counter || step.kind >= Function::Kind::enable_interrupt) {
+            run_other(step);
+        } else {
+            index = run_flow(index);
+        }
+        step.call.was_on_ = step.call.input(0);
+        step.call.was_off_ = !step.call.was_on_;
+        if (index == Code::none) {
+            return failure_;
+        }
+    }
+}
+
+bool Machine::is_watchdog_due() {
+    counted_ += static_cast<Duration::rep>(std::exchange(work_, 0)) * time_for_a_statement;
+    return (watchdog_.clock == nullptr ? counted_ : scan_time()) >= watchdog_.limit;
+}
+
+void Machine::run_other(Step& step) {
+    auto& call = step.call;
+    switch (step.kind) {
+    case Function::Kind::timer:
+        if (!call.input(0)) {
+            clear_timer(call);
+        } else if (bind_indexed(step)) {
+            run_timer(call, time_bases_.of(call.element(0).number));
+        }
+        break;
+    case Function::Kind::counter:
+        if (bind_indexed(step)) {
+            run_counter(call);
+        }
+        break;
+    case Function::Kind::link: {
+        const auto outputs = links_.run_link(step.target, {call.input(0), call.input(1), call.input(2)}, call.now());
+        call.outputs_ = {outputs.act, outputs.err, outputs.dn};
+        break;
+    }
+    case Function::Kind::enable_interrupt:
+    case Function::Kind::disable_interrupt:
+        if (call.is_enabled() && step.target != Code::none) {
+            switched_off_[step.target] = step.kind == Function::Kind::disable_interrupt;
+        }
+        break;
+    default: break;
+    }
+}
+
+bool Machine::bind_indexed(const Step& step) {
+    for (const auto& operand : step.indexed) {
+        // The sum has 16 bits, so an index may be negative.
+        const unsigned second = operand.second_index == nullptr ? 0 : *operand.second_index;
+        const auto element = operand.base.at((operand.base.number + *operand.index + second) & 0xFFFFU);
+        if (!exists(element) || (operand.bound->is_written && special::closed_to_indexed_writes.overlaps({element}))) {
+            if (step.call.input(0) || step.kind == Function::Kind::compare ||
+                step.kind == Function::Kind::loop) {
+                context_.memory->drive(special::illegal_index, 1);
+            }
+            return false;
+        }
+        operand.bound->bind(*context_.memory, element);
+    }
+    return true;
+}
+
+LiveStatement Machine::live(Position position) const {
+    const auto& probe = code_.probes[code_.first_probes[position.network] + position.statement];
+    const auto& step = code_.steps[probe.step];
+    LiveStatement live;
+    live.has_run = step.last_scan == context_.scan;
+    live.power = live.has_run && *probe.power;
+    live.conducts = probe.contact != nullptr && *probe.contact != probe.is_negated;
+    if (step.position == position) {
+        live.outputs = step.call.outputs_;
+    }
+    return live;
+}
+
+} // namespace fbsgw::ladder

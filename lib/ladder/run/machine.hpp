@@ -1,0 +1,88 @@
+// Runs the code from one step on, to the end of the main area or of an interrupt's routine.
+#pragma once
+
+#include "ladder/check/flow.hpp"
+#include "ladder/interpreter.hpp"
+#include "ladder/run/code.hpp"
+
+namespace fbsgw::ladder {
+
+class Machine {
+public:
+    enum class Failure : std::uint8_t { none, watchdog, calls_too_deep, no_return, loop_left_open, loop_not_open };
+
+    static constexpr std::size_t deepest_call = 5; // an interrupt counts as one
+
+    Machine(const Program& program, RegisterFile& memory, Links& links, Watchdog watchdog);
+
+    // With `knows_inputs`, every input was off before.
+    void reset(bool knows_inputs);
+
+    void begin_scan(Time now, Duration since_last_scan);
+    Failure run_main_area() { return run(0, 0); }
+    Failure run_interrupt(unsigned interrupt) { return run(code_.interrupts[interrupt], 1); }
+
+    [[nodiscard]] bool has_interrupt(unsigned interrupt) const { return code_.interrupts[interrupt] != Code::none; }
+    [[nodiscard]] bool is_enabled(unsigned interrupt) const {
+        return has_interrupt(interrupt) && !switched_off_[interrupt] &&
+               !bit(context_.memory->word(special::disabled_interrupts), interrupt);
+    }
+
+    [[nodiscard]] Position failed_at() const { return failed_at_; }
+    [[nodiscard]] Time next_timer() const { return context_.now.next(); }
+    [[nodiscard]] Duration scan_time() const { return watchdog_.clock == nullptr ? Duration{} : watchdog_.clock() - began_; }
+    [[nodiscard]] Duration watchdog_limit() const { return watchdog_.limit; }
+    [[nodiscard]] LiveStatement live(Position position) const;
+
+private:
+    struct Loop {
+        std::uint32_t step = 0;
+        unsigned rounds_left = 0;
+    };
+
+    struct Frame {
+        std::uint32_t caller = Code::none;
+        std::size_t open_loops = 0;
+    };
+
+    Failure run(std::uint32_t first, std::size_t depth);
+    void run_function(Step& step);
+    void run_other(Step& step);
+    bool bind_indexed(const Step& step);
+    void follow_disabled_relays();
+    bool is_watchdog_due();
+
+    // Each gives the step after which to go on, or Code::none to stop.
+    std::uint32_t run_flow(std::uint32_t index);
+    std::uint32_t switch_off_zone(std::uint32_t index);
+    std::uint32_t enter_routine(std::uint32_t index);
+    std::uint32_t leave_routine();
+    std::uint32_t open_loop(std::uint32_t index);
+    std::uint32_t close_loop(std::uint32_t index, std::uint32_t next, bool leaves);
+    std::uint32_t end_scan(std::uint32_t index);
+    std::uint32_t fail(Failure failure, std::uint32_t index);
+
+    ScanContext context_;
+    Code code_;
+    Links& links_;
+    TimeBases time_bases_;
+    RegisterFile::RelaySet disabled_;
+    std::array<bool, interrupt_periods.size()> switched_off_{}; // by FUN 146
+
+    Watchdog watchdog_;
+    Time began_{};
+    std::size_t work_ = 0; // since the clock was read
+    Duration counted_{};                   // in place of a clock
+    std::uint32_t last_repeat_ = Code::none; // the step that last went back
+
+    std::uint32_t entry_ = 0;
+    std::array<Frame, deepest_call + 1> frames_{};
+    std::size_t depth_ = 0;
+    std::array<Loop, deepest_loop*(deepest_call + 1)> loops_{};
+    std::size_t open_loops_ = 0;
+
+    Failure failure_ = Failure::none;
+    Position failed_at_;
+};
+
+} // namespace fbsgw::ladder

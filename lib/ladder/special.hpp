@@ -1,0 +1,38 @@
+// The special relays and registers that only a ladder program gives a meaning, and the labels of the interrupts.
+#pragma once
+
+#include "base/time.hpp"
+#include "memory/special.hpp"
+
+namespace fbsgw::special {
+
+inline constexpr Element zones_forget_edges = M(1918);
+inline constexpr Element idle_outputs_off = M(1919);
+inline constexpr Element flow_error = M(1933);
+inline constexpr Element timers_stop_at_preset = M(1957);
+inline constexpr Element illegal_index = M(1969);
+inline constexpr Element counters_stop_at_preset = M(1973);
+inline constexpr std::array read_only_relays{from_to(M(1920), M(1935)), from_to(M(1954), M(1955))};
+
+inline constexpr Range input_registers = from_to(R(3840), R(3903));
+inline constexpr Range closed_to_indexed_writes = from_to(R(3840), R(4167));
+
+inline constexpr Range scan_times = from_to(R(4136), R(4138)); // the present, the longest and the shortest, in ms
+inline constexpr Element millisecond_counter = R(4151);
+inline constexpr Element fast_timer{Area::r, Width::dword, 4152}; // in 0.1 ms
+inline constexpr Element disabled_interrupts = R(4162);
+
+} // namespace fbsgw::special
+
+namespace fbsgw::ladder {
+
+// In the order of R4162's bits.
+inline constexpr std::array<Duration, 8> interrupt_periods{1ms, 2ms, 3ms, 4ms, 5ms, 10ms, 50ms, 100ms};
+
+// The place in interrupt_periods of 10MSI, or of its alias 10MS.
+std::optional<unsigned> periodic_interrupt(std::string_view label);
+
+// X0+I, HSC0I and the others that an input, a high-speed counter or a pulse output would raise.
+bool is_hardware_interrupt(std::string_view label);
+
+} // namespace fbsgw::ladder
