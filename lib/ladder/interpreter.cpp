@@ -6,7 +6,8 @@
 namespace fbsgw::ladder {
 namespace {
 
-// A late scan makes up for the interrupts that it has missed, so that they can count time, but not for a long standstill.
+// A late scan makes up for the interrupts that it has missed, so that they can count time, but not for a long
+// standstill.
 constexpr Duration longest_catch_up = 100ms;
 
 constexpr std::array<Duration, special::pulses.count> clock_relay_periods{10ms, 100ms, 1s, 60s};
@@ -23,7 +24,8 @@ Duration clock_relay_tick(const Program& program) {
 std::string explain(Machine::Failure failure, Duration watchdog) {
     switch (failure) {
     case Machine::Failure::watchdog:
-        return fmt::format("the scan took longer than the watchdog's {}; make this loop end sooner", to_string(watchdog));
+        return fmt::format("the scan took longer than the watchdog's {}; make this loop end sooner",
+                           fbsgw::to_string(watchdog));
     case Machine::Failure::calls_too_deep:
         return fmt::format("subroutines are nested more than {} deep; return from one before this CALL",
                            Machine::deepest_call);
@@ -35,7 +37,8 @@ std::string explain(Machine::Failure failure, Duration watchdog) {
 }
 
 std::uint16_t in_milliseconds(Duration duration) {
-    return static_cast<std::uint16_t>(std::min<Duration::rep>(std::chrono::ceil<std::chrono::milliseconds>(duration).count(), 0x7FFF));
+    return static_cast<std::uint16_t>(
+        std::min<Duration::rep>(std::chrono::ceil<std::chrono::milliseconds>(duration).count(), 0x7FFF));
 }
 
 } // namespace

@@ -51,8 +51,9 @@ private:
 
     void note_second(const Statement& statement, Element element, std::string_view what, std::string_view advice) {
         if (const auto [first, is_new] = driven_.emplace(element, statement.place); !is_new) {
-            diagnostics_.note(statement.place, fmt::format("double {0}: {1} also has a {0} at {2}, and {3}", what,
-                                                           to_string(element), to_string(listing_, first->second), advice));
+            diagnostics_.note(statement.place,
+                              fmt::format("double {0}: {1} also has a {0} at {2}, and {3}", what, to_string(element),
+                                          to_string(listing_, first->second), advice));
         }
     }
 
@@ -83,11 +84,11 @@ private:
     void check_form(const Statement& statement) {
         const auto& function = *statement.function;
         if ((function.kind == Kind::compare) != statement.has_contact()) {
-            diagnostics_.error(statement.place,
-                               function.kind == Kind::compare
-                                   ? fmt::format("{} is a contact; write ORGF, LDF, ANDF or ORF in place of FUN",
-                                                 title_of(function))
-                                   : fmt::format("{} is not a contact; write it with FUN", title_of(function)));
+            diagnostics_.error(
+                statement.place,
+                function.kind == Kind::compare
+                    ? fmt::format("{} is a contact; write ORGF, LDF, ANDF or ORF in place of FUN", title_of(function))
+                    : fmt::format("{} is not a contact; write it with FUN", title_of(function)));
         }
         if (statement.is_double && !function.takes_d() && function.kind != Kind::counter) {
             diagnostics_.error(statement.place, fmt::format("{} has no D form; leave out the D", title_of(function)));
@@ -139,9 +140,9 @@ bool is_within_size_limit(const Listing& listing, Diagnostics& diagnostics) {
     for (const auto& network : listing.networks) {
         count += network.statements.size();
         if (count > most_statements) {
-            diagnostics.error(network.statements.back().place,
-                              fmt::format("the program has more than {} instructions; divide it between gateways",
-                                          most_statements));
+            diagnostics.error(
+                network.statements.back().place,
+                fmt::format("the program has more than {} instructions; divide it between gateways", most_statements));
             return false;
         }
     }
@@ -161,8 +162,9 @@ Range as_contacts(Range range) {
 
 std::vector<Use> Program::uses_of(Range range) const {
     std::vector<Use> found;
-    std::ranges::copy_if(uses, std::back_inserter(found),
-                         [wanted = as_contacts(range)](const Use& use) { return as_contacts(use.range).overlaps(wanted); });
+    std::ranges::copy_if(uses, std::back_inserter(found), [wanted = as_contacts(range)](const Use& use) {
+        return as_contacts(use.range).overlaps(wanted);
+    });
     return found;
 }
 

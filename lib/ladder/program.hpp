@@ -49,9 +49,9 @@ struct Program {
     Listing listing;
     Options options;
     std::vector<LinkFunction> links;
-    std::vector<Position> skipped; // the functions that need hardware
-    std::vector<Element> latched;  // the relays of OUT L, which are retentive
-    std::vector<Use> uses;         // in the listing's order
+    std::vector<Position> skipped;        // the functions that need hardware
+    std::vector<Element> latched;         // the relays of OUT L, which are retentive
+    std::vector<Use> uses;                // in the listing's order
     std::map<Position, Position> targets; // of each jump, call, zone, loop and BREAK
 
     [[nodiscard]] const Statement& at(Position position) const {

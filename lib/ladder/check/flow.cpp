@@ -143,8 +143,8 @@ private:
             return;
         }
         if (!names_interrupt(label) && !is_plain_label(label)) {
-            error(position, fmt::format("{} is not a label; use 1 to {} letters or digits", in_quotes(label),
-                                        longest_label));
+            error(position,
+                  fmt::format("{} is not a label; use 1 to {} letters or digits", in_quotes(label), longest_label));
         } else if (names_interrupt(label) && !is_in_subroutine_area(position)) {
             error(position, fmt::format("{} names an interrupt; move its routine to the subroutine area", label));
         }
@@ -228,8 +228,8 @@ private:
 
     void open_loop(Position position) {
         if (loops_.size() == deepest_loop) {
-            error(position, fmt::format("FOR is inside {} other loops, which is too deep; end one of them first",
-                                        deepest_loop));
+            error(position,
+                  fmt::format("FOR is inside {} other loops, which is too deep; end one of them first", deepest_loop));
         }
         loops_.push_back({position});
     }
@@ -293,8 +293,9 @@ void find_subroutine_area(Listing& listing) {
         return begins_with(network, Function::Kind::rts) || begins_with(network, Function::Kind::rti);
     });
     if (first_return != first) {
-        const auto label = std::find_if(std::make_reverse_iterator(first_return), networks.rend(),
-                                        [&](const Network& network) { return begins_with(network, Function::Kind::label); });
+        const auto label =
+            std::find_if(std::make_reverse_iterator(first_return), networks.rend(),
+                         [&](const Network& network) { return begins_with(network, Function::Kind::label); });
         first = label == networks.rend() ? first : std::prev(label.base());
     }
     std::for_each(first, networks.end(), [](Network& network) { network.in_subroutine_area = true; });

@@ -88,9 +88,10 @@ private:
     [[nodiscard]] Element data() const {
         const auto data = element();
         if (data.is_bit()) {
-            throw BadInput{"{} must be a register, and {} is one relay; use a register, or 16 relays such as {}",
-                           subject(), to_string(data),
-                           to_string(Element{data.area, Width::word, data.number - data.number % relay_word_alignment})};
+            throw BadInput{
+                "{} must be a register, and {} is one relay; use a register, or 16 relays such as {}", subject(),
+                to_string(data),
+                to_string(Element{data.area, Width::word, data.number - data.number % relay_word_alignment})};
         }
         if (data.area == Area::f) {
             throw BadInput{"{} cannot be a file register; copy it to an R or D register with FUN 160", subject()};
@@ -171,15 +172,15 @@ private:
             throw BadInput{"{} cannot be the constant {}; use a register", subject(), shown()};
         }
         const bool is_wide = width_of(statement_, index_) == Width::dword;
-        const bool takes_float = parameter().type == Type::real ||
-                                 (is_wide && statement_.function->kind != Function::Kind::counter);
+        const bool takes_float =
+            parameter().type == Type::real || (is_wide && statement_.function->kind != Function::Kind::counter);
         if (operand_.kind == Operand::Kind::text || (operand_.kind == Operand::Kind::real && !takes_float)) {
             throw BadInput{"{} cannot be {}; use a whole number or a register", subject(), shown()};
         }
         const auto [lowest, highest] = limits(is_wide);
         if (operand_.kind == Operand::Kind::integer && (operand_.integer < lowest || operand_.integer > highest)) {
             const bool d_helps = !is_wide && parameter().type == Type::data && statement_.function->takes_d();
-            throw BadInput{"{} cannot be {}; use {} to {}{}", subject(), operand_.integer, lowest, highest,
+            throw BadInput{"{} cannot be {}; use {} to {}{}",          subject(), operand_.integer, lowest, highest,
                            d_helps ? ", or the function's D form" : ""};
         }
     }
@@ -227,7 +228,8 @@ bool check_operands(const Statement& statement, Position position, std::vector<U
                 continue;
             }
             const auto* const function = statement.function;
-            uses.push_back({*range, position, function == nullptr ? !statement.is_coil() : function->operands[i].is_read(),
+            uses.push_back({*range, position,
+                            function == nullptr ? !statement.is_coil() : function->operands[i].is_read(),
                             function == nullptr ? statement.is_coil() : function->operands[i].is_written()});
             for (const auto& index : {operand.index, operand.second_index}) {
                 if (index) {

@@ -65,11 +65,11 @@ private:
             return;
         }
         const auto count = last_function_->outputs.size();
-        diagnostics_.error(statement.place, fmt::format("{} has no output {}; {}", title_of(*last_function_),
-                                                        statement.number,
-                                                        count == 0   ? "leave the FO out"
-                                                        : count == 1 ? "use FO 0"
-                                                                     : fmt::format("use FO 0 to FO {}", count - 1)));
+        diagnostics_.error(statement.place,
+                           fmt::format("{} has no output {}; {}", title_of(*last_function_), statement.number,
+                                       count == 0   ? "leave the FO out"
+                                       : count == 1 ? "use FO 0"
+                                                    : fmt::format("use FO 0 to FO {}", count - 1)));
     }
 
     void take_function(const Statement& statement) {
@@ -80,10 +80,11 @@ private:
         }
         // The manual's own listings leave out U/S.
         if (depth_ < function.inputs.size() && function.inputs[depth_] != "U/S") {
-            diagnostics_.note(statement.place,
-                              fmt::format("{} has nothing on its input {}, which counts as off; if that is meant, write "
-                                          "LD OPEN for each unused input",
-                                          title_of(function), function.inputs[depth_]));
+            diagnostics_.note(
+                statement.place,
+                fmt::format("{} has nothing on its input {}, which counts as off; if that is meant, write "
+                            "LD OPEN for each unused input",
+                            title_of(function), function.inputs[depth_]));
         }
     }
 

@@ -1,4 +1,5 @@
-// A program in the form that runs: rows of gates for the contacts and coils, with a step for each function between them.
+// A program in the form that runs: rows of gates for the contacts and coils, with a step for each function between
+// them.
 #pragma once
 
 #include "ladder/call.hpp"
@@ -10,7 +11,8 @@
 namespace fbsgw::ladder {
 
 // Every contact, coil and join is the same operation, so that a scan has no branch to mispredict: the power and one bit
-// give the new power, which is stored. The stack and TR need no code, as the compiler knows where each entry was stored.
+// give the new power, which is stored. The stack and TR need no code, as the compiler knows where each entry was
+// stored.
 struct Gate {
     const bool* from = nullptr;
     bool* to = nullptr;

@@ -81,7 +81,8 @@ private:
         const auto& networks = program_.listing.networks;
         Position last;
         for (std::uint32_t n = 0; n < networks.size(); ++n) {
-            for (std::uint32_t s = 0; networks[n].in_subroutine_area == subroutines && s < networks[n].statements.size(); ++s) {
+            for (std::uint32_t s = 0;
+                 networks[n].in_subroutine_area == subroutines && s < networks[n].statements.size(); ++s) {
                 last = {n, s};
                 add(last);
             }
@@ -90,7 +91,9 @@ private:
         add_step(last).call.inputs_[0] = &always_on;
     }
 
-    Probe& probe_of(Position position) { return code_.probes[code_.first_probes[position.network] + position.statement]; }
+    Probe& probe_of(Position position) {
+        return code_.probes[code_.first_probes[position.network] + position.statement];
+    }
     [[nodiscard]] std::uint32_t next_step() const { return static_cast<std::uint32_t>(code_.steps.size()); }
     [[nodiscard]] RegisterFile& memory() const { return *context_.memory; }
 
@@ -113,7 +116,9 @@ private:
         case Op::fo: stack_.push_back(outputs_[statement.number]); break;
         case Op::invert: stack_.back() = add_gate(truth::negated_if(true, truth::bit), stack_.back()); break;
         case Op::rising:
-        case Op::falling: probe.contact = stack_.back() = add_edge(stack_.back(), statement.op == Op::rising, false); break;
+        case Op::falling:
+            probe.contact = stack_.back() = add_edge(stack_.back(), statement.op == Op::rising, false);
+            break;
         case Op::function: add_function(statement, position); break;
         default: add_coil(statement); break;
         }
@@ -189,7 +194,8 @@ private:
             load_power(stack_.back());
             add_gate(statement.op == Op::out_set ? truth::either : truth::bit_without_power, cell, cell);
         } else {
-            add_gate(power_ == stack_.back() ? truth::power : truth::bit, power_ == stack_.back() ? &always_off : stack_.back(), cell);
+            add_gate(power_ == stack_.back() ? truth::power : truth::bit,
+                     power_ == stack_.back() ? &always_off : stack_.back(), cell);
             power_ = stack_.back();
         }
         code_.coils.push_back({static_cast<std::uint32_t>(code_.gates.size() - 1), next_step(), relay, !is_latching});

@@ -56,7 +56,8 @@ void Machine::follow_disabled_relays() {
 inline void Machine::run_function(Step& step) {
     auto& call = step.call;
     const bool is_enabled = call.is_enabled();
-    const bool runs = (is_enabled || step.kind != Function::Kind::enabled) && (step.indexed.empty() || bind_indexed(step));
+    const bool runs =
+        (is_enabled || step.kind != Function::Kind::enabled) && (step.indexed.empty() || bind_indexed(step));
     if ((runs && is_enabled) || step.kind >= Function::Kind::continuous ||
         context_.memory->relay(special::idle_outputs_off)) {
         call.outputs_ = {};
@@ -140,8 +141,7 @@ bool Machine::bind_indexed(const Step& step) {
         const unsigned second = operand.second_index == nullptr ? 0 : *operand.second_index;
         const auto element = operand.base.at((operand.base.number + *operand.index + second) & 0xFFFFU);
         if (!exists(element) || (operand.bound->is_written && special::closed_to_indexed_writes.overlaps({element}))) {
-            if (step.call.input(0) || step.kind == Function::Kind::compare ||
-                step.kind == Function::Kind::loop) {
+            if (step.call.input(0) || step.kind == Function::Kind::compare || step.kind == Function::Kind::loop) {
                 context_.memory->drive(special::illegal_index, 1);
             }
             return false;

@@ -30,7 +30,9 @@ public:
 
     [[nodiscard]] Position failed_at() const { return failed_at_; }
     [[nodiscard]] Time next_timer() const { return context_.now.next(); }
-    [[nodiscard]] Duration scan_time() const { return watchdog_.clock == nullptr ? Duration{} : watchdog_.clock() - began_; }
+    [[nodiscard]] Duration scan_time() const {
+        return watchdog_.clock == nullptr ? Duration{} : watchdog_.clock() - began_;
+    }
     [[nodiscard]] Duration watchdog_limit() const { return watchdog_.limit; }
     [[nodiscard]] LiveStatement live(Position position) const;
 
@@ -71,8 +73,8 @@ private:
 
     Watchdog watchdog_;
     Time began_{};
-    std::size_t work_ = 0; // since the clock was read
-    Duration counted_{};                   // in place of a clock
+    std::size_t work_ = 0;                   // since the clock was read
+    Duration counted_{};                     // in place of a clock
     std::uint32_t last_repeat_ = Code::none; // the step that last went back
 
     std::uint32_t entry_ = 0;
