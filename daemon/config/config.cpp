@@ -8,10 +8,10 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 17> file_keys{
-    "station", "edition",       "state_dir", "control_socket", "ports",     "listen",
-    "memory",  "instructions",  "ror",       "program",        "scan_time", "counter_words",
-    "retain",  "save_interval", "remotes",   "routes",         "web",
+constexpr std::array<std::string_view, 19> file_keys{
+    "station",      "edition", "state_dir", "control_socket", "ports",         "listen", "memory",
+    "instructions", "ror",     "program",   "scan_time",      "counter_words", "retain", "save_interval",
+    "remotes",      "routes",  "web",       "devices",        "tags",
 };
 
 constexpr std::array editions{link::fbs, link::fbs_early, link::fb};
@@ -67,7 +67,7 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
         diagnostics.note({}, "the file sets nothing, so there are no ports and no listeners");
     }
     auto config = std::make_unique<Config>();
-    ParseContext context{*config, diagnostics, directory, {}, {}};
+    ParseContext context{*config, diagnostics, directory, text, {}, {}};
     const Fields fields{*root, diagnostics, "the file", file_keys};
     const auto section = [&](std::string_view key, void (*read)(const Node&, ParseContext&)) {
         if (const auto* const node = fields.find(key)) {
@@ -86,6 +86,7 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
     section("web", read_web);
     section("ror", read_read_only);
     section("instructions", read_instructions);
+    read_devices(fields, context);
     section("memory", read_memory);
     section("routes", read_routes);
     read_program(fields, context);

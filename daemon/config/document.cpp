@@ -21,8 +21,8 @@ constexpr std::size_t deepest = 32;
 constexpr std::size_t most_values = 4'000'000;
 constexpr std::size_t bytes_per_value = 16;
 
-// Only the rows of tables can be as many as that. A valid file stays below these, since every other list has a limit
-// and the memory has an end, and they refuse a huge file long before all of it has been read.
+// Only the rows of tables can be as many as that. These leave room for some 30,000 tags in one file, and for all that
+// the other lists and the memory can hold. They refuse a huge file long before all of it has been read.
 constexpr std::size_t most_items = 65'536;
 constexpr std::size_t most_values_outside_rows = 400'000;
 

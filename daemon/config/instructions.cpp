@@ -41,23 +41,14 @@ Range parse_operand(std::string_view text, unsigned size, const link::Edition& e
                    to_string(areas[1]), to_string(areas[2])};
 }
 
-PortNumber find_remote(std::string_view name, Mode mode, const Setup& setup) {
-    std::vector<std::string_view> names;
-    for (PortNumber number = 1; number <= setup.ports.size(); ++number) {
-        const auto& remote = setup.ports[number - 1].remote;
-        if (!remote) {
-            continue;
-        }
-        if (names.emplace_back(remote->name) != name) {
-            continue;
-        }
-        const auto fitting = remote->protocol == link::Protocol::fatek ? Mode::md0 : Mode::m_bus;
-        if (mode != fitting) {
-            throw BadInput{"the remote '{}' can be polled only by {}", name, name_of(fitting)};
-        }
-        return number;
+PortNumber find_remote(std::string_view name, Mode mode, const ParseContext& context) {
+    const auto number = context.parse_remote(name);
+    const auto remote = context.config.setup.ports[number - 1].remote.value_or(link::Remote{});
+    const auto fitting = remote.protocol == link::Protocol::fatek ? Mode::md0 : Mode::m_bus;
+    if (mode != fitting) {
+        throw BadInput{"the remote '{}' can be polled only by {}", name, name_of(fitting)};
     }
-    throw BadInput{"{} is not under 'remotes'{}", in_quotes(name), names.empty() ? "" : "; " + suggest(name, names)};
+    return number;
 }
 
 void read_port_number(const Fields& fields, link::InstructionSetup& instruction, ParseContext& context) {
@@ -65,9 +56,7 @@ void read_port_number(const Fields& fields, link::InstructionSetup& instruction,
         fields.forbid("port", "the instruction already has a 'remote'");
         fields.forbid("ascii", "Modbus TCP has no ASCII form");
         instruction.port =
-            fields
-                .get("remote",
-                     [&](std::string_view text) { return find_remote(text, instruction.mode, context.config.setup); })
+            fields.get("remote", [&](std::string_view text) { return find_remote(text, instruction.mode, context); })
                 .value_or(1);
         return;
     }

@@ -1,4 +1,4 @@
-// Which relays and registers the instructions use, so that no two of them write the same ones unawares.
+// Which relays and registers the instructions and tags use, so that no two of them write the same ones unawares.
 #pragma once
 
 #include "config/diagnostics.hpp"
@@ -11,7 +11,7 @@ namespace fbsgw::config {
 class MemoryUse {
 public:
     enum class Use : std::uint8_t {
-        exclusive,  // WR, or an output relay
+        exclusive,  // WR, an output relay, or a tag's `into`
         table,      // an SR table that the file fills
         open_table, // an SR table that something else fills
         data,       // the target of a row

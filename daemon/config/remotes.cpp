@@ -113,10 +113,24 @@ void keep_remotes_in_place(Config& config, std::span<const link::PortOptions> ru
         numbers[i] = static_cast<PortNumber>(place + 1);
     }
     config.devices.resize(ports.size());
+    const auto renumber = [&](PortNumber& port) { port = port > port_count ? numbers[port - 1] : port; };
     for (auto& rung : config.setup.rungs) {
-        auto& port = rung.instruction.port;
-        port = port > port_count ? numbers[port - 1] : port;
+        renumber(rung.instruction.port);
     }
+    for (auto& device : config.setup.devices) {
+        renumber(device.port);
+    }
+}
+
+PortNumber ParseContext::parse_remote(std::string_view name) const {
+    std::vector<std::string_view> known;
+    for (PortNumber number = 1; number <= config.setup.ports.size(); ++number) {
+        const auto& remote = config.setup.ports[number - 1].remote;
+        if (remote && known.emplace_back(remote->name) == name) {
+            return number;
+        }
+    }
+    throw BadInput{"{} is not under 'remotes'{}", in_quotes(name), known.empty() ? "" : "; " + suggest(name, known)};
 }
 
 link::Edition ParseContext::edition_for(PortNumber port) const {

@@ -13,12 +13,15 @@ struct ParseContext {
     Config& config;
     Diagnostics& diagnostics;
     std::filesystem::path directory; // that relative paths start from
+    std::string_view file_text;
     MemoryUse memory_use;
-    std::vector<Fields> instructions; // one for each rung
-    std::set<std::string> names{};    // of the instructions
+    std::vector<Fields> instructions;         // one for each rung
+    std::set<std::string> names{};            // of the instructions
+    std::vector<Position> device_positions{}; // one for each device but `cpu`, which is the last
 
     // These throw BadInput.
     [[nodiscard]] PortNumber parse_port(std::string_view text) const;
+    [[nodiscard]] PortNumber parse_remote(std::string_view name) const;
     [[nodiscard]] std::filesystem::path parse_path(std::string_view text) const;
 
     // What the tables of an instruction on this port may hold.
@@ -50,6 +53,8 @@ void read_instructions(const Node& node, ParseContext& context);
 void read_read_only(const Node& node, ParseContext& context);
 void read_retained(const Node& node, ParseContext& context);
 void read_memory(const Node& node, ParseContext& context);
+// The keys `devices` and `tags`.
+void read_devices(const Fields& file, ParseContext& context);
 // `usual` holds if the file says nothing.
 Access read_access(const Fields& fields, Access::Level usual);
 

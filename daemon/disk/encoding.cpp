@@ -40,6 +40,17 @@ std::string with_lf(std::string_view text) {
     return result;
 }
 
+std::string name_for_iconv(std::string_view code_page) {
+    auto name = (to_number(code_page) ? "CP" : "") + upper_case(code_page);
+    if (name.find('/') != std::string::npos || !to_utf8("", name)) {
+        throw BadInput{"{} is not a code page that this system knows; try one such as 1250, 1252 or 950",
+                       in_quotes(code_page)};
+    }
+    return name;
+}
+
+} // namespace
+
 // iconv lets codes beyond U+10FFFF pass as UTF-8, so those are looked for first.
 bool is_utf8(std::string_view bytes) {
     for (std::size_t at = 0; at < bytes.size(); ++at) {
@@ -51,17 +62,6 @@ bool is_utf8(std::string_view bytes) {
     }
     return to_utf8(bytes, "UTF-8").has_value();
 }
-
-std::string name_for_iconv(std::string_view code_page) {
-    auto name = (to_number(code_page) ? "CP" : "") + upper_case(code_page);
-    if (name.find('/') != std::string::npos || !to_utf8("", name)) {
-        throw BadInput{"{} is not a code page that this system knows; try one such as 1250, 1252 or 950",
-                       in_quotes(code_page)};
-    }
-    return name;
-}
-
-} // namespace
 
 std::string decode_unicode(std::string bytes, std::string_view name) {
     constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";

@@ -19,4 +19,6 @@ DecodedText decode_text(std::string bytes, std::string_view name, std::string_vi
 // The same without code pages: bytes that are not UTF-16 stay as they are, even if they are not UTF-8.
 std::string decode_unicode(std::string bytes, std::string_view name);
 
+bool is_utf8(std::string_view bytes);
+
 } // namespace fbsgw::disk

@@ -18,6 +18,8 @@ PLACES = {
     "rs485": ("rs485", ["ports: {1: {device: a, rs485: {@}}}"]),
     "modem": ("modem", ["ports: {1: {device: a, modem: {@}}}"]),
     "remote": ("remotes", ["remotes: {a: {@}}"]),
+    "device": ("devices", ["devices: [{@}]"]),
+    "tag": ("tags", ["tags: [{name: a, @}]"]),
     "listener": ("listen", ["listen: [{@}]"]),
     "route": ("routes", ["routes: [{@}]"]),
     "web": ("web", ["web: {@}"]),
@@ -71,12 +73,22 @@ def test_all_three_have_the_same_choices_and_the_parser_the_same_ranges(plant, n
 
 
 def test_every_shipped_file_and_every_example_in_the_docs_is_valid():
-    texts = [file.read_text() for file in (ROOT / "config").rglob("*.yaml")]
+    texts = [file.read_text() for file in (ROOT / "config").rglob("*.yaml") if file.parent.name != "profiles"]
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         texts += re.findall(r"```yaml\n(.*?)```", page.read_text(), re.S)
     assert len(texts) > 30
     for text in texts:
         validate(text)
+
+
+@pytest.mark.parametrize("file", sorted((ROOT / "config/profiles").iterdir()), ids=lambda file: file.stem)
+def test_a_shipped_profile_is_valid_and_listed(plant, file):
+    profile = yaml.safe_load(file.read_text())
+    validate(yaml.safe_dump({"devices": [{"name": "a", **profile}]}))
+    assert "Not tried on the hardware" in profile["description"]
+    assert file.stem in properties_of("device")["profile"]["examples"] and f"`{file.stem}`" in REFERENCE
+    result = check(plant, f"ports: {{1: {{device: a}}}}\ndevices: [{{name: a, port: 1, profile: {file.stem}}}]")
+    assert (result.returncode, result.stderr) == (0, "")
 
 
 @pytest.mark.parametrize("text", ["ports: {5: {device: a}}", "ports: {1: {device: a, timeout: 500}}", "statoin: 1",

@@ -31,12 +31,21 @@ private:
     };
 };
 
-// Reading a program would have the fuzzer open files of its own choosing.
-bool names_program(const std::string& yaml) {
+// A name without a dot or a slash is a shipped profile, or else in a folder that does not exist.
+bool names_profile_file(const config::Node& device) {
+    const auto items = device.items();
+    return std::ranges::adjacent_find(items, [](const config::Node& key, const config::Node& value) {
+               return lower_case(key.text) == "profile" && value.text.find_first_of("./") != std::string::npos;
+           }) != items.end();
+}
+
+// Reading a program or a profile would have the fuzzer open files of its own choosing.
+bool names_file(const std::string& yaml) {
     config::Diagnostics diagnostics{"fuzz.yaml"};
     const auto root = config::parse_document(yaml, diagnostics);
-    return root && std::ranges::any_of(root->items(),
-                                       [](const config::Node& key) { return lower_case(key.text) == "program"; });
+    return root && std::ranges::any_of(root->items(), [](const config::Node& key) {
+               return lower_case(key.text) == "program" || std::ranges::any_of(key.items(), names_profile_file);
+           });
 }
 
 } // namespace
@@ -106,7 +115,7 @@ void contact(Input input) {
 
 void configuration(Input input) {
     const std::string yaml{input.text()};
-    if (names_program(yaml)) {
+    if (names_file(yaml)) {
         return;
     }
     config::Diagnostics diagnostics{"fuzz.yaml"};

@@ -1,0 +1,157 @@
+// The `devices` and `tags` sections.
+#include "config/devices/limits.hpp"
+#include "config/devices/profiles.hpp"
+#include "config/devices/tag_lists.hpp"
+
+namespace fbsgw::config {
+namespace {
+
+using device::DeviceSetup;
+using link::Protocol;
+
+constexpr std::array<std::string_view, 20> device_keys{
+    "name",           "port",         "remote",      "station",      "profile", "protocol",      "line",
+    "timeout",        "retries",      "tx_delay",    "every",        "order",   "max_registers", "max_gap",
+    "write_multiple", "write_expiry", "description", "manufacturer", "model",   "tags",
+};
+// These say which device it is, and so no profile has them.
+constexpr auto identity_keys = std::span{device_keys}.first(5);
+
+void read_connection(const Fields& fields, DeviceSetup& device, const ParseContext& context) {
+    if (fields.has("remote")) {
+        fields.forbid("port", "the device already has a 'remote'");
+        fields.forbid("line", "a remote has no serial line");
+        device.port =
+            fields.get("remote", [&](std::string_view text) { return context.parse_remote(text); }).value_or(1);
+        return;
+    }
+    if (!fields.has("port")) {
+        fields.report_missing("'port' or 'remote'");
+    }
+    const auto port = fields.get("port", [&](std::string_view text) { return context.parse_port(text); });
+    device.port = port.value_or(1);
+    if (port && !context.config.setup.ports[*port - 1].fitted) {
+        context.diagnostics.error(fields.position("port"), "port {} is not set up; add it under 'ports'", *port);
+    }
+}
+
+// A profile that is written for Modbus on a line also serves behind Modbus TCP.
+Protocol read_device_protocol(const LayeredFields& fields, const std::optional<link::Remote>& remote) {
+    const auto& own = fields.upper();
+    const auto given = fields.get("protocol", choice<Protocol>(link::protocol_names));
+    if (!remote) {
+        if (given == Protocol::modbus_tcp && own.has("protocol") && !own.has("remote")) {
+            own.diagnostics().error(own.position("protocol"), "modbus-tcp needs a 'remote' in place of the 'port'");
+        }
+        return given && given != Protocol::modbus_tcp ? *given : Protocol::modbus_rtu;
+    }
+    if (given && given != remote->protocol && own.has("protocol")) {
+        own.forbid("protocol", fmt::format("the remote '{}' speaks {}", remote->name, name_of(remote->protocol)));
+    }
+    return remote->protocol;
+}
+
+void read_line_keys(const LayeredFields& fields, DeviceSetup& device, const Setup& setup) {
+    const auto& remote = setup.ports[device.port - 1].remote;
+    device.protocol = read_device_protocol(fields, remote);
+    const unsigned first = device.protocol == Protocol::modbus_tcp ? 0 : 1;
+    const unsigned last = device.protocol == Protocol::fatek ? last_station : UINT8_MAX;
+    device.station = low_byte(fields.upper().get("station", integer(first, last)).value_or(1));
+    const auto line = fields.get("line", parse_line);
+    device.line = remote ? std::nullopt : line;
+    device.timeout = fields.get("timeout", duration(1ms, 1min));
+    device.retries = fields.get("retries", integer(0, most_retries));
+    device.tx_delay = fields.get("tx_delay", duration({}, 1min));
+}
+
+void read_request_keys(const LayeredFields& fields, DeviceSetup& device) {
+    device.max_registers = fields.get("max_registers", integer(1, device.most_registers()));
+    device.max_gap = fields.get("max_gap", integer(0, modbus::most_bits_read)).value_or(0);
+    device.writes_multiple_only = fields.get("write_multiple", parse_switch).value_or(false);
+    device.write_expiry = fields.get("write_expiry", duration(100ms, 10min)).value_or(device.write_expiry);
+}
+
+class DevicesReader {
+public:
+    explicit DevicesReader(ParseContext& context) : context_{context} {}
+
+    void read_device(const Node& node) {
+        const Fields fields{node, context_.diagnostics, "a device", device_keys};
+        DeviceSetup device{.name = read_name(fields)};
+        read_connection(fields, device, context_);
+        auto* const profile =
+            fields.get("profile", [&](std::string_view text) { return &profiles_.find(text); }).value_or(nullptr);
+        if (profile != nullptr && profile->root) {
+            device.profile = profile->name;
+            profiles_.report_from(*profile, fields.position("profile"),
+                                  [&, &root = *profile->root](Diagnostics& inner) {
+                                      const Fields inherited{root, inner, "a profile", device_keys};
+                                      for (const auto key : identity_keys) {
+                                          inherited.forbid(key, "it goes into the configuration, beside 'profile'");
+                                      }
+                                      read_rest(fields, &inherited, device);
+                                  });
+        } else if (!fields.has("profile")) {
+            read_rest(fields, nullptr, device);
+        }
+        if (device.tags.empty() && context_.diagnostics.errors() == 0) {
+            fields.report_missing(fields.has("profile") ? "'tags', as its profile has none" : "'tags' or 'profile'");
+        }
+        context_.device_positions.push_back(fields.position("name"));
+        context_.config.setup.devices.push_back(std::move(device));
+    }
+
+    void read_own_tags(const Fields& file) {
+        DeviceSetup device{.name = std::string{device::own_name}};
+        tags_.read(file, nullptr, {device::Order::cdab, device::default_period}, device);
+        if (!device.tags.empty()) {
+            context_.config.setup.devices.push_back(std::move(device));
+        }
+    }
+
+private:
+    std::string read_name(const Fields& fields) {
+        const auto name = fields.require("name", parse_tag_name);
+        const auto position = fields.position("name");
+        if (name == device::own_name) {
+            context_.diagnostics.error(position, "the name '{}' stands for the gateway's own memory; choose another",
+                                       device::own_name);
+        } else if (name && !lines_.emplace(*name, position.line).second) {
+            context_.diagnostics.error(position, "the device in line {} is already named '{}'", lines_[*name], *name);
+        }
+        return name.value_or("?");
+    }
+
+    void read_rest(const Fields& own, const Fields* profile, DeviceSetup& device) {
+        const LayeredFields fields{own, profile};
+        read_line_keys(fields, device, context_.config.setup);
+        read_request_keys(fields, device);
+        device.description = fields.get("description", labels_.up_to(longest_description)).value_or("");
+        device.manufacturer = fields.get("manufacturer", labels_.up_to(longest_description)).value_or("");
+        device.model = fields.get("model", labels_.up_to(longest_description)).value_or("");
+        const auto usual_order = device.protocol == Protocol::fatek ? device::Order::cdab : device::Order::abcd;
+        const TagDefaults defaults{fields.get("order", parse_order).value_or(usual_order),
+                                   fields.get("every", period()).value_or(device::default_period)};
+        tags_.read(own, profile, defaults, device);
+    }
+
+    ParseContext& context_;
+    Profiles profiles_{context_};
+    LabelDecoder labels_{context_.file_text};
+    TagListReader tags_{context_, labels_};
+    std::map<std::string, int> lines_; // of the devices, by name
+};
+
+} // namespace
+
+void read_devices(const Fields& file, ParseContext& context) {
+    DevicesReader reader{context};
+    if (const auto* const list = file.find("devices")) {
+        for (const auto& item : list_items(*list, context.diagnostics, "'devices'", most_devices)) {
+            reader.read_device(item);
+        }
+    }
+    reader.read_own_tags(file);
+}
+
+} // namespace fbsgw::config

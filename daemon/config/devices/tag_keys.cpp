@@ -1,0 +1,221 @@
+#include "config/devices/tag_keys.hpp"
+
+#include "modbus/reference.hpp"
+
+#include <set>
+
+namespace fbsgw::config {
+namespace {
+
+using device::Decimal;
+using device::TagSetup;
+
+constexpr std::array<std::string_view, 5> address_keys{"address", "holding", "input", "coil", "discrete"};
+// For the second to the last of those.
+constexpr std::array tables_of_keys{modbus::Table::holding_registers, modbus::Table::input_registers,
+                                    modbus::Table::coils, modbus::Table::discrete_inputs};
+constexpr std::array<std::string_view, 2> bit_keys{"bit", "bits"};
+constexpr std::array<std::string_view, 3> state_classes{"measurement", "total", "total_increasing"};
+
+constexpr unsigned highest_bit = 63;
+constexpr std::size_t most_markers = 16;
+constexpr std::size_t most_states_of_tag = 1024;
+constexpr std::size_t longest_unit = 64;
+constexpr std::size_t longest_state = 200;
+
+device::Address parse_tag_address(std::string_view text, const device::DeviceSetup& device) {
+    const auto word = upper_case(trimmed(text));
+    const bool is_element = kind_named(trimmed(word.substr(0, word.find_first_of(decimal_digits)))).has_value();
+    if (device.is_own_memory() || device.protocol == link::Protocol::fatek) {
+        return parse_element(text);
+    }
+    if (is_element) {
+        throw BadInput{"{} is a FATEK element, but the device speaks Modbus; give a reference such as 400001, or the "
+                       "device 'protocol: fatek'",
+                       in_quotes(text)};
+    }
+    try {
+        const auto reference = modbus::parse_reference(text);
+        return device::ModbusAddress{reference.table, reference.number - 1};
+    } catch (const BadInput& mistake) {
+        throw BadInput{"{}; for an address on the wire, use 'holding', 'input', 'coil' or 'discrete'", mistake.what()};
+    }
+}
+
+unsigned parse_wire_address(std::string_view text) {
+    if (to_number(trimmed(text)).value_or(0) > UINT16_MAX) {
+        throw BadInput{"an address on the wire is from 0 to {}; a reference such as 400001 goes under 'address'",
+                       UINT16_MAX};
+    }
+    return integer(0, UINT16_MAX)(text);
+}
+
+std::optional<device::Address> read_address(const Fields& fields, const device::DeviceSetup& device) {
+    const auto* const key = std::ranges::find_if(address_keys, [&](std::string_view one) { return fields.has(one); });
+    if (key == address_keys.end()) {
+        fields.report_missing("'address'");
+        return std::nullopt;
+    }
+    for (const auto other : std::span{key + 1, address_keys.end()}) {
+        fields.forbid(other, fmt::format("a tag has one address, and this one has '{}'", *key));
+    }
+    return fields.get(*key, [&](std::string_view text) -> device::Address {
+        if (key == address_keys.begin()) {
+            return parse_tag_address(text, device);
+        }
+        return device::ModbusAddress{tables_of_keys.at(static_cast<std::size_t>(key - address_keys.begin()) - 1),
+                                     parse_wire_address(text)};
+    });
+}
+
+device::Type usual_type(const device::Address& address) {
+    if (device::is_relay(address)) {
+        return device::Type::boolean;
+    }
+    const auto* const element = std::get_if<Element>(&address);
+    return element != nullptr && element->width == Width::dword ? device::Type::uint32 : device::Type::uint16;
+}
+
+// "4-7". Manuals also write the highest bit first.
+device::BitField parse_bit_field(std::string_view text) {
+    const auto dash = text.find('-', 1);
+    const auto one = integer(0, highest_bit)(text.substr(0, dash));
+    const auto other = dash == std::string_view::npos ? one : integer(0, highest_bit)(text.substr(dash + 1));
+    return {std::min(one, other), std::max(one, other) - std::min(one, other) + 1};
+}
+
+std::optional<device::BitField> read_bit_field(const Fields& fields) {
+    if (!fields.has("bit")) {
+        return fields.get("bits", parse_bit_field);
+    }
+    fields.forbid("bits", "the tag already has 'bit'");
+    return fields.get("bit", [](std::string_view text) { return device::BitField{integer(0, highest_bit)(text)}; });
+}
+
+std::uint64_t parse_marker(std::string_view text) {
+    const auto number = Decimal::parse(text);
+    if (const auto bits = number.to_unsigned()) {
+        return *bits;
+    }
+    if (const auto negative = number.to_signed()) {
+        return static_cast<std::uint64_t>(*negative);
+    }
+    throw BadInput{"{} cannot be a marker; give the raw value as a whole number, such as 7FFFH or -1", in_quotes(text)};
+}
+
+std::vector<std::uint64_t> read_markers(const Fields& fields) {
+    const auto* const node = fields.find("invalid");
+    if (node == nullptr) {
+        return {};
+    }
+    auto& diagnostics = fields.diagnostics();
+    std::vector<std::uint64_t> markers;
+    for (const auto& item : node->kind == Node::Kind::list ? list_items(*node, diagnostics, "'invalid'", most_markers)
+                                                           : values_of(*node)) {
+        markers.push_back(convert(item, diagnostics, parse_marker).value_or(0));
+    }
+    return markers;
+}
+
+std::int64_t parse_state_value(std::string_view text) {
+    const auto value = Decimal::parse(text).to_signed();
+    if (!value) {
+        throw BadInput{"{} cannot have a state; write whole numbers, as in {{0: idle, 1: heat}}", in_quotes(text)};
+    }
+    return *value;
+}
+
+std::vector<device::State> read_states(const Fields& fields, LabelDecoder& labels) {
+    const auto* const node = fields.find("states");
+    auto& diagnostics = fields.diagnostics();
+    if (node == nullptr) {
+        return {};
+    }
+    if (node->items().size() > 2 * most_states_of_tag) {
+        diagnostics.error(node->position, "a tag has at most {} states", most_states_of_tag);
+        return {};
+    }
+    std::vector<device::State> states;
+    std::set<std::int64_t> values;
+    for_each_entry(*node, diagnostics, "'states'", [&](const Node& key, const Node& text) {
+        const auto value = convert(key, diagnostics, parse_state_value);
+        const auto name = value ? convert(text, diagnostics, labels.up_to(longest_state)) : std::nullopt;
+        if (!value || !name) {
+            return;
+        }
+        if (!values.insert(*value).second) {
+            diagnostics.error(key.position, "the state {} is given twice", *value);
+        } else if (name->empty()) {
+            diagnostics.error(text.position, "the state {} needs a name", *value);
+        }
+        states.push_back({*value, *name});
+    });
+    return states;
+}
+
+void read_conversion(const LayeredFields& fields, TagSetup& tag, LabelDecoder& labels) {
+    tag.type = fields.get("type", choice<device::Type>(device::type_names)).value_or(usual_type(tag.address));
+    tag.length = fields.get("length", integer(1, modbus::most_registers_read)).value_or(0);
+    tag.bits = read_bit_field(fields.with_any(bit_keys));
+    tag.scale = fields.get("scale", Decimal::parse).value_or(tag.scale);
+    tag.offset = fields.get("offset", Decimal::parse).value_or(tag.offset);
+    tag.invalid = read_markers(fields.with("invalid"));
+    tag.states = read_states(fields.with("states"), labels);
+}
+
+void read_uses(const LayeredFields& fields, TagSetup& tag) {
+    tag.writable = fields.get("writable", parse_switch).value_or(false);
+    tag.min = fields.get("min", Decimal::parse);
+    tag.max = fields.get("max", Decimal::parse);
+    tag.deadband = fields.get("deadband", Decimal::parse).value_or(Decimal{});
+    tag.into = fields.get("into", parse_element);
+    tag.ok = fields.get("ok", parse_relay);
+}
+
+void read_labels(const LayeredFields& fields, TagSetup& tag, LabelDecoder& labels) {
+    const auto state_class = [](std::string_view text) { return state_classes.at(parse_choice(text, state_classes)); };
+    tag.unit = fields.get("unit", labels.up_to(longest_unit)).value_or("");
+    tag.description = fields.get("description", labels.up_to(longest_description)).value_or("");
+    tag.device_class = lower_case(fields.get("device_class", parse_tag_name).value_or(""));
+    tag.state_class = fields.get("state_class", state_class).value_or("");
+}
+
+} // namespace
+
+device::Order parse_order(std::string_view text) {
+    const auto& names = device::order_names;
+    const auto* const found = std::ranges::find(names, upper_case(trimmed(text)));
+    if (found == names.end()) {
+        throw BadInput{"{} is not an order of bytes; expected {}", in_quotes(text), one_of(names)};
+    }
+    return static_cast<device::Order>(found - names.begin());
+}
+
+std::optional<TagSetup> read_tag(const std::string& name, const LayeredFields& fields,
+                                 const device::DeviceSetup& device, TagDefaults defaults, LabelDecoder& labels) {
+    const auto errors_before = fields.errors();
+    const auto address = read_address(fields.with_any(address_keys), device);
+    TagSetup tag{.name = name,
+                 .address = address.value_or(device::Address{}),
+                 .order = fields.get("order", parse_order).value_or(defaults.order),
+                 .every = fields.get("every", period()).value_or(defaults.every)};
+    read_conversion(fields, tag, labels);
+    read_uses(fields, tag);
+    read_labels(fields, tag, labels);
+    if (device.is_own_memory()) {
+        fields.upper().forbid("every", "the gateway's own memory is not polled");
+    }
+    if (!address || fields.errors() != errors_before) {
+        return std::nullopt;
+    }
+    try {
+        device::check(tag, device);
+        return tag;
+    } catch (const BadInput& mistake) {
+        const auto& own = fields.upper();
+        own.diagnostics().error(own.position("name"), "{}.{}: {}", device.name, name, mistake.what());
+        return std::nullopt;
+    }
+}
+
+} // namespace fbsgw::config

@@ -1,0 +1,104 @@
+#include "config/devices/tag_lists.hpp"
+
+#include "config/devices/limits.hpp"
+#include "device/place.hpp"
+
+namespace fbsgw::config {
+namespace {
+
+Fields fields_of_tag(const Node& node, Diagnostics& diagnostics) {
+    return {node, diagnostics, "a tag", tag_keys};
+}
+
+} // namespace
+
+std::vector<TagListReader::Item> TagListReader::named_items(const Fields* owner) {
+    const auto* const list = owner != nullptr ? owner->find("tags") : nullptr;
+    if (list == nullptr) {
+        return {};
+    }
+    auto& diagnostics = owner->diagnostics();
+    std::vector<Item> items;
+    std::map<std::string, int> lines;
+    for (const auto& node : list_items(*list, diagnostics, "'tags'", most_tags)) {
+        const auto errors_before = diagnostics.errors();
+        const auto fields = fields_of_tag(node, diagnostics);
+        const auto name = fields.require("name", parse_tag_name);
+        if (!name) {
+            continue;
+        }
+        const auto position = fields.position("name");
+        if (const auto [earlier, is_new] = lines.emplace(*name, position.line); !is_new) {
+            diagnostics.error(position, "the tag in line {} is already named '{}'", earlier->second, *name);
+        } else if (diagnostics.errors() == errors_before) {
+            items.push_back({*name, &node});
+        }
+    }
+    return items;
+}
+
+void TagListReader::read(const Fields& own, const Fields* profile, TagDefaults defaults, device::DeviceSetup& device) {
+    if (tags_ > most_tags || states_ > most_states) {
+        return;
+    }
+    const auto inherited = named_items(profile);
+    const auto given = named_items(&own);
+    std::map<std::string_view, const Node*> unmerged;
+    for (const auto& [name, node] : given) {
+        unmerged.emplace(name, node);
+    }
+    device.tags.reserve(inherited.size() + given.size());
+    for (const auto& [name, node] : inherited) {
+        const auto lower = fields_of_tag(*node, profile->diagnostics());
+        if (const auto change = unmerged.extract(name)) {
+            add(name, {fields_of_tag(*change.mapped(), own.diagnostics()), &lower}, {}, defaults, device);
+        } else {
+            add(name, {lower, nullptr}, own.position("profile"), defaults, device);
+        }
+    }
+    for (const auto& [name, node] : given) {
+        if (unmerged.contains(name)) {
+            add(name, {fields_of_tag(*node, own.diagnostics()), nullptr}, {}, defaults, device);
+        }
+    }
+    if (tags_ > most_tags || states_ > most_states) {
+        context_.diagnostics.error(own.position("tags"), "all devices together can have {} tags, with {} states",
+                                   most_tags, most_states);
+    }
+}
+
+// A tag that only the profile has is not in the main file, so `profile_use` stands for its place there.
+void TagListReader::add(const std::string& name, const LayeredFields& fields, std::optional<Position> profile_use,
+                        TagDefaults defaults, device::DeviceSetup& device) {
+    if (++tags_ > most_tags || states_ > most_states) {
+        return;
+    }
+    auto tag = read_tag(name, fields, device, defaults, labels_);
+    if (!tag) {
+        return;
+    }
+    states_ += tag->states.size();
+    const auto position = [&](std::string_view key) { return profile_use.value_or(fields.upper().position(key)); };
+    if (const auto range = tag->into_range()) {
+        claim(*range, fmt::format("the 'into' of {}.{}", device.name, name), position("into"));
+    }
+    if (tag->ok) {
+        claim({*tag->ok}, fmt::format("the 'ok' relay of {}.{}", device.name, name), position("ok"));
+    }
+    if (device.is_own_memory() && tag->writable &&
+        context_.config.setup.memory.is_read_only(device::place_of(*tag).elements())) {
+        context_.diagnostics.error(position("writable"), "{} is read-only (ror), so the tag cannot be writable",
+                                   to_string(tag->address));
+    }
+    device.tags.push_back(std::move(*tag));
+}
+
+void TagListReader::claim(Range range, std::string owner, Position position) {
+    if (context_.config.setup.memory.is_read_only(range)) {
+        context_.diagnostics.error(position, "{}, {}, touches a read-only (ror) range; choose a free one",
+                                   to_string(range), owner);
+    }
+    context_.memory_use.claim({range, MemoryUse::Use::exclusive, std::move(owner), position}, context_.diagnostics);
+}
+
+} // namespace fbsgw::config
