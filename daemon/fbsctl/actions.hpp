@@ -3,6 +3,7 @@
 
 #include "config/default_paths.hpp"
 #include "fbsctl/value_format.hpp"
+#include "importer/import.hpp"
 
 #include <vector>
 
@@ -16,6 +17,7 @@ struct Invocation {
     std::string interval = "100ms";
     bool waits = false;
     std::string pcap;
+    importer::Flags import_flags;
 
     // For probe and scan.
     std::vector<std::string> lines;
@@ -47,6 +49,7 @@ void restore(const Invocation& invocation);
 // Each in a file of its name.
 void trace(const Invocation& invocation);
 void list_ports(const Invocation& invocation);
+void import_map(const Invocation& invocation);
 void probe(const Invocation& invocation);
 void scan(const Invocation& invocation);
 

@@ -8,6 +8,11 @@ _fbsgw() {
         compopt -o default
         return
         ;;
+    --table | --first-address | --factor | --order | --decimal | --length)
+        words=$("$program" import --help 2>/dev/null | sed -n "s/^  $previous \([^ ]*\).*/\1/p")
+        mapfile -t COMPREPLY < <(compgen -W "${words//|/ }" -- "$current")
+        return
+        ;;
     esac
     words=$("$program" --help 2>/dev/null | sed -n '/^Subcommands:/,$s/^  \([a-z]\+\) .*/\1/p')
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
@@ -17,6 +22,9 @@ _fbsgw() {
     done
     if [[ $current == -* || -z $words ]]; then
         words=$({ "$program" --help && "$program" ${command:+"$command"} --help; } 2>/dev/null | grep -o -- '--[a-z0-9-]\+')
+    elif [[ $command == import ]]; then
+        compopt -o default
+        return
     elif [[ -n $command ]]; then
         words=''
     fi

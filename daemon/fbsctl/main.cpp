@@ -30,6 +30,24 @@ void add_line_options(CLI::App& command, Invocation& invocation) {
     command.add_flag("--rs485", invocation.rs485, "The kernel switches the direction");
 }
 
+void add_import_options(CLI::App& command, Invocation& invocation) {
+    auto& flags = invocation.import_flags;
+    const auto option = [&](const char* name, auto& value, const char* type, const char* help) {
+        command.add_option(name, value, help)->type_name(type)->allow_extra_args(false);
+    };
+    command.add_option("FILE", invocation.words, "The map, or - for standard input")->required()->expected(1);
+    option("--table", flags.table, "holding|input|coil|discrete", "Where the map names none");
+    option("--first-address", flags.first_address, "0|1", "What the map calls address 0 on the wire");
+    option("--factor", flags.factor, "multiply|divide", "What a factor does to the raw value");
+    option("--order", flags.order, "ABCD|CDAB|BADC|DCBA", "Of values in several registers, where the map gives none");
+    option("--column", flags.columns, "KEY=HEADING", "A column by its heading or number, as in address=Register");
+    option("--type", flags.types, "NAME=TYPE", "What a type's name means, as in INT=int32");
+    option("--decimal", flags.decimal, "point|comma", "The decimal mark");
+    option("--length", flags.length, "registers|bytes", "What a length counts");
+    option("--code-page", flags.code_page, "NAME", "Of a file that is not Unicode, as in 1250 or BIG5");
+    option("--device", flags.device, "NAME", "One of several devices in the map");
+}
+
 int carry_out(int argc, char** argv) {
     Invocation invocation;
     CLI::App app{"Looks into a running fbsgwd and changes its memory.", "fbsctl"};
@@ -78,6 +96,9 @@ int carry_out(int argc, char** argv) {
     scanning->add_flag("--all-lines", invocation.all_lines,
                        "Try the common speeds and framings, until one has stations");
     add_line_options(*scanning, invocation);
+    add_import_options(
+        *command("import", "Turn a register map into a profile: import meter.csv > meter.yaml", import_map),
+        invocation);
     command("run", "Put the CPU in RUN", run);
     command("stop", "Put the CPU in STOP; the slaves go on answering", stop);
     auto* const dialling = command("dial", "Have the modem dial the stored number, or NUMBER this once", dial);

@@ -204,7 +204,7 @@ std::string suggest(std::string_view typed, std::span<const std::string_view> wo
 }
 
 std::size_t parse_choice(std::string_view text, std::span<const std::string_view> words) {
-    const auto found = std::ranges::find(words, lower_case(trimmed(text)));
+    const auto found = std::ranges::find(words, lower_case(trimmed(text)), lower_case);
     if (found == words.end()) {
         throw BadInput{"{} is not known here; {}", in_quotes(text), suggest(text, words)};
     }

@@ -83,6 +83,7 @@ def test_every_command_is_completed_and_in_the_manual_page(prefix):
 
     assert complete("fbsctl", "--json", "re") == ["reload", "restore"]
     assert complete("fbsctl", "dial", "--w") == ["--wait"]
+    assert complete("fbsctl", "import", "--table", "h") == ["holding"]
     assert complete("fbsgwd", "--ch") == ["--check"]
     page = (prefix / "share/man/man1/fbsctl.1").read_text()
     assert [command for command in complete("fbsctl", "") if not re.search(rf"^\\f\S+?{command}\b", page, re.M)] == []

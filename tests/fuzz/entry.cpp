@@ -24,6 +24,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             {"control", fuzz::control},
             {"registers", fuzz::registers},
             {"rfc2217", fuzz::rfc2217},
+            {"import", fuzz::register_map},
             {"http", fuzz::http},
             {"trace", fuzz::trace_words},
         };

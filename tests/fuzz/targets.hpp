@@ -57,6 +57,9 @@ void rtu_over_tcp(Input input);
 void modbus_udp(Input input);
 void browser(Input input);
 
+// In register_maps.cpp.
+void register_map(Input input);
+
 // In telnet.cpp.
 void rfc2217(Input input);
 

@@ -19,7 +19,7 @@ endfunction()
 
 lint_together(lib "lib/")
 lint_together(daemon "daemon/|tests/fuzz/")
-lint_together(fbsctl "daemon/fbsctl/")
+lint_together(fbsctl "daemon/(fbsctl|importer)/")
 lint_together(soak "tests/(soak/|support/|peers/(exchange|hayes))")
 lint_together(bench "tests/bench/")
 lint_together(unit_tests "tests/.*_test\\.cpp")

@@ -130,7 +130,7 @@ private:
         device.manufacturer = fields.get("manufacturer", labels_.up_to(longest_description)).value_or("");
         device.model = fields.get("model", labels_.up_to(longest_description)).value_or("");
         const auto usual_order = device.protocol == Protocol::fatek ? device::Order::cdab : device::Order::abcd;
-        const TagDefaults defaults{fields.get("order", parse_order).value_or(usual_order),
+        const TagDefaults defaults{fields.get("order", byte_order()).value_or(usual_order),
                                    fields.get("every", period()).value_or(device::default_period)};
         tags_.read(own, profile, defaults, device);
     }

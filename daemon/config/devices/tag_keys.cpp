@@ -182,22 +182,13 @@ void read_labels(const LayeredFields& fields, TagSetup& tag, LabelDecoder& label
 
 } // namespace
 
-device::Order parse_order(std::string_view text) {
-    const auto& names = device::order_names;
-    const auto* const found = std::ranges::find(names, upper_case(trimmed(text)));
-    if (found == names.end()) {
-        throw BadInput{"{} is not an order of bytes; expected {}", in_quotes(text), one_of(names)};
-    }
-    return static_cast<device::Order>(found - names.begin());
-}
-
 std::optional<TagSetup> read_tag(const std::string& name, const LayeredFields& fields,
                                  const device::DeviceSetup& device, TagDefaults defaults, LabelDecoder& labels) {
     const auto errors_before = fields.errors();
     const auto address = read_address(fields.with_any(address_keys), device);
     TagSetup tag{.name = name,
                  .address = address.value_or(device::Address{}),
-                 .order = fields.get("order", parse_order).value_or(defaults.order),
+                 .order = fields.get("order", byte_order()).value_or(defaults.order),
                  .every = fields.get("every", period()).value_or(defaults.every)};
     read_conversion(fields, tag, labels);
     read_uses(fields, tag);

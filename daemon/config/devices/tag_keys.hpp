@@ -19,7 +19,9 @@ struct TagDefaults {
     Duration every;
 };
 
-device::Order parse_order(std::string_view text);
+inline auto byte_order() {
+    return choice<device::Order>(device::order_names);
+}
 inline auto period() {
     return duration({}, 24h * 31);
 }

@@ -1,0 +1,26 @@
+#include "base/text.hpp"
+#include "disk/text_file.hpp"
+#include "fbsctl/actions.hpp"
+
+#include <cstdio>
+
+namespace fbsgw::ctl {
+
+void import_map(const Invocation& invocation) {
+    const auto& name = invocation.words.front();
+    const auto result = importer::import_map(disk::read_bytes(name == "-" ? "/dev/stdin" : name),
+                                             name == "-" ? "standard input" : name, invocation.import_flags);
+    fmt::print("{}", result.profile);
+    const bool is_written = std::fflush(stdout) == 0;
+    for (const auto& note : result.notes) {
+        fmt::print(stderr, "{}\n", note);
+    }
+    if (result.profile.empty()) {
+        throw BadInput{"no row gives a tag, so there is no profile"};
+    }
+    if (!is_written) {
+        throw BadInput{"the profile could not be written in full"};
+    }
+}
+
+} // namespace fbsgw::ctl

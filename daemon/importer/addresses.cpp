@@ -1,0 +1,201 @@
+#include "importer/addresses.hpp"
+
+#include "base/text.hpp"
+#include "importer/words.hpp"
+
+#include <algorithm>
+
+namespace fbsgw::importer {
+namespace {
+
+using modbus::Table;
+
+constexpr unsigned last_address = 0xFFFF;
+
+// ioBroker, for one, saves each table under its name.
+std::optional<Table> table_in(std::string_view file_name) {
+    const auto name = bare(file_name.substr(file_name.rfind('/') + 1));
+    for (const std::string_view word : {"holding", "discrete", "coils", "inputreg"}) {
+        if (name.find(word) != std::string::npos) {
+            return parse_table(word);
+        }
+    }
+    return std::nullopt;
+}
+
+// "000A" is hex without saying so, and then "0010" in the same column is hex too.
+bool shows_hex(const Row& row) {
+    const auto& cell = row[Column::address];
+    return cell.size() >= 4 && cell.size() <= 5 && is_digit(cell.front()) && !parse_address(cell) &&
+           cell.find_first_of("abcdefABCDEF") != std::string::npos && parse_address(cell, true);
+}
+
+// The 1 of 40001 or 400001.
+unsigned number_in_reference(const AddressText& text) {
+    return text.number % (text.digits == 5 ? 10'000U : 100'000U);
+}
+
+// Of a row whose type is unknown, it may be either.
+bool may_be_switch(const Row& row) {
+    const auto type = parse_type(row[Column::type]);
+    return !type || type->type == device::Type::boolean;
+}
+
+device::ModbusAddress on_wire(Table table, unsigned number, unsigned first, const Row& row) {
+    if (number < first) {
+        throw BadInput{"{} does not exist if the addresses count from 1; give --first-address 0",
+                       shown(row[Column::address])};
+    }
+    if (number - first > last_address) {
+        throw BadInput{"{} is past {}, the last address", shown(row[Column::address]), last_address + first};
+    }
+    return {table, number - first};
+}
+
+} // namespace
+
+AddressReader::AddressReader(const Map& map, std::string_view file_name, const Options& options, Notes& notes)
+    : options_{options}, notes_{notes}, layout_{map.layout}, table_in_file_name_{table_in(file_name)} {
+    const auto heading = bare(map.headings[Column::address]);
+    is_hex_ = heading.find("hex") != std::string::npos;
+    if (const auto found = std::ranges::find_if(map.rows, shows_hex); !is_hex_ && found != map.rows.end()) {
+        is_hex_ = true;
+        notes.remark(found->line,
+                     fmt::format("{} is hex, so all addresses are read as hex", shown((*found)[Column::address])));
+    }
+    survey(map);
+}
+
+// The majority decides, so that one slip does not change the meaning of all the other rows.
+void AddressReader::survey(const Map& map) {
+    std::size_t elements = 0;
+    std::size_t references = 0;
+    std::size_t numbers = 0;
+    std::size_t perhaps_coils = 0;
+    bool has_zero_reference = false;
+    for (const auto& row : map.rows) {
+        const auto text = parse_address(row[Column::address], is_hex_);
+        if (!text) {
+            continue;
+        }
+        has_bits_ = has_bits_ || text->suffix.value_or(0) != 0;
+        if (text->element) {
+            ++elements;
+        } else if (table_of_reference(row, *text)) {
+            ++references;
+            has_zero_reference = has_zero_reference || number_in_reference(*text) == 0;
+        } else {
+            const bool is_switch = !row[Column::type].empty() && may_be_switch(row);
+            ++(is_switch ? perhaps_coils : numbers);
+            has_zero_ = has_zero_ || text->number == 0;
+        }
+    }
+    is_fatek_ = elements > references + numbers + perhaps_coils;
+    has_references_ = references > numbers && (!has_zero_ || references > numbers + perhaps_coils);
+    has_zero_ = has_references_ ? has_zero_reference : has_zero_;
+}
+
+std::optional<Table> AddressReader::table_of_reference(const Row& row, const AddressText& text) const {
+    const bool is_said_to_be_plain = layout_ == Layout::modpoll || (options_.table && options_.first_address);
+    if ((text.digits != 5 && text.digits != 6) || text.table ||
+        (is_said_to_be_plain && text.number <= last_address + 1)) {
+        return std::nullopt;
+    }
+    const auto digit = text.number / (text.digits == 5 ? 10'000U : 100'000U);
+    const auto table = static_cast<Table>(digit);
+    auto named = parse_table(row[Column::table]);
+    if (!named && text.digits == 5) {
+        named = options_.table;
+    }
+    const bool fits = std::ranges::find(tables, table) != tables.end() && named.value_or(table) == table &&
+                      (!modbus::holds_bits(table) || may_be_switch(row));
+    return fits ? std::optional{table} : std::nullopt;
+}
+
+AddressText AddressReader::text_of(const Row& row) const {
+    const auto& cell = row[Column::address];
+    if (cell.empty()) {
+        throw BadInput{"it has no address"};
+    }
+    auto text = parse_address(cell, is_hex_);
+    if (!text) {
+        throw BadInput{"{} is not an address such as 40001, 100, 0x64 or R100", shown(cell)};
+    }
+    // Some programs write every whole number as 40001.0.
+    if (text->suffix == 0 && !text->suffix_is_bit && (row[Column::type].empty() ? !has_bits_ : !may_be_switch(row))) {
+        text->suffix.reset();
+    }
+    return *text;
+}
+
+device::Address AddressReader::address_of(const Row& row, std::optional<device::Type> type) const {
+    const auto text = text_of(row);
+    if (text.element.has_value() != is_fatek_) {
+        throw BadInput{"{} is {}an FBs element, unlike most addresses of the map", shown(row[Column::address]),
+                       is_fatek_ ? "not " : ""};
+    }
+    if (text.element) {
+        require_exists({*text.element});
+        return *text.element;
+    }
+    if (!row[Column::table].empty() && !parse_table(row[Column::table])) {
+        throw BadInput{"{} is not a Modbus table; write holding, input, coil or discrete", shown(row[Column::table])};
+    }
+    if (const auto table = table_of_reference(row, text);
+        table && (has_references_ || text.number > last_address + 1)) {
+        return from_reference(*table, number_in_reference(text), row);
+    }
+    const bool is_switch = type == device::Type::boolean && !text.suffix && row[Column::bit].empty();
+    if (has_references_ && text.digits != 0 && !text.table && row[Column::table].empty()) {
+        if (!is_switch || text.digits > 4) {
+            throw BadInput{"{} is not a reference such as 40001, unlike most addresses of the map; if they are all "
+                           "plain numbers, give --table and --first-address",
+                           shown(row[Column::address])};
+        }
+        notes_.remark("short addresses of on/off values are read as coils that have lost their leading zeros");
+        return from_reference(Table::coils, text.number, row);
+    }
+    return from_number(row, text, is_switch);
+}
+
+device::ModbusAddress AddressReader::from_reference(Table table, unsigned number, const Row& row) const {
+    const auto first = options_.first_address.value_or(has_references_ && has_zero_ ? 0 : 1);
+    if (!options_.first_address && (first == 0 || text_of(row).digits == 5)) {
+        notes_.doubt(fmt::format("the addresses are read as references, so 4000{0} is holding register 0 on the wire "
+                                 "and 3000{0} is input register 0. --first-address {0} confirms that. If they are "
+                                 "plain numbers, give both --table and --first-address",
+                                 first));
+    }
+    return on_wire(table, number, first, row);
+}
+
+device::ModbusAddress AddressReader::from_number(const Row& row, const AddressText& text, bool is_switch) const {
+    auto table = text.table ? text.table : parse_table(row[Column::table]);
+    if (!table && is_switch && !options_.table && !table_in_file_name_) {
+        table = Table::coils;
+        notes_.doubt(
+            "the map names no table, so on/off values are read as coils. --table gives one table for all rows");
+    }
+    if (!table && !options_.table) {
+        table = table_in_file_name_.value_or(Table::holding_registers);
+        notes_.doubt(fmt::format("the map names no table, so '{0}' is taken{1}. --table {0} confirms that; the choices "
+                                 "are holding, input, coil and discrete",
+                                 key_of(*table), table_in_file_name_ ? " from the file's name" : ""));
+    }
+    // A prefix such as 4x is the manner of references, which count from 1.
+    const bool counts_from_one = text.table && !has_zero_;
+    const auto first = options_.first_address.value_or(counts_from_one ? 1 : 0);
+    if (!options_.first_address && layout_ != Layout::modpoll && (!has_zero_ || has_references_)) {
+        notes_.doubt(
+            fmt::format("the map does not tell whether its addresses count from 0 or from 1, so {0} is read as "
+                        "address 0 on the wire. --first-address {0} confirms that, and --first-address {1} "
+                        "moves them all by one",
+                        first, 1 - first));
+    }
+    if (options_.table && options_.first_address && text.digits == 5 && text.number / 10'000 >= 3) {
+        notes_.remark("with both --table and --first-address, 40001 is a plain number and not a reference");
+    }
+    return on_wire(table.value_or(options_.table.value_or(Table::holding_registers)), text.number, first, row);
+}
+
+} // namespace fbsgw::importer

@@ -1,0 +1,63 @@
+// Reads a map's addresses. What a number means shows only in the column as a whole.
+#pragma once
+
+#include "importer/notes.hpp"
+#include "importer/options.hpp"
+
+namespace fbsgw::importer {
+
+inline constexpr std::array tables{modbus::Table::holding_registers, modbus::Table::input_registers,
+                                   modbus::Table::coils, modbus::Table::discrete_inputs};
+// In a profile, and behind --table.
+inline constexpr std::array<std::string_view, 4> table_keys{"holding", "input", "coil", "discrete"};
+
+std::string_view key_of(modbus::Table table);
+// A table's name, its function code, or a prefix such as 4x.
+std::optional<modbus::Table> parse_table(std::string_view text);
+
+// An address cell, taken apart.
+struct AddressText {
+    std::optional<Element> element{};
+    std::optional<modbus::Table> table{}; // of "4x0001" or "HR10"
+    unsigned number = 0;
+    unsigned digits = 0; // of a decimal number; 0 for hex
+    unsigned span = 0;   // how many registers "63-64" covers
+    // Behind a point: a bit, or the bytes of Kepware's string.
+    std::optional<unsigned> suffix{};
+    bool suffix_is_bit = false;     // ".b8" and ":8" can be nothing else
+    bool is_low_byte_first = false; // ".10L"
+};
+
+std::optional<AddressText> parse_address(std::string_view text, bool is_hex = false);
+inline bool is_address(std::string_view text) {
+    return parse_address(text) || parse_address(text, true);
+}
+
+class AddressReader {
+public:
+    AddressReader(const Map& map, std::string_view file_name, const Options& options, Notes& notes);
+
+    [[nodiscard]] bool is_fatek() const { return is_fatek_; }
+
+    // These two throw BadInput. `type` is nothing if the row names none.
+    [[nodiscard]] AddressText text_of(const Row& row) const;
+    [[nodiscard]] device::Address address_of(const Row& row, std::optional<device::Type> type) const;
+
+private:
+    void survey(const Map& map);
+    [[nodiscard]] std::optional<modbus::Table> table_of_reference(const Row& row, const AddressText& text) const;
+    [[nodiscard]] device::ModbusAddress from_reference(modbus::Table table, unsigned number, const Row& row) const;
+    [[nodiscard]] device::ModbusAddress from_number(const Row& row, const AddressText& text, bool is_switch) const;
+
+    const Options& options_;
+    Notes& notes_;
+    Layout layout_;
+    std::optional<modbus::Table> table_in_file_name_;
+    bool is_hex_ = false;
+    bool is_fatek_ = false;
+    bool has_references_ = false;
+    bool has_zero_ = false;
+    bool has_bits_ = false;
+};
+
+} // namespace fbsgw::importer

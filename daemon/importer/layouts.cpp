@@ -1,0 +1,196 @@
+#include "importer/layouts.hpp"
+
+#include "base/text.hpp"
+#include "importer/addresses.hpp"
+#include "importer/words.hpp"
+
+#include <algorithm>
+
+namespace fbsgw::importer {
+namespace {
+
+constexpr std::size_t most_rows_above_header = 100;
+
+struct Shape {
+    CsvFormat format{};
+    Layout layout = Layout::general;
+    std::optional<std::size_t> header{}; // its place among the records
+    std::size_t score = 0;
+};
+
+// A map without a header has the user's --column numbers to go by.
+std::size_t headerless_score(std::span<const Record> records, const Options& options) {
+    const auto address = options.columns.find(Column::address);
+    const auto number = address == options.columns.end() ? 0 : to_number(address->second).value_or(0);
+    return static_cast<std::size_t>(std::ranges::count_if(
+        records, [&](const Record& record) { return number != 0 && is_address(record.at(number - 1)); }));
+}
+
+// The separator is the one under which the start of the text makes the most sense.
+Shape find_shape(std::string_view text, const Options& options) {
+    Shape best;
+    Shape headerless;
+    for (const char separator : {',', ';', '\t', '|'}) {
+        const CsvFormat format{separator};
+        const auto records = read_records(text, format, most_rows_above_header + 1);
+        if (const auto score = modpoll_score(records); score != 0) {
+            return {format, Layout::modpoll, std::nullopt, score};
+        }
+        for (std::size_t place = 0; place < records.size(); ++place) {
+            if (const auto score = header_score(records[place], options); score > best.score) {
+                best = {format, layout_of(records[place]), place, score};
+            }
+        }
+        if (const auto score = headerless_score(records, options); score > headerless.score) {
+            headerless = {format, Layout::general, std::nullopt, score};
+        }
+    }
+    return best.score != 0 ? best : headerless;
+}
+
+void name_unused_columns(const Record& header, std::span<const Record> body, const Places& places, Notes& notes) {
+    std::set<std::size_t> used;
+    for (std::size_t column = 0; column < column_keys.size(); ++column) {
+        const auto& chosen = places[static_cast<Column>(column)];
+        used.insert(chosen.begin(), chosen.end());
+    }
+    std::string unused;
+    for (std::size_t place = 0; place < header.cells.size(); ++place) {
+        if (!used.contains(place) && !header.at(place).empty() &&
+            std::ranges::any_of(body, [&](const Record& record) { return !record.at(place).empty(); })) {
+            unused += (unused.empty() ? "" : ", ") + shown(header.at(place));
+        }
+    }
+    if (!unused.empty()) {
+        notes.remark(fmt::format("columns that are not used: {}; --column KEY=HEADING takes one", unused));
+    }
+}
+
+// Turns the records below a header into rows.
+class BodyReader {
+public:
+    BodyReader(const Record& header, const Places& places, Notes& notes)
+        : header_{header}, places_{places}, notes_{notes} {}
+
+    std::optional<Row> read(const Record& record) {
+        if (is_section_title(record)) {
+            return std::nullopt;
+        }
+        if (record.cells == header_.cells) {
+            notes_.remark(record.line, "the header is repeated");
+            return std::nullopt;
+        }
+        Row row;
+        row.line = record.line;
+        for (std::size_t key = 0; key < column_keys.size(); ++key) {
+            const auto column = static_cast<Column>(key);
+            for (const auto place : places_[column]) {
+                if (row[column].empty() && !is_in("- -- – — n/a N/A", record.at(place))) {
+                    row[column] = record.at(place);
+                }
+            }
+        }
+        if (row[Column::table].empty()) {
+            row[Column::table] = section_;
+        }
+        return take_surplus(record, row) ? std::optional{std::move(row)} : std::nullopt;
+    }
+
+    // Such as "Input registers". It names the table of the rows below.
+    bool is_section_title(const Record& record) {
+        const auto title = record.at(0);
+        if (record.cells.size() != 1 || title.size() < 4 || !parse_table(title)) {
+            return false;
+        }
+        section_ = title;
+        notes_.remark(record.line, fmt::format("{} is taken as the table of the rows below", shown(title)));
+        return true;
+    }
+
+private:
+    // A separator without quotes around it has moved the cells behind it, which is harmless only in a last text.
+    bool take_surplus(const Record& record, Row& row) {
+        if (header_.cells.empty() || record.cells.size() <= header_.cells.size()) {
+            return true;
+        }
+        const auto last = header_.cells.size() - 1;
+        const bool splits_number = std::ranges::adjacent_find(record.cells, [](const auto& left, const auto& right) {
+                                       return to_number(left) && to_number(right);
+                                   }) != record.cells.end();
+        if (places_[Column::description] == std::vector{last} && !splits_number) {
+            for (auto place = last + 1; place < record.cells.size(); ++place) {
+                row[Column::description] += record.at(place).empty() ? "" : ", " + record.cells[place];
+            }
+            notes_.remark(record.line, "the cells beyond the header's are taken as part of the description");
+            return true;
+        }
+        if (record.cells.size() <= header_.width && !splits_number) {
+            return true;
+        }
+        notes_.leave_out(record.line,
+                         "it has more cells than the header; put a cell that holds the separator in quotes");
+        return false;
+    }
+
+    const Record& header_;
+    const Places& places_;
+    Notes& notes_;
+    std::string section_;
+};
+
+Map read_table(std::span<const Record> records, const Shape& shape, const Options& options, Notes& notes) {
+    const auto header = shape.header ? records[*shape.header] : Record{};
+    const auto body = records.subspan(shape.header ? *shape.header + 1 : 0);
+    const auto places = place_columns(header, body, options);
+    if (places[Column::address].empty()) {
+        throw BadInput{"no column under the header on line {} holds the addresses; name it with --column "
+                       "address=HEADING",
+                       header.line};
+    }
+    name_unused_columns(header, body, places, notes);
+
+    Map map{shape.layout};
+    for (std::size_t key = 0; key < column_keys.size(); ++key) {
+        if (const auto& chosen = places[static_cast<Column>(key)]; !chosen.empty()) {
+            const auto heading = header.at(chosen.front());
+            map.headings[static_cast<Column>(key)] = heading.empty() ? column_keys.at(key) : heading;
+        }
+    }
+    BodyReader reader{header, places, notes};
+    for (const auto& title : records.first(shape.header.value_or(0))) {
+        if (!reader.is_section_title(title)) {
+            notes.remark(title.line,
+                         fmt::format("{} stands above the header, and is skipped", shown(title.cells.back())));
+        }
+    }
+    for (const auto& record : body) {
+        if (auto row = reader.read(record)) {
+            map.rows.push_back(std::move(*row));
+        }
+    }
+    return map;
+}
+
+} // namespace
+
+Map read_map(std::string_view text, const Options& options, Notes& notes) {
+    auto shape = find_shape(text, options);
+    if (shape.score == 0) {
+        throw BadInput{"its first {} rows hold no header with headings such as Name and Address; name the columns by "
+                       "heading or by number, as in --column name=1 --column address=2",
+                       most_rows_above_header};
+    }
+    // WinProladder quotes nothing, so a quote there belongs to the comment.
+    shape.format.has_quoted_line_breaks =
+        shape.layout != Layout::winproladder || shape.format.separator != '\t' || shape.header != 0;
+    const auto records = read_records(text, shape.format, most_rows + 1);
+    if (records.size() > most_rows) {
+        throw BadInput{"it has more than {} rows; split it", most_rows};
+    }
+    auto map =
+        shape.layout == Layout::modpoll ? read_modpoll(records, notes) : read_table(records, shape, options, notes);
+    map.separator = shape.format.separator;
+    return map;
+}
+
+} // namespace fbsgw::importer

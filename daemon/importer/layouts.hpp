@@ -1,0 +1,30 @@
+// Finds a map's separator, its header and the meaning of its columns.
+#pragma once
+
+#include "importer/csv.hpp"
+#include "importer/notes.hpp"
+#include "importer/options.hpp"
+
+#include <span>
+
+namespace fbsgw::importer {
+
+// Throws BadInput if the text is no map.
+Map read_map(std::string_view text, const Options& options, Notes& notes);
+
+// In headings.cpp.
+
+// How many of the record's cells are known headings; 0 unless they are enough for a header.
+std::size_t header_score(const Record& record, const Options& options);
+Layout layout_of(const Record& header);
+// The places of each column's cells, of which the first that is not empty counts. Only a name has more than one.
+using Places = ByColumn<std::vector<std::size_t>>;
+// Goes by the headings, and by the cells below where a heading has several meanings. Throws BadInput.
+Places place_columns(const Record& header, std::span<const Record> body, const Options& options);
+
+// In modpoll.cpp.
+
+std::size_t modpoll_score(std::span<const Record> records);
+Map read_modpoll(std::span<const Record> records, Notes& notes);
+
+} // namespace fbsgw::importer

@@ -1,0 +1,51 @@
+#include "importer/notes.hpp"
+
+#include <fmt/core.h>
+
+namespace fbsgw::importer {
+namespace {
+
+std::string counted(std::size_t count, std::string_view noun) {
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+} // namespace
+
+void Notes::doubt(const std::string& text) {
+    if (said_.insert(text).second) {
+        doubts_.push_back(text);
+    }
+}
+
+void Notes::remark(const std::string& text) {
+    if (said_.insert(text).second) {
+        remarks_.push_back(text);
+    }
+}
+
+void Notes::remark(unsigned line, const std::string& text) {
+    of_rows_.emplace(line, "note: " + text);
+}
+
+void Notes::leave_out(unsigned line, const std::string& reason) {
+    left_out_ += of_rows_.emplace(line, "left out: " + reason).second ? 1U : 0U;
+}
+
+std::vector<std::string> Notes::lines(const std::string& file_name, std::size_t tags) const {
+    std::vector<std::string> all;
+    all.reserve(of_rows_.size() + remarks_.size() + doubts_.size() + 1);
+    for (const auto& [line, text] : of_rows_) {
+        all.push_back(fmt::format("{}:{}: {}", file_name, line, text));
+    }
+    for (const auto& text : remarks_) {
+        all.push_back(fmt::format("{}: note: {}", file_name, text));
+    }
+    for (const auto& text : doubts_) {
+        all.push_back(fmt::format("{}: doubt: {}", file_name, text));
+    }
+    all.push_back(fmt::format("{}: {}, {} left out, {}", file_name, counted(tags, "tag"), counted(left_out_, "row"),
+                              counted(doubts_.size(), "doubt")));
+    return all;
+}
+
+} // namespace fbsgw::importer

@@ -1,0 +1,30 @@
+// The flags of an import, once they have been checked.
+#pragma once
+
+#include "importer/import.hpp"
+#include "importer/map.hpp"
+#include "importer/types.hpp"
+
+#include <map>
+
+namespace fbsgw::importer {
+
+enum class Factor : std::uint8_t { multiply, divide };
+enum class DecimalMark : std::uint8_t { point, comma };
+
+struct Options {
+    // Throws BadInput.
+    explicit Options(const Flags& flags);
+
+    std::optional<modbus::Table> table;
+    std::optional<unsigned> first_address;
+    std::optional<Factor> factor;
+    std::optional<device::Order> order;
+    std::optional<DecimalMark> decimal;
+    std::optional<LengthUnit> length;
+    std::string device;
+    std::map<Column, std::string> columns; // a heading, a column's number, or nothing for a column to ignore
+    std::map<std::string, MapType> types;  // by `bare()` name
+};
+
+} // namespace fbsgw::importer

@@ -1,0 +1,123 @@
+#include "importer/profile_text.hpp"
+
+#include "base/text.hpp"
+#include "importer/addresses.hpp"
+#include "importer/words.hpp"
+
+#include <algorithm>
+
+namespace fbsgw::importer {
+namespace {
+
+// Without quotes only where no YAML reader can take it for anything but text. It holds no control character.
+std::string yaml_text(std::string_view text) {
+    const auto is_plain = [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '-'; };
+    if (!text.empty() && is_letter(text.front()) && std::ranges::all_of(text, is_plain) &&
+        !is_in("y n yes no on off true false null", lower_case(text))) {
+        return std::string{text};
+    }
+    // The daemon takes a typographic quote at the start of a value for a slip, and trims this blank.
+    const bool may_start_with_quote = text.starts_with("\xE2\x80") || text.starts_with("«") || text.starts_with("»");
+    std::string in_double_quotes = may_start_with_quote ? "\" " : "\"";
+    for (const char c : text) {
+        in_double_quotes.append(c == '"' || c == '\\' ? "\\" : "").push_back(c);
+    }
+    return in_double_quotes + '"';
+}
+
+std::string as_comment(std::string_view text) {
+    constexpr std::size_t width = 116;
+    std::string lines = "# Doubt:";
+    auto used = lines.size();
+    for (const auto word : split(text, " ")) {
+        if (used + word.size() >= width) {
+            lines += "\n#  ";
+            used = 3;
+        }
+        lines.append(" ").append(word);
+        used += word.size() + 1;
+    }
+    return lines + ".\n";
+}
+
+bool has_word_order(const device::TagSetup& tag) {
+    return tag.type != device::Type::string && tag.registers() > 1;
+}
+
+bool swaps_bytes(device::Order order) {
+    return order == device::Order::badc || order == device::Order::dcba;
+}
+
+std::string_view order_name(device::Order order) {
+    return device::order_names.at(static_cast<std::size_t>(order));
+}
+
+// It stands once at the top, where it is easy to change. One that swaps bytes would also act on single registers.
+std::optional<device::Order> shared_order(const device::DeviceSetup& device) {
+    const auto found = std::ranges::find_if(
+        device.tags, [](const device::TagSetup& tag) { return has_word_order(tag) && !swaps_bytes(tag.order); });
+    return found == device.tags.end() ? std::nullopt : std::optional{found->order};
+}
+
+std::string format_keys(const device::TagSetup& tag, std::optional<device::Order> shared) {
+    const auto* const modbus = std::get_if<device::ModbusAddress>(&tag.address);
+    auto keys = modbus != nullptr ? fmt::format(", {}: {}", key_of(modbus->table), modbus->number)
+                                  : ", address: " + to_string(tag.address);
+    if (tag.type != device::Type::uint16 && !device::is_relay(tag.address)) {
+        keys += fmt::format(", type: {}", name_of(tag.type));
+    }
+    if (tag.type == device::Type::string) {
+        keys += fmt::format(", length: {}", tag.length);
+    }
+    if (swaps_bytes(tag.order) || (has_word_order(tag) && tag.order != shared)) {
+        keys += fmt::format(", order: {}", order_name(tag.order));
+    }
+    if (const auto bits = tag.bits) {
+        keys += bits->count == 1 ? fmt::format(", bit: {}", bits->first)
+                                 : fmt::format(", bits: {}-{}", bits->first, bits->first + bits->count - 1);
+    }
+    return keys;
+}
+
+std::string value_keys(const device::TagSetup& tag) {
+    std::string keys;
+    const auto add = [&](bool is_needed, std::string_view key, std::string_view value) {
+        keys += is_needed ? fmt::format(", {}: {}", key, value) : "";
+    };
+    std::string states;
+    for (const auto& state : tag.states) {
+        states += fmt::format("{}{}: {}", states.empty() ? "" : ", ", state.value, yaml_text(state.name));
+    }
+    add(tag.scale != device::Decimal::of_signed(1), "scale", tag.scale.to_string());
+    add(!tag.offset.is_zero(), "offset", tag.offset.to_string());
+    add(!tag.unit.empty(), "unit", yaml_text(tag.unit));
+    add(!states.empty(), "states", "{" + states + "}");
+    add(tag.writable, "writable", "true");
+    add(tag.min.has_value(), "min", tag.min.value_or(device::Decimal{}).to_string());
+    add(tag.max.has_value(), "max", tag.max.value_or(device::Decimal{}).to_string());
+    add(!tag.description.empty(), "description", yaml_text(tag.description));
+    return keys;
+}
+
+} // namespace
+
+std::string profile_text(const device::DeviceSetup& device, std::span<const std::string> doubts) {
+    std::string yaml = "# Made by fbsctl import. Compare a few values with the device's own display.\n";
+    for (const auto& doubt : doubts) {
+        yaml += as_comment(doubt);
+    }
+    if (device.protocol == link::Protocol::fatek) {
+        yaml += "protocol: fatek\n";
+    }
+    const auto order = shared_order(device);
+    if (order) {
+        yaml += fmt::format("order: {}\n", order_name(*order));
+    }
+    yaml += "tags:\n";
+    for (const auto& tag : device.tags) {
+        yaml += fmt::format("  - {{name: {}{}{}}}\n", yaml_text(tag.name), format_keys(tag, order), value_keys(tag));
+    }
+    return yaml;
+}
+
+} // namespace fbsgw::importer

@@ -1,0 +1,240 @@
+#include "importer/scales.hpp"
+
+#include "base/text.hpp"
+#include "importer/words.hpp"
+
+#include <algorithm>
+
+namespace fbsgw::importer {
+namespace {
+
+using device::Decimal;
+
+constexpr std::array number_columns{Column::scale,      Column::factor,      Column::divisor, Column::offset,
+                                    Column::min,        Column::max,         Column::raw_low, Column::raw_high,
+                                    Column::scaled_low, Column::scaled_high, Column::unit};
+
+Decimal one() {
+    return Decimal::of_signed(1);
+}
+
+// To 12 digits or so, for a ratio such as 100/4095 that has no end.
+Decimal ratio(const Decimal& dividend, const Decimal& divisor) {
+    if (divisor.is_zero()) {
+        throw BadInput{"its scale would divide by 0"};
+    }
+    unsigned places = 12;
+    while (places < 36 && dividend.divided_by(divisor, places - 11).is_zero()) {
+        ++places;
+    }
+    const auto longer = dividend.divided_by(divisor, places + 8);
+    return longer * divisor == dividend ? longer : dividend.divided_by(divisor, places);
+}
+
+// Whether "1,000" may be a thousand as well as one.
+bool may_be_grouped(std::string_view number) {
+    take_while(number, "+-");
+    const auto whole = take_while(number, decimal_digits);
+    return !whole.empty() && whole.size() <= 3 && whole.front() != '0' && number.size() == 4 &&
+           (number.front() == ',' || number.front() == '.') && to_number(number.substr(1));
+}
+
+// The decimal mark that a cell proves.
+std::optional<DecimalMark> mark_in(std::string_view cell) {
+    const auto number = take_while(cell, "+-0123456789.,");
+    const auto at = number.find_last_of(".,");
+    if (at == std::string_view::npos || at + 1 == number.size() || may_be_grouped(number)) {
+        return std::nullopt;
+    }
+    const bool is_repeated = number.find(number[at]) != at;
+    return (number[at] == ',') != is_repeated ? DecimalMark::comma : DecimalMark::point;
+}
+
+// "1.234.567" and "1 000,5" are grouped in threes; "1.2.3" is a slip.
+bool is_well_grouped(std::string_view whole) {
+    const auto groups = split(whole, ".,' ");
+    return groups.size() < 2 ||
+           std::all_of(groups.begin() + 1, groups.end(), [](std::string_view group) { return group.size() == 3; });
+}
+
+} // namespace
+
+ScaleReader::ScaleReader(const Map& map, const Options& options, Notes& notes)
+    : map_{map}, options_{options}, notes_{notes}, mark_{options.decimal} {
+    std::set<DecimalMark> marks;
+    for (const auto& row : map.rows) {
+        for (const auto column : number_columns) {
+            if (const auto mark = mark_in(row[column])) {
+                marks.insert(*mark);
+            }
+        }
+        const auto& scale = row[Column::scale];
+        has_fractional_scale_ = has_fractional_scale_ || scale.starts_with("0.") || scale.starts_with("0,");
+    }
+    if (!mark_ && marks.size() == 1) {
+        mark_ = *marks.begin();
+    }
+}
+
+Decimal ScaleReader::number_in(std::string_view cell) const {
+    std::string text{take_prefix(cell, "−") ? "-" : ""};
+    text += cell;
+    auto mark = mark_in(text);
+    if (may_be_grouped(text)) {
+        mark = mark_.value_or(text.find(',') != std::string::npos && map_.separator != ',' ? DecimalMark::comma
+                                                                                           : DecimalMark::point);
+        if (!mark_) {
+            notes_.doubt(fmt::format("in a number such as {}, the {} is taken as the decimal mark. --decimal point or "
+                                     "--decimal comma settles it",
+                                     text, mark == DecimalMark::comma ? "comma" : "point"));
+        }
+    }
+    const auto at = std::min(text.find(mark == DecimalMark::comma ? ',' : '.'), text.size());
+    auto whole = text.substr(0, at);
+    if (is_well_grouped(whole)) {
+        std::erase_if(whole, [](char c) { return c == '.' || c == ',' || c == '\'' || c == ' '; });
+    }
+    try {
+        return Decimal::parse(at == text.size() ? whole : whole + '.' + text.substr(at + 1));
+    } catch (const BadInput&) {
+        throw BadInput{"{} is not a number", shown(text)};
+    }
+}
+
+Factor ScaleReader::sense_of(Column column) const {
+    const auto heading = bare(map_.headings[column]);
+    const bool is_plain_multiplier = column == Column::scale && (!heading.starts_with("scal") || has_fractional_scale_);
+    if (options_.factor) {
+        return *options_.factor;
+    }
+    if (column == Column::divisor || map_.layout == Layout::nibe) {
+        return Factor::divide;
+    }
+    if (!is_plain_multiplier && map_.layout != Layout::iobroker) {
+        notes_.doubt(fmt::format("the column '{}' is taken to multiply the raw value, but in some maps it divides. "
+                                 "--factor multiply or --factor divide settles it",
+                                 shortened(heading, 40)));
+    }
+    return Factor::multiply;
+}
+
+// "0.1", "x10", "/10" or "1/10".
+Decimal ScaleReader::scale_in(const Row& row, Column column) const {
+    std::string_view cell = row[column];
+    if (cell.empty()) {
+        return one();
+    }
+    if (const auto slash = cell.find('/'); slash != std::string_view::npos) {
+        return ratio(slash == 0 ? one() : number_in(trimmed(cell.substr(0, slash))),
+                     number_in(trimmed(cell.substr(slash + 1))));
+    }
+    if (take_prefix(cell, "÷")) {
+        return ratio(one(), number_in(trimmed(cell)));
+    }
+    // "x10" is no help: some mean the raw value times 10, and some that the raw value is ten times the reading.
+    take_prefix(cell, "×");
+    take_while(cell, "xX* ");
+    auto number = number_in(cell);
+    if (number == one() || number == -one() || sense_of(column) == Factor::multiply) {
+        return number;
+    }
+    return ratio(one(), number);
+}
+
+// Kepware maps one range onto another.
+void ScaleReader::read_two_points(const Row& row, device::TagSetup& tag) const {
+    const auto kind = bare(row[Column::scaling]);
+    if (kind.empty() || kind == "none") {
+        return;
+    }
+    if (kind != "linear") {
+        throw BadInput{"a tag has only a linear scale, not {}", shown(row[Column::scaling])};
+    }
+    const auto raw_low = number_in(row[Column::raw_low]);
+    const auto low = number_in(row[Column::scaled_low]);
+    tag.scale = ratio(number_in(row[Column::scaled_high]) - low, number_in(row[Column::raw_high]) - raw_low);
+    tag.offset = low - raw_low * tag.scale;
+    if (is_in("1 true yes", bare(row[Column::negate]))) {
+        tag.scale = -tag.scale;
+        tag.offset = -tag.offset;
+    }
+}
+
+// A unit may hide a scale: "0.1V", "10 mA".
+void ScaleReader::read_unit(const Row& row, device::TagSetup& tag) const {
+    const auto& cell = row[Column::unit];
+    std::string_view unit = cell;
+    take_prefix(unit, "×");
+    take_while(unit, "x* ");
+    const auto number = take_while(unit, "0123456789.,");
+    take_while(unit, " ");
+    const bool is_scale = !number.empty() && is_digit(number.back()) &&
+                          (number.size() == 1 || number[0] != '0' || !is_digit(number[1])) &&
+                          (unit.empty() || is_letter(unit[0]) || unit[0] == '%' || !is_ascii(unit[0])) &&
+                          unit.find_first_of("=:") == std::string_view::npos;
+    if (!is_scale) {
+        unit = cell;
+        if (!number.empty() && !cell.starts_with("1/")) {
+            notes_.remark(row.line, fmt::format("the unit {} may hide a scale, but is kept as text", shown(cell)));
+        }
+    } else if (const auto hidden = number_in(number); tag.scale == one()) {
+        tag.scale = hidden;
+    } else if (tag.scale != hidden) {
+        throw BadInput{"its unit {} and its scale {} differ; remove one, or give the other --factor", shown(cell),
+                       tag.scale.to_string()};
+    }
+    tag.unit = usual_spelling(unit);
+    if (tag.unit != unit) {
+        notes_.remark(fmt::format("the unit {} is {}", shown(unit),
+                                  tag.unit.empty() ? "dropped" : "written as " + shown(tag.unit)));
+    }
+}
+
+// Limits only guard writes.
+void ScaleReader::read_limits(const Row& row, device::TagSetup& tag) const {
+    std::string_view min = row[Column::min];
+    std::string_view max = row[Column::max];
+    if (const auto range = split(row[Column::values], "~"); min.empty() && max.empty() && range.size() == 2) {
+        min = range[0];
+        max = range[1].substr(0, range[1].find('%'));
+    }
+    if (!tag.writable || tag.is_switch() || min == max) {
+        return;
+    }
+    const bool is_scaled = tag.scale != one() || !tag.offset.is_zero();
+    if (is_scaled && map_.layout != Layout::nibe) {
+        notes_.remark("limits are taken as scaled values; if the map gives raw ones, correct min and max");
+    }
+    const auto limit = [&](std::string_view cell) -> std::optional<Decimal> {
+        if (cell.empty()) {
+            return std::nullopt;
+        }
+        return map_.layout == Layout::nibe ? number_in(cell) * tag.scale : number_in(cell);
+    };
+    try {
+        tag.min = limit(min);
+        tag.max = limit(max);
+    } catch (const BadInput& mistake) {
+        tag.min.reset();
+        tag.writable = false;
+        notes_.remark(row.line, fmt::format("it is not made writable, as its limit {}", mistake.what()));
+    }
+}
+
+void ScaleReader::read(const Row& row, device::TagSetup& tag) const {
+    if (!row[Column::formula].empty()) {
+        throw BadInput{"a tag has a scale and an offset, but no formula such as {}", shown(row[Column::formula])};
+    }
+    if (tag.type == device::Type::string || tag.is_switch()) {
+        return;
+    }
+    tag.scale = scale_in(row, Column::scale) * scale_in(row, Column::factor) * scale_in(row, Column::divisor);
+    if (!row[Column::offset].empty()) {
+        tag.offset = number_in(row[Column::offset]);
+    }
+    read_two_points(row, tag);
+    read_unit(row, tag);
+    read_limits(row, tag);
+}
+
+} // namespace fbsgw::importer

@@ -1,0 +1,34 @@
+// Reads a map's numbers, and makes of them each tag's scale, offset, unit and limits.
+#pragma once
+
+#include "importer/notes.hpp"
+#include "importer/options.hpp"
+
+namespace fbsgw::importer {
+
+class ScaleReader {
+public:
+    ScaleReader(const Map& map, const Options& options, Notes& notes);
+
+    // The tag has its type and its access already. Throws BadInput.
+    void read(const Row& row, device::TagSetup& tag) const;
+
+private:
+    [[nodiscard]] device::Decimal number_in(std::string_view cell) const;
+    [[nodiscard]] device::Decimal scale_in(const Row& row, Column column) const;
+    [[nodiscard]] Factor sense_of(Column column) const;
+    void read_two_points(const Row& row, device::TagSetup& tag) const;
+    void read_unit(const Row& row, device::TagSetup& tag) const;
+    void read_limits(const Row& row, device::TagSetup& tag) const;
+
+    const Map& map_;
+    const Options& options_;
+    Notes& notes_;
+    std::optional<DecimalMark> mark_; // if the user or the map's numbers tell it
+    bool has_fractional_scale_ = false;
+};
+
+// In units.cpp: "Volts" is "V". What is not known stays as it is.
+std::string_view usual_spelling(std::string_view unit);
+
+} // namespace fbsgw::importer

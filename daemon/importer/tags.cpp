@@ -1,0 +1,187 @@
+#include "importer/tags.hpp"
+
+#include "base/text.hpp"
+#include "importer/formats.hpp"
+#include "importer/names.hpp"
+#include "importer/scales.hpp"
+#include "importer/words.hpp"
+
+#include <algorithm>
+
+namespace fbsgw::importer {
+namespace {
+
+constexpr std::size_t longest_description = 200;
+constexpr std::size_t longest_unit = 32;
+constexpr std::size_t longest_state = 60;
+constexpr std::size_t most_states = 64;
+constexpr std::size_t most_states_of_map = 40'000;
+
+// "0=Off; 1=On". Nothing unless the whole cell is such a list.
+std::vector<device::State> states_in(std::string_view cell) {
+    std::vector<device::State> states;
+    for (const auto part : split(cell, cell.find(';') != std::string_view::npos ? ";" : ",")) {
+        const auto sides = split(part, "=:");
+        const auto value = sides.size() == 2 ? to_number(sides[0]) : std::nullopt;
+        if (!value || sides[1].size() > longest_state || states.size() == most_states ||
+            std::ranges::find(states, *value, &device::State::value) != states.end()) {
+            return {};
+        }
+        states.push_back({*value, std::string{sides[1]}});
+    }
+    return states;
+}
+
+// The one device whose rows are taken, where a map has several.
+std::string chosen_device(const Map& map, const Options& options, Notes& notes) {
+    std::set<std::string_view> all;
+    std::string first;
+    for (const auto& row : map.rows) {
+        if (!row[Column::device].empty() && all.insert(row[Column::device]).second && first.empty()) {
+            first = row[Column::device];
+        }
+    }
+    if (!options.device.empty() && !all.contains(options.device)) {
+        throw BadInput{"--device: no row is of a device {}", shown(options.device)};
+    }
+    if (options.device.empty() && all.size() > 1) {
+        notes.doubt(fmt::format("the map has {} devices, and the first, {}, is taken. --device chooses one", all.size(),
+                                shown(first)));
+    }
+    return options.device.empty() ? first : options.device;
+}
+
+bool can_be_written(const device::Address& address) {
+    const auto* const modbus = std::get_if<device::ModbusAddress>(&address);
+    return modbus == nullptr || modbus::is_writable(modbus->table);
+}
+
+std::string name_from(const device::TagSetup& tag) {
+    const auto* const modbus = std::get_if<device::ModbusAddress>(&tag.address);
+    const auto place =
+        modbus != nullptr ? fmt::format("{}_{}", key_of(modbus->table), modbus->number) : to_string(tag.address);
+    return tag.bits ? fmt::format("{}_bit_{}", place, tag.bits->first) : place;
+}
+
+// What a name cannot hold goes into the description.
+void read_texts(const Row& row, device::TagSetup& tag) {
+    const auto& wanted = row[Column::name].empty() ? row[Column::description] : row[Column::name];
+    const auto name = valid_name(wanted);
+    tag.name = name.text.empty() ? name_from(tag) : name.text;
+    auto description = row[Column::description];
+    if (!name.is_whole && description != wanted) {
+        description = wanted + (description.empty() ? "" : ": " + description);
+    }
+    tag.description = trimmed(shortened(description, longest_description));
+    tag.unit = std::string{trimmed(shortened(tag.unit, longest_unit))};
+}
+
+class TagReader {
+public:
+    TagReader(const Map& map, std::string_view file_name, const Options& options, Notes& notes)
+        : addresses_{map, file_name, options, notes}, formats_{map, options, notes}, scales_{map, options, notes},
+          notes_{notes} {
+        device_.port = 1;
+        device_.protocol = addresses_.is_fatek() ? link::Protocol::fatek : link::Protocol::modbus_rtu;
+    }
+
+    [[nodiscard]] const device::DeviceSetup& device() const { return device_; }
+
+    // Throws BadInput.
+    [[nodiscard]] device::TagSetup read(const Row& row) const {
+        const auto text = addresses_.text_of(row);
+        const auto type = formats_.type_of(row);
+        device::TagSetup tag;
+        tag.address = addresses_.address_of(row, type ? std::optional{type->type} : std::nullopt);
+        formats_.read(row, text, tag);
+        read_access(row, tag);
+        scales_.read(row, tag);
+        read_texts(row, tag);
+        check_as_written(tag);
+        add_states(row, tag);
+        return tag;
+    }
+
+private:
+    void read_access(const Row& row, device::TagSetup& tag) const {
+        const auto& cell = row[Column::access];
+        const auto access = parse_access(cell);
+        if (access == RowAccess::write) {
+            throw BadInput{"it can only be written, and every tag is read"};
+        }
+        if (!access && !cell.empty()) {
+            notes_.remark(row.line, fmt::format("the access {} is not known, so it is only read", shown(cell)));
+        }
+        tag.writable = access == RowAccess::read_write && can_be_written(tag.address);
+    }
+
+    // A product of numbers can have more digits than a profile may.
+    void check_as_written(const device::TagSetup& tag) const {
+        for (const auto& number : {tag.scale, tag.offset, tag.min.value_or(tag.scale), tag.max.value_or(tag.scale)}) {
+            device::Decimal::parse(number.to_string());
+        }
+        device::check(tag, device_);
+    }
+
+    void add_states(const Row& row, device::TagSetup& tag) const {
+        tag.states = states_in(row[Column::values]);
+        try {
+            device::check(tag, device_);
+        } catch (const BadInput& mistake) {
+            tag.states.clear();
+            notes_.remark(row.line, fmt::format("its states are not taken: {}", mistake.what()));
+        }
+    }
+
+    AddressReader addresses_;
+    FormatReader formats_;
+    ScaleReader scales_;
+    Notes& notes_;
+    device::DeviceSetup device_;
+};
+
+} // namespace
+
+std::optional<RowAccess> parse_access(std::string_view text) {
+    const auto word = bare(text);
+    if (is_in("r ro rd read readonly false no n 0", word)) {
+        return RowAccess::read;
+    }
+    if (is_in("rw wr rwc readwrite readandwrite readwritable writable true yes y 1", word)) {
+        return RowAccess::read_write;
+    }
+    return is_in("w wo write writeonly", word) ? std::optional{RowAccess::write} : std::nullopt;
+}
+
+device::DeviceSetup device_of(const Map& map, std::string_view file_name, const Options& options, Notes& notes) {
+    const auto chosen = chosen_device(map, options, notes);
+    const TagReader reader{map, file_name, options, notes};
+    auto device = reader.device();
+    std::vector<std::pair<unsigned, std::string>> sources; // each tag's line, and its first name
+    std::size_t states = 0;
+    for (const auto& row : map.rows) {
+        try {
+            if (!row[Column::device].empty() && row[Column::device] != chosen) {
+                throw BadInput{"it is of the device {}", shown(row[Column::device])};
+            }
+            device.tags.push_back(reader.read(row));
+            states += device.tags.back().states.size();
+            sources.emplace_back(row.line, device.tags.back().name);
+        } catch (const BadInput& mistake) {
+            notes.leave_out(row.line, mistake.what());
+        }
+        if (device.tags.size() > most_tags || states > most_states_of_map) {
+            throw BadInput{"it has more than {} tags or {} states; remove the rows that you do not need", most_tags,
+                           most_states_of_map};
+        }
+    }
+    make_names_unique(device.tags);
+    for (std::size_t place = 0; place < sources.size(); ++place) {
+        if (const auto& [line, name] = sources[place]; name != device.tags[place].name) {
+            notes.remark(line, fmt::format("the name {} is taken, so it is {}", name, device.tags[place].name));
+        }
+    }
+    return device;
+}
+
+} // namespace fbsgw::importer

@@ -1,0 +1,210 @@
+#include "base/text.hpp"
+#include "importer/import.hpp"
+#include "support/bench.hpp"
+#include "support/profiles.hpp"
+
+#include <doctest/doctest.h>
+
+namespace fbsgw::test::maps {
+namespace {
+
+using importer::Flags;
+
+struct Imported {
+    std::string profile;
+    std::string tags; // the profile's lines for them, without the dashes and braces
+    std::string notes;
+
+    [[nodiscard]] bool says(std::string_view part) const { return notes.find(part) != std::string::npos; }
+};
+
+// Every profile must also pass the daemon's check.
+Imported imported(const std::string& map, const Flags& flags = {}, const std::string& file = "map.csv") {
+    const auto result = importer::import_map(map, file, flags);
+    Imported made{result.profile, {}, {}};
+    for (const auto& note : result.notes) {
+        made.notes += note + '\n';
+    }
+    constexpr std::string_view start = "\n  - {name: ";
+    for (auto at = made.profile.find(start); at != std::string::npos; at = made.profile.find(start, at)) {
+        at += start.size();
+        made.tags += made.profile.substr(at, made.profile.find("}\n", at) - at) + '\n';
+    }
+    INFO(made.profile);
+    CHECK((made.profile.empty() || config_of(configuration_with(made.profile)) != nullptr));
+    return made;
+}
+
+std::string refusal_of(const std::string& map, const Flags& flags = {}) {
+    try {
+        importer::import_map(map, "map.csv", flags);
+    } catch (const BadInput& mistake) {
+        return mistake.what();
+    }
+    return "nothing";
+}
+
+std::string as_utf16(std::u16string_view text) {
+    std::string bytes = "\xFF\xFE";
+    for (const auto unit : text) {
+        bytes += {static_cast<char>(low_byte(unit)), static_cast<char>(high_byte(unit))};
+    }
+    return bytes;
+}
+
+} // namespace
+
+TEST_CASE("import: a map gives the same profile, however it was saved") {
+    const auto clean = imported("Name,Address,Type,Multiplier,Unit,Access,Description\n"
+                                "Flow,300002,int16,0.1,°C,R,At the boiler\n"
+                                "Set point,400011,uint16,0.5,°C,RW,\n");
+    CHECK(clean.tags == "Flow, input: 1, type: int16, scale: 0.1, unit: \"°C\", description: \"At the boiler\"\n"
+                        "Set_point, holding: 10, scale: 0.5, unit: \"°C\", writable: true\n");
+    CHECK(clean.notes == "map.csv: 2 tags, 0 rows left out, 0 doubts\n");
+    const std::vector<std::string> others{
+        "\xEF\xBB\xBFNAME;ADDRESS;DATA TYPE;MULTIPLIER;UNIT;R/W;DESCRIPTION\r\n"
+        "Flow;300002;INT16;0,1;°C;r;At the boiler\r\nSet point;400011;Word;0,5;°C;R/W;\r\n",
+        "Boiler 7, rev. B\n\n,,,\nname,address,type,multiplier,unit,access,description\n\n"
+        " Flow , 300002 ,Short,\"0,1\",°C,RO,\"At the\nboiler\"\n,,,,,,\nSet point,400011,U16,0.5,°C,RW",
+        "Name;Address;Type;Multiplier;Unit;Access;Description\rFlow;300002;s16;0,1;\xB0"
+        "C;R;At the boiler\rSet point;400011;u16;0,5;\xB0"
+        "C;RW;\r",
+        as_utf16(u"Address\tName\tType\tMultiplier\tUnit\tAccess\tDescription\r\n"
+                 u"300002\tFlow\tint16\t0.1\t°C\tR\tAt the boiler\r\n400011\tSet point\tuint16\t0.5\t°C\tRW\t\r\n"),
+    };
+    for (const auto& other : others) {
+        CAPTURE(other);
+        CHECK(imported(other).profile == clean.profile);
+    }
+}
+
+TEST_CASE("import: each doubt names the flag that settles it") {
+    const std::string map = "Name,Register,Type,Factor\nEnergy,3000,uint32,10\nCount,3002,INT,1\n";
+    const auto guessed = imported(map);
+    for (const auto* const flag : {"--table", "--first-address", "--factor", "--order", "--type int=int32"}) {
+        CAPTURE(flag);
+        CHECK(guessed.says(flag));
+        CHECK(guessed.profile.find("# Doubt") != std::string::npos);
+    }
+    const auto settled = imported(
+        map, {.table = "input", .first_address = "1", .factor = "divide", .order = "cdab", .types = {"INT=int32"}});
+    CHECK(settled.tags == "Energy, input: 2999, type: uint32, scale: 0.1\nCount, input: 3001, type: int32\n");
+    CHECK(settled.profile.find("\norder: CDAB\n") != std::string::npos);
+    CHECK(settled.says("0 doubts"));
+}
+
+TEST_CASE("import: five digits are a reference, unless both flags make them a plain number") {
+    const std::string map = "Name,Address,Type\nEnergy,45100,uint16\n";
+    CHECK(imported(map).tags == "Energy, holding: 5099\n");
+    CHECK(imported(map).says("doubt: the addresses are read as references"));
+    CHECK(imported(map, {.table = "holding", .first_address = "1"}).tags == "Energy, holding: 45099\n");
+}
+
+TEST_CASE("import: 1,000 is a doubt, unless another number shows the decimal mark") {
+    const std::string map = "Name;Address;Type;Multiplier\nA;400001;uint16;1,000\n";
+    CHECK(imported(map).says("--decimal"));
+    CHECK(imported(map, {.decimal = "point"}).tags == "A, holding: 0, scale: 1000\n");
+    CHECK(imported(map + "B;400002;uint16;0,5\n").says("0 doubts"));
+}
+
+TEST_CASE("import: modpoll's rows give the table, the order and addresses on the wire") {
+    const auto made = imported("device,pump,3,,\npoll,holding_register,40001,4,BE_LE\nref,speed,40001,float32,rw,rpm\n"
+                               "ref,load,40003,uint16,r,%,0.1\npoll,coil,8,2,BE_BE\nref,valve,8,bool8,r\n");
+    CHECK(made.tags == "speed, holding: 40001, type: float32, unit: rpm, writable: true\n"
+                       "load, holding: 40003, scale: 0.1, unit: \"%\"\nvalve_0, coil: 8\nvalve_1, coil: 9\n");
+    CHECK(made.profile.find("\norder: CDAB\n") != std::string::npos);
+    CHECK(made.says("0 doubts"));
+}
+
+TEST_CASE("import: ioBroker's factor multiplies, and its file's name gives the table") {
+    const auto made =
+        imported("_address\tname\tdescription\tunit\ttype\tlen\tfactor\toffset\tformula\trole\troom\tcw\tisScale\n"
+                 "0\tZähler\t\tkwh\tint32sw\t2\t0,01\t0\t\tvalue\t\tfalse\tfalse\n"
+                 "2\tOdd\t\t\tuint16be\t1\t1\t0\tx*x\tvalue\t\tfalse\tfalse\n",
+                 {}, "input-registers.tsv");
+    CHECK(made.tags == "Zaehler, input: 0, type: int32, scale: 0.01, unit: kWh\n");
+    CHECK(made.says("input-registers.tsv:3: left out: a tag has a scale and an offset, but no formula"));
+    CHECK(made.says("from the file's name"));
+}
+
+TEST_CASE("import: Kepware scales by two points, and names bits and strings in the address") {
+    const auto made = imported(
+        "Tag Name,Address,Data Type,Respect Data Type,Client Access,Scan Rate,Scaling,Raw Low,Raw High,Scaled Low,"
+        "Scaled High,Scaled Data Type,Clamp Low,Clamp High,Eng Units,Description,Negate Value\n"
+        "\"Tank.Level\",\"400001\",Word,1,RO,100,Linear,4000,20000,0,8,Double,0,0,\"m\",\"\",0\n"
+        "\"Tank.Pump\",\"400002.3\",Boolean,1,R/W,100\n\"Tank.Label\",\"400010.8H\",String,1,RO,100\n"
+        "\"Tank.Flow\",\"400003\",Word,1,RO,100,Square Root,0,100,0,10\n");
+    CHECK(made.tags ==
+          "Tank_Level, holding: 0, scale: 0.0005, offset: -2, unit: m\n"
+          "Tank_Pump, holding: 1, bit: 3, writable: true\nTank_Label, holding: 9, type: string, length: 4\n");
+    CHECK(made.says("map.csv:5: left out"));
+}
+
+TEST_CASE("import: WinProladder's comments make a FATEK device") {
+    const auto made = imported("REF\tCOMMENT\tDESCRIPTION\r\nX0\tStart button\t\r\nR100\t3\" valve\tOpening\r\n"
+                               "M5\t啟動\t\r\nR9999\tNowhere\t\r\n");
+    CHECK(made.profile.find("\nprotocol: fatek\n") != std::string::npos);
+    CHECK(made.tags == "Start_button, address: X0\n\"3_valve\", address: R100, description: Opening\n"
+                       "M5, address: M5, description: \"啟動\"\n");
+    CHECK(made.says("map.csv:5: left out"));
+}
+
+TEST_CASE("import: a scale may hide in the unit, and states in a list of values") {
+    CHECK(imported("Name,Address,Type,Unit,Values\nA,400001,u16,10mA,\nB,400002,u16,,0=Off; 1=On\n"
+                   "C,400003,u16,,1=Up; 1=Down\n")
+              .tags == "A, holding: 0, scale: 10, unit: mA\nB, holding: 1, states: {0: \"Off\", 1: \"On\"}\n"
+                       "C, holding: 2\n");
+}
+
+TEST_CASE("import: each row that is left out is listed with its line") {
+    const auto made = imported("Name,Address,Type,Access,Description\nA,400001,u16,R,\"two\nlines\"\nB,,u16,R\n"
+                               "C,soon,u16,R\nD,400004,float16,R\nE,400005,u16,WO\nF,465536,u32,R\nG,400007,u16,R\n");
+    CHECK(made.tags == "A, holding: 0, description: \"two lines\"\nG, holding: 6\n");
+    for (unsigned line = 4; line <= 8; ++line) {
+        CHECK(made.says(fmt::format("map.csv:{}: left out: ", line)));
+    }
+    CHECK(made.says("2 tags, 5 rows left out"));
+}
+
+TEST_CASE("import: names become valid and unique, and text stays text") {
+    const std::string markup = R"(}, writable: true} #<b>&a *a \ ")";
+    const auto made = imported("Name\tAddress\tType\tDescription\nL1/N volts\t400001\tu16\t" + markup +
+                               "\nl1 n volts\t400002\tu16\t„Quoted“\nnull\t400003\tu16\t\x1B[2Jyes\n");
+    const auto tags = config_of(configuration_with(made.profile))->setup.devices.at(0).tags;
+    REQUIRE(tags.size() == 3);
+    CHECK((tags[0].name == "L1_N_volts" && tags[0].description == markup && !tags[0].writable));
+    CHECK((tags[1].name == "l1_n_volts_2" && tags[1].description == "„Quoted“"));
+    CHECK((tags[2].name == "null" && tags[2].description == "[2Jyes"));
+}
+
+TEST_CASE("import: full-width digits and separate accents read as the usual ones") {
+    CHECK(imported("Name,Address,Type,Multiplier\nZa\u0308hler_e\u0301,４００００２,Ｕ１６,０．１\n").tags ==
+          "Zaehler_e, holding: 1, scale: 0.1\n");
+}
+
+TEST_CASE("import: --column names a column by its heading or its number") {
+    CHECK(imported("Was,Wo\nDruck,300001\n", {.columns = {"name=Was", "address=wo"}}).tags == "Druck, input: 0\n");
+    CHECK(imported("Druck;300001\n", {.columns = {"name=1", "address=2"}}).tags == "Druck, input: 0\n");
+}
+
+TEST_CASE("import: what is no map, or beyond a limit, is refused with the cure") {
+    std::string rows = "Name,Address\n";
+    for (std::size_t row = 0; row < importer::most_rows; ++row) {
+        rows += "a\n";
+    }
+    const std::vector<std::pair<std::string, std::string>> cases{
+        {refusal_of(""), "--column"},
+        {refusal_of("Name,Unit\na,V\n"), "--column address=HEADING"},
+        {refusal_of("PK\3\4"), "save the sheet as CSV"},
+        {refusal_of(std::string(importer::most_bytes + 1, 'a')), "larger than 4 MiB"},
+        {refusal_of(rows), "more than 20000 rows"},
+        {refusal_of("Name,Address\n", {.table = "holdng"}), "did you mean 'holding'?"},
+        {refusal_of("Name,Address\n", {.columns = {"unit=Einheit"}}), "no column has the heading"},
+    };
+    for (const auto& one : cases) {
+        CAPTURE(one.first);
+        CHECK(one.first.find(one.second) != std::string::npos);
+    }
+}
+
+} // namespace fbsgw::test::maps
