@@ -55,6 +55,7 @@ Table Call::table_at(const BoundOperand& bound, Range range) const {
         memory().drive(special::illegal_index, 1);
         return {};
     }
+    context_->work += range.count;
     return {memory(), range};
 }
 

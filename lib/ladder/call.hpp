@@ -7,12 +7,20 @@
 
 namespace fbsgw::ladder {
 
+// One run of the main area, or of an interrupt's routine.
+struct Pass {
+    std::uint64_t number = 0;
+    std::uint64_t previous = 0; // of the same area or routine
+    Duration since_previous{};
+};
+
 // What all instructions share during a scan.
 struct ScanContext {
     RegisterFile* memory = nullptr;
     Now now{Time{}};
-    Duration since_last_scan{};
     std::uint64_t scan = 0;
+    Pass pass{};
+    std::size_t work = 0; // gates, steps and values of tables, since the watchdog's clock was read
 };
 
 // Values that lie one after another, and all exist. Beyond size(), get() gives 0 and put() does nothing.
@@ -116,11 +124,11 @@ public:
     std::array<std::int64_t, 4>& state() { return state_; }
 
     [[nodiscard]] Time now() const { return context_->now.time(); }
-    // The time since the scan before, if this was also asked in that one, and otherwise 0. So a timer that asks only
+    // The time since the pass before, if this was also asked in that one, and otherwise 0. So a timer that asks only
     // while it counts gets no time from before it was enabled, from skipped scans, or twice in a loop.
     Duration take_elapsed() {
-        const bool ran_last_scan = std::exchange(timed_scan_, context_->scan) + 1 == context_->scan;
-        return ran_last_scan ? context_->since_last_scan : Duration{};
+        const auto& pass = context_->pass;
+        return std::exchange(timed_pass_, pass.number) == pass.previous ? pass.since_previous : Duration{};
     }
     // Asks for a scan no later than this.
     void wake_in(Duration delay) const { context_->now.wake_at(now() + delay); }
@@ -140,7 +148,7 @@ private:
     bool was_off_ = true;
     bool is_pulse_ = false;
     bool is_double_ = false;
-    std::uint64_t timed_scan_ = 0;
+    std::uint64_t timed_pass_ = 0;
     std::array<std::int64_t, 4> state_{};
 };
 

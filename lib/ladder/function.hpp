@@ -55,6 +55,7 @@ struct Parameter {
         relay_or_data, // SET, RST, Z-WR
         timer,         // Tn; Call sees its current value
         counter,       // Cn; likewise
+        file,          // Fn, of FUN 160
         label,
         text, // 1 to 12 characters
     };

@@ -23,7 +23,10 @@ Duration clock_relay_tick(const Program& program) {
 
 std::string explain(Machine::Failure failure, Duration watchdog) {
     switch (failure) {
-    case Machine::Failure::watchdog:
+    case Machine::Failure::slow_scan:
+        return fmt::format("the scan took longer than the watchdog's {}; spread the work over several scans",
+                           fbsgw::to_string(watchdog));
+    case Machine::Failure::endless_loop:
         return fmt::format("the scan took longer than the watchdog's {}; make this loop end sooner",
                            fbsgw::to_string(watchdog));
     case Machine::Failure::calls_too_deep:
@@ -66,6 +69,9 @@ void Interpreter::resume(Time now) {
 
 void Interpreter::restart(Time now, bool knows_inputs) {
     machine_->reset(knows_inputs);
+    if (auto& constant = memory_->word(special::pid_gain_constant); constant == 0) {
+        constant = special::default_pid_gain_constant;
+    }
     last_scan_ = now;
     next_scan_ = never;
     scan_times_ = {};
@@ -75,9 +81,9 @@ void Interpreter::restart(Time now, bool knows_inputs) {
 }
 
 std::optional<Fault> Interpreter::scan(Time now) {
-    machine_->begin_scan(now, now - last_scan_);
+    machine_->begin_scan(now);
     advance_counters(now);
-    last_scan_ = now;
+    const auto since_last_scan = now - std::exchange(last_scan_, now);
 
     auto failure = Machine::Failure::none;
     for (unsigned i = 0; i < interrupt_periods.size(); ++i) {
@@ -94,7 +100,7 @@ std::optional<Fault> Interpreter::scan(Time now) {
         }
     }
     if (failure == Machine::Failure::none) {
-        failure = machine_->run_main_area();
+        failure = machine_->run_main_area(since_last_scan);
     }
     record(machine_->scan_time());
     if (failure == Machine::Failure::none) {
@@ -102,7 +108,8 @@ std::optional<Fault> Interpreter::scan(Time now) {
         return std::nullopt;
     }
     next_scan_ = never;
-    memory_->drive(special::flow_error, failure == Machine::Failure::watchdog ? 0 : 1);
+    const bool is_watchdog = failure == Machine::Failure::endless_loop || failure == Machine::Failure::slow_scan;
+    memory_->drive(special::flow_error, is_watchdog ? 0 : 1);
     const auto position = machine_->failed_at();
     return Fault{position, fmt::format("{}: network {}: {}", to_string(program_->listing, program_->at(position).place),
                                        network_name(position.network), explain(failure, machine_->watchdog_limit()))};

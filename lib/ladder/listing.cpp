@@ -34,6 +34,7 @@ Width width_of(const Statement& statement, std::size_t operand) {
     switch (type) {
     case Parameter::Type::dword:
     case Parameter::Type::real: return Width::dword;
+    case Parameter::Type::file:
     case Parameter::Type::data: return statement.is_double ? Width::dword : Width::word;
     case Parameter::Type::relay_or_data: return statement.is_double || is_long ? Width::dword : Width::word;
     default: return Width::word;

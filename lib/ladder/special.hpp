@@ -12,6 +12,7 @@ inline constexpr Element flow_error = M(1933);
 inline constexpr Element timers_stop_at_preset = M(1957);
 inline constexpr Element illegal_index = M(1969);
 inline constexpr Element counters_stop_at_preset = M(1973);
+inline constexpr Element ranges_may_wrap = M(1975); // of FUN 112
 inline constexpr std::array read_only_relays{from_to(M(1920), M(1935)), from_to(M(1954), M(1955))};
 
 inline constexpr Range input_registers = from_to(R(3840), R(3903));
@@ -21,6 +22,9 @@ inline constexpr Range scan_times = from_to(R(4136), R(4138)); // the present, t
 inline constexpr Element millisecond_counter = R(4151);
 inline constexpr Element fast_timer{Area::r, Width::dword, 4152}; // in 0.1 ms
 inline constexpr Element disabled_interrupts = R(4162);
+inline constexpr Element pid_input_has_14_bits = D(4004);
+inline constexpr Element pid_gain_constant = D(4005);
+inline constexpr std::uint16_t default_pid_gain_constant = 1000;
 
 } // namespace fbsgw::special
 

@@ -25,6 +25,7 @@ public:
         case Type::relay: return extent(relay(parameter().is_written()));
         case Type::timer: return timer_or_counter(Area::rt);
         case Type::counter: return timer_or_counter(Area::rc);
+        case Type::file: return file_register();
         default: break;
         }
         if (operand_.kind != Operand::Kind::element) {
@@ -82,6 +83,14 @@ private:
                            area == Area::rt ? "T0-T255" : "C0-C255"};
         }
         require_exists({area == Area::rt ? T(element().number) : C(element().number)});
+        return {element()};
+    }
+
+    [[nodiscard]] Range file_register() const {
+        if (operand_.kind != Operand::Kind::element || operand_.index || element().area != Area::f) {
+            throw BadInput{"{} cannot be {}; use one of the file registers F0-F8191", subject(), shown()};
+        }
+        require_exists({element()});
         return {element()};
     }
 
@@ -148,6 +157,10 @@ private:
         if (operand_.kind != Operand::Kind::text || operand_.text.empty()) {
             throw BadInput{"{} is missing; write {} there", subject(),
                            parameter().type == Type::label ? "a label" : "the text"};
+        }
+        const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
+        if (parameter().type == Type::text && !std::ranges::all_of(operand_.text, is_ascii)) {
+            throw BadInput{"{} has a character that is not ASCII; store its code with FUN 8", shown()};
         }
         if (parameter().type == Type::text && operand_.text.size() > longest_operand_text) {
             throw BadInput{"{} has more than {} characters; divide it over two functions", shown(),

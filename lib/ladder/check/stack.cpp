@@ -19,6 +19,11 @@ public:
         }
         switch (statement.op) {
         case Op::org: depth_ = 1; break;
+        case Op::out:
+        case Op::out_not:
+        case Op::out_latched:
+        case Op::out_set:
+        case Op::out_reset: finished_ = depth_; break;
         case Op::ld: ++depth_; break;
         case Op::andld:
         case Op::orld: join(statement); break;
@@ -37,6 +42,7 @@ private:
                                                             statement.op == Op::andld ? "ANDLD" : "ORLD"));
         } else {
             --depth_;
+            finished_ = std::min(finished_, depth_ - 1);
         }
     }
 
@@ -78,6 +84,14 @@ private:
         for (unsigned i = 0; i < most_outputs; ++i) {
             outputs_[i] = outputs_[i] || has_output(function, i);
         }
+        if (function.kind != Function::Kind::hardware) {
+            note_missing_inputs(statement);
+        }
+        finished_ = depth_;
+    }
+
+    void note_missing_inputs(const Statement& statement) {
+        const auto& function = *statement.function;
         // The manual's own listings leave out U/S.
         if (depth_ < function.inputs.size() && function.inputs[depth_] != "U/S") {
             diagnostics_.note(
@@ -86,10 +100,19 @@ private:
                             "LD OPEN for each unused input",
                             title_of(function), function.inputs[depth_]));
         }
+        // The stack keeps the finished branches, so an input that is left out moves the others.
+        const auto given = depth_ - finished_;
+        if (finished_ != 0 && given != 0 && given < function.inputs.size()) {
+            diagnostics_.note(statement.place,
+                              fmt::format("{} takes its input {} from the branch before; if that is not meant, write "
+                                          "LD OPEN for each unused input",
+                                          title_of(function), function.inputs[0]));
+        }
     }
 
     Diagnostics& diagnostics_;
     std::size_t depth_ = 0;
+    std::size_t finished_ = 0; // the entries up to the last one that has driven a coil or a function
     std::bitset<branch_points> stored_;
     std::array<bool, most_outputs> outputs_{};
     const Function* last_function_ = nullptr;

@@ -5,8 +5,6 @@
 namespace fbsgw::ladder::functions {
 namespace {
 
-constexpr Element ranges_may_wrap = M(1975);
-
 template <typename Number>
 void show_order(Call& call, Number a, Number b) {
     call.set_output(0, a == b);
@@ -55,7 +53,7 @@ void compare_block(Call& call) {
         const auto lower = limits.get_signed(2 * i);
         const auto upper = limits.get_signed(2 * i + 1);
         bool is_inside = is_within(value, lower, upper);
-        if (upper < lower && call.memory().relay(ranges_may_wrap)) {
+        if (upper < lower && call.memory().relay(special::ranges_may_wrap)) {
             is_inside = value >= lower || value <= upper;
         } else if (upper < lower) {
             call.set_output(0);

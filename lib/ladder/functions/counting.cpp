@@ -5,8 +5,6 @@
 namespace fbsgw::ladder::functions {
 namespace {
 
-constexpr Element timers_stop_at_preset = M(1957);
-
 void accumulate_time(Call& call, Duration base) {
     auto& fraction = call.state()[0]; // of a base, in nanoseconds
     auto& was_counting = call.state()[1];
@@ -27,7 +25,7 @@ void accumulate_time(Call& call, Duration base) {
     fraction = (total % base).count();
     const std::int64_t before = call.get_signed(0);
     const std::int64_t preset = call.get_signed(1);
-    const std::int64_t limit = call.memory().relay(timers_stop_at_preset) ? preset : INT16_MAX;
+    const std::int64_t limit = call.memory().relay(special::timers_stop_at_preset) ? preset : INT16_MAX;
     const auto value = std::max(before, std::min<std::int64_t>(before + total / base, limit));
     put_signed(call, 0, value);
     call.set_output(value >= preset ? 0 : 1);

@@ -122,8 +122,7 @@ void access_file_registers(Call& call) {
     const auto length = length_of(call, 3, 1, 511);
     const auto record = call.get(2);
     const auto values = table_of(call, 0, length);
-    const Element base{Area::f, call.is_double() ? Width::dword : Width::word, call.element(1).number};
-    const Range in_file{base + record * length, length};
+    const Range in_file{call.element(1) + record * length, length};
     if (!values || !exists(in_file)) {
         call.set_output(0);
         return;

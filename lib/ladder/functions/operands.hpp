@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ladder/call.hpp"
+#include "ladder/special.hpp"
 
 namespace fbsgw::ladder::functions {
 

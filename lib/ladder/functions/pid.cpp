@@ -8,8 +8,6 @@ namespace fbsgw::ladder::functions {
 namespace {
 
 constexpr std::int32_t full_scale = 16383;
-constexpr Element input_has_14_bits = D(4004);
-constexpr Element gain_constant = D(4005);
 
 class PidLoop {
 public:
@@ -50,13 +48,13 @@ private:
     [[nodiscard]] double span() const { return sr(range_top) - sr(range_bottom); }
 
     [[nodiscard]] std::int32_t raw_span() const {
-        return (call_.memory().word(input_has_14_bits) != 0 ? full_scale : 16380) - sr(raw_offset);
+        return (call_.memory().word(special::pid_input_has_14_bits) != 0 ? full_scale : 16380) - sr(raw_offset);
     }
     [[nodiscard]] double measured_share() const { return static_cast<double>(sr(raw) - sr(raw_offset)) / raw_span(); }
 
     [[nodiscard]] double gain_numerator() const {
-        const auto constant = call_.memory().word(gain_constant);
-        return constant == 0 ? 1000 : constant;
+        const auto constant = call_.memory().word(special::pid_gain_constant);
+        return constant == 0 ? special::default_pid_gain_constant : constant;
     }
 
     [[nodiscard]] bool has_valid_range() const {

@@ -24,9 +24,7 @@ std::uint32_t Machine::run_flow(std::uint32_t index) {
     case Function::Kind::mc: return is_on ? index : switch_off_zone(index);
     case Function::Kind::skp: return is_on ? step.target : index;
     case Function::Kind::end: return is_on ? end_scan(index) : index;
-    case Function::Kind::jump:
-        last_repeat_ = is_on && step.target < index ? index : last_repeat_;
-        return is_on ? step.target : index;
+    case Function::Kind::jump: return is_on ? jump(index) : index;
     case Function::Kind::call: return is_on ? enter_routine(index) : index;
     case Function::Kind::rts:
     case Function::Kind::rti: return leave_routine();
@@ -64,8 +62,36 @@ std::uint32_t Machine::switch_off_zone(std::uint32_t index) {
             *edge.is_armed = edge.is_rising;
         }
     }
-    work_ += end - index + coils.size() + edges.size();
+    context_.work += end - index + coils.size() + edges.size();
     return end;
+}
+
+std::uint32_t Machine::jump(std::uint32_t index) {
+    const auto label = code_.steps[index].target;
+    if (label < index && !is_repeated_by_jump(index)) {
+        outer_jump_ = index;
+    }
+    return label;
+}
+
+// Whether this step, or a CALL that has led to it, lies between outer_jump_ and its label.
+bool Machine::is_repeated_by_jump(std::uint32_t index) const {
+    const auto is_inside = [&](std::uint32_t step) {
+        return step > code_.steps[outer_jump_].target && step <= outer_jump_;
+    };
+    const auto frames = std::span{frames_}.subspan(1, depth_);
+    return outer_jump_ != Code::none && (is_inside(index) || std::ranges::any_of(frames, is_inside, &Frame::caller));
+}
+
+// The time may run out in a harmless loop inside the endless one.
+void Machine::blame_for_watchdog(std::uint32_t index) {
+    if (is_repeated_by_jump(index)) {
+        fail(Failure::endless_loop, outer_jump_);
+    } else if (open_loops_ != 0) {
+        fail(Failure::endless_loop, loops_[0].step);
+    } else {
+        fail(Failure::slow_scan, index);
+    }
 }
 
 std::uint32_t Machine::enter_routine(std::uint32_t index) {
@@ -107,7 +133,6 @@ std::uint32_t Machine::close_loop(std::uint32_t index, std::uint32_t next, bool 
         --open_loops_;
         return next;
     }
-    last_repeat_ = loop.step;
     return loop.step;
 }
 

@@ -5,8 +5,7 @@
 namespace fbsgw::ladder {
 namespace {
 
-// The watchdog's clock is read after so many gates and steps. The slowest functions take under 0.1 s for that.
-constexpr std::size_t work_between_clock_reads = 2048;
+constexpr std::size_t work_between_clock_reads = 4096;
 constexpr Duration time_for_a_statement = 10ns;
 
 } // namespace
@@ -28,17 +27,33 @@ void Machine::reset(bool knows_inputs) {
     }
     switched_off_ = {};
     context_.now = Now{Time{}};
-    ++context_.scan; // so that no timer has run in the scan before the first
+    ++context_.scan;
+    main_pass_ = ++context_.pass.number; // one in which no timer has run
+    interrupt_passes_.fill(main_pass_);
 }
 
-void Machine::begin_scan(Time now, Duration since_last_scan) {
+void Machine::begin_scan(Time now) {
     began_ = watchdog_.clock == nullptr ? Time{} : watchdog_.clock();
     counted_ = {};
-    work_ = 0;
+    context_.work = 0;
     context_.now = Now{now};
-    context_.since_last_scan = since_last_scan;
     ++context_.scan;
     follow_disabled_relays();
+}
+
+Machine::Failure Machine::run_main_area(Duration since_last_scan) {
+    begin_pass(main_pass_, since_last_scan);
+    return run(0, 0);
+}
+
+Machine::Failure Machine::run_interrupt(unsigned interrupt) {
+    begin_pass(interrupt_passes_[interrupt], interrupt_periods[interrupt]);
+    return run(code_.interrupts[interrupt], 1);
+}
+
+void Machine::begin_pass(std::uint64_t& last_pass, Duration since_then) {
+    context_.pass = {context_.pass.number + 1, last_pass, since_then};
+    last_pass = context_.pass.number;
 }
 
 // Relays are seldom disabled, so the coils are rewired then and need not ask in each scan.
@@ -72,7 +87,7 @@ Machine::Failure Machine::run(std::uint32_t first, std::size_t depth) {
     depth_ = depth;
     frames_[depth_] = {};
     open_loops_ = 0;
-    last_repeat_ = Code::none;
+    outer_jump_ = Code::none;
     entry_ = first;
     auto* const steps = code_.steps.data();
     // An interrupt begins behind its label.
@@ -80,9 +95,9 @@ Machine::Failure Machine::run(std::uint32_t first, std::size_t depth) {
         auto& step = steps[index];
         run_gates(step.gates);
         step.last_scan = context_.scan;
-        work_ += step.gates.size() + 1;
-        if (work_ >= work_between_clock_reads && is_watchdog_due()) {
-            fail(Failure::watchdog, last_repeat_ == Code::none ? index : last_repeat_);
+        context_.work += step.gates.size() + 1;
+        if (context_.work >= work_between_clock_reads && is_watchdog_due()) {
+            blame_for_watchdog(index);
             return failure_;
         }
         if (step.kind <= Function::Kind::compare) {
@@ -101,7 +116,7 @@ Machine::Failure Machine::run(std::uint32_t first, std::size_t depth) {
 }
 
 bool Machine::is_watchdog_due() {
-    counted_ += static_cast<Duration::rep>(std::exchange(work_, 0)) * time_for_a_statement;
+    counted_ += static_cast<Duration::rep>(std::exchange(context_.work, 0)) * time_for_a_statement;
     return (watchdog_.clock == nullptr ? counted_ : scan_time()) >= watchdog_.limit;
 }
 

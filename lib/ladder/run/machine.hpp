@@ -9,7 +9,15 @@ namespace fbsgw::ladder {
 
 class Machine {
 public:
-    enum class Failure : std::uint8_t { none, watchdog, calls_too_deep, no_return, loop_left_open, loop_not_open };
+    enum class Failure : std::uint8_t {
+        none,
+        endless_loop,
+        slow_scan,
+        calls_too_deep,
+        no_return,
+        loop_left_open,
+        loop_not_open
+    };
 
     static constexpr std::size_t deepest_call = 5; // an interrupt counts as one
 
@@ -18,9 +26,9 @@ public:
     // With `knows_inputs`, every input was off before.
     void reset(bool knows_inputs);
 
-    void begin_scan(Time now, Duration since_last_scan);
-    Failure run_main_area() { return run(0, 0); }
-    Failure run_interrupt(unsigned interrupt) { return run(code_.interrupts[interrupt], 1); }
+    void begin_scan(Time now);
+    Failure run_main_area(Duration since_last_scan);
+    Failure run_interrupt(unsigned interrupt);
 
     [[nodiscard]] bool has_interrupt(unsigned interrupt) const { return code_.interrupts[interrupt] != Code::none; }
     [[nodiscard]] bool is_enabled(unsigned interrupt) const {
@@ -47,16 +55,20 @@ private:
         std::size_t open_loops = 0;
     };
 
+    void begin_pass(std::uint64_t& last_pass, Duration since_then);
     Failure run(std::uint32_t first, std::size_t depth);
     void run_function(Step& step);
     void run_other(Step& step);
     bool bind_indexed(const Step& step);
     void follow_disabled_relays();
     bool is_watchdog_due();
+    void blame_for_watchdog(std::uint32_t index);
+    [[nodiscard]] bool is_repeated_by_jump(std::uint32_t index) const;
 
     // Each gives the step after which to go on, or Code::none to stop.
     std::uint32_t run_flow(std::uint32_t index);
     std::uint32_t switch_off_zone(std::uint32_t index);
+    std::uint32_t jump(std::uint32_t index);
     std::uint32_t enter_routine(std::uint32_t index);
     std::uint32_t leave_routine();
     std::uint32_t open_loop(std::uint32_t index);
@@ -73,9 +85,11 @@ private:
 
     Watchdog watchdog_;
     Time began_{};
-    std::size_t work_ = 0;                   // since the clock was read
-    Duration counted_{};                     // in place of a clock
-    std::uint32_t last_repeat_ = Code::none; // the step that last went back
+    Duration counted_{};                    // in place of a clock
+    std::uint32_t outer_jump_ = Code::none; // the JMP that closes the widest loop
+
+    std::uint64_t main_pass_ = 0;
+    std::array<std::uint64_t, interrupt_periods.size()> interrupt_passes_{};
 
     std::uint32_t entry_ = 0;
     std::array<Frame, deepest_call + 1> frames_{};
