@@ -8,10 +8,10 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 19> file_keys{
+constexpr std::array<std::string_view, 21> file_keys{
     "station",      "edition", "state_dir", "control_socket", "ports",         "listen", "memory",
     "instructions", "ror",     "program",   "scan_time",      "counter_words", "retain", "save_interval",
-    "remotes",      "routes",  "web",       "devices",        "tags",
+    "remotes",      "routes",  "web",       "devices",        "tags",          "ladder", "tables",
 };
 
 constexpr std::array editions{link::fbs, link::fbs_early, link::fb};
@@ -41,9 +41,10 @@ void read_paths(const Fields& fields, ParseContext& context) {
 
 void read_program(const Fields& fields, ParseContext& context) {
     const auto scan_time = fields.get("scan_time", duration(1ms, 1min));
-    if (!fields.has("program")) {
-        fields.forbid("scan_time", "there is no 'program' to scan");
+    if (!fields.has("program") && !fields.has("ladder")) {
+        fields.forbid("scan_time", "there is no 'program' to scan, and no 'ladder'");
     }
+    context.config.setup.ladder.scan_time = scan_time.value_or(program::default_scan_time);
     auto source = fields.get("program", [&](std::string_view text) {
         const auto file = context.parse_path(text);
         return program::Source{file.string(), disk::read_text(file), scan_time.value_or(program::default_scan_time)};
@@ -87,11 +88,14 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
     section("ror", read_read_only);
     section("instructions", read_instructions);
     read_devices(fields, context);
+    section("tables", read_tables);
+    section("ladder", read_ladder);
     section("memory", read_memory);
     section("routes", read_routes);
     read_program(fields, context);
     review_instructions(context);
     note_cycling_writes(context);
+    review_ladder(context);
     return diagnostics.errors() == 0 ? std::move(config) : nullptr;
 }
 

@@ -39,8 +39,9 @@ void Diagnostics::add_last(std::string text) {
 
 std::vector<Diagnostic> Diagnostics::sorted() const {
     auto all = diagnostics_;
-    std::ranges::stable_sort(all, {},
-                             [&](const Diagnostic& one) { return std::tuple{one.file != file_, one.position}; });
+    std::ranges::stable_sort(all, {}, [&](const Diagnostic& one) {
+        return std::tuple{one.file != file_, std::string_view{one.file}, one.position};
+    });
     return all;
 }
 

@@ -14,7 +14,6 @@ constexpr std::array<std::string_view, 20> instruction_keys{
 };
 
 constexpr std::size_t longest_name = 64;
-constexpr std::size_t most_instructions = 4096;
 
 std::string parse_name(std::string_view text) {
     const auto is_control = [](std::uint8_t byte) { return byte < ' ' || byte == 0x7F; };
@@ -24,21 +23,8 @@ std::string parse_name(std::string_view text) {
     return std::string{trimmed(text)};
 }
 
-// From the register named to the end of its area, which must leave room for `size`.
 Range parse_operand(std::string_view text, unsigned size, const link::Edition& edition) {
-    const auto first = parse_element(text);
-    const auto areas = link::operand_areas(edition);
-    for (const auto& area : areas) {
-        if (area.first.same_kind(first) && area.overlaps({first})) {
-            if (Range{first, size}.end() > area.end()) {
-                throw BadInput{"{} registers are needed from {}, but the area ends at {}", size, to_string(first),
-                               to_string(area.last())};
-            }
-            return from_to(first, area.last());
-        }
-    }
-    throw BadInput{"{} cannot be used here; SR and WR lie in {}, {} or {}", to_string(first), to_string(areas[0]),
-                   to_string(areas[1]), to_string(areas[2])};
+    return operand_room(parse_element(text), size, edition);
 }
 
 PortNumber find_remote(std::string_view name, Mode mode, const ParseContext& context) {
@@ -166,6 +152,21 @@ Rung read_instruction(const Fields& fields, Mode mode, ParseContext& context) {
 }
 
 } // namespace
+
+Range operand_room(Element first, unsigned size, const link::Edition& edition) {
+    const auto areas = link::operand_areas(edition);
+    for (const auto& area : areas) {
+        if (area.first.same_kind(first) && area.overlaps({first})) {
+            if (Range{first, size}.end() > area.end()) {
+                throw BadInput{"{} registers are needed from {}, but the area ends at {}", size, to_string(first),
+                               to_string(area.last())};
+            }
+            return from_to(first, area.last());
+        }
+    }
+    throw BadInput{"{} cannot be used here; SR and WR lie in {}, {} or {}", to_string(first), to_string(areas[0]),
+                   to_string(areas[1]), to_string(areas[2])};
+}
 
 void claim_table(const Fields& fields, std::string_view owner, Range words, Use use, ParseContext& context) {
     context.memory_use.claim({words, use, fmt::format("the SR table of '{}'", owner), fields.position("sr")},

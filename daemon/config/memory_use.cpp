@@ -19,21 +19,26 @@ bool clash(Use a, Use b) {
 } // namespace
 
 void MemoryUse::claim(Claim claim, Diagnostics& diagnostics) {
-    auto& holders = holders_[claim.range.first.area];
-    holders.resize(std::max<std::size_t>(holders.size(), claim.range.end()), nobody);
-    for (auto number = claim.range.first.number; number < claim.range.end(); ++number) {
+    if (const auto* const other = this->claim(std::move(claim))) {
+        const auto& ours = claims_.back();
+        diagnostics.error(ours.position, "{}, {}, overlaps {}, {} (line {})", to_string(ours.range), ours.owner,
+                          to_string(other->range), other->owner, other->position.line);
+    }
+}
+
+const MemoryUse::Claim* MemoryUse::claim(Claim claim) {
+    const auto index = claims_.size();
+    const auto& ours = claims_.emplace_back(std::move(claim));
+    auto& holders = holders_[ours.range.first.area];
+    holders.resize(std::max<std::size_t>(holders.size(), ours.range.end()), nobody);
+    for (auto number = ours.range.first.number; number < ours.range.end(); ++number) {
         if (holders[number] == nobody) {
-            holders[number] = claims_.size();
-            continue;
-        }
-        const auto& other = claims_[holders[number]];
-        if (clash(claim.use, other.use)) {
-            diagnostics.error(claim.position, "{}, {}, overlaps {}, {} (line {})", to_string(claim.range), claim.owner,
-                              to_string(other.range), other.owner, other.position.line);
-            break;
+            holders[number] = index;
+        } else if (const auto& other = claims_[holders[number]]; clash(ours.use, other.use)) {
+            return &other;
         }
     }
-    claims_.push_back(std::move(claim));
+    return nullptr;
 }
 
 bool MemoryUse::is_claimed(Element element) const {

@@ -28,6 +28,9 @@ public:
     // Reports the first earlier claim that this one clashes with.
     void claim(Claim claim, Diagnostics& diagnostics);
 
+    // The same, for a claim that has its place in another file. The result lasts until the next claim.
+    const Claim* claim(Claim claim);
+
     [[nodiscard]] bool is_claimed(Element element) const;
 
 private:

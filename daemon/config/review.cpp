@@ -25,28 +25,6 @@ void claim_open_table(const Fields& fields, const link::InstructionSetup& instru
                 MemoryUse::Use::open_table, context);
 }
 
-// A received message may be 511 registers long, and must stop short of anything else that the file puts there.
-void limit_message_room(const Fields& fields, link::InstructionSetup& instruction, const ParseContext& context) {
-    if (!instruction.wr || !is_free_protocol(instruction.mode)) {
-        return;
-    }
-    constexpr unsigned header = link::work_registers + 1;
-    auto& room = *instruction.wr;
-    const auto is_free = [&](Element element) {
-        return !context.memory_use.is_claimed(element) && !context.config.setup.memory.is_read_only({element});
-    };
-    unsigned size = least_work_size(instruction.mode);
-    while (size < std::min<unsigned>(room.count, header + link::longest_message) && is_free(room.first + size)) {
-        ++size;
-    }
-    room.count = size;
-    if (size < header + link::longest_message) {
-        context.diagnostics.note(fields.position("wr"),
-                                 "there is room up to {} for {} received bytes; a longer message gives result 2",
-                                 to_string(room.last()), size - header);
-    }
-}
-
 void add_notes(const Fields& fields, const link::InstructionSetup& instruction, const Config& config) {
     auto& diagnostics = fields.diagnostics();
     const auto& setup = config.setup;
@@ -55,7 +33,8 @@ void add_notes(const Fields& fields, const link::InstructionSetup& instruction, 
     if (mode == Mode::md3) {
         diagnostics.note(position, "{}", high_speed_warning);
     }
-    if (mode == Mode::md3 && !config.program && !link::may_lead_link(setup.memory, station_at_start(setup.memory))) {
+    if (mode == Mode::md3 && !config.program && !setup.ladder.program &&
+        !link::may_lead_link(setup.memory, station_at_start(setup.memory))) {
         diagnostics.note(position, "{}", describe(link::Fault{link::Fault::Kind::not_master}));
     }
     if (mode == Mode::md2 && !fields.has("wr")) {
@@ -81,13 +60,36 @@ std::uint8_t station_at_start(const RegisterFile& memory) {
     return high_byte(word) == special::key_55 ? low_byte(word) : 1;
 }
 
+std::string limit_message_room(link::InstructionSetup& instruction, const ParseContext& context) {
+    if (!instruction.wr || !is_free_protocol(instruction.mode)) {
+        return {};
+    }
+    constexpr unsigned header = link::work_registers + 1;
+    auto& room = *instruction.wr;
+    const auto is_free = [&](Element element) {
+        return !context.memory_use.is_claimed(element) && !context.config.setup.memory.is_read_only({element});
+    };
+    unsigned size = least_work_size(instruction.mode);
+    while (size < std::min<unsigned>(room.count, header + link::longest_message) && is_free(room.first + size)) {
+        ++size;
+    }
+    room.count = size;
+    if (size == header + link::longest_message) {
+        return {};
+    }
+    return fmt::format("there is room up to {} for {} received bytes; a longer message gives result 2",
+                       to_string(room.last()), size - header);
+}
+
 void review_instructions(ParseContext& context) {
     auto& rungs = context.config.setup.rungs;
     for (std::size_t i = 0; i < rungs.size(); ++i) {
         claim_open_table(context.instructions[i], rungs[i].instruction, context);
     }
     for (std::size_t i = 0; i < rungs.size(); ++i) {
-        limit_message_room(context.instructions[i], rungs[i].instruction, context);
+        if (const auto note = limit_message_room(rungs[i].instruction, context); !note.empty()) {
+            context.diagnostics.note(context.instructions[i].position("wr"), "{}", note);
+        }
         add_notes(context.instructions[i], rungs[i].instruction, context.config);
     }
 }

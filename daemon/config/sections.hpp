@@ -19,6 +19,10 @@ struct ParseContext {
     std::set<std::string> names{};            // of the instructions
     std::vector<Position> device_positions{}; // one for each device but `cpu`, which is the last
 
+    // Those under `tables`, each with its type, its SR and its `ok` relays; and the ladder's FUN150 and FUN151.
+    std::vector<std::pair<link::InstructionSetup, Position>> tables{};
+    std::vector<link::InstructionSetup> ladder_links{};
+
     // These throw BadInput.
     [[nodiscard]] PortNumber parse_port(std::string_view text) const;
     [[nodiscard]] PortNumber parse_remote(std::string_view name) const;
@@ -35,6 +39,7 @@ inline constexpr std::string_view high_speed_warning =
     "the high-speed link uses fbsgw's own frames, as FATEK's are unpublished: it links gateways, not real PLCs";
 
 inline constexpr unsigned most_retries = 10;
+inline constexpr std::size_t most_instructions = 4096;
 
 std::uint8_t station_at_start(const RegisterFile& memory);
 
@@ -50,6 +55,8 @@ void read_web(const Node& node, ParseContext& context);
 void read_remotes(const Node& node, ParseContext& context);
 void read_routes(const Node& node, ParseContext& context);
 void read_instructions(const Node& node, ParseContext& context);
+void read_tables(const Node& node, ParseContext& context);
+void read_ladder(const Node& node, ParseContext& context);
 void read_read_only(const Node& node, ParseContext& context);
 void read_retained(const Node& node, ParseContext& context);
 void read_memory(const Node& node, ParseContext& context);
@@ -61,6 +68,12 @@ Access read_access(const Fields& fields, Access::Level usual);
 // What can be judged only once the memory has its start-up values.
 void review_instructions(ParseContext& context);
 void note_cycling_writes(ParseContext& context);
+void review_ladder(ParseContext& context);
+
+// SR or WR: from `first` to the end of its area, which must leave room for `size`. Throws BadInput.
+Range operand_room(Element first, unsigned size, const link::Edition& edition);
+// Ends the WR of an MD1 or MD2 before anything else that the file puts there. Returns a note if that limits a message.
+std::string limit_message_room(link::InstructionSetup& instruction, const ParseContext& context);
 
 // An instruction's SR words, from its `table` or from its message keys. Empty if the file leaves them to `sr`.
 std::vector<std::uint16_t> read_rows(const Fields& fields, link::InstructionSetup& instruction, ParseContext& context);

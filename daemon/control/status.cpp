@@ -2,6 +2,7 @@
 
 #include "base/text.hpp"
 #include "control/gateway_view.hpp"
+#include "ladder/interpreter.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -193,6 +194,43 @@ Json store_status(const RetentiveMemory& retentive_memory, Time now) {
     };
 }
 
+Json skipped_functions(const ladder::Program& program) {
+    constexpr std::size_t most_listed = 100;
+    auto skipped = Json::array();
+    for (const auto position : std::span{program.skipped}.first(std::min(program.skipped.size(), most_listed))) {
+        const auto& statement = program.at(position);
+        const bool is_label = statement.function->kind == ladder::Function::Kind::label;
+        skipped.push_back({
+            {"function", is_label ? "interrupt " + statement.operands[0].text : title_of(*statement.function)},
+            {"network", position.network},
+            {"place", to_string(program.listing, statement.place)},
+        });
+    }
+    return skipped;
+}
+
+Json ladder_status(const LadderRunner& runner) {
+    const auto* const interpreter = runner.interpreter();
+    if (interpreter == nullptr) {
+        return {};
+    }
+    const auto& program = interpreter->program();
+    const auto& times = interpreter->scan_times();
+    const auto milliseconds = [&](Duration time) { return times.scans != 0 ? Json(in_units(time, 1ms)) : Json(); };
+    return {
+        {"files", program.listing.files},
+        {"version", runner.version()},
+        {"networks", program.listing.networks.size()},
+        {"scans", times.scans},
+        {"scan_ms", milliseconds(times.last)},
+        {"shortest_scan_ms", milliseconds(times.shortest)},
+        {"longest_scan_ms", milliseconds(times.longest)},
+        {"total_scan_ms", in_units(times.total, 1ms)},
+        {"skipped_count", program.skipped.size()},
+        {"skipped", skipped_functions(program)},
+    };
+}
+
 // Whatever makes the gateway degraded, each with "; " before it.
 std::string problems_of(const GatewayView& gateway) {
     std::string problems;
@@ -268,6 +306,7 @@ Json status_of(const GatewayView& gateway) {
         {"uptime_s", in_units(cpu.now() - gateway.started(), 1s)},
         {"scans", cpu.scans()},
         {"program", text_or_null(gateway.program_file())},
+        {"ladder", ladder_status(cpu.ladder())},
         {"watchdog", cpu.state().watchdog},
         {"program_error", text_or_null(cpu.program_error())},
         {"reload_error", text_or_null(gateway.reload_error())},

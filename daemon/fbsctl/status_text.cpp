@@ -108,6 +108,25 @@ std::string store_lines(const Json& store) {
     return lines + (store.at("damage").is_null() ? "\n" : "\n  NOTE: " + text(store, "damage") + '\n');
 }
 
+std::string ladder_lines(const Json& ladder) {
+    if (ladder.is_null()) {
+        return "";
+    }
+    auto lines = fmt::format("ladder  {}  {} networks  {} scans", ladder.at("files").at(0).get<std::string>(),
+                             text(ladder, "networks"), text(ladder, "scans"));
+    if (!ladder.at("scan_ms").is_null()) {
+        lines += fmt::format(", the last {} ms, the longest {} ms", text(ladder, "scan_ms"),
+                             text(ladder, "longest_scan_ms"));
+    }
+    lines += '\n';
+    for (const auto& one : ladder.at("skipped")) {
+        lines += fmt::format("  SKIPPED: {} in N{:04}, {}\n", text(one, "function"), one.at("network").get<unsigned>(),
+                             text(one, "place"));
+    }
+    const auto unlisted = ladder.at("skipped_count").get<std::size_t>() - ladder.at("skipped").size();
+    return lines + (unlisted == 0 ? "" : fmt::format("  SKIPPED: {} more\n", unlisted));
+}
+
 std::string client_fault_lines(const Json& listener) {
     if (listener.value("last_fault", Json{}).is_null()) {
         return "";
@@ -166,10 +185,12 @@ std::string status_text(const Json& status) {
                              status.at("degraded").get<bool>() ? "  DEGRADED" : "", text(status, "version"),
                              span_of(status.at("uptime_s")));
     if (!status.at("program_error").is_null()) {
-        lines += fmt::format("watchdog: the program failed: {}\n", text(status, "program_error"));
+        lines += fmt::format("{}: {}\n", status.at("watchdog") == true ? "watchdog: the program failed" : "stopped",
+                             text(status, "program_error"));
     } else if (!status.at("program").is_null()) {
         lines += fmt::format("program {}  {} scans\n", text(status, "program"), text(status, "scans"));
     }
+    lines += ladder_lines(status.value("ladder", Json{}));
     lines += store_lines(status.value("store", Json{}));
     if (!status.value("reload_error", Json{}).is_null()) {
         lines += "the last reload FAILED: " + text(status, "reload_error") + '\n';

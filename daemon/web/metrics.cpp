@@ -25,6 +25,14 @@ constexpr std::array<Metric, 4> gateway_metrics{{
     {"uptime_seconds", "uptime_s", "Time since the daemon started."},
     {"scans_total",    "scans",    "Scans of the CPU."},
 }};
+constexpr std::array<Metric, 6> ladder_metrics{{
+    {"ladder_scans_total",           "scans",            "Scans of the ladder since it was loaded or started."},
+    {"ladder_scan_seconds_total",    "total_scan_ms",    "The processor time that those scans took."},
+    {"ladder_last_scan_seconds",     "scan_ms",          "The processor time of the last scan."},
+    {"ladder_shortest_scan_seconds", "shortest_scan_ms", "The processor time of the shortest scan."},
+    {"ladder_longest_scan_seconds",  "longest_scan_ms",  "The processor time of the longest scan."},
+    {"ladder_skipped_functions",     "skipped_count",    "Functions that do nothing, as they need the PLC's hardware."},
+}};
 constexpr std::array<Metric, 2> store_metrics{{
     {"store_up",          "state", "1 while the retentive memory can be saved.", "ok"},
     {"store_saves_total", "saves", "Writes of the retentive memory to the disk."},
@@ -137,6 +145,7 @@ std::string metrics_of(const Json& status) {
         "# HELP fbsgw_build_info The daemon's version.\n# TYPE fbsgw_build_info gauge\nfbsgw_build_info{{{}}} 1\n",
         label("version", status.at("version")));
     add_families(text, gateway_metrics, gateway);
+    add_families(text, ladder_metrics, {{"", &status.at("ladder")}});
     add_families(text, store_metrics, {{"", &status.at("store")}});
     add_families(text, modem_metrics, {{"", &status.at("modem")}});
     add_families(text, port_metrics, ports);

@@ -107,13 +107,15 @@ void Cpu::scan() {
         port.show_ready();
     }
     if (state_.running) {
-        memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
         memory_.drive(special::scan_toggle, memory_.relay(special::scan_toggle) ? 0 : 1);
+        run_ladder();
+        memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
         run_program();
         follow_run_state();
     }
     // Only a full scan reads the settings: after a write, with a program, and when an instruction that rests is due.
-    const bool is_full = program_ != nullptr || now_ >= instructions_.next_full_scan();
+    const bool is_full =
+        program_ != nullptr || ladder_.interpreter() != nullptr || now_ >= instructions_.next_full_scan();
     if (is_full) {
         station_.follow_register(memory_, host_, now_);
         for (auto& port : ports_) {
@@ -143,19 +145,36 @@ void Cpu::follow_run_state() {
     if (state_.running) {
         state_.watchdog = false;
         program_error_.clear();
+        if (scans_ > 1) { // at power-up the memory is as it should be
+            ladder_.start(setup_.memory);
+        }
     } else {
         memory_.drive(special::first_scan, 0);
         instructions_.stop(now_);
         owe_scans(1);
     }
+    ladder_.show(state_);
     if (changes_logged_.admits(now_)) {
         host_.report(Severity::info,
                      state_.running ? "the CPU is in RUN" : "the CPU is in STOP; the slaves go on answering");
     }
 }
 
+void Cpu::run_ladder() {
+    if (ladder_.interpreter() == nullptr) {
+        return;
+    }
+    station_.follow_register(memory_, host_, now_); // so that the ladder finds R4055 showing it
+    if (auto halt = ladder_.scan(now_)) {
+        program_error_ = std::move(halt->cause);
+        state_ = {.running = false, .watchdog = halt->is_fault};
+        host_.report(Severity::error, (halt->is_fault ? "the ladder failed: " : "") + program_error_);
+    }
+    owe_scans(ladder_.needs_another_scan() ? 1 : 0);
+}
+
 void Cpu::run_program() {
-    if (program_ == nullptr) {
+    if (program_ == nullptr || !state_.running) {
         return;
     }
     station_.follow_register(memory_, host_, now_); // so that the program finds R4055 showing it
@@ -178,7 +197,7 @@ void Cpu::plan_next_scan() {
     if (!state_.running) {
         return;
     }
-    next_scan_ = instructions_.next_scan();
+    next_scan_ = std::min(instructions_.next_scan(), ladder_.next_scan());
     if (contact_tick_ != Duration{}) {
         next_scan_ = std::min(next_scan_, next_multiple(now_, contact_tick_));
     }

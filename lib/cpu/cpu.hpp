@@ -3,6 +3,7 @@
 
 #include "cpu/clock.hpp"
 #include "cpu/instruction_list.hpp"
+#include "cpu/ladder_runner.hpp"
 #include "cpu/modem_port.hpp"
 #include "cpu/station_number.hpp"
 #include "cpu/user_program.hpp"
@@ -76,6 +77,7 @@ public:
     [[nodiscard]] PortNumber last_port() const { return static_cast<PortNumber>(ports_.size()); }
     [[nodiscard]] const device::Devices& devices() const { return devices_; }
     [[nodiscard]] device::Devices& devices() { return devices_; }
+    [[nodiscard]] const LadderRunner& ladder() const { return ladder_; }
     [[nodiscard]] const ModemPort& modem() const { return modem_; }
     [[nodiscard]] const std::list<link::Instruction>& instructions() const { return instructions_.all(); }
 
@@ -89,6 +91,7 @@ private:
     bool scan_if_written();
     void follow_command();
     void follow_run_state();
+    void run_ladder();
     void run_program();
     void plan_next_scan();
     void owe_scans(unsigned count) { owed_scans_ = std::max(owed_scans_, count); }
@@ -103,6 +106,7 @@ private:
     std::deque<link::RoutedRequests> routed_requests_; // one for each port
     ModemPort modem_;
     InstructionList instructions_{ports_};
+    LadderRunner ladder_{memory_, instructions_, ports_};
     device::Devices devices_;
     Duration contact_tick_{}; // how often a clock relay in some contact changes
 

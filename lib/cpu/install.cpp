@@ -46,7 +46,11 @@ void Cpu::reload(const Setup& setup, UserProgram* user_program) {
         station_.reset(); // until R4055 defines another
     }
     modem_.set_releasing(false);
+    const auto ladder_before = ladder_.version();
     install(setup, setup.write_changes(setup_, memory_));
+    if (ladder_.version() != ladder_before) {
+        state_.running = state_.running || state_.watchdog;
+    }
     if (std::exchange(program_, user_program) != user_program) {
         is_first_scan_ = state_.running;
         state_.running = state_.running || state_.watchdog;
@@ -69,6 +73,8 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
         routed_requests_.pop_back();
         ports_.pop_back();
     }
+    ladder_.use(setup, now_);
+    ladder_.show(state_);
     contact_tick_ = shortest_tick(setup.rungs);
     setup_ = setup;
 }

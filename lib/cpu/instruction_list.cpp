@@ -34,6 +34,7 @@ void InstructionList::replace(const Setup& before, const Setup& setup, std::span
         }
         ++instruction;
     }
+    in_ladder_.clear();
     for (std::size_t i = 0; i < survivors.size(); ++i) {
         const auto& wanted = setup.rungs[i].instruction;
         auto& port = ports_[wanted.port - 1];
@@ -43,6 +44,9 @@ void InstructionList::replace(const Setup& before, const Setup& setup, std::span
         } else {
             port.attach(instructions_.emplace_back(wanted, port.channel()));
         }
+        if (setup.rungs[i].is_in_ladder) {
+            in_ladder_.push_back({&instructions_.back(), instructions_.back().inputs()});
+        }
     }
 }
 
@@ -51,14 +55,21 @@ void InstructionList::stop(Time now) {
         instruction.stop(now);
         port_of(instruction).set_waiting(instruction, false);
     }
+    for (auto& one : in_ladder_) {
+        one.inputs = {};
+    }
 }
 
 void InstructionList::begin_full_scan(const std::vector<Rung>& rungs) {
     next_full_scan_ = never;
     visited_.clear();
     auto rung = rungs.begin();
+    auto in_ladder = in_ladder_.begin();
     for (auto& instruction : instructions_) {
         visited_.push_back({&instruction, rung->has_contacts() ? &*rung : nullptr, rung->has_only_en()});
+        if (rung->is_in_ladder) {
+            visited_.back().inputs = (in_ladder++)->inputs;
+        }
         ++rung;
     }
 }

@@ -21,7 +21,15 @@ public:
     void replace(const Setup& before, const Setup& setup, std::span<const Range> rewritten, Time now);
     void stop(Time now);
 
-    // The parts of a scan, in this order. `rungs` stay in place until the next call.
+    // The ladder sets the inputs, and they hold until it next comes to the instruction.
+    struct InLadder {
+        const link::Instruction* instruction;
+        link::Inputs inputs{};
+    };
+    [[nodiscard]] InLadder& in_ladder(std::size_t link) { return in_ladder_[link]; }
+
+    // The parts of a scan, in this order. `rungs` stay in place until the next call. With a ladder, every scan
+    // must be full.
     void begin_full_scan(const std::vector<Rung>& rungs);
     // Both return how many more scans they need, to show the edges that they have made.
     unsigned scan(const RegisterFile& memory, bool is_full, Time now);
@@ -47,6 +55,7 @@ private:
     std::deque<link::Port>& ports_;
     std::list<link::Instruction> instructions_;
     std::vector<Visited> visited_;
+    std::vector<InLadder> in_ladder_;
     Time next_full_scan_{};
 };
 

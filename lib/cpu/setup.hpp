@@ -9,6 +9,10 @@
 
 namespace fbsgw {
 
+namespace ladder {
+struct Program;
+}
+
 // An instruction with the contacts in front of it.
 struct Rung {
     link::InstructionSetup instruction;
@@ -16,6 +20,7 @@ struct Rung {
     Contact pau;
     Contact abt;
     Contact ascii{};
+    bool is_in_ladder = false; // which then gives it its inputs
 
     bool operator==(const Rung&) const = default;
 
@@ -38,13 +43,21 @@ struct UnitRoute {
     [[nodiscard]] bool carries(bool fatek) const { return !protocol || (*protocol == link::Protocol::fatek) == fatek; }
 };
 
+struct LadderSetup {
+    std::shared_ptr<const ladder::Program> program; // null without one
+    Duration scan_time{};                           // the longest pause between two scans
+    std::vector<Range> retained;                    // what the change to RUN does not clear
+    Time (*clock)() = nullptr;                      // for the watchdog and the scan times
+};
+
 struct Setup {
     link::Edition edition = link::fbs;
     modbus::WordOrder counter_words = modbus::WordOrder::low_first;
     std::vector<link::PortOptions> ports{port_count}; // and then the remote devices
     std::vector<UnitRoute> routes;
     modem::Options modem;
-    std::vector<Rung> rungs;
+    LadderSetup ladder;
+    std::vector<Rung> rungs; // the file's, and then one for each of the ladder's links, in their order
     std::vector<device::DeviceSetup> devices;
     RegisterFile memory;
 

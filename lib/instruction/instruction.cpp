@@ -225,7 +225,7 @@ void Instruction::plan_next_pass(Time earliest) {
 }
 
 void Instruction::show_outputs() {
-    outputs_.show(Outputs::Flags{is_waiting(), has_run_, holds_port(), err_, dn_});
+    outputs_.show(flags());
 }
 
 } // namespace fbsgw::link

@@ -58,6 +58,8 @@ public:
 
     [[nodiscard]] const InstructionSetup& setup() const { return setup_; }
     [[nodiscard]] State state() const { return state_; }
+    [[nodiscard]] Inputs inputs() const { return inputs_; }
+    [[nodiscard]] Outputs::Flags flags() const { return {is_waiting(), has_run_, holds_port(), err_, dn_}; }
     [[nodiscard]] bool is_paused() const { return inputs_.pau; }
     [[nodiscard]] const RowResults& results() const { return results_; }
     // What the table now has in that row, in words. Empty for a message, or for a row that makes no sense.

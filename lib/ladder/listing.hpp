@@ -31,6 +31,8 @@ struct Operand {
     // How to show it: "R100V", "0203H". For Kind::text, the label in upper case, or the characters of FUN 60.
     std::string text{};
     std::uint32_t line = 0; // 0 if it is the statement's
+
+    bool operator==(const Operand&) const = default;
 };
 
 enum class Op : std::uint8_t {
@@ -69,6 +71,8 @@ struct Statement {
     std::vector<Operand> operands{};
     Place place{};
 
+    bool operator==(const Statement&) const = default;
+
     [[nodiscard]] bool has_contact() const { return op <= Op::parallel; }
     [[nodiscard]] bool is_coil() const { return op >= Op::out && op <= Op::out_reset; }
     [[nodiscard]] bool begins_network() const {
@@ -82,6 +86,8 @@ struct Network {
     // Where no reader sets it, the checker does: from the first label on that is called or names an interrupt.
     bool in_subroutine_area = false;
     std::string comment{};
+
+    bool operator==(const Network&) const = default;
 };
 
 // Where a statement is in a Listing.
@@ -95,12 +101,16 @@ struct Position {
 struct Comment {
     std::string name; // UTF-8
     std::string description;
+
+    bool operator==(const Comment&) const = default;
 };
 
 struct Listing {
     std::vector<std::string> files;
     std::vector<Network> networks;
     std::map<Element, Comment> comments;
+
+    bool operator==(const Listing&) const = default;
 };
 
 // "plant.txt:12"

@@ -26,6 +26,8 @@ struct TimeBases {
 struct Options {
     bool skip_hardware_functions = false;
     TimeBases time_bases{};
+
+    bool operator==(const Options&) const = default;
 };
 
 // One FUN150 or FUN151. The room behind SR and WR has not been checked, since it depends on the mode.

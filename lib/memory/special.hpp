@@ -90,6 +90,15 @@ inline constexpr Element first_scan = M(1924);
 inline constexpr Element scan_toggle = M(1925);
 inline constexpr Element running = M(1926);
 
+// These work only with a ladder program.
+inline constexpr Element emergency_stop = M(1912);
+inline constexpr Range clear_memory = from_to(M(1914), M(1917));
+inline constexpr Element clock_is_fitted = M(1954);
+inline constexpr std::array<Element, port_count> has_answered{M(1971), M(1972), M(1950), M(1951)};
+inline constexpr Element stop_reason = R(4049);
+inline constexpr Element power_ups = R(4057);
+inline constexpr Element cpu_status = R(4139);
+
 inline constexpr std::uint16_t default_parameters = 0x5621;            // 9600 7E1
 inline constexpr std::uint16_t default_high_speed_parameters = 0x5665; // 153600 8E1
 inline constexpr std::uint16_t default_timing = 50;                    // no TX delay, 0.5 s

@@ -21,6 +21,8 @@ public:
     [[nodiscard]] const PortUser* holder() const { return is_held_in_background_ ? nullptr : holder_; }
     [[nodiscard]] bool is_high_speed_slave() const { return is_high_speed_slave_; }
     [[nodiscard]] bool owes_reply() const { return slave_.owes_reply(); }
+    // How many requests its slave has answered.
+    [[nodiscard]] std::uint64_t replies() const { return slave_.replies(); }
 
     // The one line that suits the slave and every user, for a modem, which cannot change it in a call.
     [[nodiscard]] Line common_line() const;

@@ -179,6 +179,7 @@ bool PortSlave::serve_high_speed(Now& now) {
 
 void PortSlave::schedule_reply(Duration gap, Now& now) {
     reply_waits_ = !reply_.empty();
+    replies_ += reply_waits_ ? 1U : 0U;
     reply_at_ = now.time() + channel_.settings.reply_delay;
     gap_ = gap;
     flush(now);

@@ -20,6 +20,7 @@ public:
     // Sends the reply that is waiting, if its time has come. False while it still waits.
     bool flush(Now& now);
     [[nodiscard]] bool owes_reply() const { return reply_waits_; }
+    [[nodiscard]] std::uint64_t replies() const { return replies_; }
 
     // Each deals with at most one frame, so that a scan can follow every write, and says whether it did.
     bool serve(Now& now);
@@ -40,6 +41,7 @@ private:
     Time last_noise_at_{};
     Buffer reply_;
     bool reply_waits_ = false;
+    std::uint64_t replies_ = 0;
     Time replied_at_ = never;
     unsigned repeats_ = 0;
     Time reply_at_{};

@@ -24,6 +24,9 @@ PLACES = {
     "route": ("routes", ["routes: [{@}]"]),
     "web": ("web", ["web: {@}"]),
     "instruction": ("instructions", ["instructions: [{@}]"]),
+    "ladder": ("ladder", ["ladder: {@}"]),
+    "time_bases": ("time_bases", ["ladder: {time_bases: {@}}"]),
+    "table": ("tables", ["tables: [{@}]"]),
     "row": ("Rows", [f"instructions: [{{type: {mode}, table: [{{@}}]}}]" for mode in ("m-bus", "clink-md3")]),
 }
 

@@ -1,0 +1,135 @@
+#include "cpu/ladder_runner.hpp"
+
+#include "ladder/interpreter.hpp"
+
+namespace fbsgw {
+namespace {
+
+constexpr unsigned status_run = 1U << 0;
+constexpr unsigned status_watchdog = 1U << 4;
+constexpr std::uint16_t stopped_by_watchdog = 5;
+constexpr std::uint16_t stopped_by_flow_error = 7;
+
+} // namespace
+
+// A rung only sets its instruction's inputs. The instruction acts at the end of the scan, like those of the file. So
+// the whole ladder sees a result, and the ready relay, before the next transaction replaces them.
+class LadderRunner::Links final : public ladder::Links {
+public:
+    explicit Links(InstructionList& instructions) : instructions_{instructions} {}
+
+    void use(std::size_t count) { shown_.resize(count); }
+    void begin_scan() { has_edge_ = false; }
+    [[nodiscard]] bool has_edge() const { return has_edge_; }
+
+    Outputs run_link(std::size_t index, Inputs inputs, Time /*now*/) override {
+        auto& [instruction, its_inputs] = instructions_.in_ladder(index);
+        const bool is_m_bus = instruction->setup().mode == link::Mode::m_bus;
+        its_inputs = {inputs.en, inputs.second && !is_m_bus, inputs.abt, inputs.second && is_m_bus};
+        const auto flags = instruction->flags();
+        const std::array outputs{flags.act, flags.err, flags.dn};
+        has_edge_ = std::exchange(shown_[index], outputs) != outputs || has_edge_;
+        return {flags.act, flags.err, flags.dn};
+    }
+
+private:
+    InstructionList& instructions_;
+    std::vector<std::array<bool, 3>> shown_;
+    bool has_edge_ = false;
+};
+
+LadderRunner::LadderRunner(RegisterFile& memory, InstructionList& instructions, const std::deque<link::Port>& ports)
+    : memory_{memory}, ports_{ports}, links_{std::make_unique<Links>(instructions)} {}
+
+LadderRunner::~LadderRunner() = default;
+
+void LadderRunner::use(const Setup& setup, Time now) {
+    const auto& program = setup.ladder.program;
+    if (!program) {
+        version_ += interpreter_ ? 1U : 0U;
+        interpreter_.reset();
+        is_first_scan_ = true;
+        return;
+    }
+    areas_ = LadderMemory{setup};
+    scan_time_ = setup.ladder.scan_time;
+    if (interpreter_ && interpreter_->program().listing == program->listing &&
+        interpreter_->program().options == program->options) {
+        return;
+    }
+    links_->use(program->links.size());
+    interpreter_ =
+        std::make_unique<ladder::Interpreter>(program, memory_, *links_, ladder::Watchdog{.clock = setup.ladder.clock});
+    interpreter_->resume(now);
+    if (version_++ == 0) {
+        ++memory_.word(special::power_ups);
+    }
+    memory_.drive(special::clock_is_fitted, 1);
+}
+
+void LadderRunner::start(const RegisterFile& start_up) {
+    if (interpreter_) {
+        areas_.reset_non_retentive(memory_, start_up);
+        memory_.drive(special::emergency_stop, 0);
+        is_first_scan_ = true;
+    }
+}
+
+void LadderRunner::show(const RunState& state) {
+    if (interpreter_) {
+        memory_.word(special::cpu_status) =
+            static_cast<std::uint16_t>((state.running ? status_run : 0) | (state.watchdog ? status_watchdog : 0));
+    }
+}
+
+std::optional<LadderRunner::Halt> LadderRunner::scan(Time now) {
+    if (!interpreter_) {
+        return std::nullopt;
+    }
+    last_scan_ = now;
+    links_->begin_scan();
+    if (auto halt = follow_emergency_stop()) {
+        return halt;
+    }
+    memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
+    if (std::exchange(is_first_scan_, false)) {
+        interpreter_->start(now);
+        memory_.word(special::stop_reason) = 0;
+    }
+    show_replies();
+    if (auto fault = interpreter_->scan(now)) {
+        memory_.word(special::stop_reason) =
+            memory_.relay(special::flow_error) ? stopped_by_flow_error : stopped_by_watchdog;
+        return Halt{std::move(fault->text)};
+    }
+    areas_.follow_clear_relays(memory_);
+    return follow_emergency_stop();
+}
+
+void LadderRunner::show_replies() {
+    for (std::size_t i = 0; i < replies_.size(); ++i) {
+        const auto replies = ports_[i].replies();
+        memory_.drive(special::has_answered[i], std::exchange(replies_[i], replies) != replies ? 1 : 0);
+    }
+}
+
+std::optional<LadderRunner::Halt> LadderRunner::follow_emergency_stop() {
+    if (!memory_.relay(special::emergency_stop)) {
+        return std::nullopt;
+    }
+    constexpr auto outputs = from_to(Y(0), Y(255));
+    for (unsigned i = 0; i < outputs.count; ++i) {
+        memory_.drive(outputs.first + i, 0);
+    }
+    return Halt{"M1912, the emergency stop, is on, so every Y is off; 'fbsctl run' clears it", false};
+}
+
+bool LadderRunner::needs_another_scan() const {
+    return interpreter_ && links_->has_edge();
+}
+
+Time LadderRunner::next_scan() const {
+    return interpreter_ ? std::min(last_scan_ + scan_time_, interpreter_->next_scan()) : never;
+}
+
+} // namespace fbsgw
