@@ -1,7 +1,7 @@
 # A second fbsgwd that plays a FATEK PLC.
 station: 2
 control_socket: plc.sock
-program: plc.lua
-scan_time: 50ms
+ladder: [plc.txt, plc-comments.txt]
+web: {address: "127.0.0.1:0", hosts: []}
 ports:
   1: {device: "pty:plc.line"}

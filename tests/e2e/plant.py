@@ -286,7 +286,7 @@ class Plant:
         yaml = re.sub(r"(?<=127\.0\.0\.1:)\d+", "0", yaml)
         if station:
             yaml = re.sub(r"^station: \d+", f"station: {station}", yaml, flags=re.MULTILINE)
-        for program in re.findall(r"^program: (\S+)", yaml, re.MULTILINE):
+        for program in re.findall(r"^(?:program|ladder): (\S+)", yaml, re.MULTILINE):
             shutil.copy(examples / program, self.folder)
         return self.daemon(yaml, f"{name}-{station or ''}")
 

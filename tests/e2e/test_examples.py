@@ -9,6 +9,7 @@ import pytest
 from plant import BIN, PATIENCE, ROOT, End, fatek, mbpoll, run, wait_for
 
 DEMO = ROOT / "config" / "demo" / "start"
+in_lua_and_ladder = pytest.mark.parametrize("language", ["", "-ladder"], ids=["lua", "ladder"])
 
 
 def test_meters(plant):
@@ -31,8 +32,9 @@ def test_fatek_bridge_in_front_of_the_hmi_test_plc(plant):
     plc.await_values("D7", [99])
 
 
-def test_automatic_cycling_with_error_logging(plant):
-    gateway = plant.example("cycling", "pty:modbus", "pty:fatek")
+@in_lua_and_ladder
+def test_automatic_cycling_with_error_logging(plant, language):
+    gateway = plant.example(f"cycling{language}", "pty:modbus", "pty:fatek")
     plant.daemon("station: 5\nports: {1: {device: modbus, protocol: modbus-rtu}}\nmemory: {R9: 55}", "meter")
     plc = plant.daemon("station: 2\nports: {1: {device: fatek}}\nmemory: {R7: 22}", "plc")
     gateway.set("M1", 1, 1)
@@ -44,9 +46,10 @@ def test_automatic_cycling_with_error_logging(plant):
     assert "read-only" in gateway.ctl("set", "R5002", 9).stderr
 
 
-def test_loopback_pair(plant):
-    sender = plant.example("loopback-sender", "pty:line")
-    echo = plant.example("loopback-echo", "line")
+@in_lua_and_ladder
+def test_loopback_pair(plant, language):
+    sender = plant.example(f"loopback-sender{language}", "pty:line")
+    echo = plant.example(f"loopback-echo{language}", "line")
 
     def send(*message):
         sender.set("R2", len(message), *message)
@@ -92,13 +95,25 @@ def test_high_speed_link_with_another_master(plant):
     assert master.get("R4054") == [0x5503]
 
 
-def test_high_speed_machines_with_one_program(plant):
+@in_lua_and_ladder
+def test_high_speed_machines_with_one_program(plant, language):
     lines = plant.shared_line("1", "2", "20")
-    machines = {int(n): plant.example("high-speed-machines", n, station=n) for n in lines}
+    machines = {int(n): plant.example(f"high-speed-machines{language}", n, station=n) for n in lines}
     for n, machine in machines.items():
         machine.set("R0", *[n] * 32)
     for machine in machines.values():
         machine.await_values("R1000", [1] * 32 + [2] * 32 + [0] * 544 + [20] * 32)
+
+
+def test_high_speed_machines_in_ladder_with_another_master(plant):
+    lines = plant.shared_line("2", "3")
+    slave, master = (plant.example("high-speed-machines-ladder", n, station=int(n)) for n in lines)
+    for station, value in (slave, 22), (master, 33):
+        station.set("R0", value)
+        station.set("D1", 3)
+    master.await_values("R1032", [22])
+    slave.await_values("R1064", [33])
+    assert master.get("R4054", "M1958") == [0x5503, 0]
 
 
 def test_weighing_scale(plant):

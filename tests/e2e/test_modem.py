@@ -23,9 +23,10 @@ def call(plant, keys="", **environment):
     return near, far
 
 
-def test_the_remote_station_reports_to_the_collecting_one(plant, modems):
+@pytest.mark.parametrize("example", ["modem-remote", "modem-remote-ladder"])
+def test_the_remote_station_reports_to_the_collecting_one(plant, modems, example):
     collector = plant.example("modem-collector", "far")
-    remote = plant.example("modem-remote", "near")
+    remote = plant.example(example, "near")
     collector.await_modem("waiting")
     host, port = collector.address()
     for report in (1, 2):

@@ -39,12 +39,13 @@ bool names_profile_file(const config::Node& device) {
            }) != items.end();
 }
 
-// Reading a program or a profile would have the fuzzer open files of its own choosing.
+// Reading a program, a ladder or a profile would have the fuzzer open files of its own choosing.
 bool names_file(const std::string& yaml) {
     config::Diagnostics diagnostics{"fuzz.yaml"};
     const auto root = config::parse_document(yaml, diagnostics);
     return root && std::ranges::any_of(root->items(), [](const config::Node& key) {
-               return lower_case(key.text) == "program" || std::ranges::any_of(key.items(), names_profile_file);
+               const auto name = lower_case(key.text);
+               return name == "program" || name == "ladder" || std::ranges::any_of(key.items(), names_profile_file);
            });
 }
 
