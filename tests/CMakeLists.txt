@@ -37,6 +37,9 @@ else()
 endif()
 target_link_libraries(fuzz PRIVATE test_support fbsgw_importer fbsgw_fbsgwd)
 
+add_executable(ladder_facts peers/ladder_facts.cpp)
+target_link_libraries(ladder_facts PRIVATE test_support)
+
 add_executable(libmodbus_slave peers/libmodbus_slave.cpp)
 target_link_libraries(libmodbus_slave PRIVATE PkgConfig::modbus)
 

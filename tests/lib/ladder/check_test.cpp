@@ -1,0 +1,135 @@
+// What the checker refuses and notes.
+#include "support/ladder_bench.hpp"
+
+#include <doctest/doctest.h>
+
+namespace fbsgw::test::ladder_check {
+namespace {
+
+struct Row {
+    const char* listing;
+    const char* beginning; // of its only message
+};
+
+void expect_all(std::initializer_list<Row> rows) {
+    for (const auto& [listing, beginning] : rows) {
+        const auto text = ladder_diagnostics(listing);
+        INFO(text);
+        CHECK(text.substr(0, std::string_view{beginning}.size()) == beginning);
+        CHECK(std::ranges::count(text, '\n') == 1);
+        CHECK(text.find("; ") != std::string::npos); // the cure
+        CHECK((ladder_program(listing) == nullptr) == (text.find("note: ") == std::string::npos));
+    }
+}
+
+// clang-format off
+TEST_CASE("ladder: mistakes in a network") {
+    expect_all({
+        {"LD X0 / OUT Y0", "1: no network is open here"},
+        {"ORG X0 / ORLD", "2: ORLD has only one branch"},
+        {"ORG X0 / OUT TR 0 / ORG X1 / LD TR 0", "4: TR0 has not been stored in this network"},
+        {"ORG X0 / OUT TR 40", "2: TR40 does not exist"},
+        {"ORG X0 / FO 0", "2: FO has no function before it"},
+        {"ORG X0 / FUN 15 / D: R0 / FO 1", "4: FUN 15 (+1) has no output 1; use FO 0"},
+        {"ORG X0 / FUN 46D / D: R0", "2: FUN 46 SWAP has no D form"},
+        {"ORG X0 / FUN 0P / N: 1 / FUN 1 / N: 1", "2: FUN 0 MC has no P form"},
+        {"ORG X0 / FUN 140 / Ps: 0 / SR: R0 / WR: R100", "2: FUN 140 HSPSO needs the PLC's hardware"},
+        {"STP S20", "1: step instructions"},
+    });
+}
+
+TEST_CASE("ladder: mistakes in operands") {
+    expect_all({
+        {"ORG R0", "1: a contact must be a relay"},
+        {"ORG M2002", "1: M2002 does not exist"},
+        {"ORG X0 / OUT X1", "2: a coil cannot be X1"},
+        {"ORG X0 / OUT L M1", "2: OUT L takes only Y"},
+        {"ORG X0 / OUT M1924", "2: only the CPU writes"},
+        {"ORG X0 / T256 PV: 1", "2: T256 does not exist"},
+        {"ORG X0 / T0 PV: 32768", "2: PV of a timer cannot be 32768; use 0 to 32767"},
+        {"ORG X0 / FUN 8 / S: R0", "2: FUN 8 MOV takes 2 operands, and has 1; write S, D"},
+        {"ORG X0 / FUN 8 / S: 65536 / D: R0", "3: S of FUN 8 MOV cannot be 65536; use -32768 to 65535, or the function's D form"},
+        {"ORG X0 / FUN 8 / S: 1.5 / D: R0", "3: S of FUN 8 MOV cannot be '1.5'"},
+        {"ORG X0 / FUN 15 / D: 5", "3: D of FUN 15 (+1) cannot be the constant"},
+        {"ORG X0 / FUN 15 / D: M9", "3: D of FUN 15 (+1) must be a register"},
+        {"ORG X0 / FUN 15 / D: R4168", "3: R4168 does not exist"},
+        {"ORG X0 / FUN 15 / D: WX0", "3: D of FUN 15 (+1) is written"},
+        {"ORG X0 / FUN 15 / D: F0", "3: D of FUN 15 (+1) cannot be a file register"},
+        {"ORG X0 / FUN 15 / D: C200", "3: C200 has 32 bits"},
+        {"ORG X0 / FUN 15 / D: WM0V", "3: 'WM0V' has an index"},
+        {"ORG X0 / FUN 15D / D: R8071", "3: 'R8071' is the last of its area"},
+        {"ORG X0 / FUN 15D / D: R3839", "3: D of FUN 15 (+1) would write the input registers"},
+        {"ORG X0 / FUN 107 / Rs: 0 / Td: D4090 / L: 7", "4: Td of FUN 107 T_FIL needs 7 values"},
+        {"ORG X0 / FUN 212 / D: WM0", "3: D of FUN 212 FNEG is a float"},
+        {"ORG X0 / FUN 60 / S: 'ABCDEFGHIJKLM' / D: R0", "3: 'ABCDEFGHIJKLM' has more than 12"},
+        {"ORG X0 / FUN 60 / S: '5 °C' / D: R0", R"(3: '5 \xC2\xB0C' has a character that is not ASCII)"},
+        {"ORG X0 / LD X1 / LD X2 / FUN 160 / Sa: R0 / Sb: R9 / Pr: R1 / L: 1", "6: Sb of FUN 160 RWFR cannot be 'R9'"},
+        {"ORG X0 / LD X1 / LD X2 / FUN 150 / Pt: 5 / SR: R0 / WR: D0", "5: Pt of FUN 150 M-BUS cannot be 5; use 1 to 4"},
+        {"ORG X0 / LD X1 / LD X2 / FUN 150 / Pt: 1 / SR: R0V / WR: D0", "4: SR and WR of FUN 150 M-BUS cannot be 'R0V'"},
+    });
+}
+
+TEST_CASE("ladder: mistakes in the flow") {
+    expect_all({
+        {"ORG X0 / FUN 0 / N: 1", "2: MC 1 has no end"},
+        {"FUN 3 / N: 1", "1: SKPE 1 ends no zone"},
+        {"ORG X0 / FUN 2 / N: 1 / FUN 3 / N: 1 / ORG X0 / FUN 2 / N: 1 / FUN 3 / N: 1", "7: SKP 1 is also at a.txt:2"},
+        {"ORG X0 / FUN 66 / LBL: A", "2: there is no label 'A'"},
+        {"FUN 65 / LBL: A / FUN 65 / LBL: a", "3: the label 'A' is also at a.txt:1"},
+        {"FUN 65 / LBL: TOOLONG", "1: 'TOOLONG' is not a label"},
+        {"ORG X0 / FUN 67 / LBL: A / FUN 65 / LBL: A", "4: the routine 'A' has no end"},
+        {"ORG X0 / FUN 67 / LBL: A / FUN 66 / LBL: A / FUN 65 / LBL: A / FUN 68", "4: JMP cannot cross"},
+        {"ORG OPEN / FUN 68", "2: RTS is in the main area"},
+        {"ORG OPEN / FUN 65 / LBL: X0+I / FUN 69", "2: the interrupt X0+I needs the PLC's hardware"},
+        {"ORG X0 / FUN 145 / LBL: A", "2: 'A' is not an interrupt"},
+        {"FUN 70 / N: 2", "1: FOR has no NEXT"},
+        {"FUN 71", "1: NEXT ends no loop"},
+        {"ORG X0 / FUN 22", "2: BREAK is not inside a loop"},
+        {"FOR 2 / FOR 2 / FOR 2 / FOR 2 / FOR 2 / FOR 2 / NEXT / NEXT / NEXT / NEXT / NEXT / NEXT", "6: FOR is inside 5 other loops"},
+    });
+}
+
+TEST_CASE("ladder: what is allowed but seldom meant gets a note") {
+    expect_all({
+        {"ORG X0 / OUT Y0 / ORG X1 / OUT NOT Y0", "4: note: double coil: Y0 also has a coil at a.txt:2"},
+        {"ORG X0 / T0 PV: 1 / ORG X1 / T0 PV: 2", "4: note: double timer"},
+        {"ORG TU M1922 / OUT Y0", "1: note: a TU or TD contact of M1922 is always open"},
+        {"ORG X0 / C0 PV: 1", "2: note: a counter has nothing on its input CLR"},
+        {"ORG X0 / OUT TR 0 / AND X1 / OUT Y0 / LD TR 0 / FUN 17 / Sa: R0 / Sb: 1", "6: note: FUN 17 CMP takes its input EN from the branch before"},
+        {"ORG X0 / FUN 91", "2: note: FUN 91 RSWDT does nothing here"},
+    });
+    CHECK(ladder_diagnostics("ORG X0 / OUTS Y0 / ORG X1 / OUTR Y0 / ORG X2 / FUN 17 / Sa: R0 / Sb: 1") == "");
+}
+// clang-format on
+
+TEST_CASE("ladder: all mistakes are reported, in the order of their lines") {
+    const auto text = ladder_diagnostics("FUN 70 / N: 1 / ORG X0 / OUT X0 / ORG X999 / ANDLD");
+    std::string lines{text.front()};
+    for (auto end = text.find('\n'); end + 1 < text.size(); end = text.find('\n', end + 1)) {
+        lines += text[end + 1];
+    }
+    CHECK(lines == "1456");
+}
+
+TEST_CASE("ladder: the checker finds where an element is read and written") {
+    const auto program = ladder_program("ORG T1 / OUT L Y0 / FUN 103 / Ts: R0V / Td: D0 / L: 5 / ORG X0 / T1 PV: 5");
+    REQUIRE(program != nullptr);
+    CHECK(program->uses_of({RT(1)}).size() == 2);
+    CHECK(program->uses_of({D(4)}).at(0).writes);
+    CHECK(program->uses_of({D(5)}).empty());
+    CHECK(program->uses_of({ladder::index_v}).at(0).reads);
+    CHECK(program->latched == std::vector{Y(0)});
+}
+
+TEST_CASE("ladder: a program may have 200,000 instructions") {
+    for (const auto count : {ladder::most_statements, ladder::most_statements + 1}) {
+        ladder::Listing listing;
+        listing.networks.emplace_back().statements.resize(count, {.op = ladder::Op::invert});
+        listing.networks[0].statements[0] = {.contact = ladder::Contact::shorted};
+        ladder::Diagnostics diagnostics;
+        CHECK((ladder::check(listing, {}, diagnostics) != nullptr) == (count == 200'000));
+    }
+}
+
+} // namespace
+} // namespace fbsgw::test::ladder_check
