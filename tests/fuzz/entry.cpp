@@ -27,6 +27,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             {"import", fuzz::register_map},
             {"http", fuzz::http},
             {"trace", fuzz::trace_words},
+            {"ladder", fuzz::ladder_files},
+            {"ladder-scans", fuzz::ladder_scans},
         };
         const char* const name = std::getenv("FBSGW_FUZZ");
         fuzz::require(name != nullptr && targets.contains(name), "FBSGW_FUZZ names a target");

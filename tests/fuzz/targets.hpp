@@ -52,6 +52,10 @@ void free_protocol(Input input);
 void modem(Input input);
 void registers(Input input);
 
+// In ladder.cpp.
+void ladder_files(Input input);
+void ladder_scans(Input input);
+
 // In listeners.cpp.
 void rtu_over_tcp(Input input);
 void modbus_udp(Input input);

@@ -1,0 +1,74 @@
+// Ladder programs, from their files to their scans.
+#include "base/text.hpp"
+#include "fuzz/targets.hpp"
+#include "ladder/listing/reader.hpp"
+#include "support/ladder_bench.hpp"
+
+namespace fbsgw::fuzz {
+namespace {
+
+void run_ladder(const std::shared_ptr<const ladder::Program>& program, Input input) {
+    test::LadderBench bench{program, {100us}};
+    bench.memory.make_read_only({R(5001), 2});
+    bench.memory.set_disabled(M(0), true);
+    for (int scan = 0; scan < 4; ++scan) {
+        bench.memory.write(WX(0), ~input.byte());
+        for (const auto& use : program->uses) {
+            if (use.range.first.area != Area::m && use.range.first.area != Area::x && !input.empty()) {
+                bench.memory.drive(use.range.first, input.word());
+            }
+        }
+        const auto before = bench.memory;
+        if (const auto fault = bench.scan(input.pause() + 1ms)) {
+            require(fault->text.find("network N") != std::string::npos, "a fault names its network");
+            bench.interpreter.start(bench.now);
+        }
+        for (const auto closed :
+             {Range{R(4168), 832}, special::input_registers, Range{R(5001), 2}, Range{M(0)}, Range{X(0), 256}}) {
+            require(bench.memory.equals(before, closed), "a scan writes only what it may");
+        }
+    }
+    for (const auto& use : program->uses) {
+        const auto live = bench.interpreter.live(use.position);
+        require(live.has_run || !live.power, "skipped code shows no power");
+    }
+}
+
+} // namespace
+
+void ladder_files(Input input) {
+    ladder::Listing listing;
+    ladder::Diagnostics diagnostics;
+    if (ladder::is_binary_file(input.text())) {
+        try {
+            ladder::read_tables(input.text());
+        } catch (const BadInput&) {
+            // Refusing it is right too.
+        }
+    } else if (ladder::is_comment_export(input.text())) {
+        ladder::read_comments(input.text(), "fuzz.txt", listing, diagnostics);
+    } else {
+        ladder::read_listing(input.text(), "fuzz.txt", listing, diagnostics);
+    }
+    const auto program = ladder::check(listing, {.skip_hardware_functions = true}, diagnostics);
+    require((program == nullptr) == (diagnostics.errors() != 0), "a refused program has an error");
+    if (program != nullptr) {
+        run_ladder(program, input);
+    }
+}
+
+// Random text seldom passes the checker, so this one builds its networks from the table of functions.
+void ladder_scans(Input input) {
+    const auto functions = ladder::all_functions();
+    const test::Choose choose = [&](unsigned bound) { return (bound > 256 ? input.word() : input.byte()) % bound; };
+    std::string listing;
+    for (auto count = 1 + choose(8); count != 0; --count) {
+        const auto& function = functions[choose(static_cast<unsigned>(functions.size()))];
+        listing += test::network_around(test::random_call(function, choose)) + '\n';
+    }
+    if (const auto program = test::ladder_program(listing, {.skip_hardware_functions = true})) {
+        run_ladder(program, input);
+    }
+}
+
+} // namespace fbsgw::fuzz
