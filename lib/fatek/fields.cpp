@@ -57,6 +57,10 @@ std::string_view FieldReader::take(std::size_t size) {
     return field;
 }
 
+unsigned name_size(Element element) {
+    return static_cast<unsigned>(prefix_of(element).size()) + name_digits(element);
+}
+
 void push_name(Buffer& out, Element element) {
     out.append(as_bytes(prefix_of(element)));
     const auto digits = out.extend(name_digits(element));

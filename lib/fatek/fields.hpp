@@ -34,6 +34,9 @@ constexpr unsigned value_digits(Width width) {
     return width == Width::bit ? 1 : static_cast<unsigned>(width) / 4;
 }
 
+// In characters.
+unsigned name_size(Element element);
+
 void push_name(Buffer& out, Element element);
 void push_value(Buffer& out, Width width, std::uint32_t value);
 

@@ -44,7 +44,7 @@ void Poller::prepare_part() {
     rest.remote_reference = static_cast<std::uint16_t>(row_.remote_reference + done_);
     part_ = first_part(protocol_, rest);
     encode_request(protocol_, part_, ConstWords{values_}.subspan(done_), request_);
-    retries_ = 0;
+    retries_.reset();
     send_part();
 }
 
@@ -60,7 +60,9 @@ std::optional<Outcome> Poller::poll(Now& now) {
     if (!ended) {
         return std::nullopt;
     }
-    if (!retries_after(*ended, now.time())) {
+    if (retries_.is_due(row_.station, *ended, channel_.options.retries, now.time())) {
+        send_part();
+    } else {
         done_ += part_.count;
         if (*ended || done_ == row_.count) {
             return end_transaction(*ended, now.time());
@@ -69,27 +71,6 @@ std::optional<Outcome> Poller::poll(Now& now) {
     }
     now.wake_at(now.time());
     return std::nullopt;
-}
-
-bool Poller::retries_after(Fault fault, Time now) {
-    if (fault.is_answer()) {
-        // This may have been the late reply to an earlier try, and then the reply to the last one is still to come.
-        if (retries_ != 0) {
-            channel_.timing.pause_for_second_reply(channel_.wire.timing.sent_at() - first_sent_at_, now);
-        }
-        return false;
-    }
-    const bool is_worth_it = (fault.is_miss() || fault.kind == Fault::Kind::wrong_reply) &&
-                             !channel_.stations[row_.station].back_off.is_on();
-    if (!is_worth_it || retries_ >= channel_.options.retries) {
-        return false;
-    }
-    if (retries_++ == 0) {
-        first_sent_at_ = channel_.wire.timing.sent_at();
-    }
-    channel_.stations.count_retry(row_.station);
-    send_part();
-    return true;
 }
 
 Outcome Poller::end_transaction(Fault fault, Time now) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "instruction/engine.hpp"
+#include "master/retries.hpp"
 #include "master/transaction.hpp"
 
 namespace fbsgw::link {
@@ -22,7 +23,6 @@ public:
 private:
     void prepare_part();
     void send_part();
-    bool retries_after(Fault fault, Time now);
 
     void store_values();
     Outcome end_transaction(Fault fault, Time now);
@@ -42,8 +42,7 @@ private:
     unsigned done_ = 0; // values that earlier parts have carried
     std::array<std::uint16_t, 256> values_{};
     Buffer request_;
-    unsigned retries_ = 0; // of the request in hand
-    Time first_sent_at_{};
+    Retries retries_{channel_};
 };
 
 } // namespace fbsgw::link

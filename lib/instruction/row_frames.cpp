@@ -18,15 +18,6 @@ fatek::Request fatek_request(const Row& row) {
     return {row.station, row.command == Command::write, remote_range(row)};
 }
 
-// `code` is what read_reply() made of a frame from the right station.
-template <typename Code>
-Fault verdict(std::optional<Code> code, Fault::Kind refusal) {
-    if (!code) {
-        return {Fault::Kind::wrong_reply};
-    }
-    return *code == Code::none ? Fault{} : Fault{refusal, static_cast<std::uint8_t>(*code)};
-}
-
 } // namespace
 
 std::uint8_t command_code(Protocol protocol, const Row& row) {
@@ -57,14 +48,6 @@ void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer
 Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values) {
     return protocol == Protocol::fatek ? read_answer(fatek_request(row), message, values)
                                        : read_answer(modbus_request(row), message, values);
-}
-
-Fault read_answer(const fatek::Request& request, Bytes message, Words values) {
-    return verdict(fatek::read_reply(request, fatek::fields_of(message), values), Fault::Kind::error);
-}
-
-Fault read_answer(const modbus::Request& request, Bytes message, Words values) {
-    return verdict(modbus::read_reply(request, message.subspan(1), values), Fault::Kind::exception);
 }
 
 } // namespace fbsgw::link

@@ -1,11 +1,9 @@
 // The messages that a table row becomes, which is all that M-BUS and MD0 do differently on the line.
 #pragma once
 
-#include "fatek/request.hpp"
 #include "instruction/table.hpp"
 #include "line/protocol.hpp"
-#include "master/stations.hpp"
-#include "modbus/request.hpp"
+#include "master/replies.hpp"
 
 namespace fbsgw::link {
 
@@ -20,7 +18,5 @@ Row first_part(Protocol protocol, const Row& row);
 void encode_request(Protocol protocol, const Row& row, ConstWords values, Buffer& message);
 // `message` is valid, and from the row's station. A read that succeeds fills `values`.
 Fault read_answer(Protocol protocol, const Row& row, Bytes message, Words values);
-Fault read_answer(const fatek::Request& request, Bytes message, Words values);
-Fault read_answer(const modbus::Request& request, Bytes message, Words values);
 
 } // namespace fbsgw::link

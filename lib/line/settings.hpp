@@ -61,10 +61,18 @@ struct Settings {
     bool continuous = false;            // D4044 = 56xxH
     unsigned scans_per_transaction = 3; // D4044 = 00xxH
 
-    [[nodiscard]] Duration gap_before(Protocol spoken) const {
-        return spoken == Protocol::modbus_rtu ? frame_gap : Duration{};
+    // `other_line` is that of a station that does not use the port's own.
+    [[nodiscard]] Duration gap_before(Protocol spoken, const std::optional<Line>& other_line = {}) const {
+        if (spoken != Protocol::modbus_rtu) {
+            return {};
+        }
+        return other_line ? modbus::rtu::frame_gap(other_line->with_8_bits()) : frame_gap;
     }
 };
+
+inline Settings settings_of(const Remote& remote) {
+    return {.line = {}, .protocol = remote.protocol, .timeout = remote.timeout, .tx_delay = remote.tx_delay};
+}
 
 // One bit for each setting whose registers hold an invalid value.
 using InvalidSettings = std::uint8_t;

@@ -35,6 +35,7 @@ struct Channel {
     Stations stations{wire};
     OverdueReplies overdue;
     bool awaits_reply = false;       // a Transaction does
+    bool may_resend = true;          // the frame that awaits it
     bool skips_message_tail = false; // MD1 or MD2 has dropped a message's head, and any of them may get the rest
     Time unanswered_since = never;   // when the first request left that no valid frame has followed
 };

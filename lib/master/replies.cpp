@@ -1,7 +1,6 @@
 #include "master/replies.hpp"
 
 #include "base/hex.hpp"
-#include "modbus/request.hpp"
 
 namespace fbsgw::link {
 namespace {
@@ -43,6 +42,15 @@ Found receive_late_reply(Channel& channel, Protocol protocol, Now& now) {
     return Found::reply;
 }
 
+// `code` is what read_reply() made of a frame from the right station.
+template <typename Code>
+Fault verdict(std::optional<Code> code, Fault::Kind refusal) {
+    if (!code) {
+        return {Fault::Kind::wrong_reply};
+    }
+    return *code == Code::none ? Fault{} : Fault{refusal, static_cast<std::uint8_t>(*code)};
+}
+
 } // namespace
 
 FrameBounds find_reply(const Wire& wire, Protocol protocol, std::uint8_t station, Now& now) {
@@ -60,6 +68,18 @@ std::optional<StationMessage> unwrap_reply(const Channel& channel, Protocol prot
     }
     const auto message = unwrap_modbus(protocol, frame, scratch);
     return message.empty() ? std::nullopt : std::optional{StationMessage{message[0], message}};
+}
+
+Fault read_answer(const fatek::Request& request, Bytes message, Words values) {
+    return verdict(fatek::read_reply(request, fatek::fields_of(message), values), Fault::Kind::error);
+}
+
+Fault read_answer(const fatek::MixedRead& request, Bytes message, Words values) {
+    return verdict(fatek::read_reply(request, fatek::fields_of(message), values), Fault::Kind::error);
+}
+
+Fault read_answer(const modbus::Request& request, Bytes message, Words values) {
+    return verdict(modbus::read_reply(request, message.subspan(1), values), Fault::Kind::exception);
 }
 
 Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply) {

@@ -24,6 +24,10 @@ void Transaction::begin(const Terms& terms, Bytes message) {
     check_.reset();
     frame_.clear();
     station_ = station_of(terms.protocol, message);
+    has_sent_ = false;
+    if (terms.tx_delay) {
+        channel_.timing.pause(*terms.tx_delay, channel_.wire.timing.last_received()); // also after another station
+    }
 }
 
 std::optional<Fault> Transaction::send(Now& now) {
@@ -38,8 +42,7 @@ std::optional<Fault> Transaction::send(Now& now) {
     }
     choose_frame();
     const auto line = line_for(protocol, terms_.line.value_or(settings.line));
-    const auto gap =
-        terms_.line && protocol == Protocol::modbus_rtu ? modbus::rtu::frame_gap(line) : settings.gap_before(protocol);
+    const auto gap = settings.gap_before(protocol, terms_.line);
     channel_.wire.log.trace_as(trace_protocol_of(protocol), Role::master);
     switch (channel_.timing.send(frame_.bytes(), line, gap, now)) {
     case TransactionTiming::Turn::wait: break;
@@ -47,6 +50,8 @@ std::optional<Fault> Transaction::send(Now& now) {
     case TransactionTiming::Turn::sent:
         phase_ = Phase::waiting;
         channel_.awaits_reply = true;
+        channel_.may_resend = terms_.may_resend || check_;
+        has_sent_ = !check_ && channel_.wire.state.has_sent_last_frame();
         ++channel_.tcp_transaction;
         reply_was_ambiguous_ = false;
         wrong_reply_ = {};
@@ -216,7 +221,7 @@ bool Transaction::is_for_us(Bytes frame, StationMessage reply) {
     if (check_ && match.fits_current) {
         wire.count_good_frame();
         stop_waiting(true);
-        channel_.timing.pause(channel_.settings.tx_delay, wire.timing.last_received());
+        channel_.timing.pause(tx_delay(), wire.timing.last_received());
         phase_ = Phase::sending;
         return false;
     }
@@ -267,6 +272,7 @@ std::optional<Fault> Transaction::check_time(Now& now) {
 
 void Transaction::stop_waiting(bool is_answered) {
     channel_.awaits_reply = false;
+    channel_.may_resend = true;
     channel_.unanswered_since =
         is_answered ? never : std::min(channel_.unanswered_since, channel_.wire.timing.sent_at());
     if (is_answered && !reply_was_ambiguous_) {
@@ -294,7 +300,7 @@ void Transaction::end(Fault fault, Time now) {
     if (std::exchange(phase_, Phase::idle) == Phase::waiting) {
         stop_waiting(fault.is_answer());
     }
-    channel_.timing.pause(channel_.settings.tx_delay, now);
+    channel_.timing.pause(tx_delay(), now);
     if (!fault.is_answer()) {
         channel_.timing.pause_after_failure(now);
         renew_stuck_connection(now);
@@ -302,7 +308,8 @@ void Transaction::end(Fault fault, Time now) {
 }
 
 void Transaction::renew_stuck_connection(Time now) {
-    const auto limit = std::max(least_silence_before_reconnect, timeouts_until_lost * channel_.settings.timeout);
+    const auto limit =
+        std::max(least_silence_before_reconnect, timeouts_until_lost * std::max(timeout(), channel_.settings.timeout));
     if (channel_.wire.state.present_outage() != Outage::none) {
         channel_.unanswered_since = never;
     } else if (channel_.unanswered_since <= now - limit) {
@@ -315,7 +322,7 @@ void Transaction::abort(Time now) {
     if (std::exchange(phase_, Phase::idle) == Phase::waiting) {
         stop_waiting(false);
         channel_.timing.pause_after_abort(is_broadcast() ? Duration{} : timeout(), now);
-        channel_.timing.pause(channel_.settings.tx_delay, now);
+        channel_.timing.pause(tx_delay(), now);
     }
 }
 

@@ -1,4 +1,4 @@
-// One request of a master and the wait for its reply, whoever it is for: a table's row, or a client.
+// One request of a master and the wait for its reply, whoever it is for: a table's row, a device or a client.
 #pragma once
 
 #include "master/replies.hpp"
@@ -16,11 +16,13 @@ public:
         // In place of the port's own.
         std::optional<Line> line{};
         std::optional<Duration> timeout{};
+        std::optional<Duration> tx_delay{};
         // Whose late reply to the same message will do. Null is nobody's.
         const void* owner = nullptr;
         unsigned row = 0;
         bool may_repeat = false; // as a check request
         bool takes_longer_reply = false;
+        bool may_resend = true; // on a new connection, if the old one closes before the reply
     };
 
     explicit Transaction(Channel& channel) : channel_{channel} {}
@@ -35,6 +37,8 @@ public:
         return station_ == broadcast_station && terms_.protocol != Protocol::modbus_tcp;
     }
     [[nodiscard]] bool is_waiting_to_send() const { return phase_ == Phase::sending; }
+    // Whether the message itself has gone out, and not just a check request.
+    [[nodiscard]] bool has_sent() const { return has_sent_; }
 
     [[nodiscard]] Duration timeout() const { return terms_.timeout.value_or(channel_.settings.timeout); }
 
@@ -60,6 +64,8 @@ public:
 private:
     enum class Phase : std::uint8_t { idle, sending, waiting };
 
+    [[nodiscard]] Duration tx_delay() const { return terms_.tx_delay.value_or(channel_.settings.tx_delay); }
+
     std::optional<Fault> send(Now& now);
     void choose_frame();
     [[nodiscard]] CheckRequest choose_check(const SentRequest& request, CheckRequest needed) const;
@@ -84,6 +90,7 @@ private:
     Bytes message_;
     Phase phase_ = Phase::idle;
     std::uint8_t station_ = 0;
+    bool has_sent_ = false;
     Time held_since_ = never; // by the station's backlog
 
     // The frame in hand, which carries `message_` or a check request.

@@ -13,8 +13,7 @@ void Port::use(const Edition& edition, const PortOptions& options) {
     if (const auto& remote = options.remote) {
         wire.timing.set_medium(Medium::network);
         wire.log.set_name("remote " + remote->name);
-        channel_.settings = {
-            .line = {}, .protocol = remote->protocol, .timeout = remote->timeout, .tx_delay = remote->tx_delay};
+        channel_.settings = settings_of(*remote);
     } else {
         wire.timing.set_medium(options.is_distant ? Medium::distant_line : Medium::local_line);
         wire.log.set_name("port " + std::to_string(channel_.port));
@@ -22,12 +21,12 @@ void Port::use(const Edition& edition, const PortOptions& options) {
 }
 
 void Port::attach(PortUser& user) {
-    scan_users_.push_back(&user);
-    waiting_.reserve(scan_users_.size());
+    users_.push_back(&user);
+    waiting_.reserve(users_.size());
 }
 
 void Port::detach(const PortUser& user) {
-    for (auto* const users : {&scan_users_, &waiting_, &waiting_in_background_}) {
+    for (auto* const users : {&users_, &waiting_, &waiting_in_background_}) {
         std::erase(*users, &user);
     }
     holder_ = holder_ == &user ? nullptr : holder_;
@@ -40,7 +39,7 @@ void Port::ask_in_background(PortUser& user) {
 }
 
 Line Port::common_line() const {
-    const bool needs_8_bits = std::ranges::any_of(scan_users_, &PortUser::needs_8_bits);
+    const bool needs_8_bits = std::ranges::any_of(users_, &PortUser::needs_8_bits);
     return line_for(needs_8_bits ? Protocol::modbus_rtu : channel_.settings.protocol, channel_.settings.line);
 }
 
@@ -54,7 +53,7 @@ void Port::show_ready() {
 }
 
 void Port::read_settings(std::uint8_t station, bool running, Time now) {
-    if (channel_.options.remote || (!channel_.options.fitted && scan_users_.empty())) {
+    if (channel_.options.remote || (!channel_.options.fitted && users_.empty())) {
         return; // it has none, or nothing would use them
     }
     auto& settings = channel_.settings;

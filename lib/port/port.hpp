@@ -28,7 +28,7 @@ public:
     [[nodiscard]] Line common_line() const;
 
     void use(const Edition& edition, const PortOptions& options);
-    // A user that gets the port in the scan.
+    // A user that the setup gives this port.
     void attach(PortUser& user);
     void detach(const PortUser& user);
     // A background user has work. It gets turns for as long as it wants the port.
@@ -57,8 +57,8 @@ private:
     LogRateLimit invalid_logged_;
     bool is_high_speed_slave_ = false;
 
-    std::vector<PortUser*> scan_users_;
-    std::vector<PortUser*> waiting_; // of those, in the order that they asked
+    std::vector<PortUser*> users_;
+    std::vector<PortUser*> waiting_; // for the scan, in the order that they asked
     std::vector<PortUser*> waiting_in_background_;
     PortUser* holder_ = nullptr;
     bool is_held_in_background_ = false;

@@ -1,4 +1,4 @@
-// Whoever uses a port as a master, or listens on it: an instruction, or the queue of routed requests.
+// Whoever uses a port as a master, or listens on it: an instruction, the devices, or the queue of routed requests.
 #pragma once
 
 #include "base/now.hpp"
