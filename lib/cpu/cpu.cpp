@@ -54,6 +54,9 @@ bool Cpu::poll_ports(Now& now) {
     if (modem_.poll(now)) {
         owe_scans(1);
     }
+    if (devices_.poll(now)) {
+        owe_scans(1);
+    }
     bool any = false;
     for (auto& port : ports_) {
         const auto progress = port.poll(now);
@@ -130,6 +133,7 @@ void Cpu::scan() {
         owe_scans(instructions_.scan(memory_, is_full, now_));
         owe_scans(instructions_.grant_ports(now_));
     }
+    devices_.scan(now_);
     if (std::exchange(is_first_scan_, false)) {
         owe_scans(1);
     }
@@ -147,6 +151,7 @@ void Cpu::follow_run_state() {
         program_error_.clear();
         if (scans_ > 1) { // at power-up the memory is as it should be
             ladder_.start(setup_.memory);
+            devices_.disregard_changes();
         }
     } else {
         memory_.drive(special::first_scan, 0);
@@ -224,6 +229,11 @@ void Cpu::write(Element first, std::span<const std::uint32_t> values) {
     follow_command();
 }
 
+void Cpu::write_tag(const device::Tag& tag, std::string_view text, device::WriteDone done) {
+    devices_.write(tag, text, now_, std::move(done));
+    follow_command();
+}
+
 std::vector<Range> Cpu::restore(const Image& image) {
     std::vector<Range> left_out;
     for (const auto& range : image.ranges) {
@@ -238,6 +248,7 @@ std::vector<Range> Cpu::restore(const Image& image) {
             }
         }
     }
+    devices_.disregard_changes();
     follow_command();
     return left_out;
 }

@@ -43,6 +43,7 @@ public:
     // Before a port gets another device, for which they were not meant.
     void drop_routed_requests(PortNumber port) {
         routed_requests_[port - 1].refuse_all({link::Fault::Kind::offline}, now_);
+        devices_.drop_writes(port, now_);
     }
 
     // The operator's commands, each followed by its scan. One that throws BadInput has changed nothing.
@@ -107,7 +108,7 @@ private:
     ModemPort modem_;
     InstructionList instructions_{ports_};
     LadderRunner ladder_{memory_, instructions_, ports_};
-    device::Devices devices_;
+    device::Devices devices_{memory_, ports_};
     Duration contact_tick_{}; // how often a clock relay in some contact changes
 
     Time now_{};

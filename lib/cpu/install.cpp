@@ -69,12 +69,14 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     slaves_.modbus.use(setup.counter_words);
     modem_.use(setup.modem);
     instructions_.replace(setup_, setup, rewritten, now_);
+    devices_.replace(setup.devices, now_);
     while (ports_.size() > setup.ports.size()) {
         routed_requests_.pop_back();
         ports_.pop_back();
     }
     ladder_.use(setup, now_);
     ladder_.show(state_);
+    devices_.disregard_changes();
     contact_tick_ = shortest_tick(setup.rungs);
     setup_ = setup;
 }

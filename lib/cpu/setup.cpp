@@ -1,5 +1,7 @@
 #include "cpu/setup.hpp"
 
+#include "device/read_plan.hpp"
+
 namespace fbsgw {
 
 std::unique_ptr<RegisterFile> Setup::memory_with(const RegisterFile& kept, std::span<const Range> ranges) const {
@@ -37,6 +39,25 @@ std::vector<Range> Setup::write_changes(const Setup& before, RegisterFile& live)
     }
     live.copy_read_only_from(memory);
     return written;
+}
+
+device::Load Setup::planned_load(PortNumber port) const {
+    const auto& options = ports[port - 1];
+    auto settings = options.remote ? link::settings_of(*options.remote) : link::Settings{};
+    if (!options.remote) {
+        link::read_settings(memory, options.adapt(edition), port, options, settings);
+    }
+    device::Load load;
+    for (const auto& one : devices) {
+        if (one.port == port) {
+            const device::LineCost cost{one, settings, options.remote.has_value()};
+            ++load.devices;
+            for (const auto& read : plan_reads(points_of(one), device::ReadLimits{one}, cost)) {
+                load.add_request(cost.of(read.parts), read.every);
+            }
+        }
+    }
+    return load;
 }
 
 } // namespace fbsgw

@@ -1,7 +1,9 @@
 // A device as it runs: its tags, and how it has answered.
 #pragma once
 
-#include "device/tag.hpp"
+#include "device/change_feed.hpp"
+#include "device/memory_watch.hpp"
+#include "device/place.hpp"
 
 namespace fbsgw::device {
 
@@ -31,17 +33,76 @@ constexpr std::string_view name_of(Health::State state) {
     return names[static_cast<std::size_t>(state)];
 }
 
+// Where the readings of all devices go.
+struct Outputs {
+    explicit Outputs(RegisterFile& cpu_memory) : memory{cpu_memory}, writable_intos{cpu_memory} {}
+
+    RegisterFile& memory;
+    MemoryWatch writable_intos;
+    ChangeFeed feed;
+};
+
 class Device {
 public:
+    Device(DeviceSetup setup, Outputs& outputs);
+    Device(const Device&) = delete;
+    Device& operator=(const Device&) = delete;
+
     [[nodiscard]] const DeviceSetup& setup() const { return setup_; }
     [[nodiscard]] const std::string& name() const { return setup_.name; }
     // In the order of the setup.
     [[nodiscard]] std::span<const Tag> tags() const { return tags_; }
+    // Null if there is none.
+    [[nodiscard]] const Tag* find(std::string_view tag_name) const;
     [[nodiscard]] const Health& health() const { return health_; }
 
+    // The rest is for those who poll and write it.
+
+    [[nodiscard]] Health& health() { return health_; }
+    // A reload may give its remote another number.
+    void renumber(PortNumber port) { setup_.port = port; }
+
+    // For the tags within the place, with their `into` and `ok`.
+    void store(const Place& place, ConstWords cells, Time now);
+    void fail(const Place& place, link::Fault fault);
+    // Those that have not been read since then become stale.
+    void outdate(const Place& place, link::Fault fault, Time since);
+    // For the tags of just this place.
+    void refuse(const Place& place, link::Fault fault);
+
+    void set_online();
+    void set_offline(link::Fault fault);
+    void clear_ok_relays();
+
+    // While a write waits, `into` keeps the new value, whatever the polls bring.
+    [[nodiscard]] static unsigned waiting_writes(const Tag& tag) { return tag.waiting_writes_; }
+    void begin_write(const Tag& tag) { ++own(tag).waiting_writes_; }
+    void end_write(const Tag& tag) { --own(tag).waiting_writes_; }
+    // Sets `ok`, and puts a good value into `into`.
+    void show(const Tag& tag);
+
+    // For a tag of the gateway's own memory.
+    [[nodiscard]] const RegisterFile& memory() const { return outputs_.memory; }
+    void refresh(const Tag& tag);
+
 private:
+    struct Placed {
+        Place place;
+        Tag* tag;
+    };
+
+    Tag& own(const Tag& tag) { return tags_[static_cast<std::size_t>(&tag - tags_.data())]; }
+    void store(Tag& tag, ConstWords cells, Time now);
+    void fail(Tag& tag, link::Fault fault);
+    void set_quality(Tag& tag, Quality quality, link::Fault fault);
+    void set_state(Health::State state);
+
     DeviceSetup setup_;
+    Outputs& outputs_;
+    std::vector<std::uint16_t> raw_values_;
     std::vector<Tag> tags_;
+    std::vector<Placed> by_place_;
+    std::vector<const Tag*> by_name_;
     Health health_;
 };
 

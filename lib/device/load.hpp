@@ -12,8 +12,14 @@ struct Load {
     // Of the line's time, to keep every period. Tags with `every: 0` take what is left, and do not count.
     double share = 0;
 
-    // The periods cannot be met. Each then grows by about the factor `share`.
+    // The periods cannot be met. The short ones then grow, and the long ones are kept.
     [[nodiscard]] bool is_overloaded() const { return share > 1; }
+
+    void add_request(Duration time, Duration every) {
+        ++requests;
+        pass += time;
+        share += every == Duration{} ? 0 : std::chrono::duration<double>{time} / every;
+    }
 };
 
 } // namespace fbsgw::device

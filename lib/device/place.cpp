@@ -29,6 +29,26 @@ Place place_of(const Address& address, unsigned cells) {
     return {origin, element.is_long_counter() ? 2 * index : index, cells};
 }
 
+unsigned cells_in(std::span<const Place> read) {
+    unsigned cells = 0;
+    for (const auto& part : read) {
+        cells += part.count;
+    }
+    return cells;
+}
+
+void drop_contained(std::vector<Place>& places) {
+    std::size_t kept = 0;
+    for (const auto place : places) {
+        if (kept != 0 && place.contains(places[kept - 1])) {
+            places[kept - 1] = place;
+        } else if (kept == 0 || !places[kept - 1].contains(place)) {
+            places[kept++] = place;
+        }
+    }
+    places.resize(kept);
+}
+
 void read_cells(const RegisterFile& memory, Element first, Words cells) {
     first = single_width(first);
     for (unsigned i = 0; i < cells.size(); ++i) {

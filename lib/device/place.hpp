@@ -18,6 +18,8 @@ struct Place {
     [[nodiscard]] bool contains(const Place& other) const {
         return origin == other.origin && first <= other.first && other.end() <= end();
     }
+    // From here to the end of a later place.
+    [[nodiscard]] Place through(const Place& last) const { return {origin, first, last.end() - first}; }
 
     // The rest is not for Modbus. A 32-bit counter has two cells, the low word first.
     [[nodiscard]] bool has_long_counters() const { return std::get<Element>(origin).is_long_counter(); }
@@ -29,6 +31,26 @@ Place place_of(const Address& address, unsigned cells);
 inline Place place_of(const TagSetup& tag) {
     return place_of(tag.address, tag.registers());
 }
+
+// What one request reads: a run, or the several runs of FATEK's mixed read.
+using Read = std::vector<Place>;
+
+unsigned cells_in(std::span<const Place> read);
+
+// Visits those of `items` that lie within `whole`. Each has a `place`, by which they are sorted.
+template <typename Items, typename Visit>
+void for_each_within(Items& items, const Place& whole, Visit visit) {
+    auto item = std::ranges::lower_bound(items, Place{whole.origin, whole.first, 0}, {},
+                                         [](const auto& one) -> const Place& { return one.place; });
+    for (; item != items.end() && item->place.origin == whole.origin && item->place.first < whole.end(); ++item) {
+        if (item->place.end() <= whole.end()) {
+            visit(*item);
+        }
+    }
+}
+
+// Of sorted places, keeps those that lie within no other. Their ends are then in order too.
+void drop_contained(std::vector<Place>& places);
 
 // Enough for any tag.
 using TagCells = std::array<std::uint16_t, modbus::most_registers_read>;

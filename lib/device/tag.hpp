@@ -51,10 +51,11 @@ private:
     Time read_at_ = never;
     link::Fault fault_;
     Quality quality_ = Quality::unknown;
+    unsigned waiting_writes_ = 0;
 
     // For the feed of changes.
-    bool is_in_feed_ = false;
-    double published_ = 0;
+    mutable bool is_in_feed_ = false;
+    mutable double published_ = 0; // unscaled
 };
 
 } // namespace fbsgw::device

@@ -1,0 +1,66 @@
+#include "device/polled_device.hpp"
+
+#include <fmt/core.h>
+
+namespace fbsgw::device {
+namespace {
+
+constexpr unsigned samples_in_average = 16;
+constexpr unsigned failures_until_offline = 3;
+
+} // namespace
+
+void TurnRound::add(Duration time) {
+    samples_ = std::min(samples_ + 1, samples_in_average);
+    average_ += (std::max(time, Duration{}) - average_) / samples_;
+}
+
+LineCost TurnRound::measured(const LineCost& usual) const {
+    return samples_ == 0 ? usual : usual.with_turn_round(average_);
+}
+
+LineCost TurnRound::for_planning(const LineCost& usual) {
+    planned_ = std::max(planned_, usual.turn_round());
+    if (samples_ == samples_in_average && (average_ > 2 * planned_ || 2 * average_ < planned_)) {
+        planned_ = std::max(average_, usual.turn_round());
+    }
+    return usual.with_turn_round(planned_);
+}
+
+void PolledDevice::record(link::Fault fault, bool is_cut_off, Time now) {
+    asked_at = now;
+    if (fault.is_from_station()) {
+        failures = 0;
+        device.health().last_answer = now;
+        device.set_online();
+    } else if (++failures >= failures_until_offline || is_cut_off) {
+        set_offline(fault, now);
+    }
+}
+
+void PolledDevice::set_offline(link::Fault fault, Time now) {
+    auto& health = device.health();
+    if (health.state != Health::State::offline) {
+        health.last_fault = fault;
+        health.last_fault_at = now;
+        device.set_offline(fault);
+        reads.read_all_now(now);
+    }
+}
+
+void PolledDevice::follow_up(const link::PortLog& log, Time now) {
+    for (const auto& refusal : reads.take_news()) {
+        if (reads_logged.admits(now)) {
+            log.report(refusal.cause == Refusal::Cause::value ? Severity::warning : Severity::info,
+                       fmt::format("{}: {}", device.name(), describe(refusal)));
+        }
+    }
+    for (const auto& [tag, reason] : writes.take_failures()) {
+        reads.read_soon(place_of(tag->setup()), now);
+        if (writes_logged.admits(now)) {
+            log.report(Severity::warning, fmt::format("writing {} has failed: {}", tag->full_name(), reason));
+        }
+    }
+}
+
+} // namespace fbsgw::device

@@ -1,0 +1,48 @@
+// A device with its reads and writes, and what its answers say about it.
+#pragma once
+
+#include "base/log_rate_limit.hpp"
+#include "device/read_schedule.hpp"
+#include "device/write_queue.hpp"
+
+namespace fbsgw::device {
+
+// The time that a device takes to begin its reply, as a moving average.
+class TurnRound {
+public:
+    void add(Duration time);
+    // With what has been measured, once anything has.
+    [[nodiscard]] LineCost measured(const LineCost& usual) const;
+    // The same in coarse steps, and never below the usual, so that jitter changes no plan.
+    [[nodiscard]] LineCost for_planning(const LineCost& usual);
+
+private:
+    Duration average_{};
+    unsigned samples_ = 0;
+    Duration planned_{};
+};
+
+struct PolledDevice {
+    PolledDevice(const DeviceSetup& setup, std::string line, Outputs& outputs)
+        : device{setup, outputs}, line_name{std::move(line)} {}
+
+    // After each transaction. It is cut off while its port is closed, or its modem has no call.
+    void record(link::Fault fault, bool is_cut_off, Time now);
+    void set_offline(link::Fault fault, Time now);
+    // Logs what has been learnt and the writes that have failed. The tags of those are read again soon.
+    void follow_up(const link::PortLog& log, Time now);
+
+    Device device;
+    std::string line_name; // "port 2" or "remote boiler", which a reload does not renumber
+    ReadSchedule reads{device};
+    WriteQueue writes{device};
+    TurnRound turn_round;
+
+    Time asked_at{};       // when its last transaction ended
+    unsigned failures = 0; // in a row
+    unsigned writes_sent = 0;
+    LogRateLimit reads_logged;
+    LogRateLimit writes_logged;
+};
+
+} // namespace fbsgw::device

@@ -1,0 +1,255 @@
+#include "device/read_schedule.hpp"
+
+namespace fbsgw::device {
+namespace {
+
+// For a first read, and for one after a failure, however long its period.
+constexpr Duration soon = 1s;
+constexpr Duration longest_slack = 30s;
+
+// Some devices ignore an address that they do not have. Such a read must not cost a time-out in each period.
+constexpr unsigned failures_before_rest = 3;
+constexpr unsigned most_doublings_of_rest = 3;
+
+constexpr unsigned most_failures_in_search = 3;
+// The tags that a search has not reached by then can no longer pass for good.
+constexpr Duration longest_unnoticed_search = 3s;
+
+// How long a read that is due gives way to more urgent ones. Without a period it takes the time that is left.
+Duration slack_of(Duration every) {
+    return every == Duration{} ? soon : std::min(every * 3 / 4, longest_slack);
+}
+
+// Whether the fault may lie in what was asked for.
+bool is_refusal(link::Fault fault) {
+    using enum modbus::Exception;
+    const auto exception =
+        fault.kind == link::Fault::Kind::exception ? static_cast<modbus::Exception>(fault.code) : none;
+    return fault && fault.is_from_station() && exception != acknowledge && exception != device_busy;
+}
+
+} // namespace
+
+ReadSchedule::ReadSchedule(Device& device) : device_{device}, points_{points_of(device.setup())} {}
+
+bool ReadSchedule::update_plan(const LineCost& cost, Time now) {
+    if (search_ || (planned_for_ == cost && !needs_plan(now))) {
+        return false;
+    }
+    planned_for_ = cost;
+    plan_again_at_ = never;
+    const auto due_times = due_times_of_points(now);
+    const auto limits = lessons_.limits_of(device_.setup());
+    auto readable = points_;
+    std::erase_if(readable, [&](const Point& point) { return lessons_.is_refused(point.place); });
+
+    blocks_.clear();
+    queue_.clear();
+    for (auto& [parts, every] : plan_reads(readable, limits, cost)) {
+        auto due = never;
+        for (const auto& part : parts) {
+            for_each_within(points_, part, [&](const Point& point) {
+                due = std::min(due, due_times[static_cast<std::size_t>(&point - points_.data())]);
+            });
+        }
+        blocks_.push_back({std::move(parts), every});
+        schedule(blocks_.size() - 1, due, std::min(slack_of(every), soon));
+    }
+    auto& health = device_.health();
+    health.requests = blocks_.size();
+    health.learnt_limit =
+        limits.registers < device_.setup().most_registers() ? std::optional{limits.registers} : std::nullopt;
+    for (const auto& [read, lesson] : lessons_.all()) {
+        blocks_.push_back({.parts = read, .is_retest = true});
+        schedule(blocks_.size() - 1, lesson.retest_at, soon);
+    }
+    return true;
+}
+
+// By the plan so far, so that a new one neither hurries a tag nor holds it up.
+std::vector<Time> ReadSchedule::due_times_of_points(Time now) const {
+    std::vector<Time> times(points_.size(), never);
+    for (const auto& block : blocks_) {
+        for (const auto& part : block.is_retest ? Read{} : block.parts) {
+            for_each_within(points_, part, [&](const Point& point) {
+                auto& time = times[static_cast<std::size_t>(&point - points_.data())];
+                time = std::min(time, block.due);
+            });
+        }
+    }
+    std::ranges::replace(times, never, now);
+    return times;
+}
+
+void ReadSchedule::schedule(std::size_t block, Time due, Duration slack) {
+    blocks_[block].due = due;
+    queue_.add({due, due + slack, block});
+}
+
+Turn ReadSchedule::next_turn(Time now) {
+    auto turn = queue_.peek(now);
+    if (search_) {
+        return {now, turn.due <= now ? std::min(turn.deadline, now) : now};
+    }
+    turn.due = std::min(turn.due, plan_again_at_);
+    return turn;
+}
+
+std::span<const Place> ReadSchedule::begin(Time now) {
+    const bool is_block_due = queue_.peek(now).due <= now;
+    if (search_ && (std::exchange(search_->has_turn, true) || !is_block_due)) {
+        search_->has_turn = false;
+        return search_->in_hand = search_->steps.next();
+    }
+    in_hand_ = queue_.take();
+    return blocks_[in_hand_.item].parts;
+}
+
+void ReadSchedule::end(link::Fault fault, ConstWords cells, Time now) {
+    if (search_ && !search_->in_hand.empty()) {
+        end_search_step(*search_, fault, cells, now);
+    } else if (blocks_[in_hand_.item].is_retest) {
+        end_retest(fault, cells, now);
+    } else {
+        end_poll(fault, cells, now);
+    }
+}
+
+void ReadSchedule::cancel() {
+    if (search_ && !search_->in_hand.empty()) {
+        search_->in_hand.clear();
+    } else {
+        queue_.add(in_hand_);
+    }
+}
+
+void ReadSchedule::store(const Read& read, ConstWords cells, Time now) {
+    for (const auto& part : read) {
+        device_.store(part, cells, now);
+        cells = cells.subspan(part.count);
+    }
+}
+
+void ReadSchedule::end_poll(link::Fault fault, ConstWords cells, Time now) {
+    auto& block = blocks_[in_hand_.item];
+    if (!fault) {
+        store(block.parts, cells, now);
+        block.failures = 0;
+        schedule(in_hand_.item, std::max(in_hand_.due + block.every, now), slack_of(block.every));
+    } else if (!is_refusal(fault)) {
+        end_failed_poll(in_hand_.item, fault, now);
+    } else if (search_) {
+        outdate_during(*search_, block, now); // what that search finds may explain this too
+        schedule(in_hand_.item, now + soon, soon);
+    } else {
+        begin_search(fault, now);
+    }
+}
+
+void ReadSchedule::end_failed_poll(std::size_t index, link::Fault fault, Time now) {
+    auto& block = blocks_[index];
+    for (const auto& part : block.parts) {
+        device_.fail(part, fault);
+    }
+    const auto reads = device_.health().reads;
+    block.failures += std::exchange(block.reads_at_failure, reads) != reads ? 1U : 0U;
+    const auto pause = block.failures < failures_before_rest
+                           ? std::min(block.every, soon)
+                           : soon * (1U << std::min(block.failures - failures_before_rest, most_doublings_of_rest));
+    schedule(index, now + pause, std::min(slack_of(block.every), soon));
+}
+
+void ReadSchedule::end_retest(link::Fault fault, ConstWords cells, Time now) {
+    const auto& read = blocks_[in_hand_.item].parts;
+    if (!fault) {
+        store(read, cells, now);
+        lessons_.forget(read);
+        plan_again_at_ = std::min(plan_again_at_, now + soon); // others may come back meanwhile
+        return;
+    }
+    if (is_refusal(fault) && lessons_.is_refused(read.front())) {
+        device_.refuse(read.front(), fault);
+    }
+    schedule(in_hand_.item, lessons_.keep(read, now), soon);
+}
+
+void ReadSchedule::begin_search(link::Fault refusal, Time now) {
+    const auto& parts = blocks_[in_hand_.item].parts;
+    std::vector<Place> values;
+    for (const auto& part : parts) {
+        for_each_within(points_, part, [&](const Point& point) { values.push_back(point.place); });
+    }
+    std::ranges::sort(values);
+    drop_contained(values);
+    search_.emplace(Search{{std::move(values), parts.size() > 1}, in_hand_.item, refusal, now});
+}
+
+void ReadSchedule::end_search_step(Search& search, link::Fault fault, ConstWords cells, Time now) {
+    const auto read = std::exchange(search.in_hand, {});
+    if (!fault) {
+        store(read, cells, now);
+    }
+    if (!fault || is_refusal(fault)) {
+        search.failures = 0;
+        search.steps.record(fault);
+    } else {
+        ++search.failures;
+    }
+    for (; search.reported < search.steps.found().size(); ++search.reported) {
+        const auto& refusal = news_.emplace_back(search.steps.found()[search.reported]);
+        lessons_.learn(refusal, now);
+        plan_again_at_ = now;
+        if (refusal.cause == Refusal::Cause::value) {
+            device_.refuse(refusal.read.front(), refusal.fault);
+        }
+    }
+    const auto& block = blocks_[search.block];
+    outdate_during(search, block, now);
+    if (search.failures == most_failures_in_search) {
+        end_failed_poll(search.block, fault, now);
+        search_.reset();
+    } else if (search.steps.is_done()) {
+        schedule(search.block, now + std::min(block.every, soon), std::min(slack_of(block.every), soon));
+        search_.reset();
+    }
+}
+
+void ReadSchedule::outdate_during(const Search& search, const Block& block, Time now) {
+    if (now > search.began + longest_unnoticed_search) {
+        for (const auto& part : block.parts) {
+            device_.outdate(part, search.refusal, search.began);
+        }
+    }
+}
+
+void ReadSchedule::read_soon(const Place& place, Time now) {
+    bring_forward(now + soon, [&](const Block& block) {
+        return std::ranges::any_of(block.parts, [&](const Place& part) { return part.contains(place); });
+    });
+}
+
+void ReadSchedule::read_all_now(Time now) {
+    bring_forward(now, [](const Block& block) { return block.failures < failures_before_rest; });
+}
+
+void ReadSchedule::bring_forward(Time due, const std::function<bool(const Block&)>& is_chosen) {
+    queue_.bring_forward(due, due + soon, [&](std::size_t index) {
+        auto& block = blocks_[index];
+        if (block.is_retest || !is_chosen(block)) {
+            return false;
+        }
+        block.due = due;
+        return true;
+    });
+}
+
+void ReadSchedule::add_to(Load& load, const LineCost& cost) const {
+    ++load.devices;
+    for (const auto& block : blocks_) {
+        if (!block.is_retest) {
+            load.add_request(cost.of(block.parts), block.every);
+        }
+    }
+}
+
+} // namespace fbsgw::device

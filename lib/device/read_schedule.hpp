@@ -1,0 +1,79 @@
+// What to read from a device and when: its plan, the periods, and the search that follows a refusal.
+#pragma once
+
+#include "device/device.hpp"
+#include "device/due_queue.hpp"
+#include "device/lessons.hpp"
+#include "device/load.hpp"
+
+namespace fbsgw::device {
+
+class ReadSchedule {
+public:
+    explicit ReadSchedule(Device& device);
+
+    // Between reads. It makes a new plan if it needs one, or the cost is another, and then returns true.
+    [[nodiscard]] bool needs_plan(Time now) const { return now >= plan_again_at_; }
+    bool update_plan(const LineCost& cost, Time now);
+    [[nodiscard]] Turn next_turn(Time now);
+
+    // For a turn that is due. What begin() returns lasts until end(), which gives the tags the outcome.
+    std::span<const Place> begin(Time now);
+    void end(link::Fault fault, ConstWords cells, Time now);
+    // In place of end(), when the port is taken away.
+    void cancel();
+
+    // Whatever the periods. The first is within a second.
+    void read_soon(const Place& place, Time now);
+    void read_all_now(Time now);
+
+    // For the log: what has been learnt since the last call.
+    std::vector<Refusal> take_news() { return std::exchange(news_, {}); }
+    void add_to(Load& load, const LineCost& cost) const;
+
+private:
+    struct Block {
+        Read parts;
+        Duration every{};
+        bool is_retest = false; // it is outside the plan, and asks whether a refusal still holds
+        Time due{};
+        unsigned failures = 0;              // in a row, while the device has answered other reads
+        std::uint64_t reads_at_failure = 0; // the device's count
+    };
+    struct Search {
+        RefusalSearch steps;
+        std::size_t block = 0;
+        link::Fault refusal;
+        Time began;
+        Read in_hand{};
+        bool has_turn = true;     // it alternates with the other blocks
+        unsigned failures = 0;    // in a row
+        std::size_t reported = 0; // of what it has found
+    };
+
+    [[nodiscard]] std::vector<Time> due_times_of_points(Time now) const;
+    void schedule(std::size_t block, Time due, Duration slack);
+    void bring_forward(Time due, const std::function<bool(const Block&)>& is_chosen);
+    void store(const Read& read, ConstWords cells, Time now);
+
+    void end_poll(link::Fault fault, ConstWords cells, Time now);
+    void end_failed_poll(std::size_t index, link::Fault fault, Time now);
+    void end_retest(link::Fault fault, ConstWords cells, Time now);
+    void begin_search(link::Fault refusal, Time now);
+    void end_search_step(Search& search, link::Fault fault, ConstWords cells, Time now);
+    void outdate_during(const Search& search, const Block& block, Time now);
+
+    Device& device_;
+    std::vector<Point> points_;
+    Lessons lessons_;
+    std::vector<Refusal> news_;
+
+    std::optional<LineCost> planned_for_;
+    Time plan_again_at_{};
+    std::vector<Block> blocks_;
+    DueQueue queue_; // of all blocks but the one in hand and the one that is searched
+    Turn in_hand_;
+    std::optional<Search> search_;
+};
+
+} // namespace fbsgw::device

@@ -1,0 +1,44 @@
+#include "device/request.hpp"
+
+namespace fbsgw::device {
+
+void Request::set_read(const DeviceSetup& device, std::span<const Place> read) {
+    is_write_ = false;
+    cells_.resize(cells_in(read));
+    if (read.size() == 1) {
+        set_run(device, read.front());
+        return;
+    }
+    names_.clear();
+    for (const auto& part : read) {
+        for_each_mixed_name(part, [&](Element name) { names_.push_back(name); });
+    }
+    fatek::encode(request_.emplace<fatek::MixedRead>(fatek::MixedRead{device.station, names_}), message_);
+}
+
+void Request::set_write(const DeviceSetup& device, const Place& place, ConstWords cells) {
+    is_write_ = true;
+    cells_.assign(cells.begin(), cells.end());
+    set_run(device, place);
+}
+
+void Request::set_run(const DeviceSetup& device, const Place& place) {
+    const auto* const address = std::get_if<ModbusAddress>(&place.origin);
+    if (address == nullptr) {
+        request_ = fatek::Request{device.station, is_write_, place.elements()};
+        fatek::encode(std::get<fatek::Request>(request_), cells_, message_);
+        return;
+    }
+    using enum modbus::Action;
+    const auto writing = place.count == 1 && !device.writes_multiple_only ? write_single : write;
+    request_ = modbus::Request{is_write_ ? writing : read, address->table, place.first, place.count};
+    message_.clear();
+    message_.push(device.station);
+    modbus::encode(std::get<modbus::Request>(request_), cells_, message_);
+}
+
+link::Fault Request::take_reply(Bytes reply) {
+    return std::visit([&](const auto& request) { return link::read_answer(request, reply, cells_); }, request_);
+}
+
+} // namespace fbsgw::device

@@ -1,0 +1,89 @@
+// A device's writes, in the order that they came. Each is sent once, and then read back.
+#pragma once
+
+#include "device/device.hpp"
+#include "device/request.hpp"
+
+#include <list>
+
+namespace fbsgw::device {
+
+// Gets nothing once the device has taken the value and it has been read back, and otherwise the reason. It is called
+// exactly once, from within the CPU, and must not call back into it.
+using WriteDone = std::function<void(const std::optional<std::string>& error)>;
+
+class WriteQueue {
+public:
+    static constexpr std::size_t most_commands = 256;
+    static constexpr unsigned most_changes_of_tag = 16;
+
+    struct Failure {
+        const Tag* tag;
+        std::string reason;
+    };
+
+    explicit WriteQueue(Device& device) : device_{device} {}
+
+    // `raw` has passed check_write(). It throws BadInput if too many wait.
+    void add_command(const Tag& tag, Raw raw, WriteDone done, Time now);
+    // Of `into`. One that the tag cannot take is a failure.
+    void add_change(const Tag& tag, Raw raw, Time now);
+
+    // When the next request may leave, and whether a write has gone before it.
+    [[nodiscard]] Time next_turn() const { return writes_.empty() ? never : writes_.front().not_before; }
+    [[nodiscard]] bool is_reading_back() const { return !writes_.empty() && writes_.front().step == Step::read_back; }
+
+    void begin(Request& request);
+    // True if the next request must follow before anybody else uses the line.
+    bool end(const Request& request, link::Fault fault, bool was_sent, Time now);
+    // In place of end(), when the port is taken away.
+    void cancel(bool was_sent);
+
+    // Of the writes that have not left. The one in hand is spared until it ends.
+    [[nodiscard]] Time next_expiry() const;
+    [[nodiscard]] bool has_first_expired(Now& now) const {
+        return !is_reading_back() && now.reached(writes_.front().expires);
+    }
+    void expire(Time now);
+
+    // For these two, none is in hand.
+    void fail_all(const std::string& reason);
+    // Takes over those whose tags mean the same here.
+    void adopt(WriteQueue& old);
+
+    // Since the last call.
+    std::vector<Failure> take_failures() { return std::exchange(failures_, {}); }
+
+private:
+    enum class Step : std::uint8_t { read_other_bits, write, read_back };
+
+    struct Write {
+        const Tag* tag;
+        Raw raw;
+        Time expires;
+        bool is_change = false;
+        WriteDone done{};
+
+        Step step = Step::write;
+        Time not_before{};
+        Raw cells{};         // as the device is to have them
+        link::Fault fault{}; // why it has not left, or why its confirmation has not come
+        unsigned read_backs = 0;
+    };
+    using Writes = std::list<Write>;
+
+    void add(Write write);
+    static void start_over(Write& write);
+    [[nodiscard]] Writes::const_iterator first_waiting() const;
+    void end_read_back(Write& write, link::Fault fault, ConstWords cells, Time now);
+    void finish(Writes::const_iterator write, const std::optional<std::string>& error);
+    void record(const Tag& tag, const std::optional<std::string>& error);
+
+    Device& device_;
+    Writes writes_;
+    bool is_first_in_hand_ = false;
+    std::size_t commands_ = 0;
+    std::vector<Failure> failures_;
+};
+
+} // namespace fbsgw::device
