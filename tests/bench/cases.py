@@ -81,6 +81,13 @@ def paced(plant, report):
             report.figure(f"{mode} at {speed}", shares, "%", at_least=target)
             gateway.close()
             flush(line)
+    plant.write("cycling.txt", "ORG M1960 / LD OPEN / LD OPEN / FUN 150P Pt: 1 SR: R5000 WR: D0")
+    plant.daemon(f"""
+ladder: cycling.txt
+ports: {{{port_key(1, "line")}}}
+tables: [{{sr: R5000, type: m-bus, table: [{{station: 2, read: 400001, into: R1000, count: 125}}]}}]""")
+    shares = [100 * slaves("m-bus", 115200, "300ms", line)[0]["share"] for _ in range(report.rounds)]
+    report.figure("a ladder's FUN150 through M1960, at 115200", shares, "%", at_least=98)
 
 
 @contextlib.contextmanager

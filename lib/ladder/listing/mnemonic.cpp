@@ -46,7 +46,11 @@ BadInput unknown_instruction(std::string_view text) {
     }
     std::vector<std::string_view> names{"SET", "RST", "END"};
     std::ranges::transform(keywords, std::back_inserter(names), &Keyword::name);
-    const auto advice = suggest(upper_case(Scanner{text}.word().substr(0, 16)), names);
+    const auto word = upper_case(Scanner{text}.word().substr(0, 16));
+    // In words this short, two letters that have changed places are too much for suggest().
+    const auto jumbled =
+        std::ranges::find_if(names, [&](auto name) { return std::ranges::is_permutation(name, word); });
+    const auto advice = jumbled != names.end() ? fmt::format("did you mean '{}'?", *jumbled) : suggest(word, names);
     return BadInput{"{} is not an instruction; {}", in_quotes(text),
                     advice.ends_with('?') ? advice : "correct it, or begin a comment with a semicolon"};
 }
