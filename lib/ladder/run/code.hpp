@@ -16,15 +16,18 @@ namespace fbsgw::ladder {
 struct Gate {
     const bool* from = nullptr;
     bool* to = nullptr;
-    std::array<std::uint8_t, 2> truth{}; // by that bit; bit 0 is the result without power, and bit 1 with it
+    // By that bit: whether the power goes on, and whether it is then inverted. Both are 0 or 1.
+    std::array<std::uint8_t, 2> passes{};
+    std::array<std::uint8_t, 2> inverts{};
 };
 
 inline void run_gates(std::span<const Gate> gates) {
-    unsigned power = 0;
-#pragma GCC unroll 4
+    std::uint8_t power = 0;
+#pragma GCC unroll 8
     for (const auto& gate : gates) {
-        power = static_cast<unsigned>(gate.truth[static_cast<std::size_t>(*gate.from)]) >> power & 1U;
-        *gate.to = power != 0;
+        const auto state = static_cast<std::size_t>(*gate.from);
+        power = static_cast<std::uint8_t>((power & gate.passes[state]) ^ gate.inverts[state]);
+        *gate.to = std::bit_cast<bool>(power);
     }
 }
 

@@ -6,7 +6,7 @@ namespace {
 
 using Truth = std::array<std::uint8_t, 2>;
 
-// What a gate makes of the power and its bit.
+// What a gate makes of the power, by the state of its bit. Bit 0 is the result without power, and bit 1 with it.
 namespace truth {
 constexpr Truth bit{0b00, 0b11};
 constexpr Truth power{0b10, 0b10};
@@ -126,8 +126,12 @@ private:
     }
 
     const bool* add_gate(Truth truth, const bool* from, bool* to = nullptr) {
-        code_.gates.push_back({from, to == nullptr ? &code_.cells.emplace_back() : to, truth});
-        return power_ = code_.gates.back().to;
+        auto& gate = code_.gates.emplace_back(Gate{from, to == nullptr ? &code_.cells.emplace_back() : to});
+        for (std::size_t state = 0; state < truth.size(); ++state) {
+            gate.passes[state] = bit(truth[state], 0) != bit(truth[state], 1) ? 1 : 0;
+            gate.inverts[state] = bit(truth[state], 0) ? 1 : 0;
+        }
+        return power_ = gate.to;
     }
 
     void load_power(const bool* entry) {
