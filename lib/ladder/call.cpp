@@ -3,7 +3,6 @@
 #include "ladder/special.hpp"
 
 namespace fbsgw::ladder {
-namespace {
 
 void drive_unless_read_only(RegisterFile& memory, Element element, std::uint32_t value) {
     if (element.area != Area::r || !memory.is_read_only({element})) {
@@ -18,12 +17,10 @@ void drive_unless_read_only(RegisterFile& memory, Element element, std::uint32_t
     }
 }
 
-} // namespace
-
-void Table::put(unsigned index, std::uint32_t value) const {
-    if (index < size()) {
-        drive_unless_read_only(*memory_, range_.first + index, value);
-    }
+Table::Table(RegisterFile& memory, Range range) : memory_{&memory}, range_{range} {
+    auto* const word = range.count == 0 || holds_relays(range.first.area) ? nullptr : &memory.word(range.first);
+    from_ = word;
+    to_ = ror_area.overlaps(range) ? nullptr : word;
 }
 
 void BoundOperand::bind(RegisterFile& memory, Element to_element) {
@@ -32,12 +29,6 @@ void BoundOperand::bind(RegisterFile& memory, Element to_element) {
     auto* const word = holds_relays(element.area) ? nullptr : &memory.word(element);
     from = word;
     to = ror_area.overlaps({element}) ? nullptr : word;
-}
-
-void Call::put_with_care(const BoundOperand& bound, std::uint32_t value) const {
-    if (!bound.is_constant) {
-        drive_unless_read_only(memory(), bound.element, value);
-    }
 }
 
 Table Call::table(unsigned operand, unsigned count) const {

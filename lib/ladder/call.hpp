@@ -23,11 +23,25 @@ struct ScanContext {
     std::size_t work = 0; // gates, steps and values of tables, since the watchdog's clock was read
 };
 
+// One register, or a pair with the low word first.
+inline std::uint32_t load(const std::uint16_t* words, bool is_wide) {
+    return is_wide ? static_cast<std::uint32_t>(words[1]) << 16 | words[0] : words[0];
+}
+
+inline void store(std::uint16_t* words, bool is_wide, std::uint32_t value) {
+    words[0] = static_cast<std::uint16_t>(value);
+    if (is_wide) {
+        words[1] = static_cast<std::uint16_t>(value >> 16);
+    }
+}
+
+void drive_unless_read_only(RegisterFile& memory, Element element, std::uint32_t value);
+
 // Values that lie one after another, and all exist. Beyond size(), get() gives 0 and put() does nothing.
 class Table {
 public:
     Table() = default;
-    Table(RegisterFile& memory, Range range) : memory_{&memory}, range_{range} {}
+    Table(RegisterFile& memory, Range range);
 
     // False if the operand has no room for the length that was asked for.
     explicit operator bool() const { return memory_ != nullptr; }
@@ -35,18 +49,32 @@ public:
     [[nodiscard]] Range range() const { return range_; }
 
     [[nodiscard]] std::uint32_t get(unsigned index) const {
-        return index < size() ? memory_->read(range_.first + index) : 0;
+        if (index >= size()) {
+            return 0;
+        }
+        return from_ == nullptr ? memory_->read(range_.first + index) : load(from_ + offset_of(index), is_wide());
     }
     [[nodiscard]] std::int32_t get_signed(unsigned index) const {
         const auto value = get(index);
-        return range_.first.width == Width::dword ? static_cast<std::int32_t>(value) : static_cast<std::int16_t>(value);
+        return is_wide() ? static_cast<std::int32_t>(value) : static_cast<std::int16_t>(value);
     }
     // Disabled relays and read-only registers keep their values.
-    void put(unsigned index, std::uint32_t value) const;
+    void put(unsigned index, std::uint32_t value) const {
+        if (index < size() && to_ != nullptr) {
+            store(to_ + offset_of(index), is_wide(), value);
+        } else if (index < size()) {
+            drive_unless_read_only(*memory_, range_.first + index, value);
+        }
+    }
 
 private:
+    [[nodiscard]] bool is_wide() const { return range_.first.width == Width::dword; }
+    [[nodiscard]] unsigned offset_of(unsigned index) const { return is_wide() ? 2 * index : index; }
+
     RegisterFile* memory_ = nullptr;
     Range range_{{}, 0};
+    const std::uint16_t* from_ = nullptr; // as in BoundOperand
+    std::uint16_t* to_ = nullptr;
 };
 
 // An operand, tied to the memory.
@@ -85,7 +113,7 @@ public:
         if (bound.from == nullptr) {
             return bound.is_constant ? bound.constant : memory().read(bound.element);
         }
-        return bound.is_wide ? static_cast<std::uint32_t>(bound.from[1]) << 16 | bound.from[0] : bound.from[0];
+        return load(bound.from, bound.is_wide);
     }
     [[nodiscard]] std::int32_t get_signed(unsigned operand) const {
         const auto value = get(operand);
@@ -97,13 +125,10 @@ public:
     // Cut to the operand's width. Disabled relays and read-only registers keep their values.
     void put(unsigned operand, std::uint32_t value) {
         const auto& bound = operands_[operand];
-        if (bound.to == nullptr) {
-            put_with_care(bound, value);
-            return;
-        }
-        bound.to[0] = static_cast<std::uint16_t>(value);
-        if (bound.is_wide) {
-            bound.to[1] = static_cast<std::uint16_t>(value >> 16);
+        if (bound.to != nullptr) {
+            store(bound.to, bound.is_wide, value);
+        } else if (!bound.is_constant) {
+            drive_unless_read_only(memory(), bound.element, value);
         }
     }
     void put_real(unsigned operand, float value) { put(operand, std::bit_cast<std::uint32_t>(value)); }
@@ -137,7 +162,6 @@ private:
     friend class Compiler;
     friend class Machine;
 
-    void put_with_care(const BoundOperand& bound, std::uint32_t value) const;
     [[nodiscard]] Table table_at(const BoundOperand& bound, Range range) const;
 
     std::array<const bool*, most_inputs> inputs_{};
