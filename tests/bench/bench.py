@@ -10,7 +10,7 @@ from plant import temporary_plant
 from report import Report
 
 CASES = {case.__name__: case for case in (cases.tcp, cases.rtu, cases.gap, cases.paced, cases.busy, cases.scale,
-                                          cases.idle, cases.files, counts)}
+                                          cases.idle, cases.files, cases.scan, counts)}
 
 
 def main(names):

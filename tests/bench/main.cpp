@@ -13,6 +13,8 @@ int main(int argc, char** argv) {
             {"libmodbus-master", bench::poll_by_libmodbus},
             {"master", bench::play_master},
             {"slaves", bench::play_slaves},
+            {"scans", bench::time_scans},
+            {"loading", bench::time_loading},
         };
         const auto command = commands.at(argc > 1 ? argv[1] : "");
         command({{argv + 2, argv + argc}});

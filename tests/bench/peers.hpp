@@ -40,4 +40,8 @@ void poll_by_libmodbus(const Arguments& arguments); // DEVICE
 void play_master(const Arguments& arguments);       // DESCRIPTOR TIME
 void play_slaves(const Arguments& arguments);       // MODE BAUD TIME DESCRIPTOR...
 
+// In scan.cpp.
+void time_scans(const Arguments& arguments);   // contacts | arithmetic
+void time_loading(const Arguments& arguments); // COPIES of both programs
+
 } // namespace fbsgw::bench
