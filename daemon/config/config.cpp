@@ -52,7 +52,7 @@ void read_program(const Fields& fields, ParseContext& context) {
     if (!source) {
         return;
     }
-    if (const auto flaw = program::check(*source, context.config.setup.memory)) {
+    if (const auto flaw = program::check(*source, context.config.setup.memory, context.config.setup.devices)) {
         context.diagnostics.add({source->file, {flaw->line, 1}, flaw->is_certain, flaw->cause});
     }
     context.config.program = std::move(source);
@@ -95,6 +95,7 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
     read_program(fields, context);
     review_instructions(context);
     note_cycling_writes(context);
+    note_overloaded_lines(context);
     review_ladder(context);
     return diagnostics.errors() == 0 ? std::move(config) : nullptr;
 }

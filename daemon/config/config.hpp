@@ -62,6 +62,9 @@ std::unique_ptr<Config> load(const std::filesystem::path& file, Diagnostics& dia
 std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory,
                               Diagnostics& diagnostics);
 
+// For --check: one line for each port or remote that has devices.
+std::string describe_loads(const Setup& setup);
+
 // Numbers the remotes as they are in `running`, so that a reload disturbs none but those that change. The place of one
 // that has gone stays empty until the next reload.
 void keep_remotes_in_place(Config& config, std::span<const link::PortOptions> running);

@@ -68,6 +68,7 @@ Access read_access(const Fields& fields, Access::Level usual);
 // What can be judged only once the memory has its start-up values.
 void review_instructions(ParseContext& context);
 void note_cycling_writes(ParseContext& context);
+void note_overloaded_lines(ParseContext& context);
 void review_ladder(ParseContext& context);
 
 // SR or WR: from `first` to the end of its area, which must leave room for `size`. Throws BadInput.

@@ -6,6 +6,7 @@
 #include "control/outcome.hpp"
 #include "control/socket.hpp"
 #include "control/status.hpp"
+#include "control/tags.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -185,6 +186,51 @@ void at_once(const Json& request, GatewayControl& gateway, Client& client) {
     reply_now(client, Command(request, gateway));
 }
 
+std::string line_of_tags(const control::Tags& tags, const Cpu& cpu) {
+    return control::tags_json(tags, cpu.now()) + '\n';
+}
+
+void list_tags(const Json& request, GatewayControl& gateway, Client& client) {
+    const auto pattern = request.contains("pattern") ? as_typed(request["pattern"]) : "";
+    client.send(as_bytes(line_of_tags(control::tags_matching(gateway.cpu().devices(), pattern), gateway.cpu())));
+}
+
+void get_tags(const Json& request, GatewayControl& gateway, Client& client) {
+    const auto name = as_typed(request["tag"]);
+    const auto& devices = gateway.cpu().devices();
+    const auto tags =
+        control::has_wildcard(name) ? control::tags_matching(devices, name) : control::Tags{&devices.at(name)};
+    if (tags.empty()) {
+        throw BadInput{"no tag matches {}", in_quotes(name)};
+    }
+    client.send(as_bytes(line_of_tags(tags, gateway.cpu())));
+}
+
+// The reply waits for the device.
+void set_tag(const Json& request, GatewayControl& gateway, Client& client) {
+    auto& cpu = gateway.cpu();
+    const auto& tag = cpu.devices().at(as_typed(request["tag"]));
+    const auto text = as_typed(field(request, "value"));
+    const auto answer = [&cpu, name = tag.full_name(),
+                         reply = client.defer()](const std::optional<std::string>& error) {
+        if (error) {
+            give(*reply, {{"error", *error}});
+        } else {
+            reply->give(as_bytes(line_of_tags(control::tags_matching(cpu.devices(), name), cpu)));
+        }
+    };
+    try {
+        cpu.write_tag(tag, text, answer);
+    } catch (const BadInput& refusal) {
+        answer(refusal.what());
+    }
+}
+
+template <auto ForTag, auto ForElements>
+void by_subject(const Json& request, GatewayControl& gateway, Client& client) {
+    (request.contains("tag") ? ForTag : ForElements)(request, gateway, client);
+}
+
 void carry_out(std::string_view line, GatewayControl& gateway, Client& client) {
     const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
         if (depth > deepest_request) {
@@ -196,11 +242,12 @@ void carry_out(std::string_view line, GatewayControl& gateway, Client& client) {
     if (!request.is_object()) {
         throw BadInput{R"(a request is one line of JSON, such as {{"command": "status"}})"};
     }
-    constexpr std::array<std::string_view, 13> names{"status", "get",  "set",     "run",    "stop",  "dial", "hangup",
-                                                     "backup", "save", "restore", "reload", "trace", "ask"};
+    constexpr std::array<std::string_view, 14> names{"status", "get",    "set",  "tags",    "run",    "stop",  "dial",
+                                                     "hangup", "backup", "save", "restore", "reload", "trace", "ask"};
     constexpr std::array commands{at_once<status>,
-                                  at_once<get>,
-                                  at_once<set>,
+                                  by_subject<get_tags, at_once<get>>,
+                                  by_subject<set_tag, at_once<set>>,
+                                  list_tags,
                                   at_once<start>,
                                   at_once<stop>,
                                   at_once<dial>,

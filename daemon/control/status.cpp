@@ -6,6 +6,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <cmath>
+
 namespace fbsgw {
 namespace {
 
@@ -134,6 +136,55 @@ Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
         {"result_text", report ? Json(describe(*report)) : Json()},
         {"rows", row_statuses(instruction, cpu.now())},
     };
+}
+
+Json device_status(const device::Device& device, const GatewayView& gateway) {
+    const auto& setup = device.setup();
+    const auto& health = device.health();
+    const auto now = gateway.cpu().now();
+    const bool is_remote = setup.port > port_count;
+    const bool has_failed = static_cast<bool>(health.last_fault);
+    const auto last_fault = has_failed ? Json(describe(health.last_fault)) : Json();
+    return {
+        {"name", setup.name},
+        {"port", is_remote ? Json() : Json(setup.port)},
+        {"remote", is_remote ? Json(gateway.label_of(setup.port)) : Json()},
+        {"station", setup.station},
+        {"protocol", name_of(setup.protocol)},
+        {"profile", text_or_null(setup.profile)},
+        {"description", text_or_null(setup.description)},
+        {"state", name_of(health.state)},
+        {"problem", health.state == device::Health::State::offline ? last_fault : Json()},
+        {"tags", device.tags().size()},
+        {"good_tags", std::ranges::count(device.tags(), device::Quality::good, &device::Tag::quality)},
+        {"requests", health.requests},
+        {"learnt_limit", health.learnt_limit ? Json(*health.learnt_limit) : Json()},
+        {"reads", health.reads},
+        {"failed_reads", health.failed_reads},
+        {"writes", health.writes},
+        {"failed_writes", health.failed_writes},
+        {"last_answer_age_s", age(health.last_answer, now)},
+        {"last_fault", last_fault},
+        {"last_fault_age_s", has_failed ? age(health.last_fault_at, now) : Json()},
+        {"last_write_error", text_or_null(health.last_write_error)},
+    };
+}
+
+Json device_statuses(const GatewayView& gateway) {
+    auto statuses = Json::array();
+    for (const auto* const device : gateway.cpu().devices().all()) {
+        if (!device->setup().is_own_memory()) {
+            statuses.push_back(device_status(*device, gateway));
+        }
+    }
+    return statuses;
+}
+
+Json with_load(Json status, const device::Load& load) {
+    const bool has_devices = load.devices != 0;
+    status["load"] = has_devices ? Json(std::ceil(1000 * load.share) / 1000) : Json();
+    status["pass_ms"] = has_devices ? Json(in_units(load.pass, 1ms)) : Json();
+    return status;
 }
 
 Json modem_status(const ModemPort& modem, Time now) {
@@ -281,13 +332,17 @@ Json status_of(const GatewayView& gateway) {
     auto ports = Json::array();
     for (PortNumber number = 1; number <= port_count; ++number) {
         if (const auto* const device = gateway.port(number)) {
-            ports.push_back(port_status(*device, cpu.port(number), cpu.routed_requests(number).waiting(), cpu.now()));
+            ports.push_back(
+                with_load(port_status(*device, cpu.port(number), cpu.routed_requests(number).waiting(), cpu.now()),
+                          cpu.devices().load(number)));
         }
     }
     auto remotes = Json::array();
     for (auto number = port_count + 1; number <= cpu.last_port(); ++number) {
         if (const auto* const device = gateway.port(number)) {
-            remotes.push_back(with_traffic({{"name", gateway.label_of(number)}}, *device, cpu.port(number), cpu.now()));
+            remotes.push_back(
+                with_load(with_traffic({{"name", gateway.label_of(number)}}, *device, cpu.port(number), cpu.now()),
+                          cpu.devices().load(number)));
         }
     }
     auto listeners = Json::array();
@@ -318,6 +373,7 @@ Json status_of(const GatewayView& gateway) {
         {"web", gateway.web() != nullptr
                     ? listener_status(*gateway.web(), AccessControl{{Access::Level::read_only, {}}})
                     : Json()},
+        {"devices", device_statuses(gateway)},
         {"instructions", instructions},
     };
 }

@@ -26,21 +26,25 @@ struct Invocation {
     std::string stations;
     std::string timeout;
     bool all_lines = false;
+    bool as_devices = false;
     bool echo = false;
     bool rs485 = false;
 };
 
 // These print their result, and throw BadInput or io::Problem.
 void show_status(const Invocation& invocation);
-void get(const Invocation& invocation);
-void set(const Invocation& invocation);
-void watch(const Invocation& invocation);
 void run(const Invocation& invocation);
 void stop(const Invocation& invocation);
 void dial(const Invocation& invocation);
 void hang_up(const Invocation& invocation);
 
-// In upkeep.cpp.
+// In values.cpp.
+void get(const Invocation& invocation);
+void set(const Invocation& invocation);
+void watch(const Invocation& invocation);
+void show_tags(const Invocation& invocation);
+
+// In store_commands.cpp.
 void reload(const Invocation& invocation);
 void save(const Invocation& invocation);
 void backup(const Invocation& invocation);

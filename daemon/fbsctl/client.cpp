@@ -14,6 +14,14 @@ std::string_view advice_for(int error) {
                            : "check that fbsgwd runs, and give its control_socket with --socket";
 }
 
+control::Json object_in(const std::string& line) {
+    auto object = control::Json::parse(line, nullptr, false);
+    if (!object.is_object()) {
+        throw io::Problem{"what answers on that socket is not fbsgwd"};
+    }
+    return object;
+}
+
 } // namespace
 
 Client::Client(const std::string& path, std::chrono::seconds timeout)
@@ -30,7 +38,7 @@ Client::Client(const std::string& path, std::chrono::seconds timeout)
     }
 }
 
-control::Json Client::ask(const control::Json& request) {
+std::string Client::ask_for_line(const control::Json& request) {
     const auto line = request.dump(-1, ' ', false, control::Json::error_handler_t::replace) + '\n';
     if (line.size() > control::longest_request) {
         throw BadInput{"that is too much for one request; set the values in two parts"};
@@ -38,14 +46,15 @@ control::Json Client::ask(const control::Json& request) {
     if (std::cmp_not_equal(send(socket_.get(), line.data(), line.size(), MSG_NOSIGNAL), line.size())) {
         throw io::Problem{"the daemon has closed the connection"};
     }
-    auto reply = control::Json::parse(read_line(false), nullptr, false);
-    if (!reply.is_object()) {
-        throw io::Problem{"what answers on that socket is not fbsgwd"};
-    }
-    if (reply.contains("error")) {
-        throw BadInput{"{}", reply["error"].get<std::string>()};
+    auto reply = read_line(false);
+    if (reply.starts_with(R"({"error":)")) {
+        throw BadInput{"{}", object_in(reply).at("error").get<std::string>()};
     }
     return reply;
+}
+
+control::Json Client::ask(const control::Json& request) {
+    return object_in(ask_for_line(request));
 }
 
 control::Json Client::follow() {

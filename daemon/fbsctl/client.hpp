@@ -15,6 +15,8 @@ public:
     explicit Client(const std::string& path, std::chrono::seconds timeout = std::chrono::seconds{5});
 
     control::Json ask(const control::Json& request);
+    // The same, but the reply stays a line of text.
+    std::string ask_for_line(const control::Json& request);
     // The next line of a reply that has no end. It waits for as long as that takes.
     control::Json follow();
 

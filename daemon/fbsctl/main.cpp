@@ -63,15 +63,19 @@ int carry_out(int argc, char** argv) {
     const auto command = [&](const char* name, const char* summary, void (*action)(const Invocation&)) {
         return app.add_subcommand(name, summary)->callback([&invocation, action] { action(invocation); });
     };
-    constexpr const char* elements = "R100, R100 10 or R100-R109, and as many more as you like";
-    command("status", "Show the ports, stations, instructions and listeners", show_status);
-    command("get", "Show relays or registers: get R100 10", get)
+    constexpr const char* elements = "R100, R100 10, R100-R109 or boiler.flow, and as many more as you like";
+    command("status", "Show the ports, stations, devices, instructions and listeners", show_status);
+    command("tags", "List the tags, with their values and qualities: tags boiler", show_tags)
+        ->add_option("PATTERN", invocation.words, "A device, a part of a name, or a pattern with * and ?")
+        ->expected(0, 1);
+    command("get", "Show relays, registers or tags: get R100 10 boiler.flow", get)
         ->add_option("ELEMENT", invocation.words, elements)
         ->required();
-    command("set", "Change relays or registers: set R100 1 2 3", set)
-        ->add_option("ELEMENT", invocation.words, "The first element, then one value for it and for each that follows")
+    command("set", "Change relays, registers or a tag: set R100 1 2 3", set)
+        ->add_option("ELEMENT", invocation.words,
+                     "A tag and its value; or an element, and values for it and those that follow")
         ->required();
-    auto* const watching = command("watch", "Show relays or registers, and then each change: watch R100 10 M5", watch);
+    auto* const watching = command("watch", "Like get, and then show each change: watch R100 10 M5", watch);
     watching->add_option("ELEMENT", invocation.words, elements)->required();
     watching->add_option("--interval", invocation.interval, "How often to look")
         ->type_name("TIME")
@@ -95,6 +99,7 @@ int carry_out(int argc, char** argv) {
     scanning->add_option("--stations", invocation.stations, "As in 1-32; by default all")->type_name("RANGE");
     scanning->add_flag("--all-lines", invocation.all_lines,
                        "Try the common speeds and framings, until one has stations");
+    scanning->add_flag("--devices", invocation.as_devices, "Print a 'devices' section in place of 'instructions'");
     add_line_options(*scanning, invocation);
     add_import_options(
         *command("import", "Turn a register map into a profile: import meter.csv > meter.yaml", import_map),

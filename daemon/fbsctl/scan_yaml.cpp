@@ -25,19 +25,26 @@ std::string device_for_years(const Target& target) {
                : names.front();
 }
 
+std::string end_of_line(const std::string& refusal) {
+    return refusal.empty() ? "\n" : fmt::format("   # {}; take an address from its manual\n", refusal);
+}
+
+std::string_view family_of(Protocol protocol) {
+    return protocol == Protocol::fatek ? "fatek" : "modbus";
+}
+
 // Each station gets a place that its number tells.
 std::string row_for(const FoundStation& find) {
     const auto& items = find.items;
     const auto row = fmt::format("      - {{station: {}, read: {}, into: {}{}, count: 1}}", items.station,
                                  items.name_of(0), items.holds_bits() ? "M" : "R",
                                  (items.holds_bits() ? 1 : 10) * items.station + (items.is_fatek() ? 5 : 0));
-    return row +
-           (find.refusal.empty() ? "\n" : fmt::format("   # {}; take an address from its manual\n", find.refusal));
+    return row + end_of_line(find.refusal);
 }
 
 std::string remote_section(const std::string& label, const io::Endpoint& endpoint, Protocol protocol) {
-    return fmt::format("remotes:\n  {}:\n    protocol: {}-{}\n    address: {}\n", label,
-                       protocol == Protocol::fatek ? "fatek" : "modbus", endpoint.is_udp ? "udp" : "tcp",
+    return fmt::format("remotes:\n  {}:\n    protocol: {}-{}\n    address: {}\n", label, family_of(protocol),
+                       endpoint.is_udp ? "udp" : "tcp",
                        yaml_string(to_string(io::Address{endpoint.host, endpoint.port})));
 }
 
@@ -56,20 +63,33 @@ std::string instructions_section(const ScanResult& result, const std::string& pl
     return yaml;
 }
 
+std::string devices_section(const ScanResult& result, const std::string& place) {
+    std::string yaml = "devices:\n";
+    for (const auto& [protocol, items, refusal] : result.finds) {
+        yaml += fmt::format("  - name: {}-{}\n    {}\n    protocol: {}\n    station: {}\n",
+                            protocol == Protocol::modbus_ascii ? "ascii" : family_of(protocol), items.station, place,
+                            name_of(protocol), items.station);
+        yaml += fmt::format("    tags:   # or a profile\n      - {{name: value, address: {}}}{}", items.name_of(0),
+                            end_of_line(refusal));
+    }
+    return yaml;
+}
+
 } // namespace
 
 std::string yaml_for(const ScanResult& result, const Target& target, const Invocation& invocation) {
+    const auto section = invocation.as_devices ? devices_section : instructions_section;
     const auto first = result.finds.front().protocol;
     if (target.endpoint && (target.only_protocol || first == Protocol::modbus_tcp || target.endpoint->is_udp)) {
         const auto name = target.label.empty() ? "device" : target.label;
-        return remote_section(name, *target.endpoint, first) + instructions_section(result, "remote: " + name);
+        return remote_section(name, *target.endpoint, first) + section(result, "remote: " + name);
     }
     const auto number = target.label.empty() ? "2" : target.label;
     return fmt::format("ports:\n  {}:\n    device: {}\n    line: {}\n{}{}", number,
                        yaml_string(device_for_years(target)), to_string(result.line),
                        result.needs_echo || invocation.echo ? "    echo: true\n" : "",
                        invocation.rs485 ? "    rs485: true\n" : "") +
-           instructions_section(result, "port: " + number);
+           section(result, "port: " + number);
 }
 
 } // namespace fbsgw::ctl

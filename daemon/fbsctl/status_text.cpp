@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
+#include <cmath>
+
 namespace fbsgw::ctl {
 namespace {
 
@@ -13,19 +15,8 @@ std::string text(const Json& object, const char* key) {
     return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
-std::string span_of(const Json& seconds) {
-    const auto value = seconds.get<double>();
-    if (value < 120) {
-        return fmt::format("{:.1f} s", value);
-    }
-    if (value < 7200) {
-        return fmt::format("{:.0f} min", value / 60);
-    }
-    return value < 172800 ? fmt::format("{:.1f} h", value / 3600) : fmt::format("{:.1f} days", value / 86400);
-}
-
 std::string ago(const Json& seconds) {
-    return seconds.is_null() ? "never" : span_of(seconds) + " ago";
+    return seconds.is_null() ? "never" : span_of(seconds.get<double>()) + " ago";
 }
 
 std::string station_table(const Json& stations) {
@@ -55,6 +46,16 @@ std::string refusals(const Json& thing, const char* key, std::string_view what) 
     return count == 0 ? "" : fmt::format("  REFUSED {}: {}", what, count);
 }
 
+std::string load_line(const Json& port) {
+    if (port.value("load", Json{}).is_null()) {
+        return "";
+    }
+    const auto load = port.at("load").get<double>();
+    return fmt::format("  load: {:.0f}%; all tags are read in {:.0f} ms{}\n", std::ceil(100 * load),
+                       port.at("pass_ms").get<double>(),
+                       load > 1 ? "  OVERLOADED: the periods cannot be met; lengthen 'every'" : "");
+}
+
 std::string traffic_lines(const Json& port) {
     return fmt::format("  frames: {} sent, {} received, {} bad; {} bytes of noise, {} line errors\n",
                        text(port, "frames_sent"), text(port, "frames_received"), text(port, "bad_frames"),
@@ -62,7 +63,7 @@ std::string traffic_lines(const Json& port) {
            (port.value("needs_echo", false)
                 ? "  NOTE: our own frames come back; if the adapter hears itself, set 'echo: true'\n"
                 : "") +
-           station_table(port.at("stations"));
+           load_line(port) + station_table(port.at("stations"));
 }
 
 std::string port_lines(const Json& port) {
@@ -79,12 +80,34 @@ std::string remote_lines(const Json& remote) {
            traffic_lines(remote);
 }
 
+// Of a device or an instruction.
+std::string line_used_by(const Json& user) {
+    return user.at("port").is_null() ? text(user, "remote") : "port " + text(user, "port");
+}
+
+std::string device_lines(const Json& device) {
+    auto lines =
+        fmt::format("device {}  station {} on {}  {}  {} of {} tags good  {} reads, {} failed\n", text(device, "name"),
+                    text(device, "station"), line_used_by(device),
+                    device.at("state") == "offline" ? "OFFLINE" : text(device, "state"), text(device, "good_tags"),
+                    text(device, "tags"), text(device, "reads"), text(device, "failed_reads"));
+    if (!device.at("last_fault").is_null() && device.at("good_tags") != device.at("tags")) {
+        lines += fmt::format("  last fault: {} ({})\n", text(device, "last_fault"), ago(device.at("last_fault_age_s")));
+    }
+    if (!device.at("learnt_limit").is_null()) {
+        lines +=
+            fmt::format("  NOTE: it refuses long reads; give it 'max_registers: {}'\n", text(device, "learnt_limit"));
+    }
+    if (!device.at("last_write_error").is_null()) {
+        lines += fmt::format("  the last write FAILED: {}\n", text(device, "last_write_error"));
+    }
+    return lines;
+}
+
 std::string instruction_lines(const Json& instruction) {
-    auto lines = fmt::format(
-        "instruction {}  {} on {}  {}  {} transactions, {} failed\n", text(instruction, "name"),
-        text(instruction, "type"),
-        instruction.at("port").is_null() ? text(instruction, "remote") : "port " + text(instruction, "port"),
-        text(instruction, "state"), text(instruction, "transactions"), text(instruction, "failures"));
+    auto lines = fmt::format("instruction {}  {} on {}  {}  {} transactions, {} failed\n", text(instruction, "name"),
+                             text(instruction, "type"), line_used_by(instruction), text(instruction, "state"),
+                             text(instruction, "transactions"), text(instruction, "failures"));
     for (const auto& row : instruction.at("rows")) {
         if (const auto result = row.at("result").get<unsigned>(); result != 0) {
             const auto station = text(row, "station") == "0" ? "" : ", station " + text(row, "station");
@@ -147,6 +170,16 @@ std::string listener_lines(const Json& listener) {
 
 } // namespace
 
+std::string span_of(double seconds) {
+    if (seconds < 120) {
+        return fmt::format("{:.1f} s", seconds);
+    }
+    if (seconds < 7200) {
+        return fmt::format("{:.0f} min", seconds / 60);
+    }
+    return seconds < 172800 ? fmt::format("{:.1f} h", seconds / 3600) : fmt::format("{:.1f} days", seconds / 86400);
+}
+
 std::string time_of_day(std::chrono::system_clock::time_point moment, bool with_date) {
     const auto second = std::chrono::system_clock::to_time_t(moment);
     std::tm local{};
@@ -183,7 +216,7 @@ std::string status_text(const Json& status) {
     auto lines = fmt::format("station {}  {}{}  fbsgwd {}, up {}\n", text(status, "station"),
                              text(status, "state") == "run" ? "RUN" : "STOP",
                              status.at("degraded").get<bool>() ? "  DEGRADED" : "", text(status, "version"),
-                             span_of(status.at("uptime_s")));
+                             span_of(status.at("uptime_s").get<double>()));
     if (!status.at("program_error").is_null()) {
         lines += fmt::format("{}: {}\n", status.at("watchdog") == true ? "watchdog: the program failed" : "stopped",
                              text(status, "program_error"));
@@ -208,6 +241,7 @@ std::string status_text(const Json& status) {
         }
     };
     paragraph(status.value("remotes", Json::array()), remote_lines);
+    paragraph(status.value("devices", Json::array()), device_lines);
     paragraph(status.at("instructions"), instruction_lines);
     paragraph(status.at("listeners"), listener_lines);
     if (const auto web = status.value("web", Json{}); !web.is_null()) {

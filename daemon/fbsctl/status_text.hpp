@@ -13,4 +13,7 @@ std::string modem_line(const control::Json& modem);
 
 std::string time_of_day(std::chrono::system_clock::time_point moment, bool with_date);
 
+// "0.2 s" or "3.5 h".
+std::string span_of(double seconds);
+
 } // namespace fbsgw::ctl

@@ -65,7 +65,7 @@ int run(int argc, char** argv) {
         return EX_CONFIG;
     }
     if (check) {
-        fmt::print("{}: OK\n", file);
+        fmt::print("{}{}: OK\n", config::describe_loads(config->setup), file);
     } else {
         serve(file, std::move(config));
     }

@@ -1,8 +1,9 @@
-// What a program sees of the CPU: R[100], M[1] and their kin, the time and the log.
+// What a program sees of the CPU: R[100], M[1] and their kin, the tags, the time and the log.
 #pragma once
 
 #include "base/time.hpp"
 #include "memory/register_file.hpp"
+#include "program/program_tags.hpp"
 
 #include <functional>
 
@@ -14,15 +15,23 @@ namespace fbsgw::program {
 struct Environment {
     std::string_view text;
     RegisterFile* memory = nullptr;
+    ProgramTags* tags = nullptr;
     std::function<void(std::string_view)> log;
     Duration since_run{};
     Duration clock_tick = Duration::max(); // how often the fastest clock relay that the program has read changes
     bool compiled = false;
     bool lacks_scan = false;
+
+    // Of the last use of a tag. They are here because Lua's errors skip destructors.
+    device::Reading reading{};
+    std::string mistake{};
 };
 
 // For Sandbox::run(). The first compiles the program and runs its top level, and the second calls its scan().
 int load_program(lua_State* lua);
 int call_scan(lua_State* lua);
+
+// In tag_bindings.cpp.
+void define_tags(lua_State* lua);
 
 } // namespace fbsgw::program

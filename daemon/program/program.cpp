@@ -14,9 +14,14 @@ constexpr unsigned log_lines_per_minute = 60;
 
 Program::Program(Source source, Host& host) : source_{std::move(source)}, host_{host} {}
 
+void Program::use_tags(device::Devices& devices) {
+    tags_ = {devices, [this](std::string_view text) { log(text); }};
+}
+
 std::optional<std::string> Program::start(RegisterFile& memory, Time now) {
     started_ = now_ = now;
-    environment_ = {.text = source_.text, .memory = &memory, .log = [this](std::string_view text) { log(text); }};
+    environment_ = {
+        .text = source_.text, .memory = &memory, .tags = &tags_, .log = [this](std::string_view text) { log(text); }};
     sandbox_.reset();
     try {
         sandbox_ = std::make_unique<Sandbox>(&environment_);
@@ -38,8 +43,10 @@ Time Program::next_scan() const {
 }
 
 std::optional<std::string> Program::run(int (*function)(lua_State*), Duration budget) {
+    tags_.begin_scan(now_);
     const auto failure = sandbox_->run(function, budget);
     if (!failure) {
+        tags_.end_scan();
         return std::nullopt;
     }
     sandbox_.reset();
@@ -57,11 +64,14 @@ void Program::log(std::string_view text) {
     }
 }
 
-std::optional<CompileError> check(const Source& source, const RegisterFile& memory) {
+std::optional<CompileError> check(const Source& source, const RegisterFile& memory,
+                                  std::span<const device::DeviceSetup> devices) {
     const auto scratch = std::make_unique<RegisterFile>(memory);
     scratch->set_relay(special::running, true);
     scratch->set_relay(special::first_scan, true);
-    Environment environment{.text = source.text, .memory = scratch.get(), .log = [](std::string_view /*text*/) {}};
+    ProgramTags tags{devices};
+    Environment environment{
+        .text = source.text, .memory = scratch.get(), .tags = &tags, .log = [](std::string_view /*text*/) {}};
     Sandbox sandbox{&environment};
     auto failure = sandbox.run(load_program, load_budget);
     if (!failure) {

@@ -16,6 +16,7 @@ class Program final : public UserProgram {
 public:
     Program(Source source, Host& host);
 
+    void use_tags(device::Devices& devices) override;
     std::optional<std::string> start(RegisterFile& memory, Time now) override;
     std::optional<std::string> scan(Time now) override;
     [[nodiscard]] Time next_scan() const override;
@@ -28,6 +29,7 @@ private:
 
     Source source_;
     Host& host_;
+    ProgramTags tags_{std::span<const device::DeviceSetup>{}};
     Environment environment_;
     std::unique_ptr<Sandbox> sandbox_;
     Time started_{};
@@ -42,6 +44,7 @@ struct CompileError {
 };
 
 // Compiles the program, and tries its top level and one scan on a copy of `memory`.
-std::optional<CompileError> check(const Source& source, const RegisterFile& memory);
+std::optional<CompileError> check(const Source& source, const RegisterFile& memory,
+                                  std::span<const device::DeviceSetup> devices);
 
 } // namespace fbsgw::program

@@ -40,7 +40,7 @@ constexpr std::array<Metric, 2> store_metrics{{
 constexpr std::array<Metric, 1> modem_metrics{{
     {"modem_connected", "state", "1 during a call.", "connected"},
 }};
-constexpr std::array<Metric, 8> port_metrics{{
+constexpr std::array<Metric, 9> port_metrics{{
     {"port_up",                    "state",           "1 while the device is open.", "open"},
     {"port_frames_sent_total",     "frames_sent",     "Frames sent."},
     {"port_frames_received_total", "frames_received", "Sound frames received."},
@@ -49,6 +49,14 @@ constexpr std::array<Metric, 8> port_metrics{{
     {"port_line_errors_total",     "line_errors",     "Bytes with a parity or framing error."},
     {"port_refused_writes_total",  "refused_writes",  "Requests that the access rules refused."},
     {"port_queued_requests",       "queued",          "Routed requests in the queue."},
+    {"port_load_ratio",            "load",            "The share of the line's time that its tags need."},
+}};
+constexpr std::array<Metric, 5> device_metrics{{
+    {"device_up",                  "state",         "1 while the device answers.", "online"},
+    {"device_reads_total",         "reads",         "Read requests that succeeded."},
+    {"device_failed_reads_total",  "failed_reads",  "Read requests that failed."},
+    {"device_writes_total",        "writes",        "Writes that succeeded."},
+    {"device_failed_writes_total", "failed_writes", "Writes that failed."},
 }};
 constexpr std::array<Metric, 7> station_metrics{{
     {"station_up",                       "state",              "1 if the last transaction succeeded.", "ok"},
@@ -103,10 +111,14 @@ std::string sample_of(const Metric& metric, const Json& value) {
                                                            : value.dump();
 }
 
+std::string header_of(std::string_view name, std::string_view help) {
+    return fmt::format("# HELP fbsgw_{0} {1}\n# TYPE fbsgw_{0} {2}\n", name, help,
+                       name.ends_with("_total") ? "counter" : "gauge");
+}
+
 void add_families(std::string& text, std::span<const Metric> metrics, const std::vector<Subject>& subjects) {
     for (const auto& metric : metrics) {
-        auto header = fmt::format("# HELP fbsgw_{0} {1}\n# TYPE fbsgw_{0} {2}\n", metric.name, metric.help,
-                                  metric.name.ends_with("_total") ? "counter" : "gauge");
+        auto header = header_of(metric.name, metric.help);
         for (const auto& [labels, fields] : subjects) {
             if (const auto value = fields->find(metric.field); value != fields->end() && !value->is_null()) {
                 text += std::exchange(header, {});
@@ -150,10 +162,34 @@ std::string metrics_of(const Json& status) {
     add_families(text, modem_metrics, {{"", &status.at("modem")}});
     add_families(text, port_metrics, ports);
     add_families(text, station_metrics, children_of(ports, "stations", "station", "station"));
+    add_families(text, device_metrics, children_of(gateway, "devices", "device", "name"));
     add_families(text, instruction_metrics, instructions);
     add_families(text, row_metrics, children_of(instructions, "rows", "row", "row"));
     add_families(text, listener_metrics, listeners);
     return text;
+}
+
+// A value that is not good is left out, so that a chart shows a gap.
+std::string metrics_of(const device::Devices& devices, Time now) {
+    std::string values;
+    std::string qualities;
+    for (const auto* const device : devices.all()) {
+        for (const auto& tag : device->tags()) {
+            const auto reading = tag.reading(now);
+            const bool is_good = reading.quality == device::Quality::good;
+            const auto labels = fmt::format(R"(device="{}",tag="{}")", device->name(), tag.setup().name);
+            qualities += fmt::format("fbsgw_tag_up{{{}}} {:d}\n", labels, is_good);
+            if (is_good && reading.value && reading.value->number) {
+                values += fmt::format("fbsgw_tag_value{{{},{}}} {}\n", labels, label("unit", tag.setup().unit),
+                                      reading.value->number->to_string());
+            }
+        }
+    }
+    const auto family = [](std::string_view name, std::string_view help, const std::string& samples) {
+        return samples.empty() ? "" : header_of(name, help) + samples;
+    };
+    return family("tag_value", "The tag's value, while its quality is good.", values) +
+           family("tag_up", "1 while the tag's quality is good.", qualities);
 }
 
 } // namespace fbsgw::web

@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "control/gateway_view.hpp"
 #include "control/status.hpp"
+#include "control/tags.hpp"
 #include "web/files.hpp"
 #include "web/http.hpp"
 #include "web/metrics.hpp"
@@ -16,10 +17,25 @@ web::Response json_response(const control::Json& content, web::Status status = w
     return {status, "application/json", content.dump(-1, ' ', false, control::Json::error_handler_t::replace)};
 }
 
+// `first` and `count` choose one page of a long list.
+web::Response tags_response(const web::Request& request, const Cpu& cpu) {
+    const auto tags = control::tags_matching(cpu.devices(), request.argument("pattern").value_or(""));
+    const auto at_most = [&](std::string_view name, std::size_t usual, std::size_t most) {
+        const auto text = request.argument(name);
+        return std::min(text ? static_cast<std::size_t>(parse_integer(*text, 0, INT32_MAX)) : usual, most);
+    };
+    const auto rest = std::span{tags}.subspan(at_most("first", 0, tags.size()));
+    return {web::Status::ok, "application/json",
+            control::tags_json(rest.first(at_most("count", rest.size(), rest.size())), cpu.now())};
+}
+
 web::Response respond(const web::Request& request, GatewayView& gateway) {
     const auto& path = request.path;
     if (path == "/api/status") {
         return json_response(status_of(gateway));
+    }
+    if (path == "/api/tags") {
+        return tags_response(request, gateway.cpu());
     }
     if (path == "/api/get") {
         return json_response(values_of(request.argument("element").value_or(""),
@@ -33,7 +49,8 @@ web::Response respond(const web::Request& request, GatewayView& gateway) {
                 }};
     }
     if (path == "/metrics") {
-        return {web::Status::ok, "text/plain; version=0.0.4; charset=utf-8", web::metrics_of(status_of(gateway))};
+        return {web::Status::ok, "text/plain; version=0.0.4; charset=utf-8",
+                web::metrics_of(status_of(gateway)) + web::metrics_of(gateway.cpu().devices(), gateway.cpu().now())};
     }
     if (const auto* const file = std::ranges::find(web::files, path, &web::File::path); file != web::files.end()) {
         return {web::Status::ok, file->type, std::string{file->content}};

@@ -1,0 +1,86 @@
+#include "control/tags.hpp"
+
+#include "base/text.hpp"
+#include "control/socket.hpp"
+
+#include <fnmatch.h>
+#include <nlohmann/json.hpp>
+
+namespace fbsgw::control {
+namespace {
+
+constexpr std::size_t longest_pattern = 256;
+
+std::string json_string(const std::string& text) {
+    return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
+}
+
+std::string json_value(const std::optional<device::Value>& value) {
+    if (!value) {
+        return "null";
+    }
+    return value->text ? json_string(*value->text) : value->to_string();
+}
+
+std::string problem_of(const device::Reading& reading) {
+    if (reading.quality == device::Quality::invalid) {
+        return "the device sends its marker for no value, or no valid number";
+    }
+    return reading.quality != device::Quality::good && reading.fault ? describe(reading.fault) : "";
+}
+
+void append_tag(std::string& json, const device::Tag& tag, Time now) {
+    const auto& setup = tag.setup();
+    const auto reading = tag.reading(now);
+    json += fmt::format(
+        R"("{}":{{"value":{},"unit":{},"quality":"{}","age_s":{})", tag.full_name(), json_value(reading.value),
+        setup.unit.empty() ? "null" : json_string(setup.unit), name_of(reading.quality),
+        reading.age ? fmt::format("{:.3f}", std::chrono::duration<double>{*reading.age}.count()) : "null");
+    if (const auto& value = reading.value; value && value->text && value->number) {
+        json += R"(,"number":)" + value->number->to_string();
+    }
+    if (setup.writable) {
+        json += R"(,"writable":true)";
+    }
+    if (!setup.description.empty()) {
+        json += R"(,"description":)" + json_string(setup.description);
+    }
+    if (const auto problem = problem_of(reading); !problem.empty()) {
+        json += R"(,"problem":)" + json_string(problem);
+    }
+    json += '}';
+}
+
+} // namespace
+
+Tags tags_matching(const device::Devices& devices, std::string_view pattern) {
+    if (pattern.size() > longest_pattern || pattern.find('\0') != std::string_view::npos) {
+        throw BadInput{"a pattern is a text of at most {} characters", longest_pattern};
+    }
+    if (const auto* const tag = devices.find(pattern)) {
+        return {tag};
+    }
+    const auto* const only = devices.find_device(pattern);
+    const auto wildcards = has_wildcard(pattern) ? std::string{pattern} : fmt::format("*{}*", pattern);
+    Tags tags;
+    for (const auto* const device :
+         only != nullptr ? std::span<const device::Device* const>{&only, 1} : devices.all()) {
+        for (const auto& tag : device->tags()) {
+            if (pattern.empty() || fnmatch(wildcards.c_str(), tag.full_name().c_str(), FNM_CASEFOLD) == 0) {
+                tags.push_back(&tag);
+            }
+        }
+    }
+    return tags;
+}
+
+std::string tags_json(std::span<const device::Tag* const> tags, Time now) {
+    std::string json = "{";
+    for (const auto* const tag : tags) {
+        json += json.size() > 1 ? "," : "";
+        append_tag(json, *tag, now);
+    }
+    return json + '}';
+}
+
+} // namespace fbsgw::control

@@ -1,0 +1,134 @@
+#include "fbsctl/tag_rows.hpp"
+
+#include "base/text.hpp"
+#include "control/socket.hpp"
+#include "fbsctl/status_text.hpp"
+#include "io/descriptor.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace fbsgw::ctl {
+namespace {
+
+using control::Json;
+
+bool continues_character(char byte) {
+    return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80;
+}
+
+// A device's text must not act on the terminal. `text` is UTF-8, in which the C1 controls are C2 80 to C2 9F.
+std::string without_controls(std::string_view text) {
+    std::string safe;
+    while (!text.empty()) {
+        const auto size = std::find_if_not(text.begin() + 1, text.end(), continues_character) - text.begin();
+        const auto character = text.substr(0, static_cast<std::size_t>(size));
+        const bool is_control = character < " " || (character >= "\x7F" && character < "\xC2\xA0");
+        safe += is_control ? printable(character) : std::string{character};
+        text.remove_prefix(character.size());
+    }
+    return safe;
+}
+
+std::size_t columns_of(std::string_view text) {
+    return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, continues_character));
+}
+
+// A tree would round a long number to a double, and search all earlier names for each new one.
+class TagRowReader final : public nlohmann::json_sax<Json> {
+public:
+    std::vector<TagRow> rows;
+
+    bool start_object(std::size_t /*size*/) override { return ++depth_ <= 2; }
+    bool end_object() override { return --depth_ >= 0; }
+    bool key(string_t& name) override {
+        if (depth_ == 1) {
+            rows.push_back({name});
+        }
+        key_ = name;
+        return true;
+    }
+
+    bool null() override { return true; }
+    bool boolean(bool /*value*/) override { return true; }
+    bool number_integer(number_integer_t value) override { return number(std::to_string(value)); }
+    bool number_unsigned(number_unsigned_t value) override { return number(std::to_string(value)); }
+    bool number_float(number_float_t /*value*/, const string_t& digits) override { return number(digits); }
+    bool string(string_t& text) override {
+        if (depth_ != 2) {
+            return false;
+        }
+        auto& row = rows.back();
+        if (key_ == "value") {
+            row.json = Json(text).dump();
+            row.text = text.empty() ? row.json : without_controls(text);
+        } else if (key_ == "unit") {
+            row.unit = without_controls(text);
+        } else if (key_ == "quality") {
+            row.quality = text;
+        } else if (key_ == "problem") {
+            row.problem = without_controls(text);
+        }
+        return true;
+    }
+
+    bool binary(binary_t& /*value*/) override { return false; }
+    bool start_array(std::size_t /*size*/) override { return false; }
+    bool end_array() override { return false; }
+    bool parse_error(std::size_t /*place*/, const std::string& /*token*/, const Json::exception& /*cause*/) override {
+        return false;
+    }
+
+private:
+    bool number(const std::string& digits) {
+        if (depth_ == 2 && key_ == "value") {
+            rows.back().json = rows.back().text = digits;
+        } else if (depth_ == 2 && key_ == "age_s") {
+            rows.back().age = std::strtod(digits.c_str(), nullptr);
+        }
+        return depth_ == 2;
+    }
+
+    int depth_ = 0;
+    std::string key_;
+};
+
+} // namespace
+
+std::string TagRow::reading() const {
+    if (!is_good()) {
+        return fmt::format("? ({}{}{})", quality, problem.empty() ? "" : ": ", problem);
+    }
+    return unit.empty() ? text : text + ' ' + unit;
+}
+
+std::vector<TagRow> parse_tag_rows(const std::string& reply) {
+    TagRowReader reader;
+    if (!Json::sax_parse(reply, &reader)) {
+        throw io::Problem{"what answers on that socket is not fbsgwd"};
+    }
+    return std::move(reader.rows);
+}
+
+std::string tag_table(std::span<const TagRow> rows) {
+    constexpr std::size_t widest_value = 24; // a longer text moves only its own line
+    std::size_t name_width = 3;
+    std::size_t value_width = 5;
+    std::size_t unit_width = 4;
+    for (const auto& row : rows) {
+        name_width = std::max(name_width, row.name.size());
+        value_width = std::max(value_width, std::min(columns_of(row.text), widest_value));
+        unit_width = std::max(unit_width, columns_of(row.unit));
+    }
+    const auto line = [&](const TagRow& row, std::string_view age) {
+        return fmt::format("{:<{}}  {:>{}} {:<{}}  {:<7}  {:>9}{}{}\n", row.name, name_width,
+                           row.text.empty() ? "-" : row.text, value_width, row.unit, unit_width, row.quality, age,
+                           row.problem.empty() ? "" : "  ", row.problem);
+    };
+    auto table = line({.name = "tag", .text = "value", .unit = "unit", .quality = "quality"}, "age");
+    for (const auto& row : rows) {
+        table += line(row, row.age ? span_of(*row.age) : "-");
+    }
+    return table;
+}
+
+} // namespace fbsgw::ctl

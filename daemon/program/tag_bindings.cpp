@@ -1,0 +1,101 @@
+// tags["boiler.flow"] and quality("boiler.flow"). What needs a destructor lives in the environment, as Lua may jump.
+#include "base/text.hpp"
+#include "program/bindings.hpp"
+#include "program/sandbox.hpp"
+
+#include <lua.hpp>
+
+namespace fbsgw::program {
+namespace {
+
+std::string_view text_at(lua_State* lua, int place) {
+    std::size_t size = 0;
+    const char* const text = luaL_checklstring(lua, place, &size);
+    return {text, size};
+}
+
+// Turns BadInput into Lua's error.
+template <typename Use>
+Environment& use_tags(lua_State* lua, Use use) {
+    auto& environment = *static_cast<Environment*>(Sandbox::owner_of(lua));
+    {
+        const Sandbox::Uninterrupted guard;
+        try {
+            use(environment);
+            return environment;
+        } catch (const BadInput& mistake) {
+            environment.mistake = mistake.what();
+        }
+    }
+    luaL_error(lua, "%s", environment.mistake.c_str());
+    return environment;
+}
+
+int read_tag(lua_State* lua) {
+    const auto name = text_at(lua, 2);
+    const device::TagSetup* setup = nullptr;
+    std::optional<std::int64_t> whole;
+    double number = 0;
+    const auto& reading = use_tags(lua, [&](Environment& environment) {
+                              setup = &environment.tags->setup_of(name);
+                              environment.reading = environment.tags->read(name);
+                              if (const auto& value = environment.reading.value; value && value->number) {
+                                  whole = value->number->to_signed();
+                                  number = value->number->to_double();
+                              }
+                          }).reading;
+    if (reading.quality != device::Quality::good || !reading.value) {
+        lua_pushnil(lua);
+    } else if (const auto& text = reading.value->text) {
+        lua_pushlstring(lua, text->data(), text->size());
+    } else if (setup->is_switch()) {
+        lua_pushboolean(lua, number != 0 ? 1 : 0);
+    } else if (whole) {
+        lua_pushinteger(lua, *whole);
+    } else {
+        lua_pushnumber(lua, number);
+    }
+    return 1;
+}
+
+int write_tag(lua_State* lua) {
+    const auto name = text_at(lua, 2);
+    if (lua_isboolean(lua, 3)) {
+        lua_pushstring(lua, lua_toboolean(lua, 3) != 0 ? "1" : "0");
+    } else if (lua_isstring(lua, 3) == 0) {
+        luaL_error(lua, "the tag %s cannot hold %s", name.data(), luaL_typename(lua, 3));
+    }
+    const auto text = text_at(lua, lua_gettop(lua));
+    use_tags(lua, [&](Environment& environment) { environment.tags->assign(name, text); });
+    return 0;
+}
+
+int quality_of(lua_State* lua) {
+    const auto name = text_at(lua, 1);
+    const auto& reading =
+        use_tags(lua, [&](Environment& environment) { environment.reading = environment.tags->read(name); }).reading;
+    const auto quality = name_of(reading.quality);
+    lua_pushlstring(lua, quality.data(), quality.size());
+    if (reading.age) {
+        lua_pushnumber(lua, std::chrono::duration<double>{*reading.age}.count());
+    } else {
+        lua_pushnil(lua);
+    }
+    return 2;
+}
+
+} // namespace
+
+void define_tags(lua_State* lua) {
+    constexpr std::array<luaL_Reg, 3> methods{{{"__index", read_tag}, {"__newindex", write_tag}, {nullptr, nullptr}}};
+    lua_newuserdatauv(lua, 0, 0);
+    lua_newtable(lua);
+    luaL_setfuncs(lua, methods.data(), 0);
+    lua_pushboolean(lua, 0);
+    lua_setfield(lua, -2, "__metatable");
+    lua_setmetatable(lua, -2);
+    lua_setglobal(lua, "tags");
+    lua_register(lua, "quality", quality_of);
+}
+
+} // namespace fbsgw::program
