@@ -37,6 +37,16 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #  address: "127.0.0.1:8080"
 #  hosts: [gateway.plant.lan]           # the names that it answers to, beside IP addresses and localhost
 
+#devices:                               # values by name; `fbsctl tags` shows them
+#  - {name: main, port: 2, station: 1, profile: eastron-sdm630}
+#  - name: boiler
+#    port: 2
+#    station: 2
+#    every: 5s
+#    tags:                              # `fbsctl import` makes a profile of a register map
+#      - {name: flow, address: 300002, type: int16, scale: 0.1, unit: °C, into: R200}
+#      - {name: set_point, address: 400011, writable: true, min: 20, max: 80}
+
 #instructions:
 #  - name: meters
 #    type: m-bus                        # or clink-md0 for FATEK PLCs

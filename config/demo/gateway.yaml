@@ -13,13 +13,27 @@ listen:
 
 web: {address: "127.0.0.1:0", hosts: []}
 
-instructions:
-  - name: meter 5
-    type: m-bus
+devices:
+  - name: meter
     port: 1
+    station: 5
     every: 200ms
-    table:
-      - {station: 5, read: 400001, into: R100, count: 6, ok: M200}
+    order: CDAB
+    tags:
+      - {name: voltage, address: 400001, type: float32, unit: V, into: R100, ok: M200}
+      - {name: current, address: 400003, type: float32, unit: A, into: R102}
+      - {name: power, address: 400005, type: float32, unit: kW, into: R104}
+  - name: filler
+    port: 3
+    protocol: fatek
+    station: 2
+    every: 200ms
+    tags:
+      - {name: bottles, address: R0, ok: M202}
+      - {name: level, address: R1, unit: "%", description: Of the tank}
+      - {name: speed, address: D0, unit: 1/min, writable: true, max: 600}
+
+instructions:   # the PLC's own way to poll
   - name: meter 6
     type: m-bus
     ascii: true
@@ -27,13 +41,3 @@ instructions:
     every: 200ms
     table:
       - {station: 6, read: 400001, into: R110, count: 6, ok: M201}
-  - name: filler
-    type: clink-md0
-    port: 3
-    every: 200ms
-    table:
-      - {station: 2, read: R0, into: R200, count: 2, ok: M202}
-      - {station: 2, write: D0, from: D0}
-
-memory:
-  D0: 60   # bottles a minute, which the gateway writes to the PLC

@@ -5,3 +5,5 @@ ladder: [plc.txt, plc-comments.txt]
 web: {address: "127.0.0.1:0", hosts: []}
 ports:
   1: {device: "pty:plc.line"}
+memory:
+  D0: 60   # bottles a minute
