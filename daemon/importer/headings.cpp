@@ -66,11 +66,27 @@ constexpr std::array<Meaning, 26> meanings{{
 }};
 
 // "Address (hex)" is known as a whole, and "Scale [V]" by its start.
-std::optional<std::size_t> rank_of(std::string_view heading, const Meaning& meaning) {
+std::array<std::string, 2> forms_of(std::string_view heading) {
     constexpr std::size_t longest_heading = 100;
     heading = heading.substr(0, longest_heading);
-    const auto rank = place_in(meaning.headings, bare(heading));
-    return rank ? rank : place_in(meaning.headings, bare(heading.substr(0, heading.find_first_of("(["))));
+    return {bare(heading), bare(heading.substr(0, heading.find_first_of("([")))};
+}
+
+std::optional<std::size_t> rank_of(std::string_view heading, const Meaning& meaning) {
+    const auto [whole, start] = forms_of(heading);
+    const auto rank = place_in(meaning.headings, whole);
+    return rank ? rank : place_in(meaning.headings, start);
+}
+
+bool is_known_heading(std::string_view heading) {
+    static const auto known = [] {
+        std::set<std::string_view> all;
+        for (const auto& meaning : meanings) {
+            std::ranges::copy(split(meaning.headings, " "), std::inserter(all, all.end()));
+        }
+        return all;
+    }();
+    return std::ranges::any_of(forms_of(heading), [](std::string_view form) { return known.contains(form); });
 }
 
 std::optional<std::size_t> place_of_heading(const Record& header, std::string_view heading) {
@@ -126,11 +142,7 @@ std::size_t place_of_given(const Record& header, std::string_view heading) {
 std::size_t header_score(const Record& record, const Options& options) {
     const auto is_given = [&](const auto& given) { return place_of_heading(record, given.second).has_value(); };
     const auto given = static_cast<std::size_t>(std::ranges::count_if(options.columns, is_given));
-    const auto known = static_cast<std::size_t>(std::ranges::count_if(record.cells, [](const std::string& cell) {
-        return !cell.empty() && std::ranges::any_of(meanings, [&](const Meaning& meaning) {
-            return rank_of(cell, meaning).has_value();
-        });
-    }));
+    const auto known = static_cast<std::size_t>(std::ranges::count_if(record.cells, is_known_heading));
     return given != 0 || known >= 2 ? most_columns * given + known : 0;
 }
 

@@ -35,6 +35,10 @@ std::string_view spelling_of_accent(std::string_view accent, std::string_view be
     return accent == "\u0308" && !before.empty() && is_in("a o u A O U", before.substr(before.size() - 1)) ? "e" : "";
 }
 
+bool is_kept(char c, bool starts_word) {
+    return is_letter(c) || is_digit(c) || c == '_' || (c == '-' && !starts_word);
+}
+
 } // namespace
 
 TagName valid_name(std::string_view text) {
@@ -52,7 +56,7 @@ TagName valid_name(std::string_view text) {
         if (!is_ascii(c)) {
             character = in_ascii(character);
             lost += character.empty() ? 1U : 0U;
-        } else if (!is_letter(c) && !is_digit(c) && c != '_' && (c != '-' || follows_gap || name.text.empty())) {
+        } else if (!is_kept(c, follows_gap || name.text.empty())) {
             character = {};
         }
         if (!character.empty()) {
