@@ -43,10 +43,11 @@ void add_notes(const Fields& fields, const link::InstructionSetup& instruction, 
     const auto shares_port = [&](const Rung& other) {
         return other.instruction.port == instruction.port && &other.instruction != &instruction;
     };
-    if (keeps_port(mode) && !fields.has("pau") && !fields.has("abt") && std::ranges::any_of(setup.rungs, shares_port)) {
-        diagnostics.note(position,
-                         "without 'pau' or 'abt' this never gives port {} up, so its other instructions wait for ever",
-                         instruction.port);
+    const bool has_devices = std::ranges::count(setup.devices, instruction.port, &device::DeviceSetup::port) != 0;
+    if (keeps_port(mode) && !fields.has("pau") && !fields.has("abt") &&
+        (has_devices || std::ranges::any_of(setup.rungs, shares_port))) {
+        diagnostics.note(position, "without 'pau' or 'abt' this never gives port {} up, so its {} wait for ever",
+                         instruction.port, has_devices ? "devices" : "other instructions");
     }
     if (mode == Mode::m_bus && fields.has("pau") && setup.edition.name != link::fb.name) {
         diagnostics.note(fields.position("pau"), "PAU works here, though the FBs's own M-BUS has no such input");

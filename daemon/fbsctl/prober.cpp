@@ -58,9 +58,9 @@ Target reach_through_daemon(const Invocation& invocation, const Json& status, co
     target.prober = std::make_unique<ThroughDaemon>(invocation.socket, target.label);
     if (port.contains("line")) {
         target.line = parse_line(port.at("line").get<std::string>());
-        target.is_polled = std::ranges::any_of(status.at("instructions"), [&](const Json& instruction) {
-            return instruction.value("port", Json()) == port.at("port");
-        });
+        const auto uses_port = [&](const Json& user) { return user.value("port", Json()) == port.at("port"); };
+        target.is_polled = std::ranges::any_of(status.at("instructions"), uses_port) ||
+                           std::ranges::any_of(status.value("devices", Json::array()), uses_port);
     } else {
         target.only_protocol = parse_protocol(port.at("protocol").get<std::string>());
     }

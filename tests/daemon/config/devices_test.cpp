@@ -72,6 +72,11 @@ TEST_CASE("YAML: a device follows its remote when a reload keeps that in place")
     CHECK(next->setup.devices.at(0).port == port_count + 2);
 }
 
+TEST_CASE("YAML: devices that would never get their port get a note") {
+    const auto yaml = with_tag("holding: 0") + "instructions: [{type: clink-md2, port: 2, wr: R0}]";
+    CHECK(diagnostics_of(yaml).find("its devices wait for ever") != std::string::npos);
+}
+
 TEST_CASE("YAML: a mistake in a device or a tag gets one error, with its cure") {
     const std::vector<std::pair<std::string, std::string>> cases{
         {with_device("profile: xy-md02"), "needs 'port' or 'remote'"},
