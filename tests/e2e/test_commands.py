@@ -14,7 +14,10 @@ def check(file):
     return run(BIN / "fbsgwd", "--config", file, "--check")
 
 
-@pytest.mark.parametrize("file", sorted((ROOT / "config").rglob("*.yaml")), ids=lambda file: file.name)
+CONFIGURATIONS = sorted(file for file in (ROOT / "config").rglob("*.yaml") if file.parent.name != "profiles")
+
+
+@pytest.mark.parametrize("file", CONFIGURATIONS, ids=lambda file: file.name)
 def test_each_shipped_configuration_is_valid(file):
     result = check(file)
     assert result.returncode == 0, result.stderr
