@@ -3,6 +3,21 @@
 #include "memory/special.hpp"
 
 namespace fbsgw {
+namespace {
+
+// The weekday follows from the date.
+std::optional<WallTime> time_in_calendar(RegisterFile& memory) {
+    using namespace std::chrono;
+    constexpr std::array<std::uint16_t, 6> highest{59, 59, 23, 31, 12, 99};
+    const auto values = memory.words(special::calendar.first, highest.size());
+    const year_month_day date{year{2000 + values[5]}, month{values[4]}, day{values[3]}};
+    if (!std::ranges::equal(values, highest, std::less_equal{}) || !date.ok()) {
+        return std::nullopt;
+    }
+    return local_days{date} + hours{values[2]} + minutes{values[1]} + seconds{values[0]};
+}
+
+} // namespace
 
 void show_pulses(RegisterFile& memory, Time now) {
     for (unsigned i = 0; i < pulse_periods.size(); ++i) {
@@ -11,8 +26,33 @@ void show_pulses(RegisterFile& memory, Time now) {
     }
 }
 
-void show_calendar(RegisterFile& memory, WallTime now) {
+void Calendar::follow_machine(RegisterFile& memory, WallTime now) {
+    if (std::exchange(machine_time_, now) != now) {
+        show(memory);
+    }
+}
+
+void Calendar::follow_relays(RegisterFile& memory) {
+    const bool was_being_set = std::exchange(is_being_set_, memory.relay(special::set_clock));
+    if (was_being_set && !is_being_set_) {
+        const auto time = time_in_calendar(memory);
+        memory.drive(special::bad_clock_value, time ? 0 : 1);
+        offset_ = time ? *time - machine_time_ : offset_;
+        show(memory);
+    }
+    const bool is_rounding = memory.relay(special::round_clock);
+    if (!std::exchange(was_rounding_, is_rounding) && is_rounding) {
+        offset_ = std::chrono::floor<std::chrono::minutes>(machine_time_ + offset_ + 30s) - machine_time_;
+        show(memory);
+    }
+}
+
+void Calendar::show(RegisterFile& memory) const {
     using namespace std::chrono;
+    if (is_being_set_) {
+        return;
+    }
+    const auto now = machine_time_ + offset_;
     const auto midnight = floor<days>(now);
     const year_month_day date{midnight};
     const hh_mm_ss time{now - midnight};

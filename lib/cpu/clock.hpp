@@ -13,6 +13,26 @@ using WallTime = std::chrono::local_seconds;
 inline constexpr std::array<Duration, 4> pulse_periods{10ms, 100ms, 1s, 60s};
 
 void show_pulses(RegisterFile& memory, Time now);
-void show_calendar(RegisterFile& memory, WallTime now);
+
+// Shows the machine's time. A ladder program can set it, which changes only the calendar's distance from that time.
+class Calendar {
+public:
+    void follow_machine(RegisterFile& memory, WallTime now);
+    void show(RegisterFile& memory) const;
+
+    // After a scan. M1952 stops the registers, and sets the calendar from them as it falls. M1953 rounds to the minute.
+    void follow_relays(RegisterFile& memory);
+    // For a CPU that no longer has a ladder.
+    void forget_setting() {
+        offset_ = {};
+        is_being_set_ = false;
+    }
+
+private:
+    WallTime machine_time_{-1s}; // so that the first time is a change
+    std::chrono::seconds offset_{};
+    bool is_being_set_ = false;
+    bool was_rounding_ = false;
+};
 
 } // namespace fbsgw

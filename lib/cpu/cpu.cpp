@@ -17,10 +17,7 @@ void Cpu::set_time(Time now, WallTime wall_time) {
         next_pulse_ = next_multiple(now, pulse_periods[0] / 2);
         show_pulses(memory_, now);
     }
-    if (wall_time != wall_time_) {
-        wall_time_ = wall_time;
-        show_calendar(memory_, wall_time);
-    }
+    calendar_.follow_machine(memory_, wall_time);
 }
 
 void Cpu::receive(PortNumber port, Bytes bytes, link::LineError error) {
@@ -85,7 +82,7 @@ bool Cpu::scan_if_written() {
     }
     // The clock belongs to the host: a write to it does not last.
     show_pulses(memory_, now_);
-    show_calendar(memory_, wall_time_);
+    calendar_.show(memory_);
     instructions_.ask_for_full_scan();
     scan();
     return true;
@@ -115,6 +112,11 @@ void Cpu::scan() {
         memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
         run_program();
         follow_run_state();
+    }
+    if (ladder_.interpreter() != nullptr) {
+        calendar_.follow_relays(memory_);
+    } else {
+        calendar_.forget_setting();
     }
     // Only a full scan reads the settings: after a write, with a program, and when an instruction that rests is due.
     const bool is_full =

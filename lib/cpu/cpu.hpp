@@ -113,7 +113,7 @@ private:
 
     Time now_{};
     Time next_pulse_{};
-    WallTime wall_time_ = WallTime::min();
+    Calendar calendar_;
     Time deadline_{};
     Time next_scan_ = never;
     unsigned owed_scans_ = 1;

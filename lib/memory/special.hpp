@@ -93,7 +93,10 @@ inline constexpr Element running = M(1926);
 // These work only with a ladder program.
 inline constexpr Element emergency_stop = M(1912);
 inline constexpr Range clear_memory = from_to(M(1914), M(1917));
+inline constexpr Element set_clock = M(1952);
+inline constexpr Element round_clock = M(1953);
 inline constexpr Element clock_is_fitted = M(1954);
+inline constexpr Element bad_clock_value = M(1955);
 inline constexpr std::array<Element, port_count> has_answered{M(1971), M(1972), M(1950), M(1951)};
 inline constexpr Element stop_reason = R(4049);
 inline constexpr Element power_ups = R(4057);
