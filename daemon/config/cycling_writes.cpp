@@ -84,7 +84,8 @@ std::vector<std::string_view> causes_of_cycling(const Setup& setup) {
     return causes;
 }
 
-// The first one, in the table that the CPU starts with.
+} // namespace
+
 std::optional<unsigned> find_write(const link::InstructionSetup& instruction, Setup& setup) {
     const auto& sr = instruction.sr;
     const link::Table table{instruction.mode,
@@ -100,8 +101,6 @@ std::optional<unsigned> find_write(const link::InstructionSetup& instruction, Se
     }
     return std::nullopt;
 }
-
-} // namespace
 
 void note_cycling_writes(ParseContext& context) {
     auto& setup = context.config.setup;

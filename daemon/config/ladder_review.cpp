@@ -165,6 +165,19 @@ void review_link(const ladder::LinkFunction& function, link::InstructionSetup& i
     }
 }
 
+// Whether its port's ready relay is among its contacts. With one of the modem's, it cycles only during a call.
+bool cycles_without_end(const ladder::Program& program, const ladder::LinkFunction& function) {
+    const auto before =
+        std::span{program.listing.networks[function.position.network].statements}.first(function.position.statement);
+    const auto has_contact_of = [&](Element relay) {
+        return std::ranges::any_of(before, [&](const ladder::Statement& statement) {
+            return statement.has_contact() && statement.operands.size() == 1 && statement.operands[0].element == relay;
+        });
+    };
+    return has_contact_of(special::port(function.port).ready) && !has_contact_of(special::dial) &&
+           !has_contact_of(special::call_connected);
+}
+
 void note_unused_tables(ParseContext& context) {
     std::set<std::optional<Range>> used;
     for (const auto& rung : context.config.setup.rungs) {
@@ -226,8 +239,14 @@ void review_ladder(ParseContext& context) {
         for (std::size_t i = 0; i < context.ladder_links.size(); ++i) {
             const auto& function = program->links[i];
             auto& instruction = context.ladder_links[i];
-            review_link(function, instruction, written.contains({function.sr.area, function.sr.number}),
-                        {*program, function.position, context.diagnostics}, context);
+            const StatementReport at{*program, function.position, context.diagnostics};
+            review_link(function, instruction, written.contains({function.sr.area, function.sr.number}), at, context);
+            if (const auto row = find_write(instruction, setup); row && cycles_without_end(*program, function)) {
+                at.note(
+                    fmt::format("row {} writes over and over; that wears out a device that keeps the value in EEPROM "
+                                "or flash. Give such rows a table that runs only when a value changes",
+                                *row));
+            }
             setup.rungs.push_back(
                 {.instruction = std::move(instruction), .en = {}, .pau = {}, .abt = {}, .is_in_ladder = true});
         }

@@ -69,6 +69,8 @@ Access read_access(const Fields& fields, Access::Level usual);
 void review_instructions(ParseContext& context);
 void note_cycling_writes(ParseContext& context);
 void note_overloaded_lines(ParseContext& context);
+// The first row that writes to a device, in the table that the CPU starts with.
+std::optional<unsigned> find_write(const link::InstructionSetup& instruction, Setup& setup);
 void review_ladder(ParseContext& context);
 
 // SR or WR: from `first` to the end of its area, which must leave room for `size`. Throws BadInput.

@@ -105,6 +105,14 @@ TEST_CASE("ladder key: FUN150 and FUN151 against the rest of the file") {
           std::string::npos);
 }
 
+TEST_CASE("ladder key: a note on a table that cycles and writes") {
+    constexpr const char* yaml =
+        "ladder: @\ntables: [{sr: R5000, type: m-bus, table: [{station: 5, write: 400001, from: R0}]}]";
+    CHECK(said_about("ORG M1960 / FUN 150P Pt: 1 SR: R5000 WR: D0", yaml).find("note: row 0 writes over and over") !=
+          std::string::npos);
+    CHECK(said_about(link_with("150P Pt: 1 SR: R5000 WR: D0"), yaml) == "");
+}
+
 TEST_CASE("tables key: it fills SR for an instruction of the file too, and tables do not overlap") {
     const std::string table = "{sr: R0, type: clink-md1, text: hello}";
     Bench bench{"tables: [" + table + "]\ninstructions: [{type: clink-md1, port: 1, sr: R0, every: 1h}]"};

@@ -235,6 +235,30 @@ TEST_CASE("ladder: a reload swaps the program, and keeps the memory, a timer and
     CHECK(bench.cpu().deadline() > bench.now() + 1s);
 }
 
+TEST_CASE("ladder: ROR that a reload adds or removes counts at once, for the same program") {
+    constexpr const char* listing = "ORG TU X0 / FUN 15 D: R6000 / FUN 107 Rs: R6000 Td: R6001 L: 2";
+    Plc plc{listing};
+    plc.bench.pulse("X0");
+    plc.reload(listing, "ror: R6000-R6001");
+    plc.bench.pulse("X0");
+    CHECK(plc.bench.get("R6000") == 1);
+    plc.reload(listing, "ror: R6001");
+    plc.bench.pulse("X0");
+    CHECK((plc.bench.get("R6000") == 2 && plc.bench.get("R6001") == 1 && plc.bench.get("R6002") == 2));
+}
+
+TEST_CASE("ladder: it reads and writes a device's tags through `into`, and the change to RUN writes nothing") {
+    Plc plc{"ORG TU X0 / FUN 15 D: R3000", "devices: [{name: a, port: 1, station: 1, tags: [{name: b, address: 400001, "
+                                           "into: R3000, writable: true, every: 1h}]}]"};
+    auto& bench = plc.bench;
+    CHECK(bench.await(1) == rtu("01 03 0000 0001"));
+    bench.receive(1, rtu("01 03 02 0007"));
+    stop_and_run(bench);
+    CHECK(bench.await(1).empty());
+    bench.pulse("X0");
+    CHECK(bench.await(1) == rtu("01 06 0000 0008"));
+}
+
 TEST_CASE("ladder: cycling goes on with a table that a reload has changed") {
     Plc plc{cycling, std::string{two_rows} + "memory: {M1: on}"};
     plc.bench.await(2);

@@ -229,6 +229,8 @@ TEST_CASE("listing: a comment export") {
     CHECK(comments.at(R(0)).name == "Level");
     CHECK(comments.at(D(4)).name == "Total");
     CHECK(read.said == "6: note: this comment is left out, as the FBs has no 'X999'\n");
+    const Read edited{"Filler 2\n\n\"COMMENT\"\tBy\tRef\n\"Pipe 1\"\", left\"\tJo\t\"Y1\"\n"};
+    CHECK(edited.listing.comments.at(Y(1)) == ladder::Comment{"Pipe 1\", left", ""});
     CHECK(
         Read{"REF,COMMENT,DESCRIPTION\nX0,a,b"}.said.starts_with("1: the columns of a comment export must have tabs"));
 }
