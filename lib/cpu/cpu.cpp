@@ -153,7 +153,6 @@ void Cpu::follow_run_state() {
         program_error_.clear();
         if (scans_ > 1) { // at power-up the memory is as it should be
             ladder_.start(setup_.memory);
-            devices_.disregard_changes();
         }
     } else {
         memory_.drive(special::first_scan, 0);

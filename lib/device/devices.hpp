@@ -45,7 +45,7 @@ public:
     bool poll(Now& now);
     // At the end of each scan: writes the tags whose `into` has changed.
     void scan(Time now);
-    // After the memory has been cleared, restored or filled from the file, none of which is meant for the devices:
+    // After the memory has been restored or filled from the file, neither of which is meant for the devices:
     // `into` and `ok` show the readings again.
     void disregard_changes();
     // Before a port gets another device, for which they were not meant.

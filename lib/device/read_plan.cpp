@@ -7,6 +7,11 @@ namespace {
 
 constexpr unsigned most_fatek_relays = 256; // command 44
 
+// The paths that the planner follows for each value, and for all together. These keep a large map's plan quick.
+constexpr std::size_t fewest_paths = 6;
+constexpr std::size_t most_paths = 64;
+constexpr std::size_t path_budget = 4096;
+
 // How far a read may go, by where it begins.
 class Reach {
 public:
@@ -37,53 +42,57 @@ private:
     std::vector<Place> stretches_; // that have no gap too wide
 };
 
-// A shortest path through values of one period. Each step covers the next few values, by a read of their own or as a
-// part of a mixed read. Mixed reads are filled in the order of the addresses.
+// A shortest path through the values of one period. Each step covers the next few, by a read of their own or as a part
+// of a mixed read. Without mixed reads the quickest path so far is all that counts. With them, a slower one may have
+// more room left in its mixed reads. Filling those is bin packing, so only the most promising paths are followed.
 class Planner {
 public:
     Planner(std::span<const Place> values, const Reach& reach, const ReadLimits& limits, const LineCost& cost)
-        : values_{values}, cost_{cost}, mixed_room_{limits.may_mix ? limits.registers : 0}, best_(mixed_room_ + 1) {
+        : values_{values}, cost_{cost}, mixed_room_{limits.may_mix ? limits.registers : 0} {
         for (const auto& value : values) {
             reach_.push_back(reach.from(value));
         }
-        paths_.push_back({.time = {}});
-        first_path_ = {0, 1};
         for (std::size_t last = 0; last < values.size(); ++last) {
             cover_through(last);
+            paths_.insert(paths_.end(), best_.begin(), best_.end());
+            first_path_.push_back(paths_.size());
         }
     }
 
     [[nodiscard]] std::vector<Read> reads() const {
+        std::vector<const Path*> steps;
+        for (auto index = first_path_[values_.size()]; index != 0; index = paths_[index].before) {
+            steps.push_back(&paths_[index]);
+        }
         std::vector<Read> reads;
-        Read mixed;
-        for (const auto* path = &paths_.back(); path != paths_.data(); path = &paths_[path->before]) {
-            const auto run = values_[paths_[path->before].covered].through(values_[path->covered - 1]);
-            if (path->step == Step::own_read) {
+        std::vector<Read> mixed;
+        for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+            const auto& path = **step;
+            const auto run = values_[paths_[path.before].covered].through(values_[path.covered - 1]);
+            if (path.room_used == 0) {
                 reads.push_back({run});
+            } else if (path.room_used == mixed_room_) {
+                mixed.push_back({run});
             } else {
-                mixed.insert(mixed.begin(), run);
-            }
-            if (path->step == Step::new_mixed_read) {
-                reads.push_back(std::exchange(mixed, {}));
+                std::ranges::find(mixed.rbegin(), mixed.rend(), mixed_room_ - path.room_used, cells_in)->push_back(run);
             }
         }
+        reads.insert(reads.end(), mixed.begin(), mixed.end());
         std::ranges::sort(reads);
         return reads;
     }
 
 private:
-    enum class Step : std::uint8_t { own_read, new_mixed_read, same_mixed_read };
-
     struct Path {
-        Duration time = Duration::max();
-        std::size_t covered = 0; // values
-        std::size_t before = 0;  // the path that the last step extends
-        unsigned room = 0;       // in the last mixed read
-        Step step = Step::own_read;
+        Duration time{};
+        std::array<unsigned, 3> rooms{}; // left in its mixed reads, the most first
+        std::size_t covered = 0;         // values
+        std::size_t before = 0;          // the path that its last step extends
+        unsigned room_used = 0;          // what the mixed read of that step had left; 0 for a read of its own
     };
 
     void cover_through(std::size_t last) {
-        std::ranges::fill(best_, Path{});
+        best_.clear();
         bool may_mix = mixed_room_ != 0;
         for (auto first = last + 1; first-- != 0 && may_join(first, last);) {
             const auto run = values_[first].through(values_[last]);
@@ -91,49 +100,64 @@ private:
             const auto as_part = may_mix ? cost_.of_mixed_part(run) : Duration{};
             may_mix = may_mix && run.count <= mixed_room_ && as_part < alone; // nor will a longer run gain
             for (auto before = first_path_[first]; before < first_path_[first + 1]; ++before) {
-                const auto time = paths_[before].time;
-                const auto room = paths_[before].room;
-                offer({time + alone, last + 1, before, room, Step::own_read});
-                if (may_mix && run.count <= room) {
-                    offer({time + as_part, last + 1, before, room - run.count, Step::same_mixed_read});
-                } else if (may_mix) {
-                    offer({time + cost_.of_empty_mixed_read() + as_part, last + 1, before, mixed_room_ - run.count,
-                           Step::new_mixed_read});
+                const auto& path = paths_[before];
+                offer({path.time + alone, path.rooms, last + 1, before});
+                if (may_mix) {
+                    offer_as_part({path.time + as_part, path.rooms, last + 1, before}, run.count);
                 }
             }
         }
-        keep_best();
     }
 
     [[nodiscard]] bool may_join(std::size_t first, std::size_t last) const {
         return values_[first].origin == values_[last].origin && values_[last].end() <= reach_[first];
     }
 
-    void offer(const Path& path) {
-        if (path.time < best_[path.room].time) {
-            best_[path.room] = path;
+    void offer_as_part(Path path, unsigned cells) {
+        const auto offer_in = [&](Path filled, std::size_t read) {
+            filled.room_used = filled.rooms[read];
+            filled.rooms[read] -= cells;
+            std::ranges::sort(filled.rooms, std::greater{});
+            offer(filled);
+        };
+        for (std::size_t read = 0; read < path.rooms.size() && path.rooms[read] >= cells; ++read) {
+            offer_in(path, read);
         }
+        path.time += new_mixed_read_;
+        path.rooms.back() = mixed_room_;
+        offer_in(path, path.rooms.size() - 1);
     }
 
-    // A slower path is worth keeping only for its room, and that is worth less than a new mixed read. The quickest is
-    // kept last.
-    void keep_best() {
-        auto bound = std::ranges::min(best_, {}, &Path::time).time + cost_.of_empty_mixed_read();
-        for (auto path = best_.rbegin(); path != best_.rend(); ++path) {
-            if (path->time < bound) {
-                bound = paths_.emplace_back(*path).time;
+    void offer(const Path& path) {
+        if (std::ranges::any_of(best_, [&](const Path& other) { return is_as_good(other, path); })) {
+            return;
+        }
+        std::erase_if(best_, [&](const Path& other) { return is_as_good(path, other); });
+        best_.insert(std::ranges::upper_bound(best_, path.time, {}, &Path::time), path);
+        best_.resize(std::min(best_.size(), most_paths_));
+    }
+
+    // Whether it is no slower, even after paying for the new mixed reads that would give it as much room.
+    [[nodiscard]] bool is_as_good(const Path& one, const Path& other) const {
+        auto time = one.time;
+        for (std::size_t added = 0; time <= other.time; ++added, time += new_mixed_read_) {
+            if (std::ranges::equal(std::span{one.rooms}.first(one.rooms.size() - added),
+                                   std::span{other.rooms}.subspan(added), std::greater_equal{})) {
+                return true;
             }
         }
-        first_path_.push_back(paths_.size());
+        return false;
     }
 
     std::span<const Place> values_;
     const LineCost& cost_;
     unsigned mixed_room_;
-    std::vector<unsigned> reach_;         // for each value
-    std::vector<Path> best_;              // for each room, of those that end with the value in hand
-    std::vector<Path> paths_;             // by how many values they cover
-    std::vector<std::size_t> first_path_; // for each such number
+    Duration new_mixed_read_ = cost_.of_empty_mixed_read();
+    std::size_t most_paths_ = std::clamp<std::size_t>(path_budget / (values_.size() + 1), fewest_paths, most_paths);
+    std::vector<unsigned> reach_;               // for each value
+    std::vector<Path> best_;                    // of those that end with the value in hand, the quickest first
+    std::vector<Path> paths_{Path{}};           // by how many values they cover
+    std::vector<std::size_t> first_path_{0, 1}; // for each such number
 };
 
 } // namespace
