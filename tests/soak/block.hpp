@@ -22,7 +22,8 @@ public:
                 static_cast<std::uint16_t>(hash >> 32)};
     }
 
-    void publish() { bench_.cpu().write(first_, values_of(++version_)); }
+    Values renew() { return values_of(++version_); }
+    void publish() { bench_.cpu().write(first_, renew()); }
     [[nodiscard]] const test::Bench& bench() const { return bench_; }
     [[nodiscard]] std::uint32_t version() const { return version_; }
 

@@ -23,10 +23,11 @@ void run(std::uint64_t transactions, std::uint32_t seed) {
     print("transactions", figures.transactions);
     print("faults", figures.faults);
     print("right values stored", figures.stored);
+    print("writes of tags", figures.writes);
     print("corruption that the protocol's checksum cannot see", figures.unseen_corruption);
-    constexpr std::size_t protocols = 5;
-    if (figures.stored.size() != protocols) {
-        throw std::runtime_error{"a protocol has stored nothing at all"};
+    constexpr std::size_t kinds = 7; // five protocols, and the devices' reads and writes
+    if (figures.stored.size() != kinds) {
+        throw std::runtime_error{"a protocol or the devices have stored nothing at all"};
     }
     fmt::print("seed {}: no other wrong value in {} transactions and {} of plant time; the slowest return to polling "
                "took {}\n",

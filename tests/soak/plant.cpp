@@ -33,17 +33,32 @@ std::string rows_for(unsigned station, bool modbus) {
         modbus ? "400021" : "R20", base / 8 * 8, base + 10, base + 20);
 }
 
+// As a device it has three more: R30 and R40 are read, and R50 is written.
+std::string device_for(unsigned station, PortNumber port, std::string_view protocol) {
+    const auto tag = [&](unsigned address, std::string_view keys) {
+        return fmt::format("{{name: r{0}, {1}{0}, type: uint64, order: CDAB, into: R{2}, {3}}}", address,
+                           protocol == "fatek" ? "address: R" : "holding: ", 100 * station + address, keys);
+    };
+    return fmt::format(
+        "{{name: s{0}, port: {1}, station: {0}, protocol: {2}, write_expiry: 3s, tags: [{3}, {4}, {5}]}}, ", station,
+        port, protocol, tag(30, "every: 20ms"), tag(40, "every: 2s"), tag(50, "every: 2s, writable: true"));
+}
+
 std::string gateway_yaml(const std::array<bool, port_count>& echoes) {
     std::string shares;
     for (unsigned station = 1; station <= stations_on_link; ++station) {
         shares += fmt::format("{{station: {}, share: {}, count: 4}}, ", station, to_string(shared_block(station)));
     }
+    const auto devices = device_for(5, 1, "modbus-rtu") + device_for(6, 1, "modbus-rtu") +
+                         device_for(7, 1, "modbus-rtu") + device_for(8, 3, "fatek") + device_for(9, 3, "fatek") +
+                         device_for(10, 3, "modbus-ascii") + device_for(11, 3, "modbus-ascii");
     return fmt::format(R"(
         ports:
           1: {{device: a, line: 115200 8N1, timeout: 100ms, echo: {}, retries: 1}}
           2: {{device: b, high_speed_line: 38400 8N1, echo: {}}}
           3: {{device: c, line: 115200 8N1, timeout: 100ms, echo: {}}}
           4: {{device: d, line: 19200 8N1, timeout: 100ms, echo: {}}}
+        devices: [{}]
         instructions:
           - {{name: M-BUS RTU, type: m-bus, port: 1, table: [{}]}}
           - {{name: MD3, type: clink-md3, port: 2, table: [{}]}}
@@ -51,7 +66,7 @@ std::string gateway_yaml(const std::array<bool, port_count>& echoes) {
           - {{name: M-BUS ASCII, type: m-bus, ascii: true, port: 3, table: [{}]}}
           - {{name: MD1, type: clink-md1, port: 4, en: M1900, sr: D0, wr: D100, text: "<Q00000000>", start_code: "<", end_code: ">"}}
     )",
-                       echoes[0], echoes[1], echoes[2], echoes[3],
+                       echoes[0], echoes[1], echoes[2], echoes[3], devices,
                        rows_for(5, true) + rows_for(6, true) + rows_for(7, true), shares,
                        rows_for(8, false) + rows_for(9, false), rows_for(10, true) + rows_for(11, true));
 }
@@ -78,7 +93,12 @@ Plant::Plant(std::uint32_t seed) : dice_{seed} {
         lines_.emplace_back(port, port == link_port ? link_timeout : reply_timeout, dice_, figures_.faults)
             .connect(gateway, echoes_[port - 1]);
     }
-    gateway.on_transmit = [this, &gateway](PortNumber port, Bytes frame) { lines_[port - 1].transmit(gateway, frame); };
+    gateway.on_transmit = [this, &gateway](PortNumber port, Bytes frame) {
+        for (auto& writer : writers_) {
+            writer.look_at_request(frame);
+        }
+        lines_[port - 1].transmit(gateway, frame);
+    };
     for (const auto number : {5U, 6U, 7U}) {
         add_slave(1, number, "modbus-rtu");
     }
@@ -111,7 +131,7 @@ Source& Plant::add_source(Bench& bench, Element first) {
 }
 
 void Plant::add_slave(PortNumber port, unsigned number, const std::string& protocol) {
-    auto& station = add_station(port, number, "line: 115200 8N1, writable: R20-R23, protocol: " + protocol);
+    auto& station = add_station(port, number, "line: 115200 8N1, writable: [R20-R23, R50-R53], protocol: " + protocol);
     auto& gateway = benches_.front();
     auto& slave = station.tap.bench;
     const auto carry = [&](Bench& from, Element first, const Bench& to, Element target) {
@@ -122,6 +142,12 @@ void Plant::add_slave(PortNumber port, unsigned number, const std::string& proto
     carry(slave, R(10), gateway, R(base + 10));
     carry(slave, WM(0), gateway, WM(base / 8 * 8));
     carry(gateway, R(base + 20), slave, R(20));
+    for (const auto address : {30U, 40U}) {
+        copies_.push_back({{add_source(slave, R(address)), gateway, R(base + address)}, station, "tags read"});
+    }
+    const auto& writer =
+        writers_.emplace_back(gateway, fmt::format("s{}.r50", number), slave, station.line, figures_.writes);
+    copies_.push_back({{writer.source(), slave, R(50)}, station, "tags written"});
 }
 
 void Plant::add_link() {
@@ -145,6 +171,7 @@ void Plant::step() {
     } else if (now_ == next_review_) {
         next_review_ += 20ms;
         come_and_go();
+        write_tags();
     } else if (auto* const receiver = line.take_event()) {
         look_at(*receiver);
     }
@@ -222,6 +249,18 @@ void Plant::send_message() {
     exchange_began_ = now_;
 }
 
+void Plant::write_tags() {
+    for (auto& writer : writers_) {
+        if (dice_.one_in(50)) {
+            benches_.front().advance_to(now_);
+            writer.write(dice_.one_in(2));
+        }
+        if (const auto problem = writer.problem(now_); !problem.empty()) {
+            fail(writer.line(), problem);
+        }
+    }
+}
+
 void Plant::come_and_go() {
     for (auto& station : stations_) {
         const auto& gateway = benches_.front().cpu();
@@ -287,6 +326,9 @@ std::uint64_t Plant::transactions() const {
     for (const auto& instruction : benches_.front().cpu().instructions()) {
         sum += instruction.results().transactions();
     }
+    for (const auto* const device : benches_.front().cpu().devices().all()) {
+        sum += device->health().reads + device->health().failed_reads;
+    }
     return sum;
 }
 
@@ -294,6 +336,9 @@ Figures Plant::figures() const {
     auto figures = figures_;
     for (const auto& instruction : benches_.front().cpu().instructions()) {
         figures.transactions[instruction.setup().name] = instruction.results().transactions();
+    }
+    for (const auto* const device : benches_.front().cpu().devices().all()) {
+        figures.transactions["polls of devices"] += device->health().reads + device->health().failed_reads;
     }
     return figures;
 }

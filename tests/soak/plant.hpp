@@ -2,10 +2,12 @@
 //
 //   port 1   M-BUS over RTU, with a retry        port 3   MD0, and M-BUS over ASCII
 //   port 2   MD3                                 port 4   MD1, answered by MD2
+//
+// The stations of ports 1 and 3 are also devices, whose tags are read and written between the tables' rows.
 #pragma once
 
 #include "soak/bad_line.hpp"
-#include "soak/block.hpp"
+#include "soak/tag_writer.hpp"
 
 namespace fbsgw::soak {
 
@@ -16,6 +18,7 @@ struct Figures {
     Tally transactions;
     Tally faults;
     Tally stored;
+    Tally writes;
     Tally unseen_corruption;
     Duration slowest_return{};
 };
@@ -57,6 +60,7 @@ private:
     void look_at(test::Bench& bench);
     void look_at_messages(const test::Bench& bench);
     void send_message();
+    void write_tags();
     void come_and_go();
     void change_pace(Station& station);
     [[noreturn]] void fail(const BadLine& line, const std::string& what) const;
@@ -70,6 +74,7 @@ private:
     std::deque<BadLine> lines_;
     std::list<Station> stations_;
     std::list<Source> sources_;
+    std::list<TagWriter> writers_;
     std::list<Watched> copies_;
     std::uint32_t message_number_ = 0;
     std::uint64_t exchanges_ = 0;
