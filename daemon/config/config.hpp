@@ -6,6 +6,7 @@
 #include "net/address.hpp"
 #include "net/admission.hpp"
 #include "net/http_target.hpp"
+#include "net/passwords.hpp"
 #include "program/source.hpp"
 #include "serial/device.hpp"
 #include "store/settings.hpp"
@@ -25,6 +26,7 @@ struct Listener {
     Access access{};
     io::ClientLimits limits{};
     bool replies_to_broadcast = true;
+    io::OptionalTls tls{};
 
     bool operator==(const Listener&) const = default;
 
@@ -43,8 +45,8 @@ struct Web {
     io::Address address;
     io::ClientLimits limits;
     io::Hosts hosts;
-
-    bool operator==(const Web&) const = default;
+    io::OptionalTls tls;
+    std::shared_ptr<const io::Passwords> passwords; // null for none
 };
 
 struct Config {

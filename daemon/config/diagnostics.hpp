@@ -36,7 +36,10 @@ public:
     // Thrown at the error after which nobody would read on.
     struct TooMany {};
 
-    explicit Diagnostics(std::string file) : file_{std::move(file)} {}
+    enum class Occasion : std::uint8_t { check, start };
+
+    explicit Diagnostics(std::string file, Occasion occasion = Occasion::check)
+        : file_{std::move(file)}, occasion_{occasion} {}
 
     template <typename... Args>
     void error(Position position, fmt::format_string<Args...> format, Args&&... args) {
@@ -47,6 +50,11 @@ public:
     template <typename... Args>
     void note(Position position, fmt::format_string<Args...> format, Args&&... args) {
         add({file_, position, false, fmt::format(format, std::forward<Args>(args)...)});
+    }
+
+    // What time alone has made wrong. It must not keep a whole plant from starting after a power cut.
+    void error_unless_starting(Position position, std::string text) {
+        add({file_, position, occasion_ != Occasion::start, std::move(text)});
     }
 
     void add(Diagnostic diagnostic);
@@ -62,6 +70,7 @@ public:
 
 private:
     std::string file_;
+    Occasion occasion_;
     std::vector<Diagnostic> diagnostics_;
     std::size_t errors_ = 0;
 };

@@ -1,15 +1,17 @@
 // The `listen` and `web` sections.
 #include "config/sections.hpp"
+#include "disk/text_file.hpp"
 
 namespace fbsgw::config {
 namespace {
 
 using Protocol = Listener::Protocol;
 
-constexpr std::array<std::string_view, 9> listener_keys{"protocol",        "address",      "checksum",
-                                                        "access",          "writable",     "allow",
-                                                        "max_connections", "idle_timeout", "broadcast_reply"};
-constexpr std::array<std::string_view, 5> web_keys{"address", "allow", "max_connections", "idle_timeout", "hosts"};
+constexpr std::array<std::string_view, 10> listener_keys{
+    "protocol", "address",         "checksum",     "access",          "writable",
+    "allow",    "max_connections", "idle_timeout", "broadcast_reply", "tls"};
+constexpr std::array<std::string_view, 7> web_keys{"address", "allow", "max_connections", "idle_timeout",
+                                                   "hosts",   "tls",   "password_file"};
 constexpr std::size_t most_listeners = 64;
 constexpr unsigned largest_connection_limit = 10'000;
 
@@ -46,6 +48,7 @@ void forbid_foreign_keys(const Fields& fields, const Listener& listener) {
     if (listener.is_udp()) {
         fields.forbid("max_connections", "UDP has no connections");
         fields.forbid("idle_timeout", "UDP has no connections");
+        fields.forbid("tls", "TLS needs TCP");
     }
 }
 
@@ -74,6 +77,22 @@ io::Hosts read_hosts(const Fields& fields) {
     return names;
 }
 
+std::shared_ptr<const io::Passwords> read_passwords(const Fields& fields, const ParseContext& context) {
+    auto passwords = fields
+                         .get("password_file",
+                              [&](std::string_view text) {
+                                  const auto file = context.parse_path(text);
+                                  return std::make_shared<const io::Passwords>(disk::read_text(file), file.string());
+                              })
+                         .value_or(nullptr);
+    if (const auto user = passwords ? passwords->weak_user() : ""; !user.empty()) {
+        context.diagnostics.note(fields.position("password_file"),
+                                 "the password of {} is in a weak hash; set it again with 'htpasswd -B'",
+                                 in_quotes(user));
+    }
+    return passwords;
+}
+
 } // namespace
 
 void read_listeners(const Node& node, ParseContext& context) {
@@ -90,11 +109,12 @@ void read_listeners(const Node& node, ParseContext& context) {
         const bool is_local = address && io::parse_ip(address->host).is_loopback();
         const auto access = read_access(fields, is_local ? Access::Level::full : Access::Level::read_write);
         const auto limits = read_client_limits(fields);
+        const auto tls = read_tls(fields, io::TlsContext::Role::server, context);
         if (!protocol || !address) {
             continue;
         }
-        const Listener listener{*protocol, *address, checksum.value_or(fatek::Checksum::check),
-                                access,    limits,   replies_to_broadcast};
+        const Listener listener{
+            *protocol, *address, checksum.value_or(fatek::Checksum::check), access, limits, replies_to_broadcast, tls};
         if (std::ranges::any_of(listeners, [&](const Listener& earlier) { return clash(earlier, listener); })) {
             context.diagnostics.error(fields.position("address"), "an earlier listener already has {}",
                                       to_string(*address));
@@ -108,10 +128,16 @@ void read_web(const Node& node, ParseContext& context) {
     const auto address = fields.require("address", io::parse_address);
     const auto limits = read_client_limits(fields);
     const auto hosts = read_hosts(fields);
+    const auto tls = read_tls(fields, io::TlsContext::Role::server, context);
+    const auto passwords = read_passwords(fields, context);
     if (!address) {
         return;
     }
-    context.config.web = {*address, limits, hosts};
+    context.config.web = {*address, limits, hosts, tls, passwords};
+    if (passwords && !tls && !io::parse_ip(address->host).is_loopback()) {
+        context.diagnostics.note(fields.position("password_file"),
+                                 "without TLS, passwords cross the network in plain text; add 'tls'");
+    }
     if (std::ranges::any_of(context.config.listeners,
                             [&](const Listener& other) { return clash(other, {.address = *address}); })) {
         context.diagnostics.error(fields.position("address"), "a listener already has {}", to_string(*address));

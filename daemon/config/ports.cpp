@@ -29,7 +29,7 @@ io::DeviceSpec parse_device(std::string_view text, const ParseContext& context) 
     if (name.starts_with(virtual_mark)) {
         return {context.parse_path(name.substr(virtual_mark.size())), true};
     }
-    if (const auto endpoint = io::parse_url(name); endpoint && !endpoint->is_udp) {
+    if (const auto endpoint = io::parse_url(name); endpoint && !endpoint->is_udp && !endpoint->is_tls) {
         return {.path = {}, .endpoint = endpoint};
     }
     if (name.find("://") != std::string_view::npos ||

@@ -4,13 +4,14 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 8> remote_keys{"protocol", "address",  "timeout", "tx_delay",
-                                                      "retries",  "checksum", "framing", "connect_delay"};
+constexpr std::array<std::string_view, 9> remote_keys{"protocol", "address", "timeout",       "tx_delay", "retries",
+                                                      "checksum", "framing", "connect_delay", "tls"};
 constexpr std::array<std::string_view, 2> framing_names{"strict", "lenient"};
 enum class Kind : std::uint8_t { modbus_tcp, modbus_udp, fatek_tcp, fatek_udp };
 constexpr std::array<std::string_view, 4> kind_names{"modbus-tcp", "modbus-udp", "fatek-tcp", "fatek-udp"};
 constexpr std::size_t most_remotes = 64;
 constexpr std::uint16_t modbus_port = 502;
+constexpr std::uint16_t modbus_tls_port = 802;
 constexpr std::uint16_t fatek_port = 500;
 
 // The name stands where a port's number does, in `fbsctl trace` and in the metrics.
@@ -33,13 +34,16 @@ void read_remote(const std::string& name, const Node& node, ParseContext& contex
     const Fields fields{node, context.diagnostics, "a remote", remote_keys};
     const auto protocol = fields.require("protocol", choice<Kind>(kind_names));
     const bool is_modbus = protocol != Kind::fatek_tcp && protocol != Kind::fatek_udp;
+    const auto tls = read_tls(fields, io::TlsContext::Role::client, context);
+    const auto usual_modbus_port = tls ? modbus_tls_port : modbus_port;
     auto endpoint = fields
                         .require("address",
                                  [&](std::string_view text) {
-                                     return io::parse_endpoint(text, is_modbus ? modbus_port : fatek_port);
+                                     return io::parse_endpoint(text, is_modbus ? usual_modbus_port : fatek_port);
                                  })
                         .value_or(io::Endpoint{});
     endpoint.is_udp = protocol == Kind::modbus_udp || protocol == Kind::fatek_udp;
+    endpoint.is_tls = static_cast<bool>(tls);
     if (protocol && is_modbus) {
         fields.forbid("checksum", "Modbus TCP has none");
     } else if (protocol) {
@@ -47,6 +51,7 @@ void read_remote(const std::string& name, const Node& node, ParseContext& contex
     }
     if (endpoint.is_udp) {
         fields.forbid("connect_delay", "UDP has no connections");
+        fields.forbid("tls", "TLS needs TCP");
     }
     const link::Remote remote{
         name,
@@ -63,7 +68,7 @@ void read_remote(const std::string& name, const Node& node, ParseContext& contex
         .retries = fields.get("retries", integer(0, most_retries)).value_or(0),
         .remote = remote,
     });
-    context.config.devices.emplace_back(io::DeviceSpec{.path = {}, .endpoint = endpoint});
+    context.config.devices.emplace_back(io::DeviceSpec{.path = {}, .endpoint = endpoint, .tls = tls});
 }
 
 } // namespace

@@ -62,6 +62,8 @@ void read_retained(const Node& node, ParseContext& context);
 void read_memory(const Node& node, ParseContext& context);
 // The keys `devices` and `tags`.
 void read_devices(const Fields& file, ParseContext& context);
+// The key `tls` of `owner`.
+io::OptionalTls read_tls(const Fields& owner, io::TlsContext::Role role, ParseContext& context);
 // `usual` holds if the file says nothing.
 Access read_access(const Fields& fields, Access::Level usual);
 

@@ -2,6 +2,7 @@
 
 #include "base/text.hpp"
 #include "control/gateway_view.hpp"
+#include "control/tls_status.hpp"
 #include "ladder/interpreter.hpp"
 
 #include <nlohmann/json.hpp>
@@ -216,6 +217,7 @@ Json listener_status(const Listener& listener, const AccessControl& guard) {
         {"access", guard.access().name()},
         {"refused_clients", listener.refused_clients()},
         {"refused_writes", guard.refusals()},
+        {"tls", tls_status(listener)},
     };
 }
 
@@ -301,6 +303,7 @@ std::string problems_of(const GatewayView& gateway) {
         add(slave.listener().address(), slave.listener().problem());
     }
     add("web", gateway.web() != nullptr ? gateway.web()->problem() : "");
+    add("TLS", certificate_problem(gateway));
     add("retentive memory", gateway.retentive_memory().problem());
     return problems;
 }
@@ -374,6 +377,7 @@ Json status_of(const GatewayView& gateway) {
                     ? listener_status(*gateway.web(), AccessControl{{Access::Level::read_only, {}}})
                     : Json()},
         {"devices", device_statuses(gateway)},
+        {"certificates", certificates_status(gateway)},
         {"instructions", instructions},
     };
 }

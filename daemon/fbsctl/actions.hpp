@@ -29,6 +29,10 @@ struct Invocation {
     bool as_devices = false;
     bool echo = false;
     bool rs485 = false;
+    // For tls://.
+    std::string ca_file;
+    std::string cert_file;
+    std::string key_file;
 };
 
 // These print their result, and throw BadInput or io::Problem.

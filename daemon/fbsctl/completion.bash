@@ -4,7 +4,7 @@
 _fbsgw() {
     local program=$1 current=$2 previous=$3 word command='' words
     case $previous in
-    -s | --socket | -c | --config | backup | restore)
+    -s | --socket | -c | --config | --*-file | backup | restore)
         compopt -o default
         return
         ;;

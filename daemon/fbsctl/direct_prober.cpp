@@ -1,6 +1,6 @@
 // Asks with no daemon. Modbus RTU and TCP go through libmodbus, which makes this a second opinion on the daemon's own
-// framing. That framing does what libmodbus cannot: ASCII, FATEK, UDP, RFC 2217, stations above 247, and lines that
-// echo.
+// framing. That framing does what libmodbus cannot: ASCII, FATEK, UDP, TLS, RFC 2217, stations above 247, and lines
+// that echo.
 #include "fbsctl/network_prober.hpp"
 #include "fbsctl/prober.hpp"
 #include "instruction/row_frames.hpp"
@@ -25,8 +25,8 @@ constexpr unsigned last_libmodbus_station = 247;
 
 class Direct final : public Prober, private Host {
 public:
-    Direct(const io::DeviceSpec& spec, bool echo) : endpoint_{spec.endpoint}, echo_{echo} {
-        device_ = spec.endpoint ? connect_to(*spec.endpoint) : io::open_device(spec);
+    Direct(const io::DeviceSpec& spec, bool echo) : endpoint_{spec.endpoint}, tls_{spec.tls}, echo_{echo} {
+        device_ = spec.endpoint ? connect_to(*spec.endpoint, tls_) : io::open_device(spec);
     }
 
     Answer ask(const Question& question) override {
@@ -46,14 +46,14 @@ public:
         // libmodbus does not number raw requests, so only a new connection keeps a late reply from the next one.
         if (answer.outcome != Outcome::answered && protocol == Protocol::modbus_tcp && endpoint_) {
             device_.reset();
-            device_ = connect_to(*endpoint_);
+            device_ = connect_to(*endpoint_, tls_);
         }
         return answer;
     }
 
 private:
     [[nodiscard]] bool suits_libmodbus(const Question& question) const {
-        if (echo_ || has_heard_echo_ || (endpoint_ && (endpoint_->is_udp || endpoint_->is_rfc2217))) {
+        if (echo_ || has_heard_echo_ || tls_ || (endpoint_ && (endpoint_->is_udp || endpoint_->is_rfc2217))) {
             return false;
         }
         const auto station = question.message.bytes()[0];
@@ -150,6 +150,7 @@ private:
 
     std::unique_ptr<io::Device> device_;
     std::optional<io::Endpoint> endpoint_;
+    io::OptionalTls tls_;
     bool echo_;
     bool has_heard_echo_ = false;
     std::unique_ptr<RegisterFile> memory_ =

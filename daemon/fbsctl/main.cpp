@@ -28,6 +28,11 @@ void add_line_options(CLI::App& command, Invocation& invocation) {
     command.add_option("--timeout", invocation.timeout, "How long a station may take")->type_name("TIME");
     command.add_flag("--echo", invocation.echo, "The adapter hears its own bytes");
     command.add_flag("--rs485", invocation.rs485, "The kernel switches the direction");
+    command.add_option("--ca-file", invocation.ca_file, "For tls://, the device's CA")->type_name("FILE");
+    auto* const certificate =
+        command.add_option("--cert-file", invocation.cert_file, "For tls://, our certificate")->type_name("FILE");
+    certificate->needs(
+        command.add_option("--key-file", invocation.key_file, "Its key")->type_name("FILE")->needs(certificate));
 }
 
 void add_import_options(CLI::App& command, Invocation& invocation) {
@@ -93,7 +98,7 @@ int carry_out(int argc, char** argv) {
     auto* const scanning = command("scan", "Search a line for stations, only ever reading: scan /dev/ttyUSB0", scan);
     scanning
         ->add_option("DEVICE", invocation.words,
-                     "A path, HOST:PORT behind tcp://, udp:// or rfc2217://, or a port of the daemon")
+                     "A path, HOST:PORT behind tcp://, udp://, tls:// or rfc2217://, or a port of the daemon")
         ->required()
         ->expected(1);
     scanning->add_option("--stations", invocation.stations, "As in 1-32; by default all")->type_name("RANGE");

@@ -1,5 +1,6 @@
 #include "fbsctl/network_prober.hpp"
 
+#include "net/tls/handshake.hpp"
 #include "telnet/com_port.hpp"
 
 #include <poll.h>
@@ -27,6 +28,45 @@ public:
 
 private:
     io::Descriptor socket_;
+};
+
+class Tls final : public Connected {
+public:
+    Tls(const io::Endpoint& endpoint, const io::OptionalTls& tls)
+        : Connected{endpoint}, session_{tls.context, Connected::descriptor(), endpoint.host} {
+        using enum io::TlsSession::Handshake;
+        const auto limit = Time::clock::now() + io::longest_handshake;
+        for (auto progress = session_.shake_hands(); progress != done; progress = session_.shake_hands()) {
+            if (progress == failed) {
+                throw io::Problem{"the TLS handshake has failed: {}", session_.failure()};
+            }
+            if (!becomes_ready(Connected::descriptor(), progress == wants_input ? POLLIN : POLLOUT,
+                               limit - Time::clock::now())) {
+                throw io::Problem{"the TLS handshake has no answer; the device may not speak TLS on that port"};
+            }
+        }
+    }
+
+    Tls(const Tls&) = delete;
+    Tls& operator=(const Tls&) = delete;
+    ~Tls() override { session_.shut_down(); }
+
+    void deliver(Bytes bytes, const io::Sink& sink) override {
+        session_.receive(bytes);
+        std::array<std::uint8_t, 1024> content{};
+        while (const auto size = session_.read(content)) {
+            sink(Bytes{content}.first(size), link::LineError::none);
+        }
+        if (!session_.failure().empty()) {
+            throw io::Problem{"TLS has failed: {}", session_.failure()};
+        }
+    }
+
+    // If this fails, the next read says why.
+    void write(Bytes frame) override { session_.write(frame); }
+
+private:
+    io::TlsSession session_;
 };
 
 class Rfc2217 final : public Connected {
@@ -97,7 +137,10 @@ bool read_within(io::Device& device, Duration limit, const io::Sink& sink) {
     return size > 0;
 }
 
-std::unique_ptr<io::Device> connect_to(const io::Endpoint& endpoint) {
+std::unique_ptr<io::Device> connect_to(const io::Endpoint& endpoint, const io::OptionalTls& tls) {
+    if (tls) {
+        return std::make_unique<Tls>(endpoint, tls);
+    }
     if (endpoint.is_rfc2217) {
         return std::make_unique<Rfc2217>(endpoint);
     }

@@ -12,6 +12,6 @@ bool becomes_ready(int descriptor, short event, Duration limit);
 bool read_within(io::Device& device, Duration limit, const io::Sink& sink);
 
 // Throws io::Problem.
-std::unique_ptr<io::Device> connect_to(const io::Endpoint& endpoint);
+std::unique_ptr<io::Device> connect_to(const io::Endpoint& endpoint, const io::OptionalTls& tls);
 
 } // namespace fbsgw::ctl

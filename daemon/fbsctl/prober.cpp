@@ -52,6 +52,24 @@ std::optional<io::Endpoint> without_line(const std::optional<io::Endpoint>& endp
     return endpoint && endpoint->is_rfc2217 ? std::nullopt : endpoint;
 }
 
+io::OptionalTls tls_for(const Invocation& invocation, const std::optional<io::Endpoint>& endpoint) {
+    if (!endpoint || !endpoint->is_tls) {
+        if (!invocation.ca_file.empty() || !invocation.cert_file.empty()) {
+            throw BadInput{"--ca-file and --cert-file are for a device at tls://HOST:PORT"};
+        }
+        return {};
+    }
+    const auto context = std::make_shared<io::TlsContext>(io::TlsContext::Role::client);
+    if (!invocation.cert_file.empty()) {
+        context->use_certificate(invocation.cert_file);
+        context->use_key(invocation.key_file);
+    }
+    if (!invocation.ca_file.empty()) {
+        context->trust(invocation.ca_file);
+    }
+    return {context};
+}
+
 Target reach_through_daemon(const Invocation& invocation, const Json& status, const Json& port) {
     const auto device = port.at("device").get<std::string>();
     Target target{nullptr, device, without_line(io::parse_url(device)), label_of(port)};
@@ -98,7 +116,10 @@ Target reach(const Invocation& invocation) {
     }
     const auto holders = endpoint ? std::vector<Holder>{} : holders_of(name);
     try {
-        const io::DeviceSpec spec{name, false, invocation.rs485 ? std::optional{io::Rs485{}} : std::nullopt, endpoint};
+        const io::DeviceSpec spec{.path = name,
+                                  .rs485 = invocation.rs485 ? std::optional{io::Rs485{}} : std::nullopt,
+                                  .endpoint = endpoint,
+                                  .tls = tls_for(invocation, endpoint)};
         Target target{nullptr, name, without_line(endpoint)};
         target.prober = open_directly(spec, invocation.echo);
         if (!holders.empty()) {

@@ -48,6 +48,19 @@ std::string remote_section(const std::string& label, const io::Endpoint& endpoin
                        yaml_string(to_string(io::Address{endpoint.host, endpoint.port})));
 }
 
+std::string tls_line(const Invocation& invocation) {
+    std::string keys;
+    for (const auto& [key, file] : {std::pair{"ca_file", invocation.ca_file},
+                                    {"cert_file", invocation.cert_file},
+                                    {"key_file", invocation.key_file}}) {
+        if (!file.empty()) {
+            keys += fmt::format("{}{}: {}", keys.empty() ? "" : ", ", key,
+                                yaml_string(std::filesystem::absolute(file).string()));
+        }
+    }
+    return "    tls: {" + keys + "}\n";
+}
+
 // `place` is the key that names the port or the remote.
 std::string instructions_section(const ScanResult& result, const std::string& place) {
     std::string yaml = "instructions:\n";
@@ -80,9 +93,11 @@ std::string devices_section(const ScanResult& result, const std::string& place) 
 std::string yaml_for(const ScanResult& result, const Target& target, const Invocation& invocation) {
     const auto section = invocation.as_devices ? devices_section : instructions_section;
     const auto first = result.finds.front().protocol;
-    if (target.endpoint && (target.only_protocol || first == Protocol::modbus_tcp || target.endpoint->is_udp)) {
+    if (target.endpoint &&
+        (target.only_protocol || first == Protocol::modbus_tcp || target.endpoint->is_udp || target.endpoint->is_tls)) {
         const auto name = target.label.empty() ? "device" : target.label;
-        return remote_section(name, *target.endpoint, first) + section(result, "remote: " + name);
+        return remote_section(name, *target.endpoint, first) + (target.endpoint->is_tls ? tls_line(invocation) : "") +
+               section(result, "remote: " + name);
     }
     const auto number = target.label.empty() ? "2" : target.label;
     return fmt::format("ports:\n  {}:\n    device: {}\n    line: {}\n{}{}", number,

@@ -159,13 +159,39 @@ std::string client_fault_lines(const Json& listener) {
                        text(listener, "last_fault"));
 }
 
+bool has_tls(const Json& listener) {
+    return !listener.value("tls", Json{}).is_null();
+}
+
+std::string tls_lines(const Json& listener) {
+    if (!has_tls(listener)) {
+        return "";
+    }
+    const auto& tls = listener.at("tls");
+    auto lines = fmt::format("  TLS: {} failed handshakes, {} plain connections\n", text(tls, "failed_handshakes"),
+                             text(tls, "plain_connections"));
+    for (const auto& client : tls.at("clients")) {
+        lines += fmt::format("  client {}  {}\n", text(client, "address"),
+                             client.at("certificate").is_null() ? "no certificate" : text(client, "certificate"));
+    }
+    return lines;
+}
+
+std::string certificate_line(const Json& file) {
+    if (!file.at("warning").is_null()) {
+        return "WARNING: " + text(file, "warning") + '\n';
+    }
+    return fmt::format("certificate {}  {}  valid until {}\n", text(file, "file"), text(file, "subject"),
+                       text(file, "expires"));
+}
+
 std::string listener_lines(const Json& listener) {
     const auto protocol = text(listener, "protocol");
     return fmt::format("{}  {}  {}  {}{}{}{}\n{}", protocol, text(listener, "address"), listener.value("access", ""),
                        state_and_problem(listener),
                        protocol.ends_with("tcp") ? "  connections: " + text(listener, "connections") : "",
                        refusals(listener, "refused_clients", "clients"), refusals(listener, "refused_writes", "writes"),
-                       client_fault_lines(listener));
+                       tls_lines(listener) + client_fault_lines(listener));
 }
 
 } // namespace
@@ -245,8 +271,10 @@ std::string status_text(const Json& status) {
     paragraph(status.at("instructions"), instruction_lines);
     paragraph(status.at("listeners"), listener_lines);
     if (const auto web = status.value("web", Json{}); !web.is_null()) {
-        lines += fmt::format("web  http://{}/  {}\n", text(web, "address"), state_and_problem(web));
+        lines += fmt::format("web  {}://{}/  {}{}\n{}", has_tls(web) ? "https" : "http", text(web, "address"),
+                             state_and_problem(web), refusals(web, "refused_clients", "clients"), tls_lines(web));
     }
+    paragraph(status.value("certificates", Json::array()), certificate_line);
     return lines;
 }
 

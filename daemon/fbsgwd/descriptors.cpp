@@ -2,6 +2,7 @@
 
 #include "io/descriptor_budget.hpp"
 #include "io/log.hpp"
+#include "net/tls/acceptor.hpp"
 
 #include <fmt/core.h>
 
@@ -23,10 +24,12 @@ void plan_descriptors(const config::Config& config) {
         own += device ? descriptors_per_device : 0;
     }
     auto clients = config.web ? config.web->limits.most_connections : 0;
+    auto newcomers = config.web && config.web->tls ? io::most_handshakes : 0;
     for (const auto& listener : config.listeners) {
+        newcomers += listener.tls ? io::most_handshakes : 0;
         clients += listener.is_udp() ? 0 : listener.limits.most_connections;
     }
-    if (const auto room = io::DescriptorBudget::of_process().plan(own, clients); room < clients) {
+    if (const auto room = io::DescriptorBudget::of_process().plan(own, clients + newcomers); room < clients) {
         log(Severity::warning, fmt::format("the limit on open files leaves room for {} clients, but 'max_connections' "
                                            "adds up to {}; raise LimitNOFILE or ulimit -n",
                                            room, clients));

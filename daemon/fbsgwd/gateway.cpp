@@ -4,8 +4,6 @@
 #include "control/socket.hpp"
 #include "fbsgwd/descriptors.hpp"
 #include "io/log.hpp"
-#include "web/http.hpp"
-#include "web/routes.hpp"
 
 namespace fbsgw {
 namespace {
@@ -142,7 +140,7 @@ void Gateway::apply(config::Config& config) {
 
 // All that go are closed first, since an address may pass from one to another.
 void Gateway::replace_listeners(const config::Config& config) {
-    if (std::exchange(web_settings_, config.web) != config.web) {
+    if (web_ && !(config.web && web_->renew(*config.web))) {
         web_.reset();
     }
     const auto& wanted = config.listeners;
@@ -151,19 +149,14 @@ void Gateway::replace_listeners(const config::Config& config) {
         [&](const SlaveListener& listener) { return std::ranges::find(wanted, listener.settings()) == wanted.end(); });
     for (const auto& settings : wanted) {
         if (const auto same = std::ranges::find(old, settings, &SlaveListener::settings); same != old.end()) {
+            same->renew(settings.tls);
             listeners_.splice(listeners_.end(), old, same);
         } else {
             listeners_.emplace_back(loop_, runner_, settings);
         }
     }
     if (config.web && !web_) {
-        const auto address = config.web->address;
-        web_.emplace(
-            loop_, "web", to_string(address),
-            io::ServerOptions{.limits = config.web->limits, .longest_request = web::longest_request, .yields = true},
-            [this, address, hosts = config.web->hosts](io::ServerOptions options) {
-                return io::serve_tcp(loop_, address, web_routes(*this, hosts), std::move(options));
-            });
+        web_.emplace(loop_, hasher_, *this, *config.web);
     }
 }
 

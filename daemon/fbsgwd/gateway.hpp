@@ -5,6 +5,7 @@
 #include "ports/ports.hpp"
 #include "program/program.hpp"
 #include "store/pin_file.hpp"
+#include "web/server.hpp"
 
 namespace fbsgw {
 
@@ -28,7 +29,7 @@ public:
     [[nodiscard]] const std::list<SlaveListener>& listeners() const override { return listeners_; }
     [[nodiscard]] Time started() const override { return started_; }
     [[nodiscard]] const PortDevice* port(PortNumber number) const override { return ports_[number]; }
-    [[nodiscard]] const Listener* web() const override { return web_ ? &*web_ : nullptr; }
+    [[nodiscard]] const Listener* web() const override { return web_ ? &web_->listener() : nullptr; }
     [[nodiscard]] std::string program_file() const override { return program_ ? program_->source().file : ""; }
     [[nodiscard]] const std::string& reload_error() const override { return reload_error_; }
 
@@ -62,8 +63,8 @@ private:
     std::unique_ptr<program::Program> old_program_; // until the CPU has let go of it
     CpuRunner runner_;
     std::list<SlaveListener> listeners_;
-    std::optional<config::Web> web_settings_;
-    std::optional<Listener> web_;
+    io::Worker hasher_{loop_};
+    std::optional<WebServer> web_;
     std::optional<Listener> control_;
     std::deque<Turn> turns_;
     io::Timer turn_timer_{loop_, [this] { take_turns(); }};

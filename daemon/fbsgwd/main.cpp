@@ -15,8 +15,9 @@
 namespace fbsgw {
 namespace {
 
-std::unique_ptr<config::Config> load_and_report(const std::string& file) {
-    config::Diagnostics diagnostics{file};
+std::unique_ptr<config::Config> load_and_report(const std::string& file, bool only_checks) {
+    using Occasion = config::Diagnostics::Occasion;
+    config::Diagnostics diagnostics{file, only_checks ? Occasion::check : Occasion::start};
     auto config = config::load(file, diagnostics);
     for (const auto& message : diagnostics.messages()) {
         print_plainly(config ? Severity::warning : Severity::error, message);
@@ -60,7 +61,7 @@ int run(int argc, char** argv) {
     } catch (const CLI::ParseError& outcome) {
         return app.exit(outcome) == 0 ? EX_OK : EX_USAGE;
     }
-    auto config = load_and_report(file);
+    auto config = load_and_report(file, check);
     if (!config) {
         return EX_CONFIG;
     }

@@ -45,6 +45,8 @@ public:
     }
 
     [[nodiscard]] int get() const { return number_; }
+    // The caller must close it.
+    [[nodiscard]] int release() { return std::exchange(number_, -1); }
     [[nodiscard]] bool is_open() const { return number_ >= 0; }
 
 private:

@@ -1,5 +1,6 @@
 #include "io/asio.hpp"
 #include "io/descriptor.hpp"
+#include "io/worker.hpp"
 
 #include <boost/asio/posix/basic_stream_descriptor.hpp>
 #include <boost/asio/post.hpp>
@@ -38,7 +39,7 @@ void await_signal(Signals& signals, const std::function<void(int)>& handler) {
 
 } // namespace
 
-Loop::Loop() : context_{std::make_unique<Context>()} {}
+Loop::Loop() : context_{std::make_unique<Context>()}, handshake_worker_{std::make_unique<Worker>(*this)} {}
 
 Loop::~Loop() = default;
 

@@ -9,6 +9,8 @@
 
 namespace fbsgw::io {
 
+class Worker;
+
 class Loop {
 public:
     Loop();
@@ -21,11 +23,15 @@ public:
     // Has the loop call `action`. This alone may be called from another thread.
     void post(std::function<void()> action);
 
+    // The one helper thread of all TLS handshakes, which so can never take more than one core.
+    [[nodiscard]] Worker& handshake_worker() { return *handshake_worker_; }
+
     struct Context; // in io/asio.hpp
     [[nodiscard]] Context& context() { return *context_; }
 
 private:
     std::unique_ptr<Context> context_;
+    std::unique_ptr<Worker> handshake_worker_;
 };
 
 class Timer {

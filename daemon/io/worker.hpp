@@ -1,4 +1,4 @@
-// A helper thread, for what must wait for the disk.
+// A helper thread, for what must wait for the disk or compute for long.
 #pragma once
 
 #include "io/loop.hpp"

@@ -49,12 +49,16 @@ private:
     Gaps::iterator gap_;
 };
 
-Connection::Connection(StreamSocket socket, std::shared_ptr<ServerState> server)
-    : socket_{std::move(socket)}, server_{std::move(server)}, input_(usual_request) {
+Connection::Connection(StreamSocket socket, const Ip& ip, std::unique_ptr<TlsSession> tls,
+                       std::shared_ptr<ServerState> server)
+    : socket_{std::move(socket)}, ip_{ip}, tls_{std::move(tls)}, server_{std::move(server)}, input_(usual_request) {
     server_->connections.insert(this);
 }
 
 void Connection::close() {
+    if (tls_) {
+        std::exchange(tls_, {})->shut_down();
+    }
     ErrorCode ignored;
     socket_.close(ignored);
     server_->connections.erase(this);
@@ -115,7 +119,11 @@ bool Connection::serve() {
     auto rest = Bytes{input_}.first(filled_);
     bool wants_input = rest.empty();
     while (!wants_input && !has_ended_ && takes_more()) {
+        const auto deferred = gaps_.size();
         const auto used = is_event_stream_ ? rest.size() : server_->handler(rest, *this);
+        if (used == 0U && gaps_.size() > deferred) {
+            break; // the request comes again
+        }
         rest = rest.subspan(used.value_or(0));
         wants_input = used == 0U || rest.empty();
         has_ended_ = !used || (*used == 0 && rest.size() >= server_->options.longest_request);
@@ -138,7 +146,8 @@ bool Connection::flush() {
     if (ready == 0) {
         return true;
     }
-    const auto result = ::send(socket_.native_handle(), output_.data(), ready, MSG_DONTWAIT | MSG_NOSIGNAL);
+    const auto result = tls_ ? tls_->write(Bytes{output_}.first(ready))
+                             : ::send(socket_.native_handle(), output_.data(), ready, MSG_DONTWAIT | MSG_NOSIGNAL);
     if (result < 0 && errno != EAGAIN) {
         close();
         return false;
@@ -163,6 +172,10 @@ void Connection::await_request() {
     if (filled_ == input_.size()) {
         input_.resize(std::min(2 * filled_, server_->options.longest_request));
     }
+    if (tls_ && (tls_->has_input() || tls_->has_ended())) {
+        asio::post(socket_.get_executor(), pooled([self = shared_from_this()] { self->take_input({}, 0); }));
+        return;
+    }
     const auto* const last_client = std::exchange(server_->last_client, this);
     const auto last_time = std::exchange(server_->last_active, last_active_);
     if (last_client == this || last_active_ > last_time + crowded_interval) {
@@ -186,12 +199,20 @@ void Connection::read() {
 // A client that has only closed its sending side still gets its replies.
 void Connection::take_input(ErrorCode error, std::size_t size) {
     is_reading_ = false;
-    filled_ += size;
-    has_ended_ = error.failed();
+    const auto content = tls_ ? decrypt(size) : size;
+    filled_ += content;
+    has_ended_ = error.failed() || (tls_ && content == 0 && tls_->has_ended());
     if (error && error != asio::error::eof) {
         close();
     }
     take_turn();
+}
+
+// The content takes the place of the bytes that have just been read. What does not fit stays in the session.
+std::size_t Connection::decrypt(std::size_t size) {
+    const auto room = std::span{input_}.subspan(filled_);
+    tls_->receive(room.first(size));
+    return tls_->read(room);
 }
 
 void Connection::await_room() {

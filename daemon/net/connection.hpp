@@ -3,6 +3,7 @@
 
 #include "io/asio.hpp"
 #include "net/server.hpp"
+#include "net/tls/session.hpp"
 
 #include <boost/asio/basic_stream_socket.hpp>
 #include <boost/asio/generic/stream_protocol.hpp>
@@ -29,7 +30,8 @@ struct ServerState {
 // Reads, answers and writes by turns, so that a client which does not read is no longer read from.
 class Connection final : public Client, public EventStream, public std::enable_shared_from_this<Connection> {
 public:
-    Connection(StreamSocket socket, std::shared_ptr<ServerState> server);
+    // `tls` has finished its handshake, or is null.
+    Connection(StreamSocket socket, const Ip& ip, std::unique_ptr<TlsSession> tls, std::shared_ptr<ServerState> server);
     Connection(const Connection&) = delete;
     Connection& operator=(const Connection&) = delete;
     ~Connection() override { close(); }
@@ -42,6 +44,9 @@ public:
         return is_writing_ || (gaps_.empty() && !is_event_stream_) ? last_active_ : never;
     }
     [[nodiscard]] bool has_made_request() const { return has_made_request_; }
+    [[nodiscard]] bool is_event_stream() const { return is_event_stream_; }
+    [[nodiscard]] const TlsSession* tls() const { return tls_.get(); }
+    [[nodiscard]] std::string ip_address() const override { return to_string(ip_); }
 
     std::shared_ptr<Reply> defer() override;
     [[nodiscard]] bool takes_more() const override {
@@ -63,10 +68,13 @@ private:
     void look_for_request();
     void read();
     void take_input(ErrorCode error, std::size_t size);
+    std::size_t decrypt(std::size_t size);
     void await_room();
     void fill(Gaps::iterator gap, Bytes bytes);
 
     StreamSocket socket_;
+    Ip ip_;
+    std::unique_ptr<TlsSession> tls_;
     std::shared_ptr<ServerState> server_;
     std::vector<std::uint8_t> input_;
     std::size_t filled_ = 0;

@@ -57,17 +57,20 @@ std::optional<Endpoint> parse_url(std::string_view text) {
     constexpr std::string_view separator = "://";
     const auto size = text.find(separator);
     const auto scheme = lower_case(text.substr(0, size));
-    if (size == std::string_view::npos || (scheme != "tcp" && scheme != "udp" && scheme != "rfc2217")) {
+    if (size == std::string_view::npos ||
+        (scheme != "tcp" && scheme != "udp" && scheme != "tls" && scheme != "rfc2217")) {
         return std::nullopt;
     }
     auto endpoint = parse_endpoint(text.substr(size + separator.size()));
     endpoint.is_udp = scheme == "udp";
     endpoint.is_rfc2217 = scheme == "rfc2217";
+    endpoint.is_tls = scheme == "tls";
     return endpoint;
 }
 
 std::string to_string(const Endpoint& endpoint) {
-    const auto* const stream = endpoint.is_rfc2217 ? "rfc2217://" : "tcp://";
+    const auto* const raw = endpoint.is_tls ? "tls://" : "tcp://";
+    const auto* const stream = endpoint.is_rfc2217 ? "rfc2217://" : raw;
     return (endpoint.is_udp ? "udp://" : stream) + to_string(Address{endpoint.host, endpoint.port});
 }
 

@@ -15,13 +15,14 @@ struct Endpoint {
     std::uint16_t port = 0;
     bool is_udp = false;
     bool is_rfc2217 = false;
+    bool is_tls = false;
 
     bool operator==(const Endpoint&) const = default;
 };
 
 // "plc7:500" or "[fd00::7]:500". Throws BadInput.
 Endpoint parse_endpoint(std::string_view text, std::optional<std::uint16_t> usual_port = {});
-// The same behind tcp:// or udp://. Nothing if it opens with neither.
+// The same behind tcp://, udp://, tls:// or rfc2217://. Nothing if it opens with none of them.
 std::optional<Endpoint> parse_url(std::string_view text);
 std::string to_string(const Endpoint& endpoint);
 

@@ -14,7 +14,7 @@ namespace fbsgw::io {
 struct Ip {
     std::array<std::uint8_t, 16> bytes{};
 
-    bool operator==(const Ip&) const = default;
+    auto operator<=>(const Ip&) const = default;
     [[nodiscard]] bool is_loopback() const;
 };
 

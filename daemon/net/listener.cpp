@@ -21,6 +21,19 @@ void Listener::open() {
     }
 }
 
+void Listener::renew(const io::OptionalTls& tls) {
+    options_.tls = tls;
+    if (server_ && tls) {
+        server_->renew(tls);
+    }
+}
+
+void Listener::end_event_streams() {
+    if (server_) {
+        server_->end_event_streams();
+    }
+}
+
 // A client that is turned away usually tries again at once, and for ever.
 void Listener::note_refusal(std::string_view reason) {
     ++refused_clients_;

@@ -19,11 +19,16 @@ public:
     [[nodiscard]] std::size_t connections() const { return server_ ? server_->connections() : 0; }
     [[nodiscard]] std::uint64_t refused_clients() const { return refused_clients_; }
     [[nodiscard]] const std::string& problem() const { return health_.problem(); }
+    [[nodiscard]] const io::OptionalTls& tls() const { return options_.tls; }
+    [[nodiscard]] io::TlsReport tls_report() const { return server_ ? server_->tls_report() : io::TlsReport{}; }
+
+    void renew(const io::OptionalTls& tls);
+    void end_event_streams();
     void warn(std::string_view text) const { health_.warn(text); }
+    void note_refusal(std::string_view reason);
 
 private:
     void open();
-    void note_refusal(std::string_view reason);
 
     std::string_view protocol_;
     std::string address_;

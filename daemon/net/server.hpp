@@ -5,10 +5,25 @@
 #include "io/loop.hpp"
 #include "net/address.hpp"
 #include "net/admission.hpp"
+#include "net/tls/context.hpp"
 
 #include <filesystem>
 
 namespace fbsgw::io {
+
+struct TlsRefusals {
+    std::uint64_t failed_handshakes = 0;
+    std::uint64_t plain_connections = 0;
+};
+
+struct TlsReport {
+    struct Client {
+        std::string address;
+        std::string certificate; // its subject, or empty
+    };
+    std::vector<Client> clients;
+    TlsRefusals refusals;
+};
 
 class Server {
 public:
@@ -17,6 +32,11 @@ public:
     // With the port that was in fact given.
     [[nodiscard]] virtual std::string address() const = 0;
     [[nodiscard]] virtual std::size_t connections() const = 0;
+    virtual void end_event_streams() {}
+
+    // For a server with TLS. New files are for new clients, and only a client whose CA has gone is disconnected.
+    virtual void renew(const OptionalTls& /*tls*/) {}
+    [[nodiscard]] virtual TlsReport tls_report() const { return {}; }
 };
 
 struct ServerOptions {
@@ -26,6 +46,7 @@ struct ServerOptions {
     std::size_t most_deferred = 1;
     // For requests that take long: the loop gets a turn after each.
     bool yields = false;
+    OptionalTls tls{}; // only on TCP
     // Hears of each client that is not taken, and why.
     std::function<void(std::string_view)> on_refusal{};
 };

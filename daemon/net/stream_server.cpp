@@ -3,6 +3,7 @@
 #include "io/descriptor_budget.hpp"
 #include "net/connection.hpp"
 #include "net/sockets.hpp"
+#include "net/tls/acceptor.hpp"
 
 #include <boost/asio/basic_socket_acceptor.hpp>
 
@@ -19,7 +20,8 @@ public:
     StreamServer(Loop& loop, BoundSocket bound, RequestHandler handler, ServerOptions options)
         : bound_{std::move(bound)}, server_{new ServerState{std::move(handler), std::move(options)}},
           acceptor_{std::make_shared<Acceptor>(loop.context().io)}, retry_{loop, [this] { accept(); }},
-          sweeper_{loop, [this] { close_idle(); }} {
+          sweeper_{loop, [this] { close_idle(); }},
+          newcomers_{loop, server_->options, [this](TlsSocket& secured, const Ip& ip) { admit(secured, ip); }} {
         ErrorCode error;
         if (acceptor_->assign({bound_.family(), 0}, bound_.descriptor(), error)) {
             throw Problem{"cannot watch it: {}", error.message()};
@@ -32,13 +34,25 @@ public:
         DescriptorBudget::of_process().remove(*this);
         ErrorCode ignored;
         acceptor_->release(ignored);
-        while (!server_->connections.empty()) {
-            (*server_->connections.begin())->close();
-        }
+        close_if([](const Connection& /*any*/) { return true; });
     }
 
     [[nodiscard]] std::string address() const override { return bound_.name(); }
     [[nodiscard]] std::size_t connections() const override { return server_->connections.size(); }
+    void end_event_streams() override { close_if(&Connection::is_event_stream); }
+
+    void renew(const OptionalTls& tls) override {
+        server_->options.tls = tls;
+        close_if([&](const Connection& one) { return !one.tls()->is_trusted_by(*tls.context); });
+    }
+
+    [[nodiscard]] TlsReport tls_report() const override {
+        TlsReport report{{}, newcomers_.refusals()};
+        for (const auto* const connection : server_->connections) {
+            report.clients.push_back({connection->ip_address(), connection->tls()->peer_name()});
+        }
+        return report;
+    }
 
 private:
     using Acceptor = asio::basic_socket_acceptor<asio::generic::stream_protocol, Executor>;
@@ -69,22 +83,65 @@ private:
         }
         if (!limits().allows(ip)) {
             server_->options.on_refusal(not_allowed_message(ip));
-        } else if (connections() >= limits().most_connections && !close_idle_client()) {
-            server_->options.on_refusal(
-                fmt::format("a client is turned away: all {} connections are in use", connections()));
-        } else if (!DescriptorBudget::of_process().make_room(*this)) {
-            server_->options.on_refusal(
-                "a client is turned away: the limit on open files is reached; raise LimitNOFILE or ulimit -n");
-        } else {
-            std::make_shared<Connection>(std::move(socket), server_)->start();
-            plan_sweep(Time::clock::now());
+        } else if (!server_->options.tls) {
+            if (make_place() && make_descriptor()) {
+                connect(std::move(socket), ip, nullptr);
+            }
+        } else if (make_descriptor()) {
+            socket.native_non_blocking(true, gone);
+            newcomers_.add(Descriptor{socket.release(gone)}, ip);
         }
     }
 
-    [[nodiscard]] std::size_t clients() const override { return connections(); }
+    void admit(TlsSocket& secured, const Ip& ip) {
+        StreamSocket socket{acceptor_->get_executor()};
+        if (ErrorCode error; make_place() && !socket.assign({bound_.family(), 0}, secured.socket.get(), error)) {
+            std::ignore = secured.socket.release();
+            connect(std::move(socket), ip, std::make_unique<TlsSession>(std::move(secured.session)));
+        }
+    }
+
+    bool make_place() {
+        if (connections() < limits().most_connections || evict(Time::clock::now() - idle_before_eviction)) {
+            return true;
+        }
+        server_->options.on_refusal(
+            fmt::format("a client is turned away: all {} connections are in use", connections()));
+        return false;
+    }
+
+    bool make_descriptor() {
+        if (DescriptorBudget::of_process().make_room(*this)) {
+            return true;
+        }
+        server_->options.on_refusal(
+            "a client is turned away: the limit on open files is reached; raise LimitNOFILE or ulimit -n");
+        return false;
+    }
+
+    void connect(StreamSocket socket, const Ip& ip, std::unique_ptr<TlsSession> tls) {
+        std::make_shared<Connection>(std::move(socket), ip, std::move(tls), server_)->start();
+        plan_sweep(Time::clock::now());
+    }
+
+    void close_if(const std::function<bool(const Connection&)>& must_go) {
+        for (auto* const connection : std::vector(server_->connections.begin(), server_->connections.end())) {
+            if (must_go(*connection)) {
+                connection->close();
+            }
+        }
+    }
+
+    [[nodiscard]] std::size_t clients() const override { return connections() + newcomers_.size(); }
     [[nodiscard]] bool is_on_network() const override { return bound_.family() != AF_UNIX; }
-    bool close_idle_client() override { return evict(Time::clock::now() - idle_before_eviction); }
-    void close_any_client() override { evict(never); }
+    bool close_idle_client() override {
+        return newcomers_.close_one() || evict(Time::clock::now() - idle_before_eviction);
+    }
+    void close_any_client() override {
+        if (!newcomers_.close_one()) {
+            evict(never);
+        }
+    }
 
     // Closes a client that has been idle since `latest`. Those that have never asked anything go first, so that a flood
     // displaces its own.
@@ -121,6 +178,7 @@ private:
     std::shared_ptr<Acceptor> acceptor_;
     Timer retry_;
     Timer sweeper_;
+    TlsAcceptor newcomers_;
 };
 
 } // namespace

@@ -9,8 +9,9 @@ constexpr Duration time_to_settle = 1s;
 
 } // namespace
 
-NetworkPort::NetworkPort(io::Loop& loop, CpuRunner& runner, PortNumber number, const io::Endpoint& endpoint)
-    : PortDevice{loop, runner, number, {.path = {}, .endpoint = endpoint}}, endpoint_{endpoint} {
+NetworkPort::NetworkPort(io::Loop& loop, CpuRunner& runner, PortNumber number, const io::Endpoint& endpoint,
+                         const io::OptionalTls& tls)
+    : PortDevice{loop, runner, number, {.path = {}, .endpoint = endpoint, .tls = tls}}, endpoint_{endpoint} {
     if (endpoint.is_rfc2217) {
         com_port_.emplace();
     }
@@ -32,7 +33,7 @@ void NetworkPort::wake() {
         throw io::Problem{"cannot connect: there is no answer from that address"};
     } else if (connecting_) {
         timer_.wake_by(began_ + connect_timeout);
-    } else if (!look_up_) {
+    } else if (!look_up_ && !handshake_) {
         find_addresses();
     }
 }
@@ -78,14 +79,40 @@ void NetworkPort::connect() {
     began_ = Time::clock::now();
     timer_.wake_by(began_ + connect_timeout);
     connecting_.emplace(loop_, socket_.get(), io::Watch::Until::writable,
-                        [this] { attempt([this] { begin_reading(); }); });
+                        [this] { attempt([this] { finish_connecting(); }); });
     connecting_->arm();
 }
 
-void NetworkPort::begin_reading() {
+void NetworkPort::finish_connecting() {
     connecting_.reset();
     io::finish_connecting(socket_.get());
-    const auto on_data = [this](Bytes bytes) { receive(bytes); };
+    spec_.tls ? begin_handshake() : begin_reading();
+}
+
+void NetworkPort::begin_handshake() {
+    const auto then = [this](io::TlsSocket* secured, const std::string& problem) {
+        attempt([&] {
+            handshake_.reset();
+            if (secured == nullptr) {
+                throw io::Problem{"the TLS handshake has failed: {}", problem};
+            }
+            socket_ = std::move(secured->socket);
+            tls_ = std::make_shared<io::TlsSession>(std::move(secured->session));
+            begin_reading();
+        });
+    };
+    handshake_.emplace(loop_, spec_.tls.context, std::move(socket_), endpoint_.host, then);
+}
+
+void NetworkPort::renew(const io::OptionalTls& tls) {
+    spec_.tls = tls;
+    if (handshake_ || (tls_ && !tls_->is_trusted_by(*tls.context))) {
+        attempt([this] { connect(); });
+    }
+}
+
+void NetworkPort::begin_reading() {
+    const auto on_data = [this](Bytes bytes) { tls_ ? decrypt(bytes) : receive(bytes); };
     reader_.emplace(loop_, socket_.get(), on_data, [this](int error) { attempt([&] { end_reading(error); }); });
     began_ = Time::clock::now();
     has_sent_ = has_answered_ = false;
@@ -103,6 +130,27 @@ void NetworkPort::begin_sending() {
     if (!delay_requests() && !held_.empty() && Time::clock::now() < held_until_) {
         send_held();
     }
+}
+
+// The CPU may end the connection over what it gets.
+void NetworkPort::decrypt(Bytes bytes) {
+    const auto session = tls_;
+    std::array<std::uint8_t, 1024> content{};
+    session->receive(bytes);
+    while (const auto size = session == tls_ ? session->read(content) : 0) {
+        receive(Bytes{content}.first(size));
+    }
+    if (session != tls_ || !session->has_ended()) {
+        return;
+    }
+    attempt([&] {
+        // In TLS 1.3 a server judges our certificate after the handshake, as we see it.
+        if (!session->failure().empty()) {
+            was_closed_at_once_ = true;
+            throw io::Problem{"TLS has failed: {}", session->failure()};
+        }
+        end_reading(0);
+    });
 }
 
 void NetworkPort::receive(Bytes bytes) {
@@ -161,6 +209,10 @@ void NetworkPort::settle() {
 }
 
 void NetworkPort::stop_reading() {
+    handshake_.reset();
+    if (tls_) {
+        std::exchange(tls_, {})->shut_down();
+    }
     reader_.reset();
     if (com_port_) {
         com_port_->end();
@@ -201,6 +253,11 @@ void NetworkPort::send_held() {
     if (com_port_) {
         com_port_->send(held_.bytes());
         send_telnet();
+    } else if (tls_) {
+        // Half of a record would spoil all that follows.
+        if (tls_->write(held_.bytes()) < 0 && errno == EAGAIN) {
+            throw io::Problem{"the device has stopped reading"};
+        }
     } else {
         send(socket_.get(), held_.bytes().data(), held_.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
     }

@@ -3,6 +3,7 @@
 
 #include "base/log_rate_limit.hpp"
 #include "net/look_up.hpp"
+#include "net/tls/handshake.hpp"
 #include "ports/port_device.hpp"
 #include "telnet/com_port.hpp"
 
@@ -12,11 +13,13 @@ namespace fbsgw {
 // through the first attempt to connect, and a frame waits for that.
 class NetworkPort final : public PortDevice {
 public:
-    NetworkPort(io::Loop& loop, CpuRunner& runner, PortNumber number, const io::Endpoint& endpoint);
+    NetworkPort(io::Loop& loop, CpuRunner& runner, PortNumber number, const io::Endpoint& endpoint,
+                const io::OptionalTls& tls);
 
     void transmit(Bytes frame) override;
     bool discard_output() override;
     void reconnect() override;
+    void renew(const io::OptionalTls& tls) override;
 
     // These need RFC 2217.
     void configure(const Line& line) override;
@@ -28,7 +31,10 @@ private:
     void close() override;
     void find_addresses();
     void connect();
+    void finish_connecting();
+    void begin_handshake();
     void begin_reading();
+    void decrypt(Bytes bytes);
     void receive(Bytes bytes);
     void follow_server(bool was_negotiating);
     void begin_sending();
@@ -58,6 +64,8 @@ private:
     std::optional<io::LookUp> look_up_;
     io::Descriptor socket_;
     std::optional<io::Watch> connecting_;
+    std::optional<io::TlsHandshake> handshake_; // which has the socket meanwhile
+    std::shared_ptr<io::TlsSession> tls_;
     std::optional<io::Reader> reader_;
 };
 

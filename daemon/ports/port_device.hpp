@@ -19,6 +19,9 @@ public:
     [[nodiscard]] virtual std::optional<bool> carrier() const { return std::nullopt; }
     virtual void reconnect() {}
 
+    // Takes the files of a reload.
+    virtual void renew(const io::OptionalTls& /*tls*/) {}
+
     // Until the first attempt to open it has ended, or has proved slow. The second blocks for that long.
     [[nodiscard]] virtual bool is_starting() const { return false; }
     virtual void await_start() {}

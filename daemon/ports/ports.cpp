@@ -25,7 +25,12 @@ void Ports::open(io::Loop& loop, CpuRunner& runner, const Devices& devices) {
         for (PortNumber number = 1; number <= ports_.size(); ++number) {
             auto& port = ports_[number - 1];
             const auto& device = devices[number - 1];
-            if (!port && device && device->is_virtual == is_virtual) {
+            if (!device || device->is_virtual != is_virtual) {
+                continue;
+            }
+            if (port) {
+                port->renew(device->tls);
+            } else {
                 port = make_port(loop, runner, number, *device);
             }
         }
@@ -42,7 +47,7 @@ std::unique_ptr<PortDevice> Ports::make_port(io::Loop& loop, CpuRunner& runner, 
                                              const io::DeviceSpec& device) {
     const auto line = number <= port_count ? lines_[number - 1] : std::nullopt;
     if (device.endpoint) {
-        auto port = std::make_unique<NetworkPort>(loop, runner, number, *device.endpoint);
+        auto port = std::make_unique<NetworkPort>(loop, runner, number, *device.endpoint, device.tls);
         if (line) {
             port->configure(*line);
         }

@@ -18,7 +18,7 @@ SlaveListener::SlaveListener(io::Loop& loop, CpuRunner& runner, config::Listener
       listener_{loop,
                 settings_.protocol_name(),
                 to_string(settings_.address),
-                {.limits = settings_.limits, .most_deferred = most_routed_at_once},
+                {.limits = settings_.limits, .most_deferred = most_routed_at_once, .tls = settings_.tls},
                 [this, &loop](io::ServerOptions options) { return open(loop, std::move(options)); }} {}
 
 std::unique_ptr<io::Server> SlaveListener::open(io::Loop& loop, io::ServerOptions options) {

@@ -12,6 +12,11 @@ class SlaveListener {
 public:
     SlaveListener(io::Loop& loop, CpuRunner& runner, config::Listener settings);
 
+    void renew(const io::OptionalTls& tls) {
+        settings_.tls = tls;
+        listener_.renew(tls);
+    }
+
     [[nodiscard]] const config::Listener& settings() const { return settings_; }
     [[nodiscard]] const Listener& listener() const { return listener_; }
     [[nodiscard]] const AccessControl& guard() const { return slave_.guard(); }

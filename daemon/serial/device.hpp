@@ -4,6 +4,7 @@
 #include "line/receive_buffer.hpp"
 #include "memory/line.hpp"
 #include "net/endpoint.hpp"
+#include "net/tls/context.hpp"
 
 #include <filesystem>
 #include <functional>
@@ -26,6 +27,7 @@ struct DeviceSpec {
     std::optional<Rs485> rs485{};
     std::optional<Endpoint> endpoint{}; // in place of all the others
     bool low_latency = true;
+    OptionalTls tls{}; // of the endpoint
 
     bool operator==(const DeviceSpec&) const = default;
 };

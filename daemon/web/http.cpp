@@ -1,6 +1,7 @@
 #include "web/http.hpp"
 
 #include "base/hex.hpp"
+#include "web/login.hpp"
 
 #include <utility> // Boost 1.74 forgets it
 
@@ -20,6 +21,8 @@ constexpr std::string_view usual_fields =
     "Content-Security-Policy: default-src 'self'; base-uri 'none'; form-action 'none'\r\n"
     "X-Content-Type-Options: nosniff\r\n";
 
+constexpr std::string_view basic_challenge = "WWW-Authenticate: Basic realm=\"fbsgw\", charset=\"UTF-8\"\r\n";
+
 std::string unescaped(std::string_view text) {
     std::string result;
     for (std::size_t i = 0; i < text.size(); ++i) {
@@ -35,8 +38,9 @@ void send_header(Client& client, const Response& response, bool stays_open) {
     const auto code = static_cast<unsigned>(response.status);
     const auto reason = http::obsolete_reason(http::int_to_status(code));
     const auto length = response.feed ? "" : fmt::format("Content-Length: {}\r\n", response.body.size());
-    client.send(as_bytes(fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}Connection: {}\r\n{}\r\n", code,
-                                     std::string_view{reason.data(), reason.size()}, response.type, length,
+    const auto challenge = response.status == Status::unauthorized ? basic_challenge : "";
+    client.send(as_bytes(fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}{}Connection: {}\r\n{}\r\n", code,
+                                     std::string_view{reason.data(), reason.size()}, response.type, length, challenge,
                                      stays_open && !response.feed ? "keep-alive" : "close", usual_fields)));
 }
 
@@ -80,12 +84,36 @@ std::optional<Refusal> check_host(const http::request_header<>& header, const io
 }
 
 std::optional<Refusal> check_target(const http::request_header<>& header, const io::HttpTarget& target,
-                                    const io::Hosts& hosts) {
+                                    const Site& site) {
     // RFC 9110 section 7.4.
-    if (target.authority && target.scheme != "http") {
-        return Refusal{Status::misdirected, "this site speaks only plain http"};
+    if (target.authority && target.scheme != site.scheme) {
+        return Refusal{Status::misdirected,
+                       site.scheme == "http" ? "this site speaks only plain http" : "this site speaks only https"};
     }
-    return check_host(header, target, hosts);
+    return check_host(header, target, site.hosts);
+}
+
+// These two return as a RequestHandler does.
+std::optional<std::size_t> turn_away(Login::Verdict verdict, Client& client, bool with_body) {
+    if (verdict == Login::Verdict::pending) {
+        return 0;
+    }
+    return verdict == Login::Verdict::refused
+               ? refuse(client, Status::unauthorized, "log in with a user name and a password", with_body)
+               : refuse(client, Status::too_many,
+                        "too many passwords from your address wait to be checked; try again soon", with_body);
+}
+
+std::optional<std::size_t> send_response(const Response& response, Client& client,
+                                         const http::request<http::empty_body>& request, std::size_t used) {
+    const bool wants_body = request.method() == http::verb::get;
+    send_header(client, response, request.keep_alive());
+    if (wants_body && response.feed) {
+        response.feed(client);
+        return used;
+    }
+    client.send(as_bytes(wants_body ? std::string_view{response.body} : ""));
+    return request.keep_alive() && !response.feed ? std::optional{used} : std::nullopt;
 }
 
 } // namespace
@@ -101,9 +129,9 @@ std::optional<std::string> Request::argument(std::string_view name) const {
     return std::nullopt;
 }
 
-RequestHandler http_handler(std::function<Response(const Request&)> respond, io::Hosts hosts) {
-    return [respond = std::move(respond), hosts = std::move(hosts)](Bytes input,
-                                                                    Client& client) -> std::optional<std::size_t> {
+RequestHandler http_handler(std::function<Response(const Request&)> respond, Site site) {
+    return [respond = std::move(respond), site = std::move(site)](Bytes input,
+                                                                  Client& client) -> std::optional<std::size_t> {
         http::request_parser<http::empty_body> parser;
         parser.header_limit(longest_request);
         boost::system::error_code error;
@@ -123,17 +151,17 @@ RequestHandler http_handler(std::function<Response(const Request&)> respond, io:
             return refuse(client, Status::bad_request, "that is not a plain HTTP request");
         }
         const auto target = io::split_target({message.target().data(), message.target().size()});
-        if (const auto refusal = check_target(message, target, hosts)) {
+        if (const auto refusal = check_target(message, target, site)) {
             return refuse(client, refusal->status, refusal->reason, wants_body);
         }
-        const auto response = respond({std::string{target.path}, std::string{target.query}});
-        send_header(client, response, message.keep_alive());
-        if (wants_body && response.feed) {
-            response.feed(client);
-            return used;
+        if (site.login != nullptr) {
+            const auto field = message[http::field::authorization];
+            if (const auto verdict = site.login->check({field.data(), field.size()}, client);
+                verdict != Login::Verdict::accepted) {
+                return turn_away(verdict, client, wants_body);
+            }
         }
-        client.send(as_bytes(wants_body ? std::string_view{response.body} : ""));
-        return message.keep_alive() && !response.feed ? std::optional{used} : std::nullopt;
+        return send_response(respond({std::string{target.path}, std::string{target.query}}), client, message, used);
     };
 }
 

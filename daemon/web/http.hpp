@@ -20,9 +20,11 @@ struct Request {
 enum class Status : std::uint16_t {
     ok = 200,
     bad_request = 400,
+    unauthorized = 401,
     not_found = 404,
     method_not_allowed = 405,
     misdirected = 421,
+    too_many = 429,
     too_large = 431
 };
 
@@ -34,7 +36,15 @@ struct Response {
     std::function<void(Client&)> feed{};
 };
 
-// `respond` gets GET and HEAD requests for one of `hosts`, and no others.
-RequestHandler http_handler(std::function<Response(const Request&)> respond, io::Hosts hosts = {});
+class Login;
+
+struct Site {
+    io::Hosts hosts{};
+    std::string_view scheme = "http";
+    Login* login = nullptr; // null lets everybody in
+};
+
+// `respond` gets the GET and HEAD requests that are for the site and have logged in, and no others.
+RequestHandler http_handler(std::function<Response(const Request&)> respond, Site site = {});
 
 } // namespace fbsgw::web

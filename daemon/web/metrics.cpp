@@ -87,6 +87,13 @@ constexpr std::array<Metric, 7> listener_metrics{{
     {"listener_wrong_protocol_total",  "wrong_protocol",  "Requests in another protocol than the listener's."},
     {"listener_wrong_station_total",   "wrong_station",   "Requests for a station that cannot answer them."},
 }};
+constexpr std::array<Metric, 2> tls_metrics{{
+    {"listener_failed_handshakes_total", "failed_handshakes", "TLS handshakes that failed or took too long."},
+    {"listener_plain_connections_total", "plain_connections", "Clients that sent plain bytes to a TLS port."},
+}};
+constexpr std::array<Metric, 1> certificate_metrics{{
+    {"certificate_expires_in_seconds", "expires_in_s", "Time until the file's certificate expires."},
+}};
 // clang-format on
 
 struct Subject {
@@ -166,6 +173,11 @@ std::string metrics_of(const Json& status) {
     add_families(text, instruction_metrics, instructions);
     add_families(text, row_metrics, children_of(instructions, "rows", "row", "row"));
     add_families(text, listener_metrics, listeners);
+    for (auto& listener : listeners) {
+        listener.fields = &listener.fields->at("tls");
+    }
+    add_families(text, tls_metrics, listeners);
+    add_families(text, certificate_metrics, children_of(gateway, "certificates", "file", "file"));
     return text;
 }
 

@@ -5,7 +5,6 @@
 #include "control/status.hpp"
 #include "control/tags.hpp"
 #include "web/files.hpp"
-#include "web/http.hpp"
 #include "web/metrics.hpp"
 
 #include <nlohmann/json.hpp>
@@ -60,7 +59,7 @@ web::Response respond(const web::Request& request, GatewayView& gateway) {
 
 } // namespace
 
-RequestHandler web_routes(GatewayView& gateway, io::Hosts hosts) {
+RequestHandler web_routes(GatewayView& gateway, web::Site site) {
     const auto respond_in_turn = [&gateway](const web::Request& request) {
         gateway.refresh();
         try {
@@ -69,7 +68,7 @@ RequestHandler web_routes(GatewayView& gateway, io::Hosts hosts) {
             return json_response({{"error", mistake.what()}}, web::Status::bad_request);
         }
     };
-    return web::http_handler(respond_in_turn, std::move(hosts));
+    return web::http_handler(respond_in_turn, std::move(site));
 }
 
 } // namespace fbsgw

@@ -1,13 +1,12 @@
 // What the `web` listener serves: the status page, the data behind it, and /metrics. None of it changes anything.
 #pragma once
 
-#include "base/client.hpp"
-#include "net/http_target.hpp"
+#include "web/http.hpp"
 
 namespace fbsgw {
 
 class GatewayView;
 
-RequestHandler web_routes(GatewayView& gateway, io::Hosts hosts = {});
+RequestHandler web_routes(GatewayView& gateway, web::Site site);
 
 } // namespace fbsgw

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace fbsgw {
@@ -41,13 +42,18 @@ public:
     // Whether another request may be answered before the replies so far have left.
     [[nodiscard]] virtual bool takes_more() const { return false; }
     // Puts this request's reply off. Replies still leave in the order of their requests.
+    // If the handler then takes no byte, a stream brings it the request again once the reply has been let go.
     virtual std::shared_ptr<Reply> defer() = 0;
     // Takes no more requests. The feed lasts as long as the client does, and only a stream can have one.
     virtual std::weak_ptr<EventStream> open_event_stream() { return {}; }
 
+    // Empty unless it is a TCP client.
+    [[nodiscard]] virtual std::string ip_address() const { return {}; }
+
     // What the answerer remembers about the client's input, from one call to the next.
     struct Framing {
         bool is_screened = false;   // its first bytes have been judged, and are not a web browser's
+        bool has_logged_in = false; // one of its requests has had the right password
         std::size_t unfinished = 0; // the bytes that were left at the last call, as they made no whole request
     };
     [[nodiscard]] Framing& framing() { return framing_; }

@@ -23,6 +23,8 @@ PLACES = {
     "listener": ("listen", ["listen: [{@}]"]),
     "route": ("routes", ["routes: [{@}]"]),
     "web": ("web", ["web: {@}"]),
+    "server_tls": ("tls of a listener", ["listen: [{tls: {@}}]", "web: {tls: {@}}"]),
+    "client_tls": ("tls of a remote", ["remotes: {a: {tls: {@}}}"]),
     "instruction": ("instructions", ["instructions: [{@}]"]),
     "ladder": ("ladder", ["ladder: {@}"]),
     "time_bases": ("time_bases", ["ladder: {time_bases: {@}}"]),

@@ -93,7 +93,9 @@ function listenerLine(listener) {
   const counts = [[refusals, "refusals"], [listener.bad_frames, "bad requests"],
     [listener.wrong_protocol, "in a wrong protocol"], [listener.wrong_station, "for a wrong station"]]
     .filter(([count]) => count).map((parts) => parts.join(" "));
-  const facts = [`${listener.protocol} on ${listener.address}`, listener.access, `${listener.connections} connected`, ...counts];
+  const facts = [`${listener.protocol} on ${listener.address}`, listener.tls && "TLS", listener.access,
+    `${listener.connections} connected`, ...new Set(listener.tls?.clients.map((client) => client.certificate)), ...counts]
+    .filter(Boolean);
   return make("li", {}, verdict(!listener.problem, listener.problem ?? "listening"), " ",
     make("span", { class: "quiet" }, facts.join(" · ")),
     listener.last_fault ? make("div", { class: "quiet" }, `Last fault: ${listener.last_fault}`) : "");
@@ -102,7 +104,7 @@ function listenerLine(listener) {
 function showVerdict(status, ports) {
   const problems = [["The program has failed", status.program_error], ["The last reload failed", status.reload_error],
     ["Retentive memory", status.store?.problem], ["The modem", status.modem?.state === "absent" && "it does not answer"],
-    ["The modem's SIM", status.modem?.sim_problem]]
+    ["The modem's SIM", status.modem?.sim_problem], ...status.certificates.map((file) => ["TLS", file.warning])]
     .filter(([, problem]) => problem);
   byId("problems").replaceChildren(...problems.map((parts) => make("li", {}, verdict(false, parts.join(": ")))));
   const stations = sum(ports, (port) => port.stations.filter((station) => station.state !== "ok").length);

@@ -1,0 +1,27 @@
+// The `web` section at work: its listener, and the log-in before its routes.
+#pragma once
+
+#include "config/config.hpp"
+#include "net/listener.hpp"
+#include "web/login.hpp"
+
+namespace fbsgw {
+
+class GatewayView;
+
+class WebServer {
+public:
+    WebServer(io::Loop& loop, io::Worker& hasher, GatewayView& gateway, config::Web settings);
+
+    // Takes new certificates and passwords. False if more has changed, so that a new server is needed.
+    bool renew(const config::Web& settings);
+
+    [[nodiscard]] const Listener& listener() const { return listener_; }
+
+private:
+    config::Web settings_;
+    web::Login login_;
+    Listener listener_;
+};
+
+} // namespace fbsgw

@@ -1,0 +1,140 @@
+"""The page behind a password and TLS, with files from Apache's htpasswd and curl as the client."""
+import base64
+import http.client
+import re
+import subprocess
+import time
+
+import pytest
+
+from certificates import Authority
+from plant import BIN, PATIENCE, ROOT, run
+
+WEB = "web: {address: 0, password_file: users}"
+PATHS = ["/", "/main.js", "/metrics", "/api/status", "/api/get?element=R0", "/api/trace", "/nothing"]
+
+
+def set_password(plant, user, password, method="-B"):
+    (plant.folder / "users").touch()
+    assert run("htpasswd", "-b", method, plant.folder / "users", user, password).returncode == 0
+
+
+def visit(plant, gateway, source="127.0.0.1"):
+    host, port = gateway.status()["web"]["address"].split(":")
+    return plant.keep(http.client.HTTPConnection(host, int(port), PATIENCE, (source, 0)))
+
+
+def ask(site, credentials=None, path="/api/status"):
+    field = {"Authorization": "Basic " + base64.b64encode(credentials.encode()).decode()} if credentials else {}
+    site.request("GET", path, headers=field)
+    return site
+
+
+def status_of(site):
+    response = site.getresponse()
+    response.read()
+    return response.status
+
+
+def curl(*words):
+    return run("curl", "--silent", "--noproxy", "*", *words)
+
+
+def check(plant, yaml=WEB):
+    return run(BIN / "fbsgwd", "--check", "--config", plant.configure(yaml))
+
+
+def test_every_path_is_guarded(plant):
+    set_password(plant, "anna", "open:sésame")
+    site = visit(plant, plant.daemon(WEB))
+    assert [status_of(ask(site, None, path)) for path in PATHS] == [401] * len(PATHS)
+    assert [status_of(ask(site, "anna:open:sésame", path)) for path in PATHS[:5]] == [200] * 5
+    assert status_of(ask(site)) == 401
+    assert ask(site, "anna:open:sésame", "/api/trace").getresponse().readline() == b'data: {"tracing":true}\n'
+
+
+def test_libcrypt_s_hashes_work_in_a_file_as_windows_saves_it(plant):
+    methods = {"bcrypt": "-B", "sha256": "-2", "sha512": "-5", "des": "-d"}
+    for user, method in methods.items():
+        set_password(plant, user, "secret", method)
+    users = plant.folder / "users"
+    users.write_bytes(("\ufeff# Hall 1\n\n" + users.read_text()).replace("\n", "\r\n").encode())
+    gateway = plant.daemon(WEB)
+    assert [curl("--fail", "--user", f"{user}:secret", gateway.web()).returncode for user in methods] == [0] * 4
+    assert "'des' is in a weak hash" in gateway.log()
+
+
+def test_an_unknown_user_and_a_wrong_password_look_alike(plant):
+    set_password(plant, "anna", "secret")
+    gateway = plant.daemon(WEB)
+    replies = {curl("--include", "--user", user, gateway.web()).stdout for user in ("anna:wrong", "nobody:secret")}
+    assert len(replies) == 1 and re.match(r"HTTP/1.1 401 .*WWW-Authenticate: Basic realm=", replies.pop(), re.S)
+    assert gateway.status()["web"]["refused_clients"] == 2
+    assert "secret" not in gateway.log()
+
+
+def test_wrong_guesses_are_slowed_and_lock_nobody_out(plant):
+    set_password(plant, "anna", "secret")
+    gateway = plant.daemon(WEB)
+    operator = visit(plant, gateway)
+    assert status_of(ask(operator, "anna:secret")) == 200
+    guessers = [visit(plant, gateway) for _ in range(60)]
+    began = time.monotonic()
+    for number, guesser in enumerate(guessers):
+        ask(guesser, f"anna:{number}")
+    assert status_of(guessers[-1]) == 429
+    assert status_of(ask(operator, "anna:secret")) == 200
+    assert status_of(ask(visit(plant, gateway, "127.0.0.2"), "anna:secret")) == 200
+    assert [status_of(guesser) for guesser in guessers[:3]] == [401] * 3
+    assert gateway.status()["web"]["refused_clients"] <= 1 + 2 * (time.monotonic() - began)
+
+
+def test_a_reload_takes_new_passwords_and_ends_the_trace_of_an_old_one(plant):
+    set_password(plant, "anna", "old")
+    gateway = plant.daemon(WEB)
+    site = visit(plant, gateway)
+    trace = ask(visit(plant, gateway), "anna:old", "/api/trace").getresponse()
+    assert status_of(ask(site, "anna:old")) == 200
+    set_password(plant, "anna", "new")
+    gateway.ask("reload")
+    assert trace.read().strip() == b'data: {"tracing":true}'
+    assert [status_of(ask(site, "anna:" + password)) for password in ("new", "old")] == [200, 401]
+
+
+@pytest.mark.parametrize("line, words", [
+    ("anna:$apr1$abcdefgh$abcdefghijklmnopqrstuv", "line 1 of .*Apache's own.*htpasswd -B"),
+    ("anna:secret", "not in a hash that libcrypt has"),
+    ("anna:$2y$05$" + "a" * 40, "wrong length"),
+    ("anna:$2y$31$" + "a" * 53, "takes too long"),
+    ("anna", "is not USER:HASH"),
+    ("# nobody", "has no user"),
+])
+def test_check_names_a_bad_password_file(plant, line, words):
+    plant.write("users", line)
+    result = check(plant)
+    assert result.returncode == 78 and re.search(words, result.stderr)
+
+
+def test_check_notes_a_password_without_tls_beyond_loopback(plant):
+    set_password(plant, "anna", "secret")
+    Authority(plant).issue("gw")
+    wide = "web: {address: '0.0.0.0:8443', password_file: users, %s}"
+    assert "note: without TLS" in check(plant, wide % "").stderr
+    assert check(plant, wide % "tls: {cert_file: gw.pem, key_file: gw.key}").stderr == check(plant).stderr == ""
+
+
+def test_the_manual_s_recipe_makes_a_ca_that_curl_accepts(plant):
+    recipe = re.search(r"```sh\n(.*?)```", (ROOT / "docs/security.md").read_text(), re.S)[1]
+    subprocess.run(["sh", "-ec", recipe], cwd=plant.folder, check=True, capture_output=True)
+    set_password(plant, "anna", "secret")
+    gateway = plant.daemon("web: {address: 0, password_file: users, hosts: gateway.plant.lan,\n"
+                           "      tls: {cert_file: gw.pem, key_file: gw.key, client_ca_file: plant-ca.pem}}")
+    address = gateway.status()["web"]["address"]
+    words = ["--connect-to", f"::{address}", "--cacert", plant.folder / "plant-ca.pem", "--user", "anna:secret",
+             "https://gateway.plant.lan/metrics"]
+    assert curl(*words).returncode != 0
+    words += ["--cert", plant.folder / "scada.pem", "--key", plant.folder / "scada.key"]
+    assert "fbsgw_certificate_expires_in_seconds{file=" in curl(*words).stdout
+    assert "fbsgw_running" in curl(*words, "--request-target", "https://gateway.plant.lan/metrics").stdout
+    assert curl(gateway.web()).stdout == ""
+    assert f"https://{address}/" in gateway.ctl("status").stdout
