@@ -9,8 +9,8 @@ from counts import counts
 from plant import temporary_plant
 from report import Report
 
-CASES = {case.__name__: case for case in (cases.tcp, cases.rtu, cases.gap, cases.paced, cases.busy, cases.scale,
-                                          cases.idle, cases.files, cases.scan, counts)}
+CASES = {case.__name__: case for case in (cases.tcp, cases.tls, cases.rtu, cases.gap, cases.paced, cases.busy,
+                                          cases.scale, cases.idle, cases.files, cases.scan, counts)}
 
 
 def main(names):

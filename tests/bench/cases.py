@@ -7,6 +7,7 @@ import socket
 import subprocess
 import time
 
+from certificates import Authority
 from plant import BIN, wait_for
 from rigs import (LISTEN, PEER, answering, cpu_seconds, flush, load, master, peer, polling, port_key, server, slaves,
                   table)
@@ -34,6 +35,20 @@ def tcp(plant, report):
     report.figure("resident after the TCP runs", [before * 1024 / 1e6], "MB", at_most=8)
     load(ports["fbsgwd"], 8, 16, "10min", 10_000_000)
     report.figure("growth over ten million requests", [gateway.resident_kb() - before], "kB", at_most=0)
+
+
+def tls(plant, report):
+    Authority(plant).issue("gw")
+    gateway = plant.daemon("""listen:
+        - {protocol: modbus-tcp, address: 0}
+        - {protocol: modbus-tcp, address: 0, tls: {cert_file: gw.pem, key_file: gw.key}}""")
+    plain, secure = (gateway.address(index)[1] for index in (0, 1))
+    for clients, depth in (1, 1), (32, 1), (8, 16):
+        report.heading(f"Modbus TCP slave over TLS 1.3: {clients} connected, {depth} in flight on each")
+        rates = report.by_turns(tls=lambda: peer("load-tls", secure, 1, clients, depth, "400ms")["rate"],
+                                plain=lambda: load(plain, clients, depth, "400ms")["rate"])
+        report.figure("TLS", rates["tls"], "/s")
+        report.ratio("against the plain listener", rates["tls"], rates["plain"])
 
 
 def rtu(plant, report):

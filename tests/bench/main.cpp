@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
             {"libmodbus-server", bench::serve_by_libmodbus},
             {"canned-server", bench::serve_canned},
             {"load", bench::load},
+            {"load-tls", bench::load_over_tls},
             {"libmodbus-master", bench::poll_by_libmodbus},
             {"master", bench::play_master},
             {"slaves", bench::play_slaves},

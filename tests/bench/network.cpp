@@ -5,9 +5,11 @@
 #include <modbus.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <openssl/ssl.h>
 #include <sys/epoll.h>
 
 #include <map>
+#include <memory>
 
 namespace fbsgw::bench {
 namespace {
@@ -62,8 +64,75 @@ template <typename Answer>
     }
 }
 
+// A client's socket, with TLS if it is given a context.
+class Caller {
+public:
+    Caller(int socket, SSL_CTX* tls) : socket_{socket}, ssl_{tls != nullptr ? SSL_new(tls) : nullptr, SSL_free} {
+        if (ssl_ && (SSL_set_fd(ssl_.get(), socket) != 1 || SSL_connect(ssl_.get()) != 1)) {
+            throw io::Problem{"the handshake has failed"};
+        }
+    }
+
+    void write(Bytes bytes) {
+        ssl_ ? SSL_write(ssl_.get(), bytes.data(), static_cast<int>(bytes.size()))
+             : send(socket_, bytes.data(), bytes.size(), 0);
+    }
+
+    Bytes read(std::span<std::uint8_t> room) {
+        const auto size = ssl_ ? SSL_read(ssl_.get(), room.data(), static_cast<int>(room.size()))
+                               : recv(socket_, room.data(), room.size(), 0);
+        return room.first(static_cast<std::size_t>(checked(static_cast<int>(size), "read")));
+    }
+
+    std::size_t unfinished = 0; // bytes of a reply
+
+private:
+    int socket_;
+    std::shared_ptr<SSL> ssl_;
+};
+
 test::Frame many(const test::Frame& frame, std::size_t times) {
     return test::text(test::repeated(as_text(frame), times));
+}
+
+// Each client sends a request for each reply that it gets, and every byte of every reply is checked.
+void load_with(SSL_CTX* tls, const Arguments& arguments) {
+    const auto unit = fmt::format("{:02X}", arguments.number(1));
+    const auto depth = static_cast<std::size_t>(arguments.number(3));
+    const auto enough = arguments.words.size() > 5 ? static_cast<std::size_t>(arguments.number(5)) : SIZE_MAX;
+    const auto requests = many(test::mbap(1, unit + "03 0000 007D"), depth);
+    const auto replies = many(test::mbap(1, unit + "03 FA" + test::repeated("0000", registers)), depth + 1);
+    Poller poller;
+    std::map<int, Caller> callers;
+    for (int client = 0; client < arguments.number(2); ++client) {
+        const int socket = open_socket(arguments.number(0), connect);
+        callers.try_emplace(socket, socket, tls);
+        poller.add(socket);
+    }
+    const auto start = Time::clock::now();
+    for (auto& [socket, caller] : callers) {
+        caller.write(requests);
+    }
+    std::vector<std::uint8_t> input(depth * reply_size);
+    std::size_t answered = 0;
+    for (const auto end = start + arguments.time(4); answered < enough && Time::clock::now() < end;) {
+        for (const auto& event : poller.wait(100)) {
+            auto& caller = callers.at(int{event.data.fd});
+            const auto size = caller.read(input).size();
+            auto& offset = caller.unfinished;
+            if (size == 0 || !same_bytes(Bytes{input}.first(size), Bytes{replies}.subspan(offset, size))) {
+                throw io::Problem{"a reply is wrong"};
+            }
+            const auto whole = (offset + size) / reply_size;
+            offset = (offset + size) % reply_size;
+            answered += whole;
+            if (whole != 0) {
+                caller.write(Bytes{requests}.first(whole * request_size));
+            }
+        }
+    }
+    fmt::print(R"({{"count": {}, "rate": {}}})", answered,
+               static_cast<double>(answered) / in_seconds(Time::clock::now() - start));
 }
 
 } // namespace
@@ -91,43 +160,13 @@ void serve_canned(const Arguments& arguments) {
     });
 }
 
-// Each client sends a request for each reply that it gets, and every byte of every reply is checked.
 void load(const Arguments& arguments) {
-    const auto unit = fmt::format("{:02X}", arguments.number(1));
-    const auto depth = static_cast<std::size_t>(arguments.number(3));
-    const auto enough = arguments.words.size() > 5 ? static_cast<std::size_t>(arguments.number(5)) : SIZE_MAX;
-    const auto requests = many(test::mbap(1, unit + "03 0000 007D"), depth);
-    const auto replies = many(test::mbap(1, unit + "03 FA" + test::repeated("0000", registers)), depth + 1);
-    Poller poller;
-    std::map<int, std::size_t> unfinished; // bytes of a reply, by client
-    for (int client = 0; client < arguments.number(2); ++client) {
-        poller.add(unfinished.try_emplace(open_socket(arguments.number(0), connect)).first->first);
-    }
-    const auto start = Time::clock::now();
-    for (const auto& [client, bytes] : unfinished) {
-        send(client, requests.bytes.data(), requests.size(), 0);
-    }
-    std::vector<std::uint8_t> input(depth * reply_size);
-    std::size_t answered = 0;
-    for (const auto end = start + arguments.time(4); answered < enough && Time::clock::now() < end;) {
-        for (const auto& event : poller.wait(100)) {
-            const int client = event.data.fd;
-            const auto size = static_cast<std::size_t>(
-                checked(static_cast<int>(recv(client, input.data(), input.size(), 0)), "read"));
-            auto& offset = unfinished[client];
-            if (size == 0 || !same_bytes(Bytes{input}.first(size), Bytes{replies}.subspan(offset, size))) {
-                throw io::Problem{"a reply is wrong"};
-            }
-            const auto whole = (offset + size) / reply_size;
-            offset = (offset + size) % reply_size;
-            answered += whole;
-            if (whole != 0) {
-                send(client, requests.bytes.data(), whole * request_size, 0);
-            }
-        }
-    }
-    fmt::print(R"({{"count": {}, "rate": {}}})", answered,
-               static_cast<double>(answered) / in_seconds(Time::clock::now() - start));
+    load_with(nullptr, arguments);
+}
+
+void load_over_tls(const Arguments& arguments) {
+    const std::shared_ptr<SSL_CTX> tls{SSL_CTX_new(TLS_client_method()), SSL_CTX_free};
+    load_with(tls.get(), arguments);
 }
 
 } // namespace fbsgw::bench

@@ -34,6 +34,7 @@ inline double quantile(std::vector<Duration>& samples, double part) {
 void serve_by_libmodbus(const Arguments& arguments); // PORT
 void serve_canned(const Arguments& arguments);       // PORT
 void load(const Arguments& arguments);               // PORT UNIT CLIENTS DEPTH TIME [REQUESTS]
+void load_over_tls(const Arguments& arguments);      // likewise
 
 // In lines.cpp. Each DESCRIPTOR is the near end of a pty.
 void poll_by_libmodbus(const Arguments& arguments); // DEVICE
