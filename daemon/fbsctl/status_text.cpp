@@ -51,7 +51,7 @@ std::string load_line(const Json& port) {
         return "";
     }
     const auto load = port.at("load").get<double>();
-    return fmt::format("  load: {:.0f}%; all tags are read in {:.0f} ms{}\n", std::ceil(100 * load),
+    return fmt::format("  load: {:.0f}%; all tags are read in {:.0f} ms{}\n", std::ceil(std::round(1000 * load) / 10),
                        port.at("pass_ms").get<double>(),
                        load > 1 ? "  OVERLOADED: the periods cannot be met; lengthen 'every'" : "");
 }

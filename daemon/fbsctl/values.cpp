@@ -25,6 +25,14 @@ struct NamedValue {
     std::string shown; // as JSON or as text, whichever was asked for
 };
 
+// Every element has a number, so such a word is more likely half of a tag's name.
+void refuse_bare_name(const std::string& word) {
+    if (word.find_first_of(decimal_digits) == std::string::npos) {
+        throw BadInput{"{} is not a relay or register such as M5 or R100, nor a tag such as boiler.flow",
+                       in_quotes(word)};
+    }
+}
+
 // "R100 10 M5 D0-D3 boiler.flow": a number is the count of the element before it.
 std::vector<Wanted> parse_wanted(const Invocation& invocation) {
     std::vector<Wanted> wanted;
@@ -39,6 +47,7 @@ std::vector<Wanted> parse_wanted(const Invocation& invocation) {
         if (is_count && takes_count) {
             std::get<Range>(wanted.back()).count = static_cast<unsigned>(parse_integer(word, 1, UINT16_MAX));
         } else {
+            refuse_bare_name(word);
             const auto named = parse_range(word);
             wanted.emplace_back(from_to(invocation.view.element_for(named.first), named.last()));
         }
@@ -123,6 +132,7 @@ void set(const Invocation& invocation) {
         set_tag(invocation);
         return;
     }
+    refuse_bare_name(invocation.words.front());
     const auto first = invocation.view.element_for(parse_element(invocation.words.front()));
     auto numbers = Json::array();
     for (const auto& word : std::span{invocation.words}.subspan(1)) {

@@ -102,7 +102,8 @@ def test_a_write_that_must_not_or_cannot_happen_fails_with_the_reason(plant):
                                    "{name: set_point, holding: 1, writable: true, min: 20, max: 80}"])
     for words, reason in [(["boiler.flow", 1], "writable"), (["boiler.set_point", 81], "80"),
                           (["boiler.set_point", "warm"], "number"), (["boiler.set_point"], "one value"),
-                          (["boiler.flaw", 1], "boiler.flow"), (["boiler.far", 1], "illegal address")]:
+                          (["boiler.flaw", 1], "boiler.flow"), (["flow", 1], "a tag such as"),
+                          (["boiler.far", 1], "illegal address")]:
         result = gateway.ctl("set", *words)
         assert (result.returncode, result.stdout) == (1, "") and reason in result.stderr
     assert gateway.get("boiler.flow", "boiler.set_point") == [1000, 1001]

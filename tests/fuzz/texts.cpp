@@ -150,7 +150,9 @@ void stored_memory(Input input) {
 void control(Input input) {
     static const auto config = [] {
         spdlog::set_level(spdlog::level::off);
-        auto made = test::config_of("ports: {}\nror: R5000-R5009\nmemory: {R4149: 5500H}");
+        auto made = test::config_of("ports: {}\nror: R5000-R5009\nmemory: {R4149: 5500H}\n"
+                                    "tags: [{name: a, address: R0, type: float32, scale: 0.1, writable: true}, "
+                                    "{name: b, address: R2, type: string, length: 4, writable: true}]");
         made->control_socket = std::filesystem::absolute("fuzz.sock");
         return made;
     }();
