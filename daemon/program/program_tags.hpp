@@ -16,6 +16,8 @@ public:
     // For a trial run, in which no tag has been read and nothing is written.
     explicit ProgramTags(std::span<const device::DeviceSetup> setups) : setups_{setups} {}
 
+    [[nodiscard]] bool is_empty() const { return devices_ != nullptr ? devices_->all().empty() : setups_.empty(); }
+
     // These three throw BadInput if there is no such tag, and assign() also if it is not writable.
     [[nodiscard]] const device::TagSetup& setup_of(std::string_view name) const;
     [[nodiscard]] device::Reading read(std::string_view name) const;

@@ -248,6 +248,11 @@ def test_a_slip_with_a_tag_is_noted_at_start_and_stops_the_program(plant, code, 
     wait_for(lambda: "logic.lua:2: " in (gateway.status()["program_error"] or ""))
 
 
+def test_without_tags_a_program_has_their_names_to_itself(plant):
+    plant.write("logic.lua", "function scan() quality = quality or 7; tags = tags or 8; R[0] = quality + tags end")
+    plant.daemon("program: logic.lua").await_values("R0", [15])
+
+
 def test_a_reload_leaves_an_unchanged_device_alone(plant):
     gateway = gateway_with(plant, ["{name: once, holding: 0, every: 1h}"])
     plant.configure(gateway.yaml + "- {name: twin, port: 2, station: 5, tags: [{name: b, input: 0}]}")

@@ -48,8 +48,9 @@ void TagListReader::read(const Fields& own, const Fields* profile, TagDefaults d
         unmerged.emplace(name, node);
     }
     device.tags.reserve(inherited.size() + given.size());
+    auto& profile_diagnostics = (profile != nullptr ? *profile : own).diagnostics();
     for (const auto& [name, node] : inherited) {
-        const auto lower = fields_of_tag(*node, profile->diagnostics());
+        const auto lower = fields_of_tag(*node, profile_diagnostics);
         if (const auto change = unmerged.extract(name)) {
             add(name, {fields_of_tag(*change.mapped(), own.diagnostics()), &lower}, {}, defaults, device);
         } else {
