@@ -49,7 +49,7 @@ public:
     [[nodiscard]] Range range() const { return range_; }
 
     [[nodiscard]] std::uint32_t get(unsigned index) const {
-        if (index >= size()) {
+        if (!holds(index)) {
             return 0;
         }
         return from_ == nullptr ? memory_->read(range_.first + index) : load(from_ + offset_of(index), is_wide());
@@ -60,14 +60,15 @@ public:
     }
     // Disabled relays and read-only registers keep their values.
     void put(unsigned index, std::uint32_t value) const {
-        if (index < size() && to_ != nullptr) {
+        if (holds(index) && to_ != nullptr) {
             store(to_ + offset_of(index), is_wide(), value);
-        } else if (index < size()) {
+        } else if (holds(index)) {
             drive_unless_read_only(*memory_, range_.first + index, value);
         }
     }
 
 private:
+    [[nodiscard]] bool holds(unsigned index) const { return memory_ != nullptr && index < size(); }
     [[nodiscard]] bool is_wide() const { return range_.first.width == Width::dword; }
     [[nodiscard]] unsigned offset_of(unsigned index) const { return is_wide() ? 2 * index : index; }
 

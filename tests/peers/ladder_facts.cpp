@@ -70,7 +70,7 @@ int print_allocations() {
             return EXIT_FAILURE;
         }
     }
-    fmt::print("{} {}\n", loading, std::size_t{allocations});
+    fmt::print("{} {}\n", loading, std::exchange(allocations, 0));
     return EXIT_SUCCESS;
 }
 

@@ -71,11 +71,9 @@ private:
             return;
         }
         const auto count = last_function_->outputs.size();
-        diagnostics_.error(statement.place,
-                           fmt::format("{} has no output {}; {}", title_of(*last_function_), statement.number,
-                                       count == 0   ? "leave the FO out"
-                                       : count == 1 ? "use FO 0"
-                                                    : fmt::format("use FO 0 to FO {}", count - 1)));
+        const auto choice = count == 1 ? "use FO 0" : fmt::format("use FO 0 to FO {}", count - 1);
+        diagnostics_.error(statement.place, fmt::format("{} has no output {}; {}", title_of(*last_function_),
+                                                        statement.number, count == 0 ? "leave the FO out" : choice));
     }
 
     void take_function(const Statement& statement) {

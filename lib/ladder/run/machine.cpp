@@ -150,7 +150,7 @@ void Machine::run_other(Step& step) {
     }
 }
 
-bool Machine::bind_indexed(const Step& step) {
+bool Machine::bind_indexed(const Step& step) const {
     for (const auto& operand : step.indexed) {
         // The sum has 16 bits, so an index may be negative.
         const unsigned second = operand.second_index == nullptr ? 0 : *operand.second_index;

@@ -59,7 +59,7 @@ private:
     Failure run(std::uint32_t first, std::size_t depth);
     void run_function(Step& step);
     void run_other(Step& step);
-    bool bind_indexed(const Step& step);
+    [[nodiscard]] bool bind_indexed(const Step& step) const;
     void follow_disabled_relays();
     bool is_watchdog_due();
     void blame_for_watchdog(std::uint32_t index);
