@@ -17,6 +17,9 @@ public:
                                                 "has no contact");
             depth_ = 1;
         }
+        if (depth_ == finished_ && (statement.op == Op::ld_tr || statement.op == Op::fo)) {
+            left_behind_ = finished_;
+        }
         switch (statement.op) {
         case Op::org: depth_ = 1; break;
         case Op::out:
@@ -100,7 +103,7 @@ private:
         }
         // The stack keeps the finished branches, so an input that is left out moves the others.
         const auto given = depth_ - finished_;
-        if (finished_ != 0 && given != 0 && given < function.inputs.size()) {
+        if (finished_ != 0 && finished_ == left_behind_ && given != 0 && given < function.inputs.size()) {
             diagnostics_.note(statement.place,
                               fmt::format("{} takes its input {} from the branch before; if that is not meant, write "
                                           "LD OPEN for each unused input",
@@ -110,7 +113,8 @@ private:
 
     Diagnostics& diagnostics_;
     std::size_t depth_ = 0;
-    std::size_t finished_ = 0; // the entries up to the last one that has driven a coil or a function
+    std::size_t finished_ = 0;    // the entries up to the last one that has driven a coil or a function
+    std::size_t left_behind_ = 0; // those of them that LD TR or FO has followed with a new branch
     std::bitset<branch_points> stored_;
     std::array<bool, most_outputs> outputs_{};
     const Function* last_function_ = nullptr;

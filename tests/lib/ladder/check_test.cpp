@@ -99,6 +99,7 @@ TEST_CASE("ladder: what is allowed but seldom meant gets a note") {
         {"ORG X0 / FUN 91", "2: note: FUN 91 RSWDT does nothing here"},
     });
     CHECK(ladder_diagnostics("ORG X0 / OUTS Y0 / ORG X1 / OUTR Y0 / ORG X2 / FUN 17 / Sa: R0 / Sb: 1") == "");
+    CHECK(ladder_diagnostics("ORG X0 / RST R0 / LD SHORT / FUN 17 / Sa: R0 / Sb: 1") == "");
 }
 // clang-format on
 
