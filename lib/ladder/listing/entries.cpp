@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t longest_line = 256;
 constexpr std::size_t longest_network_comment = 1000;
 constexpr std::size_t most_parts = 16;
+constexpr std::size_t most_margin_lines = 50'000; // any more count as instructions, and so as errors
 
 // A rule of dashes, or the "N0012" that some put above a network.
 bool is_decoration(std::string_view text) {
@@ -119,13 +120,12 @@ private:
         if (is_printout && is_page_margin(line.text)) {
             return;
         }
-        if (has_prompt(line.text) && !all.empty()) {
+        if (is_next_operand(line.text)) {
             add_operand(line);
         } else if (!unfinished_.empty()) {
             continue_part(line);
-        } else if (!all.empty() && is_bare_operand(line.text) && lacks_operands(all.back())) {
-            add_operand(line);
-        } else if (has_pages_ && !begins_instruction(line.text) && (all.empty() || all.back().ordinal)) {
+        } else if (has_pages_ && !begins_instruction(line.text) && (all.empty() || all.back().ordinal) &&
+                   ++margin_lines_ <= most_margin_lines) {
             // WinProladder numbers every instruction, so this is none of its making.
             if (line.text.find_first_not_of(decimal_digits) != std::string_view::npos) {
                 diagnostics_.note({file_, line.number}, fmt::format("{} is not an instruction, so it is left out as a "
@@ -135,6 +135,12 @@ private:
         } else {
             add_entry(line);
         }
+    }
+
+    [[nodiscard]] bool is_next_operand(std::string_view text) const {
+        const auto& all = entries_.all;
+        return !all.empty() &&
+               (has_prompt(text) || (unfinished_.empty() && is_bare_operand(text) && lacks_operands(all.back())));
     }
 
     void add_entry(const Line& line) {
@@ -183,6 +189,7 @@ private:
     std::map<std::string, std::size_t> unit_numbers_{{"", 0}};
     std::size_t unit_ = 0;
     bool begins_page_ = false;
+    std::size_t margin_lines_ = 0;
     std::deque<PartIndex> unfinished_;
     std::string comment_;
     std::uint32_t comment_line_ = 0;
