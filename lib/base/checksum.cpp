@@ -23,6 +23,19 @@ constexpr auto crc_tables = [] {
     return tables;
 }();
 
+constexpr auto crc32_table = [] {
+    constexpr std::uint32_t reversed_polynomial = 0xEDB88320;
+    std::array<std::uint32_t, 256> table{};
+    for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
+        auto crc = byte;
+        for (int shift = 0; shift < 8; ++shift) {
+            crc = crc >> 1 ^ (bit(crc, 0) ? reversed_polynomial : 0);
+        }
+        table[byte] = crc;
+    }
+    return table;
+}();
+
 } // namespace
 
 std::uint16_t crc16(Bytes bytes, std::uint16_t crc) {
@@ -47,13 +60,9 @@ std::uint8_t sum8(Bytes bytes) {
 }
 
 std::uint32_t crc32(Bytes bytes) {
-    constexpr std::uint32_t reversed_polynomial = 0xEDB88320;
     auto crc = ~std::uint32_t{0};
     for (const auto byte : bytes) {
-        crc ^= byte;
-        for (unsigned i = 0; i < 8; ++i) {
-            crc = crc >> 1 ^ (bit(crc, 0) ? reversed_polynomial : 0);
-        }
+        crc = crc >> 8 ^ crc32_table[low_byte(crc) ^ byte];
     }
     return ~crc;
 }
