@@ -9,6 +9,7 @@ find_library(CSV_LIBRARY csv REQUIRED)
 pkg_check_modules(crypt REQUIRED IMPORTED_TARGET libcrypt)
 pkg_check_modules(lua REQUIRED IMPORTED_TARGET lua5.4)
 pkg_check_modules(modbus REQUIRED IMPORTED_TARGET GLOBAL libmodbus)
+pkg_check_modules(mosquitto REQUIRED IMPORTED_TARGET GLOBAL libmosquitto)
 pkg_check_modules(systemd REQUIRED IMPORTED_TARGET libsystemd)
 pkg_check_modules(yaml REQUIRED IMPORTED_TARGET yaml-cpp)
 
@@ -22,7 +23,8 @@ add_folder(program fbsgw_cpu PkgConfig::lua)
 add_folder(config fbsgw_serial fbsgw_program PkgConfig::yaml)
 add_folder(importer fbsgw_disk fbsgw_device ${CSV_LIBRARY})
 add_folder(ports fbsgw_config)
-add_folder(control fbsgw_ports fbsgw_store fbsgw_trace nlohmann_json::nlohmann_json)
+add_folder(mqtt fbsgw_ports fbsgw_store nlohmann_json::nlohmann_json PkgConfig::mosquitto)
+add_folder(control fbsgw_mqtt fbsgw_trace)
 add_folder(web fbsgw_control)
 
 # The kernel's termios cannot share a translation unit with the C library's.

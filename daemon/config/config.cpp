@@ -8,10 +8,10 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 21> file_keys{
-    "station",      "edition", "state_dir", "control_socket", "ports",         "listen", "memory",
-    "instructions", "ror",     "program",   "scan_time",      "counter_words", "retain", "save_interval",
-    "remotes",      "routes",  "web",       "devices",        "tags",          "ladder", "tables",
+constexpr std::array<std::string_view, 22> file_keys{
+    "station", "edition", "state_dir", "control_socket", "ports",  "listen",        "memory",  "instructions",
+    "ror",     "program", "scan_time", "counter_words",  "retain", "save_interval", "remotes", "routes",
+    "web",     "devices", "tags",      "ladder",         "tables", "mqtt",
 };
 
 constexpr std::array editions{link::fbs, link::fbs_early, link::fb};
@@ -85,6 +85,7 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
     section("remotes", read_remotes);
     section("listen", read_listeners);
     section("web", read_web);
+    section("mqtt", read_mqtt);
     section("ror", read_read_only);
     section("instructions", read_instructions);
     read_devices(fields, context);
@@ -107,6 +108,15 @@ std::filesystem::path ParseContext::parse_path(std::string_view text) const {
         throw BadInput{"{} is not a path", in_quotes(text)};
     }
     return (directory / trimmed(text)).lexically_normal();
+}
+
+std::filesystem::path ParseContext::parse_secret_path(std::string_view text) const {
+    auto path = parse_path(text);
+    const char* const credentials = std::getenv("CREDENTIALS_DIRECTORY");
+    const auto credential =
+        std::filesystem::path{credentials != nullptr ? credentials : service_credentials} / trimmed(text);
+    std::error_code ignored;
+    return !exists(path, ignored) && exists(credential, ignored) ? credential : path;
 }
 
 std::unique_ptr<Config> load(const std::filesystem::path& file, Diagnostics& diagnostics) {

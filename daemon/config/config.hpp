@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/diagnostics.hpp"
+#include "config/mqtt.hpp"
 #include "cpu/setup.hpp"
 #include "net/address.hpp"
 #include "net/admission.hpp"
@@ -54,6 +55,7 @@ struct Config {
     std::vector<std::optional<io::DeviceSpec>> devices{port_count}; // one for each of the setup's ports
     std::vector<Listener> listeners;
     std::optional<Web> web;
+    std::optional<Mqtt> mqtt;
     std::filesystem::path control_socket;
     std::optional<program::Source> program;
     store::Settings store;

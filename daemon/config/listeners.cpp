@@ -81,7 +81,7 @@ std::shared_ptr<const io::Passwords> read_passwords(const Fields& fields, const 
     auto passwords = fields
                          .get("password_file",
                               [&](std::string_view text) {
-                                  const auto file = context.parse_path(text);
+                                  const auto file = context.parse_secret_path(text);
                                   return std::make_shared<const io::Passwords>(disk::read_text(file), file.string());
                               })
                          .value_or(nullptr);

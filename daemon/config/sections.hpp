@@ -27,6 +27,8 @@ struct ParseContext {
     [[nodiscard]] PortNumber parse_port(std::string_view text) const;
     [[nodiscard]] PortNumber parse_remote(std::string_view name) const;
     [[nodiscard]] std::filesystem::path parse_path(std::string_view text) const;
+    // The same, or else the systemd credential of that name.
+    [[nodiscard]] std::filesystem::path parse_secret_path(std::string_view text) const;
 
     // What the tables of an instruction on this port may hold.
     [[nodiscard]] link::Edition edition_for(PortNumber port) const;
@@ -52,6 +54,7 @@ void read_ports(const Node& node, ParseContext& context);
 void read_modem(const Node& node, ParseContext& context);
 void read_listeners(const Node& node, ParseContext& context);
 void read_web(const Node& node, ParseContext& context);
+void read_mqtt(const Node& node, ParseContext& context);
 void read_remotes(const Node& node, ParseContext& context);
 void read_routes(const Node& node, ParseContext& context);
 void read_instructions(const Node& node, ParseContext& context);
@@ -62,8 +65,9 @@ void read_retained(const Node& node, ParseContext& context);
 void read_memory(const Node& node, ParseContext& context);
 // The keys `devices` and `tags`.
 void read_devices(const Fields& file, ParseContext& context);
-// The key `tls` of `owner`.
+// The key `tls` of `owner`, and the keys inside it.
 io::OptionalTls read_tls(const Fields& owner, io::TlsContext::Role role, ParseContext& context);
+io::OptionalTls read_tls_files(const Fields& fields, io::TlsContext::Role role, ParseContext& context);
 // `usual` holds if the file says nothing.
 Access read_access(const Fields& fields, Access::Level usual);
 

@@ -1,4 +1,4 @@
-// The `tls` maps of listeners, the page and remotes. Their files are read here, away from the loop.
+// The TLS keys of listeners, the page, remotes and MQTT. Their files are read here, away from the loop.
 #include "config/sections.hpp"
 
 namespace fbsgw::config {
@@ -19,19 +19,22 @@ void check_dates(const std::optional<io::CertificateFile>& file, Position positi
 } // namespace
 
 io::OptionalTls read_tls(const Fields& owner, io::TlsContext::Role role, ParseContext& context) {
-    namespace fs = std::filesystem;
     const auto* const node = owner.find("tls");
     if (node == nullptr) {
         return {};
     }
+    const auto& keys = role == io::TlsContext::Role::server ? server_tls_keys : client_tls_keys;
+    return read_tls_files({*node, context.diagnostics, "'tls'", keys}, role, context);
+}
+
+io::OptionalTls read_tls_files(const Fields& fields, io::TlsContext::Role role, ParseContext& context) {
+    namespace fs = std::filesystem;
     const bool is_server = role == io::TlsContext::Role::server;
-    const auto& keys = is_server ? server_tls_keys : client_tls_keys;
-    const auto ca_key = keys.back();
-    const Fields fields{*node, context.diagnostics, "'tls'", keys};
+    const std::string_view ca_key = is_server ? "client_ca_file" : "ca_file";
     const auto tls = std::make_shared<io::TlsContext>(role);
     const auto loader = [&](void (io::TlsContext::*use)(const fs::path&)) {
         return [&, use](std::string_view text) {
-            auto file = context.parse_path(text);
+            auto file = context.parse_secret_path(text);
             ((*tls).*use)(file);
             return file;
         };

@@ -10,6 +10,10 @@
 
 namespace fbsgw {
 
+namespace mqtt {
+class Publisher;
+}
+
 // For those who only look. Nothing here changes the plant.
 class GatewayView {
 public:
@@ -27,6 +31,7 @@ public:
     // Each is null or empty if there is none.
     [[nodiscard]] virtual const PortDevice* port(PortNumber number) const = 0;
     [[nodiscard]] virtual const Listener* web() const = 0;
+    [[nodiscard]] virtual const mqtt::Publisher* mqtt() const = 0;
     [[nodiscard]] virtual std::string program_file() const = 0;
     [[nodiscard]] virtual const std::string& reload_error() const = 0; // the first of the last reload
 

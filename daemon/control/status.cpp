@@ -2,6 +2,7 @@
 
 #include "base/text.hpp"
 #include "control/gateway_view.hpp"
+#include "control/mqtt_status.hpp"
 #include "control/tls_status.hpp"
 #include "ladder/interpreter.hpp"
 
@@ -303,6 +304,7 @@ std::string problems_of(const GatewayView& gateway) {
         add(slave.listener().address(), slave.listener().problem());
     }
     add("web", gateway.web() != nullptr ? gateway.web()->problem() : "");
+    add("MQTT", mqtt_problem(gateway));
     add("TLS", certificate_problem(gateway));
     add("retentive memory", gateway.retentive_memory().problem());
     return problems;
@@ -377,6 +379,7 @@ Json status_of(const GatewayView& gateway) {
                     ? listener_status(*gateway.web(), AccessControl{{Access::Level::read_only, {}}})
                     : Json()},
         {"devices", device_statuses(gateway)},
+        {"mqtt", mqtt_status(gateway)},
         {"certificates", certificates_status(gateway)},
         {"instructions", instructions},
     };

@@ -1,6 +1,7 @@
 #include "control/tls_status.hpp"
 
 #include "control/gateway_view.hpp"
+#include "mqtt/publisher.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -27,6 +28,9 @@ std::vector<const io::CertificateFile*> certificate_files(const GatewayView& gat
     }
     if (gateway.web() != nullptr) {
         add(gateway.web()->tls());
+    }
+    if (gateway.mqtt() != nullptr) {
+        add(gateway.mqtt()->settings().tls);
     }
     for (PortNumber number = 1; number <= gateway.cpu().last_port(); ++number) {
         if (const auto* const device = gateway.port(number)) {

@@ -177,6 +177,28 @@ std::string tls_lines(const Json& listener) {
     return lines;
 }
 
+std::string history_line(const Json& history) {
+    if (history.is_null()) {
+        return "";
+    }
+    const auto& oldest = history.at("oldest_age_s");
+    return fmt::format("  history: {} records wait{}{}{}\n", text(history, "records"),
+                       oldest.is_null() ? "" : ", the oldest from " + ago(oldest),
+                       history.at("dropped") == 0 ? "" : "  DROPPED: " + text(history, "dropped"),
+                       history.at("problem").is_null() ? "" : "  FAILING: " + text(history, "problem"));
+}
+
+std::string mqtt_lines(const Json& mqtt) {
+    if (mqtt.is_null()) {
+        return "";
+    }
+    return fmt::format(
+               "\nmqtt  {}  {}{}\n  {} messages under {}/; commands: {} done, {} failed\n", text(mqtt, "broker"),
+               text(mqtt, "state"), mqtt.at("problem").is_null() ? "" : "  FAILING: " + text(mqtt, "problem"),
+               text(mqtt, "published"), text(mqtt, "prefix"), text(mqtt, "commands"), text(mqtt, "failed_commands")) +
+           history_line(mqtt.at("history"));
+}
+
 std::string certificate_line(const Json& file) {
     if (!file.at("warning").is_null()) {
         return "WARNING: " + text(file, "warning") + '\n';
@@ -274,6 +296,7 @@ std::string status_text(const Json& status) {
         lines += fmt::format("web  {}://{}/  {}{}\n{}", has_tls(web) ? "https" : "http", text(web, "address"),
                              state_and_problem(web), refusals(web, "refused_clients", "clients"), tls_lines(web));
     }
+    lines += mqtt_lines(status.value("mqtt", Json{}));
     paragraph(status.value("certificates", Json::array()), certificate_line);
     return lines;
 }

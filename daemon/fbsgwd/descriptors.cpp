@@ -15,11 +15,13 @@ constexpr std::size_t descriptors_of_daemon = 32;
 // A port has its device and a lock, and its last device may still be closing. A remote has its socket, and the
 // resolver's while its name is looked up.
 constexpr std::size_t descriptors_per_device = 4;
+// Its socket with two copies, the library's pair, a connect's own, the journal, and the history's file and folder.
+constexpr std::size_t descriptors_of_mqtt = 12;
 
 } // namespace
 
 void plan_descriptors(const config::Config& config) {
-    auto own = descriptors_of_daemon + config.listeners.size();
+    auto own = descriptors_of_daemon + config.listeners.size() + (config.mqtt ? descriptors_of_mqtt : 0);
     for (const auto& device : config.devices) {
         own += device ? descriptors_per_device : 0;
     }

@@ -48,6 +48,7 @@ Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
     plan_descriptors(config);
     ports_.open(loop, runner_, config.devices);
     replace_listeners(config);
+    replace_mqtt(config);
     runner_.advance();
     // Last, so that whoever finds the control socket finds everything else in place.
     const io::ServerOptions options{
@@ -135,6 +136,7 @@ void Gateway::apply(config::Config& config) {
         cpu.advance();
     });
     replace_listeners(config);
+    replace_mqtt(config);
     retentive_memory_.use(config.store);
 }
 
@@ -158,6 +160,22 @@ void Gateway::replace_listeners(const config::Config& config) {
     if (config.web && !web_) {
         web_.emplace(loop_, hasher_, *this, *config.web);
     }
+}
+
+void Gateway::replace_mqtt(const config::Config& config) {
+    if (mqtt_ && !(config.mqtt && mqtt_->renew(*config.mqtt))) {
+        mqtt_.reset();
+    }
+    history_.use(config.mqtt ? config.mqtt->history_size : 0, config.store.save_interval);
+    if (config.mqtt && !mqtt_) {
+        mqtt_.emplace(loop_, *config.mqtt, runner_, history_);
+    }
+}
+
+void Gateway::close() {
+    mqtt_.reset();
+    retentive_memory_.close();
+    history_.close();
 }
 
 void Gateway::shut_down() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "control/gateway_view.hpp"
+#include "mqtt/publisher.hpp"
 #include "ports/ports.hpp"
 #include "program/program.hpp"
 #include "store/pin_file.hpp"
@@ -16,6 +17,8 @@ public:
 
     // Ends the modem's call, if there is one, and then stops the loop.
     void shut_down();
+    // The last saves, after the loop has stopped.
+    void close();
 
     void reload(const std::function<void(const Reloaded&)>& then) override;
     void refresh() override {
@@ -30,6 +33,7 @@ public:
     [[nodiscard]] Time started() const override { return started_; }
     [[nodiscard]] const PortDevice* port(PortNumber number) const override { return ports_[number]; }
     [[nodiscard]] const Listener* web() const override { return web_ ? &web_->listener() : nullptr; }
+    [[nodiscard]] const mqtt::Publisher* mqtt() const override { return mqtt_ ? &*mqtt_ : nullptr; }
     [[nodiscard]] std::string program_file() const override { return program_ ? program_->source().file : ""; }
     [[nodiscard]] const std::string& reload_error() const override { return reload_error_; }
 
@@ -39,6 +43,7 @@ private:
     void end_reload(config::Config* config, Reloaded& outcome);
     void apply(config::Config& config);
     void replace_listeners(const config::Config& config);
+    void replace_mqtt(const config::Config& config);
 
     // Reloads and the shutdown take place in order, and one that closes port 1's device ends the modem's call first.
     struct Turn {
@@ -65,6 +70,8 @@ private:
     std::list<SlaveListener> listeners_;
     io::Worker hasher_{loop_};
     std::optional<WebServer> web_;
+    mqtt::History history_{loop_, retentive_memory_.directory()};
+    std::optional<mqtt::Publisher> mqtt_;
     std::optional<Listener> control_;
     std::deque<Turn> turns_;
     io::Timer turn_timer_{loop_, [this] { take_turns(); }};

@@ -46,7 +46,7 @@ void serve(const std::string& file, std::unique_ptr<config::Config> config) {
             gateway->shut_down();
         }
     });
-    gateway->retentive_memory().close();
+    gateway->close();
 }
 
 int run(int argc, char** argv) {

@@ -53,6 +53,15 @@ void tune_for_device(int socket) {
     set_option(socket, IPPROTO_TCP, TCP_USER_TIMEOUT, longest_unacknowledged_ms);
 }
 
+void tune_for_broker(int socket) {
+    set_option(socket, IPPROTO_TCP, TCP_NODELAY, 1);
+    set_option(socket, SOL_SOCKET, SO_SNDBUF, socket_buffer);
+}
+
+void Cork::set(int value) const {
+    setsockopt(socket_, IPPROTO_TCP, TCP_CORK, &value, sizeof value);
+}
+
 BoundSocket::BoundSocket(int family, int type)
     : family_{family}, socket_{checked(socket(family, type | SOCK_NONBLOCK | SOCK_CLOEXEC, 0), "make a socket")} {}
 

@@ -11,6 +11,23 @@ namespace fbsgw::io {
 // For a connection of ours, which must soon notice a device that has vanished. Throws Problem.
 void tune_for_device(int socket);
 
+// For a connection that has a keep-alive of its own. Throws Problem.
+void tune_for_broker(int socket);
+
+// While this lives, what is written to a TCP socket is held back until it fills a packet.
+class Cork {
+public:
+    explicit Cork(int socket) : socket_{socket} { set(1); }
+    ~Cork() { set(0); }
+    Cork(const Cork&) = delete;
+    Cork& operator=(const Cork&) = delete;
+
+private:
+    void set(int value) const;
+
+    int socket_;
+};
+
 class BoundSocket {
 public:
     // These throw Problem.

@@ -18,14 +18,6 @@ constexpr std::uint32_t layout = 0x4642'0001;
 
 static_assert(std::is_trivially_copyable_v<RegisterFile>);
 
-std::filesystem::path live_path_for(const std::filesystem::path& state_directory) {
-    std::error_code error;
-    const auto real = std::filesystem::weakly_canonical(state_directory / "memory", error);
-    const char* const runtime = std::getenv("RUNTIME_DIRECTORY");
-    return fmt::format("{}/fbsgw-{}-{:08x}.live", runtime != nullptr ? runtime : "/dev/shm", geteuid(),
-                       crc32(as_bytes((error ? state_directory : real).native())));
-}
-
 void* map_pages(std::size_t size, int flags, int file) {
     void* const pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, flags, file, 0);
     io::checked(pages == MAP_FAILED ? -1 : 0, "map the memory");
@@ -33,6 +25,14 @@ void* map_pages(std::size_t size, int flags, int file) {
 }
 
 } // namespace
+
+std::filesystem::path live_path_for(const std::filesystem::path& state_directory, std::string_view extension) {
+    std::error_code error;
+    const auto real = std::filesystem::weakly_canonical(state_directory / "memory", error);
+    const char* const runtime = std::getenv("RUNTIME_DIRECTORY");
+    return fmt::format("{}/fbsgw-{}-{:08x}.{}", runtime != nullptr ? runtime : "/dev/shm", geteuid(),
+                       crc32(as_bytes((error ? state_directory : real).native())), extension);
+}
 
 struct LiveMemory::Contents {
     std::atomic<std::uint32_t> mark; // the layout, once the rest is valid
@@ -48,7 +48,7 @@ LiveMemory::~LiveMemory() {
 }
 
 void LiveMemory::map(const std::filesystem::path& state_directory) {
-    const auto path = live_path_for(state_directory);
+    const auto path = live_path_for(state_directory, "live");
     const auto attempt = "keep the live memory in " + path.string();
     io::Descriptor file{io::checked(open(path.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600), attempt)};
     struct stat status{};

@@ -5,6 +5,9 @@
 
 namespace fbsgw::store {
 
+// Of a file in RAM that belongs to this state directory.
+std::filesystem::path live_path_for(const std::filesystem::path& state_directory, std::string_view extension);
+
 class LiveMemory {
 public:
     // In the process's own memory.

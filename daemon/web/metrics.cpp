@@ -91,6 +91,19 @@ constexpr std::array<Metric, 2> tls_metrics{{
     {"listener_failed_handshakes_total", "failed_handshakes", "TLS handshakes that failed or took too long."},
     {"listener_plain_connections_total", "plain_connections", "Clients that sent plain bytes to a TLS port."},
 }};
+constexpr std::array<Metric, 5> mqtt_metrics{{
+    {"mqtt_up",                    "state",           "1 while connected to the broker.", "connected"},
+    {"mqtt_connects_total",        "connects",        "Connections that the broker has accepted."},
+    {"mqtt_published_total",       "published",       "Messages sent."},
+    {"mqtt_commands_total",        "commands",        "Commands that have succeeded."},
+    {"mqtt_failed_commands_total", "failed_commands", "Commands that were refused, or have failed."},
+}};
+constexpr std::array<Metric, 4> history_metrics{{
+    {"mqtt_history_records",       "records",      "Records that the broker has not acknowledged."},
+    {"mqtt_history_age_seconds",   "oldest_age_s", "The age of the oldest of them."},
+    {"mqtt_history_bytes",         "bytes",        "Their size."},
+    {"mqtt_history_dropped_total", "dropped",      "Records lost to the size limit, a full disk or a damaged file."},
+}};
 constexpr std::array<Metric, 1> certificate_metrics{{
     {"certificate_expires_in_seconds", "expires_in_s", "Time until the file's certificate expires."},
 }};
@@ -148,6 +161,18 @@ std::vector<Subject> children_of(const std::vector<Subject>& parents, const char
     return children;
 }
 
+void add_mqtt_families(std::string& text, const Json& mqtt) {
+    if (mqtt.is_null()) {
+        return;
+    }
+    add_families(text, mqtt_metrics, {{"", &mqtt}});
+    if (const auto& cause = mqtt.at("cause"); !cause.is_null()) {
+        text += header_of("mqtt_failure", "1, with the cause, while the connection fails.");
+        text += fmt::format("fbsgw_mqtt_failure{{{}}} 1\n", label("cause", cause));
+    }
+    add_families(text, history_metrics, {{"", &mqtt.at("history")}});
+}
+
 } // namespace
 
 std::string metrics_of(const Json& status) {
@@ -177,6 +202,7 @@ std::string metrics_of(const Json& status) {
         listener.fields = &listener.fields->at("tls");
     }
     add_families(text, tls_metrics, listeners);
+    add_mqtt_families(text, status.at("mqtt"));
     add_families(text, certificate_metrics, children_of(gateway, "certificates", "file", "file"));
     return text;
 }

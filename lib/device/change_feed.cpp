@@ -19,9 +19,7 @@ void ChangeFeed::watch(std::function<void()> notify) {
 void ChangeFeed::take(Changes& changes) {
     changes.tags.assign(changes_.tags.begin(), changes_.tags.end());
     changes.devices.assign(changes_.devices.begin(), changes_.devices.end());
-    for (const auto* const tag : changes.tags) {
-        tag->published_ = unscaled(tag->setup(), tag->raw_);
-    }
+    std::ranges::for_each(changes.tags, &Tag::note_published);
     clear();
     has_announced_ = false;
 }

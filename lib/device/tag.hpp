@@ -41,6 +41,9 @@ public:
     [[nodiscard]] Quality quality() const;
     [[nodiscard]] Reading reading(Time now) const;
 
+    // The deadband now counts from the present value.
+    void note_published() const { published_ = unscaled(*setup_, raw_); }
+
 private:
     friend class Device;
     friend class ChangeFeed;

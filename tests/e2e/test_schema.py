@@ -23,6 +23,8 @@ PLACES = {
     "listener": ("listen", ["listen: [{@}]"]),
     "route": ("routes", ["routes: [{@}]"]),
     "web": ("web", ["web: {@}"]),
+    "mqtt": ("mqtt", ["mqtt: {@}"]),
+    "history": ("history", ["mqtt: {history: {@}}"]),
     "server_tls": ("tls of a listener", ["listen: [{tls: {@}}]", "web: {tls: {@}}"]),
     "client_tls": ("tls of a remote", ["remotes: {a: {tls: {@}}}"]),
     "instruction": ("instructions", ["instructions: [{@}]"]),

@@ -31,7 +31,9 @@ std::string describe_tls_error(int reason) {
     case SSL_R_SSLV3_ALERT_CERTIFICATE_EXPIRED: return "it says that our certificate has expired";
     case SSL_R_SSLV3_ALERT_BAD_CERTIFICATE:
     case SSL_R_SSLV3_ALERT_CERTIFICATE_UNKNOWN: return "it refuses our certificate";
-    default: return cause;
+    default:
+        const char* const words = ERR_reason_error_string(ERR_PACK(ERR_LIB_SSL, 0, reason));
+        return words != nullptr ? words : fmt::format("OpenSSL's error {}", reason);
     }
 }
 

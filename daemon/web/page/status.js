@@ -104,7 +104,8 @@ function listenerLine(listener) {
 function showVerdict(status, ports) {
   const problems = [["The program has failed", status.program_error], ["The last reload failed", status.reload_error],
     ["Retentive memory", status.store?.problem], ["The modem", status.modem?.state === "absent" && "it does not answer"],
-    ["The modem's SIM", status.modem?.sim_problem], ...status.certificates.map((file) => ["TLS", file.warning])]
+    ["The modem's SIM", status.modem?.sim_problem], ["MQTT", status.mqtt?.problem],
+    ["The MQTT history", status.mqtt?.history?.problem], ...status.certificates.map((file) => ["TLS", file.warning])]
     .filter(([, problem]) => problem);
   byId("problems").replaceChildren(...problems.map((parts) => make("li", {}, verdict(false, parts.join(": ")))));
   const stations = sum(ports, (port) => port.stations.filter((station) => station.state !== "ok").length);

@@ -1,0 +1,136 @@
+#include "mqtt/client.hpp"
+
+#include "mqtt/commands.hpp"
+
+#include <mosquitto.h>
+
+namespace fbsgw::mqtt {
+namespace {
+
+constexpr int subscription_refused = 0x80;
+
+mosquitto* new_session(const std::string& id, Client* client) {
+    [[maybe_unused]] static const int once = mosquitto_lib_init();
+    // A clean session, or commands would be kept for us, and come late.
+    auto* const session = mosquitto_new(id.c_str(), true, client);
+    if (session == nullptr) {
+        throw io::Problem{"libmosquitto cannot start: {}", std::strerror(errno)};
+    }
+    return session;
+}
+
+Failure failure_of(int result, int error) {
+    using enum Failure::Cause;
+    if (result == MOSQ_ERR_KEEPALIVE) {
+        return {no_answer, "the broker has stopped answering"};
+    }
+    if (result == MOSQ_ERR_PROTOCOL || result == MOSQ_ERR_MALFORMED_PACKET) {
+        return {protocol, "what comes from there is not MQTT; check the port, and whether it needs mqtts://"};
+    }
+    const bool is_closed = result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_NO_CONN ||
+                           (result == MOSQ_ERR_ERRNO && (error == EPIPE || error == EPROTO || error == 0));
+    if (is_closed) {
+        return {lost, "the broker has closed the connection"};
+    }
+    if (result == MOSQ_ERR_ERRNO) {
+        return {error == ECONNREFUSED ? refused : unreachable, std::strerror(error)};
+    }
+    return {protocol, mosquitto_strerror(result)};
+}
+
+} // namespace
+
+Client::Client(const config::Mqtt& settings) : session_{new_session(settings.client_id, this), mosquitto_destroy} {
+    auto* const session = session_.get();
+    mosquitto_connect_callback_set(session, [](mosquitto* /*session*/, void* self, int code) {
+        static_cast<Client*>(self)->inbox_.connack = code;
+    });
+    // It also reports each message of QoS 0 as it writes it, whose id may have come round to one that is in flight.
+    mosquitto_publish_callback_set(session, [](mosquitto* /*session*/, void* self, int id) {
+        if (auto& client = *static_cast<Client*>(self); client.is_reading_) {
+            client.inbox_.acknowledged.push_back(id);
+        }
+    });
+    mosquitto_subscribe_callback_set(session,
+                                     [](mosquitto* /*session*/, void* self, int /*id*/, int count, const int* granted) {
+                                         if (count > 0 && *granted == subscription_refused) {
+                                             static_cast<Client*>(self)->inbox_.has_refused_subscription = true;
+                                         }
+                                     });
+    mosquitto_message_callback_set(session, [](mosquitto* /*session*/, void* self, const mosquitto_message* message) {
+        const std::string_view payload{static_cast<const char*>(message->payload),
+                                       static_cast<std::size_t>(message->payloadlen)};
+        static_cast<Client*>(self)->inbox_.messages.push_back(
+            {message->topic, std::string{payload.substr(0, longest_command + 1)}, message->retain});
+    });
+    check(mosquitto_int_option(session, MOSQ_OPT_SEND_MAXIMUM, most_unacknowledged));
+    check(
+        mosquitto_will_set(session, Topics{settings.prefix}.status().c_str(), offline.size(), offline.data(), 1, true));
+    if (!settings.username.empty()) {
+        check(mosquitto_username_pw_set(session, settings.username.c_str(),
+                                        settings.password ? settings.password->c_str() : nullptr));
+    }
+    if (settings.tls) {
+        check(mosquitto_int_option(session, MOSQ_OPT_SSL_CTX_WITH_DEFAULTS, 0));
+        check(mosquitto_void_option(session, MOSQ_OPT_SSL_CTX, settings.tls.context->get()));
+    }
+    if (failure_) {
+        throw io::Problem{"libmosquitto refuses the settings: {}", failure_->text};
+    }
+}
+
+void Client::begin_connecting(const std::string& address, const config::Mqtt& settings) {
+    const auto keep_alive = static_cast<int>(settings.keep_alive / 1s);
+    check(mosquitto_connect_async(session_.get(), address.c_str(), settings.broker.port, keep_alive));
+}
+
+int Client::socket() const {
+    return mosquitto_socket(session_.get());
+}
+
+void Client::read() {
+    is_reading_ = true;
+    check(mosquitto_loop_read(session_.get(), 1));
+    is_reading_ = false;
+}
+
+void Client::write() {
+    check(mosquitto_loop_write(session_.get(), 1));
+}
+
+void Client::keep_alive() {
+    check(mosquitto_loop_misc(session_.get()));
+}
+
+bool Client::has_unsent() const {
+    return mosquitto_want_write(session_.get());
+}
+
+void Client::publish(const std::string& topic, std::string_view payload, bool is_retained) {
+    check(mosquitto_publish(session_.get(), nullptr, topic.c_str(), static_cast<int>(payload.size()), payload.data(), 0,
+                            is_retained));
+}
+
+int Client::publish_reliably(const std::string& topic, std::string_view payload) {
+    int id = 0;
+    check(mosquitto_publish(session_.get(), &id, topic.c_str(), static_cast<int>(payload.size()), payload.data(), 1,
+                            false));
+    return id;
+}
+
+// QoS 0, as with 1 a command could come twice.
+void Client::subscribe(const std::string& filter) {
+    check(mosquitto_subscribe(session_.get(), nullptr, filter.c_str(), 0));
+}
+
+void Client::disconnect() {
+    mosquitto_disconnect(session_.get());
+}
+
+void Client::check(int result) {
+    if (result > MOSQ_ERR_SUCCESS && !failure_) {
+        failure_ = failure_of(result, errno);
+    }
+}
+
+} // namespace fbsgw::mqtt

@@ -1,0 +1,60 @@
+// One session of libmosquitto, without its thread. Each connect gets a new one, so nothing old is ever sent again.
+#pragma once
+
+#include "config/mqtt.hpp"
+#include "mqtt/failure.hpp"
+#include "mqtt/topics.hpp"
+
+struct mosquitto;
+
+namespace fbsgw::mqtt {
+
+// The library holds back what goes beyond this.
+inline constexpr unsigned most_unacknowledged = 64;
+
+// What the broker has sent. The library's callbacks only fill this in.
+struct Inbox {
+    std::optional<int> connack;
+    std::vector<Message> messages;
+    std::vector<int> acknowledged; // the ids of QoS 1 messages
+    bool has_refused_subscription = false;
+
+    [[nodiscard]] std::size_t size() const { return messages.size() + acknowledged.size(); }
+};
+
+class Client {
+public:
+    // Throws io::Problem.
+    explicit Client(const config::Mqtt& settings);
+    Client(const Client&) = delete;
+    Client& operator=(const Client&) = delete;
+
+    // The address is in digits, so that this does not wait.
+    void begin_connecting(const std::string& address, const config::Mqtt& settings);
+    // The library may close it in any call, and then there is a failure().
+    [[nodiscard]] int socket() const;
+    [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
+
+    void read();
+    void write();
+    void keep_alive();
+    [[nodiscard]] Inbox& inbox() { return inbox_; }
+
+    // The library's queue has no limit, so nothing is to be published while this is true.
+    [[nodiscard]] bool has_unsent() const;
+    void publish(const std::string& topic, std::string_view payload, bool is_retained);
+    // With QoS 1. Returns the id that the acknowledgement will have.
+    int publish_reliably(const std::string& topic, std::string_view payload);
+    void subscribe(const std::string& filter);
+    void disconnect();
+
+private:
+    void check(int result);
+
+    std::shared_ptr<mosquitto> session_;
+    Inbox inbox_;
+    bool is_reading_ = false;
+    std::optional<Failure> failure_;
+};
+
+} // namespace fbsgw::mqtt

@@ -1,0 +1,43 @@
+// The messages on set/DEVICE/TAG, and their results.
+#pragma once
+
+#include "base/log_rate_limit.hpp"
+#include "mqtt/topics.hpp"
+#include "ports/cpu_runner.hpp"
+
+#include <deque>
+
+namespace fbsgw::mqtt {
+
+inline constexpr std::size_t longest_command = 1024;
+
+// The value, as `fbsctl set` would be given it. Throws BadInput.
+std::string parse_command(const Message& message);
+
+class Commands {
+public:
+    // `on_result` may be called from within the CPU.
+    Commands(Topics topics, CpuRunner& runner, std::function<void()> on_result);
+
+    [[nodiscard]] std::string filter() const { return topics_.of_tag("set", "+", "+"); }
+    // False if it is no command.
+    bool take(const Message& message);
+    std::optional<Message> next_result();
+
+    [[nodiscard]] std::uint64_t succeeded() const { return succeeded_; }
+    [[nodiscard]] std::uint64_t failed() const { return failed_; }
+
+private:
+    void finish(const std::string& result_topic, const std::optional<std::string>& error);
+
+    Topics topics_;
+    CpuRunner& runner_;
+    std::function<void()> on_result_;
+    std::deque<Message> results_;
+    std::uint64_t succeeded_ = 0;
+    std::uint64_t failed_ = 0;
+    LogRateLimit failures_logged_;
+    std::shared_ptr<Commands*> self_ = std::make_shared<Commands*>(this); // a write may outlast a reload
+};
+
+} // namespace fbsgw::mqtt

@@ -1,0 +1,76 @@
+// Keeps the connection to the broker, and makes it again when it ends.
+#pragma once
+
+#include "io/health.hpp"
+#include "mqtt/connector.hpp"
+
+namespace fbsgw::mqtt {
+
+class Connection {
+public:
+    class User {
+    public:
+        virtual void on_connected() = 0;
+        virtual void on_input(const Inbox& inbox) = 0;
+        // Publishes one message, or returns false if there is none at present.
+        virtual bool publish_next(Client& client) = 0;
+
+    protected:
+        ~User() = default;
+    };
+
+    // `settings` must outlive this.
+    Connection(io::Loop& loop, const config::Mqtt& settings, User& user);
+    // Says goodbye.
+    ~Connection();
+    Connection(const Connection&) = delete;
+    Connection& operator=(const Connection&) = delete;
+
+    // Asks the user for messages for as long as the socket takes them.
+    void send();
+    // For a reload, which may have corrected the cause.
+    void retry_now();
+
+    [[nodiscard]] bool is_up() const { return link_.has_value(); }
+    // It may be up and have one: a connection that keeps being taken over.
+    [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
+    [[nodiscard]] std::uint64_t connects() const { return connects_; }
+    [[nodiscard]] std::uint64_t published() const { return published_; }
+    void warn(std::string_view text) const { health_.warn(text); }
+
+private:
+    // The library closes its descriptor when it likes, so the loop watches copies.
+    struct Link {
+        Link(Connection& owner, std::shared_ptr<Client> connected);
+
+        std::shared_ptr<Client> client;
+        io::Descriptor input_socket;
+        io::Descriptor output_socket;
+        io::Watch input;
+        io::Watch room;
+        Time since = Time::clock::now();
+        bool awaits_room = false;
+    };
+
+    void wake();
+    void begin(const Connector::Outcome& outcome);
+    void read();
+    void write();
+    bool end_if_failed();
+    void fail(Failure failure);
+
+    io::Loop& loop_;
+    const config::Mqtt& settings_;
+    User& user_;
+    Health health_;
+    std::optional<Failure> failure_;
+    Duration pause_{};
+    unsigned takeovers_ = 0; // short connections in a row that the broker has closed, with no refusal between them
+    std::uint64_t connects_ = 0;
+    std::uint64_t published_ = 0;
+    io::Timer timer_{loop_, [this] { wake(); }};
+    std::optional<Connector> connector_;
+    std::optional<Link> link_;
+};
+
+} // namespace fbsgw::mqtt

@@ -1,0 +1,42 @@
+// Announces the tags to Home Assistant, and withdraws those that are gone. The broker's retained messages tell what
+// was announced, even before a restart.
+#pragma once
+
+#include "device/devices.hpp"
+#include "mqtt/entity.hpp"
+
+#include <set>
+
+namespace fbsgw::mqtt {
+
+class Discovery {
+public:
+    // `settings` must outlive this.
+    Discovery(const config::Mqtt& settings, const device::Devices& devices) : settings_{settings}, devices_{devices} {}
+
+    // Subscribing again brings the retained configurations again, which is how a reload's leftovers are found.
+    [[nodiscard]] std::string birth_filter() const { return settings_.discovery_prefix + "/status"; }
+    [[nodiscard]] std::string configurations_filter() const;
+
+    // Whether the devices differ from those last announced.
+    [[nodiscard]] bool is_outdated() const { return generation_ != devices_.generation(); }
+    void announce_all();
+
+    [[nodiscard]] bool is_birth(const Message& message) const;
+    // Withdraws a configuration that is no longer ours.
+    void review(const Message& message);
+
+    std::optional<Message> next();
+
+private:
+    [[nodiscard]] bool is_current(const std::string& topic) const;
+
+    const config::Mqtt& settings_;
+    const device::Devices& devices_;
+    std::optional<std::uint64_t> generation_;
+    std::size_t next_device_ = 0;
+    std::size_t next_tag_ = 0;
+    std::set<std::string> leftovers_;
+};
+
+} // namespace fbsgw::mqtt

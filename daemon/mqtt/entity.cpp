@@ -1,0 +1,198 @@
+#include "mqtt/entity.hpp"
+
+#include "base/checksum.hpp"
+#include "base/text.hpp"
+#include "device/device.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace fbsgw::mqtt {
+namespace {
+
+using Json = nlohmann::ordered_json;
+using device::TagSetup;
+
+// Home Assistant refuses an entity whose unit is not one of its class.
+struct DeviceClass {
+    std::string_view name;
+    std::string_view units; // each between two bars
+    std::string_view state_class = "measurement";
+    bool follows_from_unit = true;
+};
+
+constexpr std::string_view meter = "total_increasing";
+constexpr std::array<DeviceClass, 19> device_classes{{
+    {"voltage", "|V|mV|µV|kV|MV|"},
+    {"current", "|A|mA|µA|"},
+    {"power", "|mW|W|kW|MW|GW|TW|"},
+    {"apparent_power", "|mVA|VA|kVA|"},
+    {"reactive_power", "|mvar|var|kvar|"},
+    {"frequency", "|mHz|Hz|kHz|MHz|GHz|"},
+    {"energy", "|mWh|Wh|kWh|MWh|GWh|TWh|J|kJ|MJ|GJ|cal|kcal|Mcal|Gcal|", meter},
+    {"reactive_energy", "|varh|kvarh|", meter},
+    {"temperature", "|°C|°F|K|"},
+    {"pressure", "|mPa|Pa|hPa|kPa|mbar|cbar|bar|mmHg|inHg|psi|"},
+    {"volume_flow_rate", "|m³/h|m³/min|m³/s|L/h|L/min|L/s|mL/s|ft³/min|gal/min|gal/h|gal/d|"},
+    {"illuminance", "|lx|"},
+    {"duration", "|d|h|min|s|ms|µs|"},
+    {"power_factor", "||%|", "measurement", false},
+    {"humidity", "|%|", "measurement", false},
+    {"battery", "|%|", "measurement", false},
+    {"moisture", "|%|", "measurement", false},
+    {"water", "|L|gal|m³|ft³|CCF|MCF|", meter, false},
+    {"gas", "|L|m³|ft³|CCF|MCF|", meter, false},
+}};
+
+constexpr double smallest_step = 0.001;
+constexpr unsigned longest_state = 255;
+
+// Names may have _ in them, so the device's length tells where it ends.
+std::string object_id(const device::Tag& tag) {
+    return fmt::format("{}_{}_{}", tag.device().name(), tag.setup().name, tag.device().name().size());
+}
+
+std::string_view component_of(const TagSetup& tag, const config::Mqtt& settings) {
+    const bool is_settable = tag.writable && settings.takes_commands;
+    if (!tag.states.empty()) {
+        return is_settable ? "select" : "sensor";
+    }
+    if (tag.is_switch()) {
+        return is_settable ? "switch" : "binary_sensor";
+    }
+    if (tag.type == device::Type::string) {
+        return is_settable ? "text" : "sensor";
+    }
+    return is_settable && limits_of(tag).lowest < limits_of(tag).highest ? "number" : "sensor";
+}
+
+void add_classes(Json& entity, const TagSetup& tag, bool is_sensor) {
+    const auto fits = [&](const DeviceClass& one) {
+        return one.units.find('|' + tag.unit + '|') != std::string_view::npos;
+    };
+    const auto* const known = std::ranges::find_if(device_classes, [&](const DeviceClass& one) {
+        return tag.device_class.empty() ? one.follows_from_unit && fits(one) : one.name == tag.device_class;
+    });
+    std::string_view name = tag.device_class;
+    std::string_view state_class = "measurement";
+    if (known != device_classes.end()) {
+        name = fits(*known) ? known->name : "";
+        state_class = known->state_class;
+    }
+    // A count that can also fall, such as a net energy, is no meter reading.
+    if (state_class == meter && (tag.scale.is_negative() || (tag.min && tag.min->is_negative()))) {
+        state_class = "total";
+    }
+    if (!tag.unit.empty()) {
+        entity["unit_of_measurement"] = tag.unit;
+    }
+    if (!name.empty()) {
+        entity["device_class"] = name;
+    }
+    if (is_sensor) {
+        entity["state_class"] = tag.state_class.empty() ? state_class : tag.state_class;
+    }
+}
+
+// A state outside the range would be thrown away.
+void add_range(Json& entity, const TagSetup& tag) {
+    const auto limits = limits_of(tag);
+    const bool is_float = tag.type == device::Type::float32 || tag.type == device::Type::float64;
+    constexpr auto largest = std::numeric_limits<double>::max();
+    entity["min"] = std::max(limits.lowest.to_double(), -largest);
+    entity["max"] = std::min(limits.highest.to_double(), largest);
+    entity["step"] = is_float ? smallest_step : std::max(std::abs(tag.scale.to_double()), smallest_step);
+    entity["mode"] = "box";
+}
+
+void add_options(Json& entity, const TagSetup& tag) {
+    auto& options = entity["options"] = Json::array();
+    for (const auto& state : tag.states) {
+        if (std::ranges::find(options, Json(state.name)) == options.end()) {
+            options.push_back(state.name);
+        }
+    }
+    // A number that has no name is not among the options.
+    entity["value_template"] = "{{ value_json if value_json is string else None }}";
+}
+
+void add_value_keys(Json& entity, const TagSetup& tag, std::string_view component) {
+    if (!tag.states.empty()) {
+        add_options(entity, tag);
+        if (component == "sensor") {
+            entity["device_class"] = "enum";
+        }
+    } else if (tag.is_switch()) {
+        entity["payload_on"] = "1";
+        entity["payload_off"] = "0";
+        if (component == "binary_sensor" && !tag.device_class.empty()) {
+            entity["device_class"] = tag.device_class;
+        }
+    } else if (tag.type != device::Type::string) {
+        add_classes(entity, tag, component == "sensor");
+    }
+    if (component == "number") {
+        add_range(entity, tag);
+    } else if (component == "text") {
+        entity["max"] = std::min(2 * tag.length, longest_state);
+        entity["command_template"] = "{{ value | tojson }}";
+    }
+}
+
+Json device_block(const device::DeviceSetup& device, const config::Mqtt& settings) {
+    Json block{{"identifiers", Json::array({node_id(settings) + '_' + device.name})},
+               {"name", device.is_own_memory() ? settings.prefix : device.name}};
+    for (const auto& [key, text] : {std::pair{"manufacturer", device.manufacturer}, {"model", device.model}}) {
+        if (!text.empty()) {
+            block[key] = text;
+        }
+    }
+    return block;
+}
+
+} // namespace
+
+std::string node_id(const config::Mqtt& settings) {
+    auto id = settings.prefix;
+    std::ranges::replace_if(id, [](unsigned char c) { return std::isalnum(c) == 0 && c != '-'; }, '_');
+    return fmt::format("{}_{:08x}", id, crc32(as_bytes(settings.prefix)));
+}
+
+std::string tag_named_by(std::string_view object_id) {
+    const auto end = object_id.rfind('_');
+    const auto length = end == std::string_view::npos ? std::nullopt : to_number(object_id.substr(end + 1));
+    if (!length || *length >= end) {
+        return {};
+    }
+    return std::string{object_id.substr(0, end)}.replace(*length, 1, ".");
+}
+
+std::string entity_topic(const device::Tag& tag, const config::Mqtt& settings) {
+    return fmt::format("{}/{}/{}/{}/config", settings.discovery_prefix, component_of(tag.setup(), settings),
+                       node_id(settings), object_id(tag));
+}
+
+Message entity_configuration(const device::Tag& tag, const config::Mqtt& settings) {
+    const Topics topics{settings.prefix};
+    const auto& setup = tag.setup();
+    const auto& device = tag.device();
+    const auto component = component_of(setup, settings);
+    auto name = setup.name;
+    std::ranges::replace(name, '_', ' ');
+    Json entity{
+        {"name", name},
+        {"unique_id", node_id(settings) + '_' + object_id(tag)},
+        {"state_topic", topics.of_tag("value", device.name(), setup.name)},
+        {"value_template", "{{ value_json }}"},
+        {"availability", Json::array({{{"topic", topics.status()}}, {{"topic", topics.status(device.name())}}})},
+        {"availability_mode", "all"}, // or a device's retained "online" could outweigh the will
+        {"device", device_block(device.setup(), settings)},
+        {"origin", {{"name", "fbsgw"}, {"sw_version", FBSGW_VERSION}}},
+    };
+    if (!component.ends_with("sensor")) {
+        entity["command_topic"] = topics.of_tag("set", device.name(), setup.name);
+    }
+    add_value_keys(entity, setup, component);
+    return {entity_topic(tag, settings), entity.dump(-1, ' ', false, Json::error_handler_t::replace), true};
+}
+
+} // namespace fbsgw::mqtt

@@ -1,0 +1,100 @@
+#include "mqtt/history/folder.hpp"
+
+#include "base/text.hpp"
+#include "disk/durable.hpp"
+#include "disk/text_file.hpp"
+#include "io/descriptor.hpp"
+
+#include <charconv>
+
+namespace fbsgw::mqtt {
+namespace {
+
+namespace fs = std::filesystem;
+
+// JSON readers keep a number exact up to here.
+constexpr std::uint64_t highest_seq = std::uint64_t{1} << 53;
+
+// The first number behind `key`, or 0.
+std::uint64_t number_behind(std::string_view text, std::string_view key) {
+    std::uint64_t number = 0;
+    if (const auto place = text.find(key); place != std::string_view::npos) {
+        std::from_chars(text.data() + place + key.size(), text.data() + text.size(), number);
+    }
+    return number < highest_seq ? number : 0;
+}
+
+} // namespace
+
+std::string Segment::name() const {
+    return fmt::format("{:016}-{:016}", first, last);
+}
+
+std::deque<Segment> HistoryFolder::list() const {
+    std::vector<Segment> found;
+    std::error_code error;
+    for (fs::directory_iterator entry{path_, error}; !error && entry != fs::directory_iterator{};
+         entry.increment(error)) {
+        std::error_code ignored;
+        const auto name = entry->path().filename().string();
+        const Segment segment{number_behind(name, ""), number_behind(name, "-"), entry->file_size(ignored)};
+        if (name == segment.name() && segment.first != 0 && segment.first <= segment.last && !ignored) {
+            found.push_back(segment);
+        } else if (name.ends_with(".partial")) {
+            fs::remove(entry->path(), ignored);
+        }
+    }
+    std::ranges::sort(found, {}, [](const Segment& one) { return std::pair{one.first, highest_seq - one.last}; });
+    std::deque<Segment> segments;
+    for (const auto& segment : found) {
+        if (segments.empty() || segment.last > segments.back().last) {
+            segments.push_back(segment);
+        } else {
+            remove(segment); // the daemon has died just after it wrote a longer one
+        }
+    }
+    return segments;
+}
+
+// Each line has its own check, so a damaged first line costs nothing.
+std::deque<Record> HistoryFolder::read(const Segment& segment) const {
+    auto records = parse_records(read_file(segment.name()));
+    std::erase_if(records,
+                  [&](const Record& record) { return record.seq < segment.first || record.seq > segment.last; });
+    return records;
+}
+
+Sequence HistoryFolder::read_sequence() const {
+    const auto text = read_file("sequence");
+    const Sequence sequence{number_behind(text, "\ndone "), number_behind(text, "\nnext "),
+                            number_behind(text, "\nreserved ")};
+    return sequence.done < sequence.next && sequence.next <= sequence.reserved ? sequence : Sequence{};
+}
+
+void HistoryFolder::remove(const Segment& segment) const {
+    unlink((path_ / segment.name()).c_str());
+}
+
+void HistoryFolder::write(const Segment& segment, std::string_view text) const {
+    write_file(segment.name(), text);
+}
+
+void HistoryFolder::write(const Sequence& sequence) const {
+    write_file("sequence", fmt::format("{}done {}\nnext {}\nreserved {}\n", history_format, sequence.done,
+                                       sequence.next, sequence.reserved));
+}
+
+std::string HistoryFolder::read_file(const std::string& name) const try {
+    return disk::read_bytes(path_ / name);
+} catch (const BadInput&) {
+    return {};
+}
+
+void HistoryFolder::write_file(const std::string& name, std::string_view text) const {
+    if (std::error_code ignored; fs::create_directories(path_, ignored)) {
+        disk::sync_directory(path_.parent_path());
+    }
+    disk::replace(path_ / name, text);
+}
+
+} // namespace fbsgw::mqtt

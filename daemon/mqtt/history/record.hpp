@@ -1,0 +1,28 @@
+// A message of the history, and its line in a file.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <string>
+
+namespace fbsgw::mqtt {
+
+// Each file of the history starts with this, and a line that names the kind of file.
+inline constexpr std::string_view history_format = "fbsgw history 1\n";
+
+struct Record {
+    std::uint64_t seq = 0;
+    std::int64_t unix_ms = 0;
+    std::string json;
+
+    // `values` is the inside of a JSON object.
+    static Record make(std::uint64_t seq, std::int64_t unix_ms, std::string_view device, std::string_view values);
+
+    void append_line_to(std::string& text) const;
+    [[nodiscard]] std::size_t line_size() const;
+};
+
+// The valid lines with a rising `seq`. Any other is passed over.
+std::deque<Record> parse_records(std::string_view text);
+
+} // namespace fbsgw::mqtt

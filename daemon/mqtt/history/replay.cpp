@@ -1,0 +1,62 @@
+#include "mqtt/history/replay.hpp"
+
+namespace fbsgw::mqtt {
+namespace {
+
+// A live value waits behind no more than this on a slow link.
+constexpr std::size_t most_bytes_in_flight = 16 * 1024;
+// 1000 records a second, in bursts. A faster replay would overrun the broker's queues for its subscribers.
+constexpr Duration replay_interval = 1ms;
+constexpr Duration replay_burst = 20ms;
+constexpr std::size_t most_allowed = 4096;
+
+} // namespace
+
+void Replay::start_again() {
+    last_sent_ = 0;
+    in_flight_.clear();
+    bytes_in_flight_ = allowed_ = 0;
+}
+
+void Replay::allow(std::size_t records) {
+    allowed_ = std::min(allowed_ + records, most_allowed);
+}
+
+bool Replay::publish_next(Client& client, io::Timer& timer) {
+    const auto* const record = history_.after(last_sent_);
+    if (record == nullptr || in_flight_.size() >= most_unacknowledged || bytes_in_flight_ >= most_bytes_in_flight) {
+        return false;
+    }
+    if (allowed_ != 0) {
+        --allowed_;
+    } else if (const auto now = Time::clock::now(); owed_until_ < now + replay_burst) {
+        owed_until_ = std::max(owed_until_, now) + replay_interval;
+    } else {
+        timer.wake_by(owed_until_);
+        return false;
+    }
+    in_flight_.push_back({client.publish_reliably(topic_, record->json), record->seq, record->json.size()});
+    bytes_in_flight_ += record->json.size();
+    last_sent_ = record->seq;
+    return true;
+}
+
+void Replay::acknowledge(std::span<const int> ids) {
+    for (const int id : ids) {
+        const auto found =
+            std::ranges::find_if(in_flight_, [&](const InFlight& one) { return one.id == id && !one.is_acknowledged; });
+        if (found != in_flight_.end()) {
+            found->is_acknowledged = true;
+        }
+    }
+    std::uint64_t done = 0;
+    for (; !in_flight_.empty() && in_flight_.front().is_acknowledged; in_flight_.pop_front()) {
+        done = in_flight_.front().seq;
+        bytes_in_flight_ -= in_flight_.front().size;
+    }
+    if (done != 0) {
+        history_.acknowledge(done);
+    }
+}
+
+} // namespace fbsgw::mqtt

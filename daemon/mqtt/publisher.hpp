@@ -1,0 +1,55 @@
+// The `mqtt` section at work: what goes to the broker and in which order, and what comes from it.
+#pragma once
+
+#include "mqtt/commands.hpp"
+#include "mqtt/connection.hpp"
+#include "mqtt/discovery.hpp"
+#include "mqtt/history/replay.hpp"
+#include "mqtt/values.hpp"
+
+namespace fbsgw::mqtt {
+
+class Publisher final : private Connection::User {
+public:
+    Publisher(io::Loop& loop, config::Mqtt settings, CpuRunner& runner, History& history);
+    ~Publisher();
+    Publisher(const Publisher&) = delete;
+    Publisher& operator=(const Publisher&) = delete;
+
+    // After a reload. False if the settings have changed, so that a new one is needed.
+    bool renew(const config::Mqtt& settings);
+
+    [[nodiscard]] const config::Mqtt& settings() const { return settings_; }
+    [[nodiscard]] const Connection& connection() const { return connection_; }
+    [[nodiscard]] const Commands& commands() const { return commands_; }
+    [[nodiscard]] const History& history() const { return history_; }
+    // Empty if there is none.
+    [[nodiscard]] std::string problem() const;
+
+private:
+    void on_connected() override;
+    void on_input(const Inbox& inbox) override;
+    bool publish_next(Client& client) override;
+
+    void take_turn();
+    void take_turn_soon();
+    void take(const Message& message);
+
+    io::Loop& loop_;
+    config::Mqtt settings_;
+    Topics topics_{settings_.prefix};
+    CpuRunner& runner_;
+    History& history_;
+    Values values_;
+    Commands commands_;
+    std::optional<Discovery> discovery_;
+    Replay replay_{history_, topics_.history()};
+    bool has_greeted_ = false;
+    bool is_subscription_refused_ = false;
+    bool is_turn_posted_ = false;
+    std::shared_ptr<Publisher*> self_ = std::make_shared<Publisher*>(this);
+    io::Timer timer_{loop_, [this] { take_turn(); }};
+    Connection connection_{loop_, settings_, *this};
+};
+
+} // namespace fbsgw::mqtt

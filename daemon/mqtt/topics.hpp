@@ -1,0 +1,34 @@
+// The topics under the prefix. The names of devices and tags have no character that a topic forbids.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <string>
+
+namespace fbsgw::mqtt {
+
+struct Message {
+    std::string topic;
+    std::string payload;
+    bool is_retained = false;
+};
+
+inline constexpr std::string_view online = "online";
+inline constexpr std::string_view offline = "offline";
+
+struct Topics {
+    std::string prefix;
+
+    [[nodiscard]] std::string status() const { return prefix + "/status"; }
+    [[nodiscard]] std::string status(std::string_view device) const {
+        return fmt::format("{}/status/{}", prefix, device);
+    }
+    [[nodiscard]] std::string history() const { return prefix + "/history"; }
+
+    // `kind` is value, set or result.
+    [[nodiscard]] std::string of_tag(std::string_view kind, std::string_view device, std::string_view tag) const {
+        return fmt::format("{}/{}/{}/{}", prefix, kind, device, tag);
+    }
+};
+
+} // namespace fbsgw::mqtt
