@@ -13,6 +13,8 @@ listen:
 
 web: {address: "127.0.0.1:0", hosts: []}
 
+mqtt: {broker: "mqtt://127.0.0.1:1883", prefix: demo, commands: true}   # `start` puts in its own broker's port
+
 devices:
   - name: meter
     port: 1

@@ -1,6 +1,7 @@
 """The files in config/examples and the demo, run as they are shipped."""
 import os
 import re
+import shlex
 import signal
 import subprocess
 
@@ -148,8 +149,8 @@ def test_the_demos_suggestions_work_and_an_interrupt_leaves_nothing_behind(plant
     suggestions = []
     try:
         while "bottles" not in (line := next(demo.stdout)):
-            suggestions += [line.split()] if line.startswith("  ") else []
-        assert [run(*words).returncode for words in suggestions] == [0, 0, 0]
+            suggestions += [shlex.split(line)] if line.startswith("  ") else []
+        assert [run(*words).returncode for words in suggestions] == [0, 0, 0, 0]
         assert next(demo.stdout)[8:] != line[8:]
     finally:
         interrupt(demo.pid, signal.SIGINT)
