@@ -26,6 +26,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             {"rfc2217", fuzz::rfc2217},
             {"import", fuzz::register_map},
             {"http", fuzz::http},
+            {"passwords", fuzz::passwords},
+            {"mqtt", fuzz::mqtt_texts},
             {"trace", fuzz::trace_words},
             {"ladder", fuzz::ladder_files},
             {"ladder-scans", fuzz::ladder_scans},

@@ -61,6 +61,9 @@ void rtu_over_tcp(Input input);
 void modbus_udp(Input input);
 void browser(Input input);
 
+// In mqtt.cpp.
+void mqtt_texts(Input input);
+
 // In register_maps.cpp.
 void register_map(Input input);
 
@@ -70,6 +73,7 @@ void rfc2217(Input input);
 // In texts.cpp.
 void tcp(Input input);
 void http(Input input);
+void passwords(Input input);
 void trace_words(Input input);
 void contact(Input input);
 void configuration(Input input);

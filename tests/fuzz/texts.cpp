@@ -79,10 +79,20 @@ void http(Input input) {
             return web::Response{web::Status::ok, "text/plain", request.argument("element").value_or(request.path)};
         },
         {input.text().size() % 2 == 0 ? io::Hosts{} : io::Hosts{std::in_place, 1, "gateway"}});
-    std::ignore = io::Credentials::parse(input.text());
     PatientClient client;
     while (const auto used = input.empty() ? 0 : handler(as_bytes(input.text()), client).value_or(0)) {
         input.take(used);
+    }
+}
+
+void passwords(Input input) {
+    if (const auto credentials = io::Credentials::parse(input.text())) {
+        require(credentials->user.find(':') == std::string::npos, "a user's name ends at the first colon");
+    }
+    try {
+        const io::Passwords users{input.text(), "users"};
+        require(users.includes(users), "a file has its own users");
+    } catch (const BadInput&) {
     }
 }
 
