@@ -24,7 +24,7 @@ target_link_libraries(soak PRIVATE test_support)
 
 file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
 add_executable(bench_peer ${sources})
-target_link_libraries(bench_peer PRIVATE test_support PkgConfig::modbus)
+target_link_libraries(bench_peer PRIVATE test_support PkgConfig::mosquitto PkgConfig::modbus)
 
 # Without libFuzzer the targets are still compiled, so that they cannot fall behind the code.
 file(GLOB sources CONFIGURE_DEPENDS fuzz/*.cpp)

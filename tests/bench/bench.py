@@ -7,10 +7,11 @@ import sys
 import cases
 from counts import counts
 from plant import temporary_plant
+from publishing import mqtt
 from report import Report
 
 CASES = {case.__name__: case for case in (cases.tcp, cases.tls, cases.rtu, cases.gap, cases.paced, cases.busy,
-                                          cases.scale, cases.idle, cases.files, cases.scan, counts)}
+                                          cases.scale, cases.idle, cases.files, cases.scan, mqtt, counts)}
 
 
 def main(names):

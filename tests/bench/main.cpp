@@ -9,6 +9,8 @@ int main(int argc, char** argv) {
         const std::map<std::string_view, void (*)(const bench::Arguments&)> commands{
             {"libmodbus-server", bench::serve_by_libmodbus},
             {"canned-server", bench::serve_canned},
+            {"changing-server", bench::serve_changing},
+            {"publish", bench::publish_only},
             {"load", bench::load},
             {"load-tls", bench::load_over_tls},
             {"libmodbus-master", bench::poll_by_libmodbus},

@@ -36,6 +36,10 @@ void serve_canned(const Arguments& arguments);       // PORT
 void load(const Arguments& arguments);               // PORT UNIT CLIENTS DEPTH TIME [REQUESTS]
 void load_over_tls(const Arguments& arguments);      // likewise
 
+// In mqtt.cpp.
+void serve_changing(const Arguments& arguments); // PORT
+void publish_only(const Arguments& arguments);   // PORT VALUES
+
 // In lines.cpp. Each DESCRIPTOR is the near end of a pty.
 void poll_by_libmodbus(const Arguments& arguments); // DEVICE
 void play_master(const Arguments& arguments);       // DESCRIPTOR TIME

@@ -2,6 +2,7 @@
 import json
 import os
 import pathlib
+import re
 import socket
 import subprocess
 
@@ -77,3 +78,8 @@ def flush(line):
             pass
     except BlockingIOError:
         os.set_blocking(line.descriptor, True)
+
+
+def private_kb(process):
+    """What no other process can share: the heap, the stacks and the libraries' changed pages."""
+    return int(re.search(r"RssAnon:\s*(\d+)", pathlib.Path(f"/proc/{process.pid}/status").read_text())[1])
