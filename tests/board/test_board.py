@@ -8,7 +8,8 @@ import termios
 import pytest
 
 from board import Board
-from plant import ROOT, fatek, mbap, mbpoll, temporary_plant
+from certificates import Authority
+from plant import ROOT, fatek, mbap, mbpoll, run, temporary_plant
 
 PACKAGE = pathlib.Path(os.environ["FBSGW_PACKAGE"])
 DEVICES = {"uart": "/dev/ttyS0", "usb": "/dev/serial/by-id/usb-QEMU_QEMU_USB_SERIAL_A1B2-if00-port0"}
@@ -55,6 +56,7 @@ def close_ports(board):
 
 def test_as_installed_it_runs_and_opens_nothing_but_its_control_socket(board):
     board.put("/root/fbsgw.deb", PACKAGE.read_bytes())
+    board.run("systemctl disable --now mosquitto")
     board.run("dpkg --install /root/fbsgw.deb")
     assert [board.service(name) for name in ("ActiveState", "StatusText")] == ["active", "station 1 in RUN"]
     process = board.service("MainPID")
@@ -194,6 +196,39 @@ def test_the_adapter_can_be_unplugged_and_plugged_in_again(board, plant):
         board.await_output("fbsctl get M200", "M200 = 0")
 
 
+def test_tls_passwords_and_mqtt_work_in_the_sandbox_with_secrets_that_others_cannot_read(board, plant):
+    Authority(plant).issue("gw")
+    board.run("mkdir /etc/fbsgw/tls /etc/systemd/system/fbsgw.service.d")
+    for name in "ca.pem", "gw.pem", "gw.key":
+        board.put(f"/etc/fbsgw/tls/{name}", (plant.folder / name).read_bytes())
+    board.put("/etc/fbsgw/tls/users", run("htpasswd", "-nbB", "anna", "secret").stdout.encode())
+    board.put("/etc/systemd/system/fbsgw.service.d/secret.conf", b"[Service]\nLoadCredential=mqtt:/root/mqtt\n")
+    board.put("/root/broker.conf", b"user root\nlistener 8883 127.0.0.1\npassword_file /root/passwords\n"
+              b"certfile /etc/fbsgw/tls/gw.pem\nkeyfile /etc/fbsgw/tls/gw.key\n")
+    board.configure("""
+tags: [{name: count, address: R30}]
+web: {address: 8443, password_file: tls/users, tls: {cert_file: tls/gw.pem, key_file: tls/gw.key}}
+mqtt: {broker: "mqtts://127.0.0.1", ca_file: tls/ca.pem, prefix: gw, username: gw, password_file: mqtt, history: true}
+""")
+    board.run("cd /etc/fbsgw/tls; chgrp fbsgw *; chmod 640 *; echo word >/root/mqtt; chmod 600 /root/mqtt\n"
+              "systemctl daemon-reload; systemctl restart fbsgw; fbsctl set R30 21; fbsctl set R30 22")
+    process = board.service("MainPID")
+    board.run(f"kill -KILL {process}")
+    board.await_output(f"[ ! -e /proc/{process} ] && fbsctl status", "history: 4 records wait")
+    board.run("mosquitto_passwd -c -b /root/passwords gw word\n"
+              "systemd-run --unit broker mosquitto -c /root/broker.conf")
+    board.await_output("mosquitto_sub -h 127.0.0.1 -p 8883 --cafile /etc/fbsgw/tls/ca.pem -u gw -P word "
+                       "-v -t 'gw/value/#' -C 1 -W 20", "gw/value/cpu/count 22")
+    board.await_output("fbsctl status", "history: 0 records wait")
+    board.run("systemctl reload fbsgw; fbsctl reload")
+    metrics = board.run("curl --cacert /etc/fbsgw/tls/ca.pem -u anna:secret https://127.0.0.1:8443/metrics")
+    assert "fbsgw_mqtt_up 1" in metrics
+    assert board.run("journalctl -u fbsgw | grep -c status=31/SYS || true") == "0"
+    load(board, "")
+    board.run("systemctl stop broker; rm -r /etc/fbsgw/tls /etc/systemd/system/fbsgw.service.d\n"
+              "systemctl daemon-reload; systemctl restart fbsgw")
+
+
 def test_systemctl_reload_binds_ports_502_and_500_and_refuses_a_bad_file(board):
     process = board.service("MainPID")
     board.put("/etc/fbsgw/logic.lua", b"function scan() R[3000] = 77 end")
@@ -252,21 +287,30 @@ def test_a_read_only_disk_degrades_the_status_and_stops_nothing(board):
     assert not board.status()["degraded"]
 
 
-def test_an_upgrade_keeps_the_edited_file_and_the_memory(board, plant):
-    tree, newer = plant.folder / "tree", plant.folder / "newer.deb"
+def earlier_package(plant):
+    """A real one if it is given, or else this one with a lower version."""
+    if given := os.environ.get("FBSGW_EARLIER_PACKAGE"):
+        return pathlib.Path(given)
+    tree, earlier = plant.folder / "tree", plant.folder / "earlier.deb"
     subprocess.run(["dpkg-deb", "--raw-extract", PACKAGE, tree], check=True)
     control = tree / "DEBIAN/control"
-    control.write_text(re.sub("^Version: .*", r"\g<0>+next", control.read_text(), flags=re.MULTILINE))
-    subprocess.run(["dpkg-deb", "--root-owner-group", "--build", tree, newer], check=True)
+    control.write_text(re.sub("^Version: .*", r"\g<0>~earlier", control.read_text(), flags=re.MULTILINE))
+    subprocess.run(["dpkg-deb", "--root-owner-group", "--build", tree, earlier], check=True)
+    return earlier
+
+
+def test_an_upgrade_keeps_the_edited_file_and_the_memory(board, plant):
+    board.put("/root/earlier.deb", earlier_package(plant).read_bytes())
+    board.run("dpkg --purge fbsgw; dpkg --install /root/earlier.deb")
+    load(board, "station: 7\n")
     process = board.service("MainPID")
-    board.put("/root/fbsgw.deb", newer.read_bytes())
-    board.run("fbsctl set R13 19; dpkg --install /root/fbsgw.deb")
-    assert board.service("MainPID") not in (process, "0")
-    assert board.run("cat /etc/fbsgw/fbsgw.yaml; fbsctl get R13") == "# edited\nR13 = 19"
+    board.run("fbsctl set R13 19; dpkg --force-confold --install /root/fbsgw.deb")
+    assert board.service("MainPID") not in (process, "0") and board.status()["station"] == 7
+    assert board.run("cat /etc/fbsgw/fbsgw.yaml; fbsctl get R13") == "station: 7\nR13 = 19"
 
 
 def test_removing_keeps_the_file_and_the_memory_and_purging_leaves_nothing(board):
-    board.run("rm /etc/fbsgw/logic.lua; dpkg --remove fbsgw; ls /etc/fbsgw/fbsgw.yaml /var/lib/fbsgw/memory")
+    board.run("rm -f /etc/fbsgw/logic.lua; dpkg --remove fbsgw; ls /etc/fbsgw/fbsgw.yaml /var/lib/fbsgw/memory")
     assert board.attempt("pgrep fbsgwd")[0] == 1
     board.run("dpkg --purge fbsgw")
     assert board.run("find /etc /run/fbsgw* /usr /var/lib -name '*fbs[gc]*' 2>/dev/null || true") == ""
