@@ -68,7 +68,7 @@ void Device::show(const Tag& tag) {
         return;
     }
     // Another port's transaction may have changed it since the last scan.
-    if (tag.setup().writable && (tag.waiting_writes_ != 0 || outputs_.writable_intos.has_changed(*range))) {
+    if (tag.setup().writable && (tag.waiting_changes_ != 0 || outputs_.writable_intos.has_changed(*range))) {
         return;
     }
     drive_cells(outputs_.memory, range->first, tag.raw_);

@@ -74,10 +74,10 @@ public:
     void set_offline(link::Fault fault);
     void clear_ok_relays();
 
-    // While a write waits, `into` keeps the new value, whatever the polls bring.
-    [[nodiscard]] static unsigned waiting_writes(const Tag& tag) { return tag.waiting_writes_; }
-    void begin_write(const Tag& tag) { ++own(tag).waiting_writes_; }
-    void end_write(const Tag& tag) { --own(tag).waiting_writes_; }
+    // While a change of `into` waits to be written, `into` keeps it, whatever the polls bring.
+    [[nodiscard]] static unsigned waiting_changes(const Tag& tag) { return tag.waiting_changes_; }
+    void begin_change(const Tag& tag) { ++own(tag).waiting_changes_; }
+    void end_change(const Tag& tag) { --own(tag).waiting_changes_; }
     // Sets `ok`, and puts a good value into `into`.
     void show(const Tag& tag);
 

@@ -89,7 +89,7 @@ DevicePoller::Choice DevicePoller::choose(Time now) {
         const auto held = held_until(*device, now);
         const bool may_write = held == Time{} || device->writes.is_reading_back();
         const auto write_at = may_write ? device->writes.next_turn() : never;
-        if (write_at <= now && (writer == nullptr || device->asked_at < writer->asked_at)) {
+        if (write_at <= now && (writer == nullptr || write_at < writer->writes.next_turn())) {
             writer = device;
         }
         const auto turn = device->reads.next_turn(now);
@@ -208,8 +208,13 @@ void DevicePoller::end(link::Fault fault, Time now) {
         return;
     }
     channel_.stations.record(setup.station, fault, transaction_.timeout(), now);
-    channel_.stations.back_off(setup.station).record(fault, now);
-    device.record(fault, channel_.wire.state.present_outage() != link::Outage::none, now);
+    const bool was_to_be_expected = fault.is_timeout() && !in_hand_.is_write &&
+                                    device.reads.is_ignored_read_in_hand() &&
+                                    device.device.health().state == Health::State::online;
+    if (!was_to_be_expected) {
+        channel_.stations.back_off(setup.station).record(fault, now);
+        device.record(fault, channel_.wire.state.present_outage() != link::Outage::none, now);
+    }
     if (!in_hand_.is_write) {
         end_read(fault, now);
     } else if (device.writes.end(request_, fault, transaction_.has_sent(), now)) {

@@ -89,7 +89,7 @@ void ReadSchedule::schedule(std::size_t block, Time due, Duration slack) {
 Turn ReadSchedule::next_turn(Time now) {
     auto turn = queue_.peek(now);
     if (search_) {
-        return {now, turn.due <= now ? std::min(turn.deadline, now) : now};
+        return {search_->due, std::min(turn.deadline, search_->due)};
     }
     turn.due = std::min(turn.due, plan_again_at_);
     return turn;
@@ -113,6 +113,10 @@ void ReadSchedule::end(link::Fault fault, ConstWords cells, Time now) {
     } else {
         end_poll(fault, cells, now);
     }
+}
+
+bool ReadSchedule::is_ignored_read_in_hand() const {
+    return (!search_ || search_->in_hand.empty()) && blocks_[in_hand_.item].failures >= failures_before_rest;
 }
 
 void ReadSchedule::cancel() {
@@ -186,6 +190,7 @@ void ReadSchedule::begin_search(link::Fault refusal, Time now) {
 
 void ReadSchedule::end_search_step(Search& search, link::Fault fault, ConstWords cells, Time now) {
     const auto read = std::exchange(search.in_hand, {});
+    search.due = now;
     if (!fault) {
         store(read, cells, now);
     }

@@ -20,6 +20,8 @@ public:
     // For a turn that is due. What begin() returns lasts until end(), which gives the tags the outcome.
     std::span<const Place> begin(Time now);
     void end(link::Fault fault, ConstWords cells, Time now);
+    // Whether the device has again and again left this read unanswered, and answered others.
+    [[nodiscard]] bool is_ignored_read_in_hand() const;
     // In place of end(), when the port is taken away.
     void cancel();
 
@@ -45,6 +47,7 @@ private:
         std::size_t block = 0;
         link::Fault refusal;
         Time began;
+        Time due = began; // of its next step
         Read in_hand{};
         bool has_turn = true;     // it alternates with the other blocks
         unsigned failures = 0;    // in a row

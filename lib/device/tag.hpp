@@ -54,7 +54,7 @@ private:
     Time read_at_ = never;
     link::Fault fault_;
     Quality quality_ = Quality::unknown;
-    unsigned waiting_writes_ = 0;
+    unsigned waiting_changes_ = 0;
 
     // For the feed of changes.
     mutable bool is_in_feed_ = false;

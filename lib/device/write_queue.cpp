@@ -39,7 +39,11 @@ void WriteQueue::add_command(const Tag& tag, Raw raw, WriteDone done, Time now) 
     if (commands_ == most_commands) {
         throw BadInput{"{} writes are already waiting for {}; write less often", most_commands, device_.name()};
     }
-    add({&tag, std::move(raw), now + device_.setup().write_expiry, false, std::move(done)});
+    add({.tag = &tag,
+         .raw = std::move(raw),
+         .expires = now + device_.setup().write_expiry,
+         .done = std::move(done),
+         .not_before = now});
 }
 
 void WriteQueue::add_change(const Tag& tag, Raw raw, Time now) {
@@ -48,23 +52,37 @@ void WriteQueue::add_change(const Tag& tag, Raw raw, Time now) {
         return;
     }
     // A value that changes faster than the line can follow loses some of its steps, but never its last.
-    if (Device::waiting_writes(tag) >= most_changes_of_tag) {
-        const auto newest = std::ranges::find(writes_.rbegin(), writes_.rend(), &tag, &Write::tag);
-        if (newest->is_change) {
-            writes_.erase(std::next(newest).base());
-            device_.end_write(tag);
-        }
+    if (Device::waiting_changes(tag) >= most_changes_of_tag) {
+        const auto newest = std::find_if(writes_.rbegin(), writes_.rend(),
+                                         [&](const Write& one) { return one.tag == &tag && one.is_change; });
+        remove(std::next(newest).base());
     }
-    add({&tag, std::move(raw), now + device_.setup().write_expiry, true});
+    add({.tag = &tag,
+         .raw = std::move(raw),
+         .expires = now + device_.setup().write_expiry,
+         .is_change = true,
+         .not_before = now});
 }
 
 void WriteQueue::add(Write write) {
-    device_.begin_write(*write.tag);
-    commands_ += write.is_change ? 0U : 1U;
+    if (write.is_change) {
+        device_.begin_change(*write.tag);
+    } else {
+        ++commands_;
+    }
     if (write.step != Step::read_back) {
         start_over(write);
     }
     writes_.push_back(std::move(write));
+}
+
+void WriteQueue::remove(Writes::const_iterator write) {
+    if (write->is_change) {
+        device_.end_change(*write->tag);
+    } else {
+        --commands_;
+    }
+    writes_.erase(write);
 }
 
 void WriteQueue::start_over(Write& write) {
@@ -87,6 +105,13 @@ void WriteQueue::begin(Request& request) {
 bool WriteQueue::end(const Request& request, link::Fault fault, bool was_sent, Time now) {
     is_first_in_hand_ = false;
     auto& write = writes_.front();
+    // The devices of a line take turns by these times. Only the first read back keeps the turn of its write.
+    if (writes_.size() > 1) {
+        std::next(writes_.begin())->not_before = now;
+    }
+    if (fault || write.step == Step::read_back) {
+        write.not_before = now;
+    }
     if (write.step == Step::read_back) {
         end_read_back(write, fault, request.cells(), now);
         return false;
@@ -188,9 +213,7 @@ void WriteQueue::adopt(WriteQueue& old) {
 void WriteQueue::finish(Writes::const_iterator write, const std::optional<std::string>& error) {
     const auto& tag = *write->tag;
     const auto done = write->done;
-    commands_ -= write->is_change ? 0U : 1U;
-    writes_.erase(write);
-    device_.end_write(tag);
+    remove(write);
     record(tag, error);
     // After a failure that is left to a poll. A program that insists on its value would otherwise fill the line.
     if (!error) {

@@ -73,6 +73,7 @@ private:
     using Writes = std::list<Write>;
 
     void add(Write write);
+    void remove(Writes::const_iterator write);
     static void start_over(Write& write);
     [[nodiscard]] Writes::const_iterator first_waiting() const;
     void end_read_back(Write& write, link::Fault fault, ConstWords cells, Time now);

@@ -131,6 +131,20 @@ TEST_CASE("a read that the device ignores costs the others little") {
     CHECK(rig.shown("meter.b") == "unknown");
 }
 
+TEST_CASE("several ignored reads in a row do not go on putting the device offline") {
+    DeviceRig rig{meter_with("{name: a, holding: 0, every: 5s}, " + scattered(4, 10, "1s"))};
+    rig.meter.hears = [](const ModbusRequest& request) { return request.address == 0; };
+    rig.advance(2min);
+    for (unsigned i = 0; i < 300; ++i) {
+        rig.advance(200ms);
+        REQUIRE(rig.health().state == State::online);
+    }
+    CHECK(rig.shown("meter.a") == "0");
+    rig.meter.set_plugged(false);
+    rig.advance(15s);
+    CHECK(rig.health().state == State::offline);
+}
+
 TEST_CASE("a closed port, or one that an instruction keeps, puts its devices offline") {
     DeviceRig rig{meter_with("{name: a, holding: 0, ok: M0}") +
                   "instructions: [{type: clink-md2, port: 2, en: M5, abt: M6, sr: D0, wr: D100}]"};

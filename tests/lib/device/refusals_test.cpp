@@ -83,6 +83,18 @@ TEST_CASE("only the bad tag suffers, and it is tried again within 10 s whatever 
     CHECK(rig.health().requests == 1);
 }
 
+TEST_CASE("a search comes to its end on a line that another device overloads") {
+    DeviceRig rig{"devices:\n- {name: meter, port: 2, station: 1, tags: [" + row_of_tags(4) +
+                  "]}\n"
+                  "- {name: busy, port: 2, station: 2, every: 10ms, tags: [" +
+                  row_of_tags(4, 10) + "]}"};
+    rig.stations[2] = {};
+    refuse_if(rig, [](const ModbusRequest& request) { return request.covers(3); });
+    rig.advance(4s);
+    CHECK(rig.shown("meter.t3") == "refused");
+    CHECK(good_tags(rig) == 3);
+}
+
 TEST_CASE("a tag within a refused one is still read") {
     DeviceRig rig{meter_with("{name: wide, holding: 0, type: uint32}, {name: narrow, holding: 0}")};
     refuse_if(rig, [](const ModbusRequest& request) { return request.covers(1); });

@@ -230,6 +230,30 @@ TEST_CASE("a value that changes without a pause starves no poll, and its last st
     CHECK(rig.health().failed_writes == 0);
 }
 
+TEST_CASE("a device with many writes does not hold up the write of one that is polled more often") {
+    DeviceRig rig{
+        fmt::format("devices:\n- {{name: meter, port: 2, station: 1, every: 1h, tags: [{}]}}\n"
+                    "- {{name: other, port: 2, station: 2, every: 10ms, tags: [{{name: a, coil: 0, writable: true}}]}}",
+                    set_point)};
+    rig.stations[2] = {};
+    for (unsigned i = 0; i < 50; ++i) {
+        rig.write("meter.sp", "1");
+    }
+    rig.advance(2s);
+    const auto outcome = rig.write("other.a", "on");
+    rig.advance(400ms);
+    CHECK(*outcome == "ok");
+}
+
+TEST_CASE("`into` follows the device through a run of commands") {
+    DeviceRig rig{meter_with(set_point)};
+    for (const auto* const value : {"1", "2", "3"}) {
+        rig.write("meter.sp", value);
+    }
+    rig.advance(200ms);
+    CHECK(rig.bench.get("R0") == 2);
+}
+
 TEST_CASE("a listener that may not write `into` cannot write the device") {
     DeviceRig rig{meter_with(set_point)};
     const auto config = config_of("listen: [{protocol: modbus-tcp, address: 0, writable: R1-R9}]");
