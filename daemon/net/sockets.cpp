@@ -2,6 +2,7 @@
 
 #include <arpa/inet.h>
 #include <netinet/tcp.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
@@ -60,6 +61,18 @@ void tune_for_broker(int socket) {
 
 void Cork::set(int value) const {
     setsockopt(socket_, IPPROTO_TCP, TCP_CORK, &value, sizeof value);
+}
+
+bool has_unacknowledged_bytes(int socket) {
+    int count = 0;
+    return ioctl(socket, TIOCOUTQ, &count) == 0 && count != 0;
+}
+
+void drop_unacknowledged_bytes(int socket) {
+    if (has_unacknowledged_bytes(socket)) {
+        const linger at_once{1, 0};
+        setsockopt(socket, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+    }
 }
 
 BoundSocket::BoundSocket(int family, int type)

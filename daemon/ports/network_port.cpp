@@ -1,5 +1,7 @@
 #include "ports/network_port.hpp"
 
+#include "net/sockets.hpp"
+
 namespace fbsgw {
 namespace {
 
@@ -70,6 +72,7 @@ void NetworkPort::find_addresses() {
 void NetworkPort::connect() {
     stop_reading();
     if (!endpoint_.is_udp) {
+        io::drop_unacknowledged_bytes(socket_.get()); // an old write must not arrive behind a new one
         socket_ = {};
     }
     socket_ = io::begin_connecting(addresses_[failures_ % addresses_.size()], endpoint_.is_udp);
@@ -224,7 +227,11 @@ void NetworkPort::end_reading(int error) {
         reader_->resume(); // nobody listens there, which the time-outs will tell
     } else if (Time::clock::now() >= began_ + time_to_settle || (has_answered_ && number_ > port_count)) {
         // A remote device that has answered before may have closed just as this request left, and then never saw it.
-        if (!has_answered_ || number_ <= port_count) {
+        // A tag's write goes out again only if the close has come before it, so that it cannot have been read.
+        const bool may_resend =
+            runner_.cpu().port(number_).channel().may_resend ||
+            (error != ECONNRESET && !spec_.tls.context && io::has_unacknowledged_bytes(socket_.get()));
+        if (!has_answered_ || number_ <= port_count || !may_resend) {
             held_.clear();
         }
         connect();

@@ -150,3 +150,50 @@ def test_mbpoll_reads_the_server_id(plant):
     gateway = plant.daemon("ports: {2: {device: line, line: 19200 8N1, protocol: modbus-rtu}}")
     report = run("mbpoll", "-m", "rtu", "-P", "none", "-o", 10, "-u", plant.folder / "master").stdout
     assert "0xFB" in report and "On" in report and f"fbsgw {gateway.status()['version']}" in report
+
+
+class Thermostat:
+    """The answers of a device with one register. It `hangs_up` on one function, after carrying it out."""
+
+    def __init__(self, hangs_up):
+        self.hangs_up, self.value, self.writes = hangs_up, b"\0\0", 0
+
+    def __call__(self, request, *_):
+        if request[7] == 6:
+            self.value, self.writes = request[10:12], self.writes + 1
+        if request[7] == self.hangs_up:
+            raise ConnectionError
+        pdu = request[7:].hex() if request[7] == 6 else "03 02" + self.value.hex()
+        return mbap(int.from_bytes(request[:2], "big"), 1, pdu)
+
+
+def remote_set_point(plant, address, keys=""):
+    gateway = plant.daemon(f"""
+        remotes: {{far: {{protocol: modbus-tcp, address: "{address}", timeout: 1s}}}}
+        devices: [{{name: room, remote: far, station: 1, tags: [{{name: sp, holding: 0, writable: true, {keys}}}]}}]
+    """)
+    wait_for(lambda: gateway.ask("tags")["room.sp"]["quality"], "good")
+    return gateway
+
+
+def test_a_tags_write_is_not_sent_again_when_the_remote_closes_behind_it(plant):
+    thermostat = Thermostat(hangs_up=6)
+    gateway = remote_set_point(plant, Inverter(plant, thermostat).address)
+    assert gateway.ctl("set", "room.sp", 21).returncode == 0
+    assert (thermostat.value, thermostat.writes) == (b"\0\x15", 1)
+
+
+def test_a_tags_write_reaches_a_remote_that_closes_behind_each_reply(plant):
+    thermostat, server = Thermostat(hangs_up=None), plant.keep(socket.create_server(("127.0.0.1", 0)))
+
+    def answer_once_each():
+        with contextlib.suppress(OSError):
+            while True:
+                with server.accept()[0] as connection, contextlib.suppress(ConnectionError):
+                    if request := connection.recv(300):
+                        connection.send(thermostat(request), socket.MSG_MORE)  # which leaves with the close
+
+    threading.Thread(target=answer_once_each, daemon=True).start()
+    gateway = remote_set_point(plant, "%s:%d" % server.getsockname(), "bit: 2")
+    assert gateway.ctl("set", "room.sp", "on").returncode == 0
+    assert (thermostat.value, thermostat.writes) == (b"\0\4", 1)
