@@ -74,10 +74,21 @@ Setup slaves_and_masters(const std::string& protocol, const std::string& type, c
         instructions:
           - {{type: {1}, port: 3, table: [{2}]}}
           - {{type: {1}, port: 4, every: 1s, table: [{2}]}}
+        devices:
+          - name: meter
+            port: 4
+            protocol: {0}
+            station: 3
+            max_gap: 2
+            tags:
+              - {{name: a, {3}0, type: float32, into: D0}}
+              - {{name: b, {3}3, bits: 2-5, writable: true, into: R5}}
+              - {{name: c, {3}4, type: bcd16, writable: true, into: R6}}
+              - {{name: d, {3}20, type: string, length: 2}}
         ror: R5000-R5009
         memory: {{R5000: 42}}
     )",
-                                       protocol, type, rows))
+                                       protocol, type, rows, protocol == "fatek" ? "address: R" : "holding: "))
         ->setup;
 }
 
