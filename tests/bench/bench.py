@@ -5,13 +5,15 @@ import re
 import sys
 
 import cases
+import devices
 from counts import counts
 from plant import temporary_plant
 from publishing import mqtt
 from report import Report
 
 CASES = {case.__name__: case for case in (cases.tcp, cases.tls, cases.rtu, cases.gap, cases.paced, cases.busy,
-                                          cases.scale, cases.idle, cases.files, cases.scan, mqtt, counts)}
+                                          cases.scale, cases.idle, cases.files, cases.scan, devices.meter, devices.tags,
+                                          mqtt, counts)}
 
 
 def main(names):

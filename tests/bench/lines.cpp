@@ -6,6 +6,8 @@
 #include <poll.h>
 #include <sys/prctl.h>
 
+#include <thread>
+
 namespace fbsgw::bench {
 namespace {
 
@@ -24,6 +26,15 @@ Frame rtu_reply(unsigned station) {
     return test::rtu(fmt::format("{:02X} 03 FA", station) + test::repeated("0000", registers));
 }
 
+Duration character_at(int baud) {
+    return baud == 0 ? Duration{} : Duration{1s} * bits_per_character / baud;
+}
+
+// Modbus over Serial Line 2.5.1.1, whose character has 11 bits.
+Duration rtu_gap(Duration character) {
+    return character == Duration{} ? Duration{} : std::max<Duration>(character * 77 / 20, 1750us);
+}
+
 // MD0 and MD3 read as much as one of their rows can.
 Exchange exchange_for(const std::string& mode, Duration character) {
     if (mode == "clink-md0") {
@@ -33,8 +44,7 @@ Exchange exchange_for(const std::string& mode, Duration character) {
     if (mode == "clink-md3") {
         return {7, {test::rtu("B2 02 1F 0000" + test::repeated("0000", 32))}, 2 * character};
     }
-    // Modbus over Serial Line 2.5.1.1, whose character has 11 bits.
-    Exchange exchange{8, {}, character == Duration{} ? Duration{} : std::max<Duration>(character * 77 / 20, 1750us)};
+    Exchange exchange{8, {}, rtu_gap(character)};
     for (unsigned station = 0; station <= UINT8_MAX; ++station) {
         exchange.replies.push_back(rtu_reply(station));
     }
@@ -43,6 +53,13 @@ Exchange exchange_for(const std::string& mode, Duration character) {
 
 void put(int line, const Frame& frame) {
     io::checked(static_cast<int>(write(line, frame.bytes.data(), frame.size())), "write");
+}
+
+void fill(int line, Frame& frame) {
+    for (std::size_t filled = 0; filled < frame.size();) {
+        filled += static_cast<std::size_t>(
+            io::checked(static_cast<int>(read(line, &frame.bytes[filled], frame.size() - filled)), "read"));
+    }
 }
 
 // A pty takes no time. So a reply is handed over at the moment when its last byte would have arrived.
@@ -116,10 +133,7 @@ void play_master(const Arguments& arguments) {
     const auto start = Time::clock::now();
     for (auto now = start, end = start + arguments.time(1); now < end;) {
         put(line, request);
-        for (std::size_t filled = 0; filled < reply.size();) {
-            filled += static_cast<std::size_t>(
-                io::checked(static_cast<int>(read(line, &reply.bytes[filled], reply.size() - filled)), "read"));
-        }
+        fill(line, reply);
         if (reply.first(3) != expected.first(3)) {
             throw io::Problem{"a reply is wrong"};
         }
@@ -134,8 +148,7 @@ void play_master(const Arguments& arguments) {
 void play_slaves(const Arguments& arguments) {
     constexpr Duration too_short_to_sleep = 200us;
     prctl(PR_SET_TIMERSLACK, 1);
-    const auto baud = arguments.number(1);
-    const auto character = baud == 0 ? Duration{} : Duration{1s} * bits_per_character / baud;
+    const auto character = character_at(arguments.number(1));
     const auto exchange = exchange_for(arguments.words.at(0), character);
     std::vector<SlaveLine> lines;
     std::vector<pollfd> waits;
@@ -169,6 +182,46 @@ void play_slaves(const Arguments& arguments) {
         list += (list.empty() ? "" : ", ") + line.figures();
     }
     fmt::print("[{}]", list);
+}
+
+// Answers any RTU read of registers, with values that change each time. It stops when TIME is over and a whole number
+// of passes is complete; a pass begins with station 1's address 0.
+void play_meters(const Arguments& arguments) {
+    prctl(PR_SET_TIMERSLACK, 1);
+    const auto character = character_at(arguments.number(0));
+    const int line = arguments.number(3);
+    const auto end = Time::clock::now() + arguments.time(2);
+    auto request = test::rtu("00 00 0000 0000");
+    unsigned requests = 0;
+    unsigned passes = 0;
+    unsigned words = 0;
+    Duration needed{};
+    Duration taken{}; // without any lateness of this program's own replies
+    fill(line, request);
+    for (auto asked_at = Time::clock::now();; ++requests) {
+        const bool begins_pass = request.bytes[0] == 1 && word_at(request, 2) == 0;
+        const unsigned count = word_at(request, 4);
+        const auto reply =
+            test::rtu(fmt::format("{:02X} {:02X} {:02X}", request.bytes[0], request.bytes[1], 2 * count) +
+                      test::repeated(fmt::format("{:04X}", 0x4000 + requests % 251), count));
+        const auto length = character * static_cast<int>(request.size() + reply.size()) + arguments.time(1);
+        std::this_thread::sleep_until(asked_at + length);
+        const auto replied_at = Time::clock::now();
+        put(line, reply);
+        if (begins_pass && passes != 0 && replied_at >= end) {
+            break;
+        }
+        fill(line, request);
+        asked_at = Time::clock::now();
+        passes += begins_pass ? 1U : 0U;
+        words += count;
+        if (passes != 0) {
+            needed += length + rtu_gap(character);
+            taken += length + (asked_at - replied_at);
+        }
+    }
+    fmt::print(R"({{"pass": {}, "share": {}, "registers": {}}})", in_seconds(taken) / passes,
+               in_seconds(needed) / in_seconds(taken), words);
 }
 
 } // namespace fbsgw::bench

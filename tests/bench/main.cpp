@@ -16,6 +16,7 @@ int main(int argc, char** argv) {
             {"libmodbus-master", bench::poll_by_libmodbus},
             {"master", bench::play_master},
             {"slaves", bench::play_slaves},
+            {"meters", bench::play_meters},
             {"scans", bench::time_scans},
             {"loading", bench::time_loading},
         };

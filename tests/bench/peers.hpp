@@ -44,6 +44,7 @@ void publish_only(const Arguments& arguments);   // PORT VALUES
 void poll_by_libmodbus(const Arguments& arguments); // DEVICE
 void play_master(const Arguments& arguments);       // DESCRIPTOR TIME
 void play_slaves(const Arguments& arguments);       // MODE BAUD TIME DESCRIPTOR...
+void play_meters(const Arguments& arguments);       // BAUD TURN_ROUND TIME DESCRIPTOR
 
 // In scan.cpp.
 void time_scans(const Arguments& arguments);   // contacts | arithmetic

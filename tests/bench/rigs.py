@@ -26,6 +26,10 @@ def slaves(mode, baud, time, *lines):
     return peer("slaves", mode, baud, time, *ends, ends=ends)
 
 
+def meters(baud, turn_round, time, line):
+    return peer("meters", baud, turn_round, time, line.descriptor, ends=[line.descriptor])
+
+
 def master(line, time):
     return peer("master", line.descriptor, time, ends=[line.descriptor])
 
