@@ -10,6 +10,11 @@ constexpr Duration probe_period_for_write = 3s;
 // For what others may end at any time: a station's back-off, and an instruction's hold on the port.
 constexpr Duration look_again_after = 1s;
 
+// A write that has left is finished first, and then the one that has waited longest.
+std::pair<bool, Time> rank_of(const WriteQueue& writes) {
+    return {!writes.is_reading_back(), writes.next_turn()};
+}
+
 } // namespace
 
 void DevicePoller::set_devices(std::vector<PolledDevice*> devices) {
@@ -89,7 +94,7 @@ DevicePoller::Choice DevicePoller::choose(Time now) {
         const auto held = held_until(*device, now);
         const bool may_write = held == Time{} || device->writes.is_reading_back();
         const auto write_at = may_write ? device->writes.next_turn() : never;
-        if (write_at <= now && (writer == nullptr || write_at < writer->writes.next_turn())) {
+        if (write_at <= now && (writer == nullptr || rank_of(device->writes) < rank_of(writer->writes))) {
             writer = device;
         }
         const auto turn = device->reads.next_turn(now);

@@ -105,12 +105,10 @@ void WriteQueue::begin(Request& request) {
 bool WriteQueue::end(const Request& request, link::Fault fault, bool was_sent, Time now) {
     is_first_in_hand_ = false;
     auto& write = writes_.front();
-    // The devices of a line take turns by these times. Only the first read back keeps the turn of its write.
+    // The devices of a line take turns by these times.
+    write.not_before = now;
     if (writes_.size() > 1) {
         std::next(writes_.begin())->not_before = now;
-    }
-    if (fault || write.step == Step::read_back) {
-        write.not_before = now;
     }
     if (write.step == Step::read_back) {
         end_read_back(write, fault, request.cells(), now);

@@ -5,8 +5,8 @@
 namespace fbsgw::soak {
 namespace {
 
-// The time to be sent, and then for the reads back, each behind the other users' time-outs.
-constexpr Duration longest_command = 10s;
+// The expiry, and three reads back for each of a line's devices, each of them behind a poll and two rows that time out.
+constexpr Duration longest_command = 15s;
 
 // The last four registers in a frame, in hex.
 std::string last_block_in(Bytes frame) {
