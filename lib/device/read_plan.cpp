@@ -66,8 +66,9 @@ public:
         }
         std::vector<Read> reads;
         std::vector<Read> mixed;
-        for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
-            const auto& path = **step;
+        std::ranges::reverse(steps);
+        for (const auto* const step : steps) {
+            const auto& path = *step;
             const auto run = values_[paths_[path.before].covered].through(values_[path.covered - 1]);
             if (path.room_used == 0) {
                 reads.push_back({run});
@@ -129,10 +130,10 @@ private:
     }
 
     void offer(const Path& path) {
-        if (std::ranges::any_of(best_, [&](const Path& other) { return is_as_good(other, path); })) {
+        if (std::ranges::any_of(best_, [&](const Path& kept) { return is_as_good(kept, path); })) {
             return;
         }
-        std::erase_if(best_, [&](const Path& other) { return is_as_good(path, other); });
+        std::erase_if(best_, [&](const Path& kept) { return is_as_good(path, kept); });
         best_.insert(std::ranges::upper_bound(best_, path.time, {}, &Path::time), path);
         best_.resize(std::min(best_.size(), most_paths_));
     }
