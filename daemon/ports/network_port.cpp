@@ -44,6 +44,7 @@ void NetworkPort::close() {
     look_up_.reset();
     connecting_.reset();
     stop_reading();
+    io::drop_unacknowledged_bytes(socket_.get());
     socket_ = {};
     held_.clear();
     ++failures_;
@@ -228,9 +229,8 @@ void NetworkPort::end_reading(int error) {
     } else if (Time::clock::now() >= began_ + time_to_settle || (has_answered_ && number_ > port_count)) {
         // A remote device that has answered before may have closed just as this request left, and then never saw it.
         // A tag's write goes out again only if the close has come before it, so that it cannot have been read.
-        const bool may_resend =
-            runner_.cpu().port(number_).channel().may_resend ||
-            (error != ECONNRESET && !spec_.tls.context && io::has_unacknowledged_bytes(socket_.get()));
+        const bool may_resend = runner_.cpu().port(number_).channel().may_resend ||
+                                (error != ECONNRESET && !spec_.tls && io::has_unacknowledged_bytes(socket_.get()));
         if (!has_answered_ || number_ <= port_count || !may_resend) {
             held_.clear();
         }
