@@ -7,14 +7,15 @@
 namespace fbsgw::mqtt {
 namespace {
 
-constexpr std::size_t longest_values = 4096;
+constexpr std::size_t kibibyte = 1024;
+constexpr std::size_t longest_values = 4 * kibibyte;
 // Reached only while the disk fails, or where there is none.
 constexpr std::uint64_t most_unsaved_bytes = 1'000'000;
-constexpr std::uint64_t largest_segment = 256 * 1024;
+constexpr std::uint64_t largest_segment = 256 * kibibyte;
 // A smaller last segment is written again with the new records, so that a slow plant does not leave a block half empty
 // at each save.
-constexpr std::uint64_t largest_extended_segment = 16 * 1024;
-constexpr std::size_t journal_slack = 64 * 1024;
+constexpr std::uint64_t largest_extended_segment = 16 * kibibyte;
+constexpr std::size_t journal_slack = 64 * kibibyte;
 constexpr std::uint64_t numbers_reserved = 1'000'000'000;
 constexpr Duration pause_after_failure = 1s;
 

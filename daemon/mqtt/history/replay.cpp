@@ -4,7 +4,7 @@ namespace fbsgw::mqtt {
 namespace {
 
 // A live value waits behind no more than this on a slow link.
-constexpr std::size_t most_bytes_in_flight = 16 * 1024;
+constexpr std::size_t most_bytes_in_flight = 16384;
 // 1000 records a second, in bursts. A faster replay would overrun the broker's queues for its subscribers.
 constexpr Duration replay_interval = 1ms;
 constexpr Duration replay_burst = 20ms;
