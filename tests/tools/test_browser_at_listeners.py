@@ -1,6 +1,6 @@
 """What a page in headless Chromium can send to the listeners, and what the status page then shows."""
+from browser import Page, chromium
 from plant import fatek, wait_for
-from test_page import Page, chromium
 
 STOP = fatek("01410").decode()
 ATTEMPTS = {

@@ -1,17 +1,12 @@
 """The status page in headless Chromium."""
-import contextlib
-import os
-import shutil
 import signal
 
 import pytest
-from selenium import webdriver
 from selenium.webdriver import Keys
-from selenium.webdriver.chrome.service import Service
 
+from browser import MARKUP, Page
 from plant import fatek, wait_for
 
-MARKUP = "<img src=x onerror=alert(1)>"
 PLANT = f"""
     web: {{address: 0}}
     ports: {{1: {{device: "pty:hmi"}}, 2: {{device: line, timeout: 100ms}}, 3: {{device: missing}}}}
@@ -22,45 +17,6 @@ PLANT = f"""
         every: 100ms
         table: [{{station: 5, read: R0, into: R100}}, {{station: 6, read: R0, into: R101}}]
 """
-FLAGS = ("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-         "--disable-component-update --disable-sync").split()
-
-
-@contextlib.contextmanager
-def chromium():
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
-        options.add_argument(flag)
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as made:
-        yield made
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as made:
-        yield made
-
-
-class Page:
-    def __init__(self, browser, gateway):
-        self.browser, self.gateway = browser, gateway
-
-    def evaluate(self, expression):
-        return self.browser.execute_script(f"return {expression}")
-
-    def await_text(self, selector, words):
-        wait_for(lambda: words in self.evaluate(f"document.querySelector('{selector}')?.innerText ?? ''"))
-
-    def press(self, *keys):
-        webdriver.ActionChains(self.browser).send_keys(*keys).perform()
-
-    def tab_to(self, name):
-        for _ in range(20):
-            self.press(Keys.TAB)
-            if self.evaluate("document.activeElement.id") == name:
-                return
-        pytest.fail(f"the keyboard does not reach {name}")
 
 
 @pytest.fixture
@@ -88,26 +44,34 @@ def test_each_port_station_and_row_is_good_or_failing_with_its_reason(page):
 
 
 def test_the_registers_and_the_trace_work_by_keyboard_and_markup_stays_text(page, plant):
+    page.await_text("summary", MARKUP)
+    page.click("nav [href='#registers']")
     page.await_text("#values", "R100\n42")
     page.tab_to("element")
     page.press("d10", Keys.TAB, Keys.TAB, "float")
     page.gateway.set("--float", "D10", 230.5)
     page.await_text("#values", "DD10\n230.5")
+    page.click("nav [href='#trace']")
     page.tab_to("trace-button")
     page.press(Keys.ENTER)
     page.await_text("#trace-lines", "station 5: read R0 x1")
     plant.open("hmi").send(fatek("014E" + MARKUP))
     page.await_text("#trace-lines", MARKUP)
-    page.await_text("summary", MARKUP)
     assert page.evaluate("document.images.length") == 0
 
 
+def test_it_shows_one_view_at_a_time_and_offers_only_those_with_content(page):
+    shown = "section:not([hidden]) > h2"
+    assert page.texts("nav a:not([hidden])") == ["Ports", "Registers", "Trace", "Metrics"]
+    assert page.texts(shown) == ["Ports and stations", "Tables"]
+    page.click("nav [href='#trace']")
+    wait_for(lambda: page.texts(shown), ["Trace"])
+    page.browser.back()
+    wait_for(lambda: page.texts("nav [aria-current]"), ["Ports"])
+
+
 def test_it_fits_a_phone(page):
-    page.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
-                                 {"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": True})
-    widths = page.evaluate("[innerWidth, document.documentElement.scrollWidth]")
-    page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-    assert widths == [360, 360]
+    assert page.fits_a_phone()
 
 
 def test_it_says_when_it_has_lost_the_daemon_and_recovers(page):

@@ -26,6 +26,6 @@ export function chart(key) {
   });
   const failures = samples.filter((sample) => sample.hasFailed).length;
   const words = `Round trips up to ${longest.toFixed(1)} ms; errors in ${failures} of the last ${samples.length} s`;
-  return make("svg", { viewBox: `0 0 ${2 * LENGTH} ${HEIGHT}`, role: "img", "aria-label": words },
+  return make("svg", { class: "bars", viewBox: `0 0 ${2 * LENGTH} ${HEIGHT}`, role: "img", "aria-label": words },
     make("path", { class: "trips", d: trips }), make("path", { class: "errors", d: errors }));
 }

@@ -2,9 +2,10 @@
 
 export const byId = (id) => document.getElementById(id);
 
+const DRAWN = new Set(["svg", "g", "path", "rect", "circle", "text", "title"]);
+
 export function make(tag, attributes, ...children) {
-  const isDrawn = tag === "svg" || tag === "path";
-  const element = isDrawn ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+  const element = DRAWN.has(tag) ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
     element.setAttribute(name, value);
   }
@@ -19,7 +20,9 @@ export function setText(element, text) {
   }
 }
 
-// Throws if the daemon does not answer, and otherwise gives its JSON, which may be {error}.
-export async function ask(path) {
-  return (await fetch(path, { signal: AbortSignal.timeout(3000) })).json();
+// Leaves the same children in place, where they keep the focus and a selection.
+export function setChildren(parent, children) {
+  if (children.length !== parent.children.length || children.some((child, place) => child !== parent.children[place])) {
+    parent.replaceChildren(...children);
+  }
 }

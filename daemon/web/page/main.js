@@ -1,18 +1,29 @@
-// Asks the daemon once a second, and says so when it no longer answers.
-import { ask, byId, setText } from "./dom.js";
+// Asks the daemon once a second for the status and for what the view shows, and says so when it no longer answers.
+import { ask, atOnce } from "./api.js";
+import { showDevices } from "./devices.js";
+import { byId, setText } from "./dom.js";
 import { showRegisters } from "./registers.js";
 import { showStatus } from "./status.js";
+import { showTags } from "./tags.js";
 import { offerPorts } from "./trace.js";
+import { currentView, showView } from "./views.js";
 
+const UPDATES = { devices: showTags, registers: showRegisters };
 let lastContact = null;
+
+async function updateView() {
+  await UPDATES[currentView().name]?.();
+}
 
 async function update() {
   let isLost = false;
   try {
     const status = await ask("api/status");
+    showView({ devices: status.tags || status.devices?.length });
     showStatus(status);
+    showDevices(status.devices ?? []);
     offerPorts(status);
-    await showRegisters();
+    await updateView();
     lastContact = new Date();
   } catch (failure) {
     console.debug(failure);
@@ -25,4 +36,8 @@ async function update() {
   setTimeout(update, 1000);
 }
 
+addEventListener("hashchange", atOnce(() => {
+  showView();
+  return updateView();
+}));
 update();

@@ -1,5 +1,6 @@
 // The live register viewer.
-import { ask, byId, make, setText } from "./dom.js";
+import { ask, atOnce } from "./api.js";
+import { byId, make, setText } from "./dom.js";
 
 const MOST_VALUES = 256;
 let latestQuestion = 0;
@@ -29,7 +30,7 @@ export async function showRegisters() {
   const needsPairs = /float|32/.test(view) && /^(R|D|F|RT|W[A-Z])\d/i.test(typed);
   const count = Math.min(byId("count").value || 1, MOST_VALUES);
   const question = ++latestQuestion;
-  const reply = await ask(`api/get?${new URLSearchParams({ element: (needsPairs ? "D" : "") + typed, count })}`);
+  const reply = await ask("api/get", { element: (needsPairs ? "D" : "") + typed, count });
   if (question !== latestQuestion) {
     return;
   }
@@ -42,5 +43,4 @@ export async function showRegisters() {
 }
 
 byId("register-form").addEventListener("submit", (event) => event.preventDefault());
-// If the daemon is gone, the next round of main.js says so.
-byId("register-form").addEventListener("input", () => showRegisters().catch(() => {}));
+byId("register-form").addEventListener("input", atOnce(showRegisters));

@@ -1,14 +1,10 @@
 // Shows the ports, the stations and the tables' rows, each as good or failing.
 import { chart, note } from "./chart.js";
-import { byId, make, setText } from "./dom.js";
+import { byId, make, setChildren, setText } from "./dom.js";
+import { span } from "./words.js";
 
 const MOST_ROWS_UNFOLDED = 32;
 const tableCards = new Map();
-
-function span(seconds) {
-  const [size, unit] = [[86400, "days"], [3600, "h"], [60, "min"]].find(([size]) => seconds >= 2 * size) ?? [1, "s"];
-  return `${(seconds / size).toFixed(seconds < 10 ? 1 : 0)} ${unit}`;
-}
 
 const verdict = (isGood, words) => make("span", { class: isGood ? "good" : "failing" }, words);
 const sum = (items, count) => items.reduce((total, item) => total + count(item), 0);
@@ -17,7 +13,7 @@ const cell = (label, content) => make("td", { "data-label": label }, content);
 // Stations and rows end with the same columns.
 function table(titles, rows) {
   const headings = [...titles, "State", "Value's age", "Round trip", "Last minute"];
-  return make("table", {},
+  return make("table", { class: "polls" },
     make("thead", {}, make("tr", {}, ...headings.map((title) => make("th", { scope: "col" }, title)))),
     make("tbody", {}, ...rows.map(({ cells, isGood, words, item, key }) => make("tr", {}, ...cells,
       make("td", {}, verdict(isGood, words)),
@@ -44,11 +40,13 @@ function portCard(port, modem) {
   const facts = [port.device, port.line, port.stations.length ? null : port.protocol,
     port.port === 1 && modem ? `modem ${modem.state}` : null,
     `${port.frames_sent} frames sent, ${port.frames_received} received, ${port.bad_frames} bad`,
-    port.noise_bytes ? `${port.noise_bytes} bytes of noise` : null];
+    port.noise_bytes ? `${port.noise_bytes} bytes of noise` : null,
+    port.load ? `load ${Math.ceil(100 * port.load)}%` : null];
   return make("article", { class: "card" },
     make("div", { class: "title" }, make("h3", {}, key), verdict(!port.problem, port.problem ?? "open"),
       make("span", { class: "quiet" }, facts.filter(Boolean).join(" · ")), chart(key)),
     port.needs_echo ? make("p", {}, verdict(false, "our own frames come back: set echo: true")) : "",
+    port.load > 1 ? make("p", {}, verdict(false, "the line is too slow for the tags' periods: lengthen every")) : "",
     port.stations.length ? table(["Station", "Transactions"], port.stations.map((one) => stationRow(key, one))) : "");
 }
 
@@ -78,14 +76,6 @@ function tableCard(instruction) {
     make("span", { class: "quiet" }, `${instruction.type} on ${place}`));
   card.lastChild.replaceChildren(card.open && rows.length ? table(["Row", "Task"], rows) : "");
   return card;
-}
-
-function showTables(instructions) {
-  const cards = instructions.map(tableCard);
-  const shown = byId("table-cards");
-  if (cards.length !== shown.children.length || cards.some((card, place) => card !== shown.children[place])) {
-    shown.replaceChildren(...cards);
-  }
 }
 
 function listenerLine(listener) {
@@ -123,5 +113,5 @@ export function showStatus(status) {
   showVerdict(status, ports);
   byId("port-cards").replaceChildren(...ports.map((port) => portCard(port, status.modem)));
   byId("listeners").replaceChildren(...status.listeners.map(listenerLine));
-  showTables(status.instructions);
+  setChildren(byId("table-cards"), status.instructions.map(tableCard));
 }

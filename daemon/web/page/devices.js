@@ -1,0 +1,39 @@
+// A card for each device, which says how it answers. Pressing one lists its tags alone.
+import { byId, make, setChildren, setText } from "./dom.js";
+import { limitTags } from "./tags.js";
+import { counted } from "./words.js";
+
+let cards = new Map();
+let chosen = null;
+
+function choose(name) {
+  chosen = name;
+  cards.forEach((card, other) => card.setAttribute("aria-pressed", other === chosen));
+  limitTags(chosen);
+}
+
+function newCard(name) {
+  const card = make("button", { class: "card", "aria-pressed": false },
+    make("strong", {}, name), make("span", { class: "quiet" }), make("span", {}));
+  card.addEventListener("click", () => choose(chosen === name ? null : name));
+  return card;
+}
+
+function deviceCard(device) {
+  const card = cards.get(device.name) ?? newCard(device.name);
+  const [, place, state] = card.children;
+  const isGood = !device.problem && device.good_tags === device.tags;
+  card.title = device.description ?? "";
+  setText(place, `${device.remote ?? `port ${device.port}`}, station ${device.station}`);
+  setText(state, device.problem ?? (isGood ? counted(device.tags, "tag") : `${device.good_tags} of ${counted(device.tags, "tag")} good`));
+  state.className = isGood ? "good" : device.problem ? "failing" : "doubtful";
+  return card;
+}
+
+export function showDevices(devices) {
+  cards = new Map(devices.map((device) => [device.name, deviceCard(device)]));
+  setChildren(byId("device-cards"), [...cards.values()]);
+  if (chosen !== null && !cards.has(chosen)) {
+    choose(null);
+  }
+}

@@ -1,0 +1,60 @@
+"""Headless Chromium, and the status page in it."""
+import contextlib
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import Keys
+from selenium.webdriver.chrome.service import Service
+
+from plant import wait_for
+
+MARKUP = "<img src=x onerror=alert(1)>"
+FLAGS = ("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+         "--disable-component-update --disable-sync").split()
+
+
+@contextlib.contextmanager
+def chromium():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
+        options.add_argument(flag)
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as made:
+        yield made
+
+
+class Page:
+    def __init__(self, browser, gateway):
+        self.browser, self.gateway = browser, gateway
+
+    def evaluate(self, expression):
+        return self.browser.execute_script(f"return {expression}")
+
+    def await_text(self, selector, words):
+        wait_for(lambda: words in self.evaluate(f"document.querySelector('{selector}')?.innerText ?? ''"))
+
+    def press(self, *keys):
+        webdriver.ActionChains(self.browser).send_keys(*keys).perform()
+
+    def tab_to(self, name):
+        for _ in range(20):
+            self.press(Keys.TAB)
+            if self.evaluate("document.activeElement.id") == name:
+                return
+        pytest.fail(f"the keyboard does not reach {name}")
+
+    def click(self, selector):
+        self.browser.find_element("css selector", selector).click()
+
+    def texts(self, selector):
+        return self.browser.execute_script(
+            "return [...document.querySelectorAll(arguments[0])].map((one) => one.textContent)", selector)
+
+    def fits_a_phone(self):
+        self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                                     {"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": True})
+        widths = self.evaluate("[innerWidth, document.documentElement.scrollWidth]")
+        self.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+        return widths == [360, 360]
