@@ -12,14 +12,14 @@ from plant import wait_for
 
 MARKUP = "<img src=x onerror=alert(1)>"
 FLAGS = ("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-         "--disable-component-update --disable-sync").split()
+         "--disable-component-update --disable-sync --window-size=1280,900").split()
 
 
 @contextlib.contextmanager
-def chromium():
+def chromium(*more_flags):
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
+    for flag in FLAGS + list(more_flags) + (["--no-sandbox"] if os.geteuid() == 0 else []):
         options.add_argument(flag)
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as made:
         yield made
