@@ -3,6 +3,7 @@
 #include "base/browser.hpp"
 #include "base/text.hpp"
 #include "control/gateway_view.hpp"
+#include "control/ladder.hpp"
 #include "control/outcome.hpp"
 #include "control/socket.hpp"
 #include "control/status.hpp"
@@ -49,6 +50,13 @@ Json set(const Json& request, GatewayControl& gateway) {
     }
     gateway.cpu().write(first, values);
     return values_of({first, static_cast<unsigned>(values.size())}, gateway.cpu());
+}
+
+Json show_ladder(const Json& request, GatewayControl& gateway) {
+    return control::ladder_of(gateway.cpu(), [&](std::string_view name) {
+        const auto found = request.find(name);
+        return found != request.end() ? std::optional{as_typed(*found)} : std::nullopt;
+    });
 }
 
 Json start(const Json& /*request*/, GatewayControl& gateway) {
@@ -242,8 +250,9 @@ void carry_out(std::string_view line, GatewayControl& gateway, Client& client) {
     if (!request.is_object()) {
         throw BadInput{R"(a request is one line of JSON, such as {{"command": "status"}})"};
     }
-    constexpr std::array<std::string_view, 14> names{"status", "get",    "set",  "tags",    "run",    "stop",  "dial",
-                                                     "hangup", "backup", "save", "restore", "reload", "trace", "ask"};
+    constexpr std::array<std::string_view, 15> names{"status",  "get",    "set",    "tags",   "run",
+                                                     "stop",    "dial",   "hangup", "backup", "save",
+                                                     "restore", "reload", "trace",  "ask",    "ladder"};
     constexpr std::array commands{at_once<status>,
                                   by_subject<get_tags, at_once<get>>,
                                   by_subject<set_tag, at_once<set>>,
@@ -257,7 +266,8 @@ void carry_out(std::string_view line, GatewayControl& gateway, Client& client) {
                                   restore,
                                   reload,
                                   follow_trace,
-                                  ask};
+                                  ask,
+                                  at_once<show_ladder>};
     static_assert(commands.size() == names.size());
     commands[parse_choice(as_typed(field(request, "command")), names)](request, gateway, client);
 }

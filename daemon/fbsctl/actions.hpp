@@ -17,6 +17,8 @@ struct Invocation {
     std::string interval = "100ms";
     bool waits = false;
     std::string pcap;
+    std::optional<std::string> network;
+    std::optional<std::string> uses;
     importer::Flags import_flags;
 
     // For probe and scan.
@@ -55,6 +57,7 @@ void backup(const Invocation& invocation);
 void restore(const Invocation& invocation);
 
 // Each in a file of its name.
+void show_ladder(const Invocation& invocation);
 void trace(const Invocation& invocation);
 void list_ports(const Invocation& invocation);
 void import_map(const Invocation& invocation);

@@ -85,6 +85,10 @@ int carry_out(int argc, char** argv) {
     watching->add_option("--interval", invocation.interval, "How often to look")
         ->type_name("TIME")
         ->capture_default_str();
+    auto* const drawing = command("ladder", "Draw the ladder, with live values: ladder --network 12", show_ladder);
+    drawing->add_option("--uses", invocation.uses, "List where it is read and written")
+        ->type_name("ELEMENT")
+        ->excludes(drawing->add_option("--network", invocation.network, "Only this one, from 0")->type_name("N"));
     auto* const tracing = command("trace", "Show each frame as it passes, with its meaning: trace 2", trace);
     tracing->add_option("PORT", invocation.words, "A port's number, a remote's name, or network")->expected(0, 1);
     tracing->add_option("--pcap", invocation.pcap, "Also write a capture for Wireshark")->type_name("FILE");

@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "control/socket.hpp"
 #include "fbsctl/status_text.hpp"
+#include "fbsctl/terminal_text.hpp"
 #include "io/descriptor.hpp"
 
 #include <nlohmann/json.hpp>
@@ -11,27 +12,6 @@ namespace fbsgw::ctl {
 namespace {
 
 using control::Json;
-
-bool continues_character(char byte) {
-    return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80;
-}
-
-// A device's text must not act on the terminal. `text` is UTF-8, in which the C1 controls are C2 80 to C2 9F.
-std::string without_controls(std::string_view text) {
-    std::string safe;
-    while (!text.empty()) {
-        const auto size = std::find_if_not(text.begin() + 1, text.end(), continues_character) - text.begin();
-        const auto character = text.substr(0, static_cast<std::size_t>(size));
-        const bool is_control = character < " " || (character >= "\x7F" && character < "\xC2\xA0");
-        safe += is_control ? printable(character) : std::string{character};
-        text.remove_prefix(character.size());
-    }
-    return safe;
-}
-
-std::size_t columns_of(std::string_view text) {
-    return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, continues_character));
-}
 
 // A tree would round a long number to a double, and search all earlier names for each new one.
 class TagRowReader final : public nlohmann::json_sax<Json> {

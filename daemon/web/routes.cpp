@@ -2,6 +2,7 @@
 
 #include "base/text.hpp"
 #include "control/gateway_view.hpp"
+#include "control/ladder.hpp"
 #include "control/status.hpp"
 #include "control/tags.hpp"
 #include "web/files.hpp"
@@ -35,6 +36,9 @@ web::Response respond(const web::Request& request, GatewayView& gateway) {
     }
     if (path == "/api/tags") {
         return tags_response(request, gateway.cpu());
+    }
+    if (path == "/api/ladder") {
+        return json_response(control::ladder_of(gateway.cpu(), std::bind_front(&web::Request::argument, &request)));
     }
     if (path == "/api/get") {
         return json_response(values_of(request.argument("element").value_or(""),

@@ -1,0 +1,77 @@
+#include "fbsctl/canvas.hpp"
+
+#include "fbsctl/terminal_text.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace fbsgw::ctl {
+namespace {
+
+constexpr std::uint8_t left_arm = 1;
+constexpr std::uint8_t right_arm = 2;
+constexpr std::uint8_t upper_arm = 4;
+constexpr std::uint8_t lower_arm = 8;
+
+// By their arms.
+constexpr std::array light_lines{" ", "─", "─", "─", "│", "┘", "└", "┴", "│", "┐", "┌", "┬", "│", "┤", "├", "┼"};
+constexpr std::array heavy_lines{" ", "━", "━", "━", "┃", "┛", "┗", "┻", "┃", "┓", "┏", "┳", "┃", "┫", "┣", "╋"};
+
+} // namespace
+
+Canvas::Spot& Canvas::at(std::size_t x, std::size_t y) {
+    lines_.resize(std::max(lines_.size(), y + 1));
+    lines_[y].resize(std::max(lines_[y].size(), x + 1));
+    return lines_[y][x];
+}
+
+void Canvas::add_arm(std::size_t x, std::size_t y, std::uint8_t arm, bool is_heavy) {
+    auto& spot = at(x, y);
+    spot.arms |= arm;
+    // Where a vertical passes, it decides.
+    if (arm >= upper_arm || spot.arms < upper_arm) {
+        spot.is_heavy = is_heavy;
+    }
+}
+
+void Canvas::across(std::size_t y, std::size_t left, std::size_t right, bool is_heavy) {
+    for (auto x = left; x < right; ++x) {
+        add_arm(x, y, right_arm, is_heavy);
+        add_arm(x + 1, y, left_arm, is_heavy);
+    }
+}
+
+void Canvas::down(std::size_t x, std::size_t top, std::size_t bottom, bool is_heavy) {
+    for (auto y = top; y < bottom; ++y) {
+        add_arm(x, y, lower_arm, is_heavy);
+        add_arm(x, y + 1, upper_arm, is_heavy);
+    }
+}
+
+void Canvas::write(std::size_t x, std::size_t y, std::string_view text) {
+    for (const auto character : characters_of(text)) {
+        at(x++, y) = {.has_text = true, .character = std::string{character}};
+        if (columns_of(character) == 2) {
+            at(x++, y) = {.has_text = true};
+        }
+    }
+}
+
+std::string Canvas::text() const {
+    const auto tells_something = [](const Spot& spot) {
+        return spot.has_text || (spot.arms & (left_arm | right_arm)) != 0;
+    };
+    std::string text;
+    for (const auto& line : lines_) {
+        if (std::ranges::none_of(line, tells_something)) {
+            continue;
+        }
+        for (const auto& spot : line) {
+            text += spot.has_text ? spot.character : (spot.is_heavy ? heavy_lines : light_lines).at(spot.arms);
+        }
+        text += '\n';
+    }
+    return text;
+}
+
+} // namespace fbsgw::ctl

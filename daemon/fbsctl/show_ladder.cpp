@@ -1,0 +1,62 @@
+// fbsctl ladder: the networks with their live values, or where an element is used.
+#include "fbsctl/actions.hpp"
+#include "fbsctl/client.hpp"
+#include "fbsctl/network_text.hpp"
+#include "fbsctl/terminal_text.hpp"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+namespace fbsgw::ctl {
+namespace {
+
+using control::Json;
+
+void print_uses(const Json& reply) {
+    const std::size_t total = reply.at("total");
+    const auto& comment = reply.at("comment");
+    fmt::print("{}{} is used {} time{}\n", reply.value("element", ""),
+               comment.is_null() ? "" : fmt::format(" ({})", without_controls(comment.get<std::string>())), total,
+               total == 1 ? "" : "s");
+    for (const auto& use : reply.at("uses")) {
+        const auto* const writing = use.at("reads") == true ? "reads, writes" : "writes";
+        fmt::print("{}  {:<13}  {:<11}  {:<28}  {}\n", name_of_network(use.at("network")),
+                   use.at("writes") == true ? writing : "reads", use.value("range", ""),
+                   without_controls(use.value("instruction", "")), without_controls(use.value("place", "")));
+    }
+    if (const auto listed = reply.at("uses").size(); listed < total) {
+        fmt::print("and {} more\n", total - listed);
+    }
+}
+
+void print_networks(const Json& reply, bool as_json) {
+    for (const auto& network : reply.at("networks")) {
+        fmt::print("{}\n", as_json ? network.dump() : network_text(network));
+    }
+}
+
+} // namespace
+
+void show_ladder(const Invocation& invocation) {
+    Client client{invocation.socket};
+    if (invocation.uses) {
+        const auto reply = client.ask({{"command", "ladder"}, {"uses", *invocation.uses}});
+        invocation.json ? fmt::print("{}\n", reply.dump()) : print_uses(reply);
+        return;
+    }
+    const auto first = client.ask({{"command", "ladder"}, {"first", invocation.network.value_or("0")}, {"count", 1}});
+    if (!invocation.json && first.at("state") == "stop") {
+        fmt::print("The CPU is in STOP, so no power flows.\n\n");
+    }
+    print_networks(first, invocation.json);
+    for (std::size_t next = 1; !invocation.network && next < first.at("total");) {
+        const auto more = client.ask({{"command", "ladder"}, {"first", next}});
+        if (more.at("version") != first.at("version")) {
+            throw io::Problem{"a reload has changed the program meanwhile; try again"};
+        }
+        print_networks(more, invocation.json);
+        next += more.at("networks").size();
+    }
+}
+
+} // namespace fbsgw::ctl

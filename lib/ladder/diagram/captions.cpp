@@ -1,0 +1,106 @@
+#include "ladder/diagram/captions.hpp"
+
+#include <fmt/core.h>
+
+namespace fbsgw::ladder::diagram {
+namespace {
+
+// In the order of Op and of Contact.
+constexpr std::array<std::string_view, 11> op_names{"ORG", "LD",      "AND",   "OR",   "ANDLD", "ORLD",
+                                                    "OUT", "OUT NOT", "OUT L", "OUTS", "OUTR"};
+constexpr std::array<std::string_view, 6> contact_names{"", " NOT", " TU", " TD", " OPEN", " SHORT"};
+constexpr std::array<std::string_view, 6> contact_signs{"", "/", "↑", "↓", "open", ""};
+
+std::string suffixes_of(const Statement& statement) {
+    return fmt::format("{}{}", statement.is_double ? "D" : "", statement.is_pulse ? "P" : "");
+}
+
+std::string name_with_suffixes(const Statement& statement) {
+    const auto suffixes = suffixes_of(statement);
+    return fmt::format("{}{}{}", statement.function->name, suffixes.empty() ? "" : " ", suffixes);
+}
+
+std::string mnemonic_alone(const Statement& statement) {
+    const auto* const function = statement.function;
+    if (statement.op == Op::function) {
+        return function->number == Function::by_name
+                   ? name_with_suffixes(statement)
+                   : fmt::format("FUN {}{} {}", function->number, suffixes_of(statement), function->name);
+    }
+    const auto op = op_names.at(static_cast<std::size_t>(statement.op));
+    if (function != nullptr) {
+        return fmt::format("{}F {}{} {}", op, function->number, suffixes_of(statement), function->name);
+    }
+    return fmt::format("{}{}", op, contact_names.at(static_cast<std::size_t>(statement.contact)));
+}
+
+} // namespace
+
+std::string_view sign_of(const Statement& statement) {
+    if (statement.has_contact()) {
+        return statement.contact == Contact::compare ? statement.function->name
+                                                     : contact_signs.at(static_cast<std::size_t>(statement.contact));
+    }
+    switch (statement.op) {
+    case Op::invert:
+    case Op::out_not: return "/";
+    case Op::rising: return "↑";
+    case Op::falling: return "↓";
+    case Op::out_latched: return "L";
+    case Op::out_set: return "S";
+    case Op::out_reset: return "R";
+    default: return "";
+    }
+}
+
+std::string title_of_box(const Statement& statement, const TimeBases& time_bases) {
+    const auto& function = *statement.function;
+    if (function.kind == Function::Kind::timer) {
+        const std::chrono::duration<double> base = time_bases.of(statement.operands[0].element.number);
+        return fmt::format("Timer {:g}s", base.count());
+    }
+    if (function.kind == Function::Kind::counter) {
+        return "Counter";
+    }
+    if (function.number == Function::by_name) {
+        return name_with_suffixes(statement);
+    }
+    return fmt::format("{}{}.{}{}", function.number, suffixes_of(statement), function.name,
+                       function.kind == Function::Kind::hardware ? " (skipped)" : "");
+}
+
+std::string mnemonic_of(const Statement& statement) {
+    const auto kind = statement.function != nullptr ? statement.function->kind : Function::Kind::enabled;
+    if (kind == Function::Kind::timer || kind == Function::Kind::counter) {
+        return fmt::format("{} PV: {}", statement.operands[0].text, statement.operands[1].text);
+    }
+    auto text = mnemonic_alone(statement);
+    for (const auto& operand : statement.operands) {
+        text += ' ' + operand.text;
+    }
+    return text;
+}
+
+std::optional<Element> element_now(const Statement& statement, std::size_t operand, const RegisterFile& memory) {
+    auto element = element_of(statement, operand);
+    for (const auto& index : {statement.operands[operand].index, statement.operands[operand].second_index}) {
+        // The sum has 16 bits, so an index may be negative.
+        element.number = (element.number + (index ? memory.read(*index) : 0)) & 0xFFFFU;
+    }
+    return exists(element) ? std::optional{element} : std::nullopt;
+}
+
+const Comment* comment_on(const Listing& listing, Element element) {
+    auto plain = element.is_bit() ? element : Element{element.area, Width::word, element.number};
+    if (element.area == Area::rt || element.area == Area::rc) {
+        plain = element.area == Area::rt ? T(element.number) : C(element.number);
+    }
+    for (const auto candidate : {element, plain}) {
+        if (const auto found = listing.comments.find(candidate); found != listing.comments.end()) {
+            return &found->second;
+        }
+    }
+    return nullptr;
+}
+
+} // namespace fbsgw::ladder::diagram
