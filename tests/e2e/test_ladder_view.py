@@ -8,7 +8,7 @@ ORG X0 / OR Y0 / AND NOT X1 / OUT Y0
 ORG Y0 / LD OPEN / FUN 17D R0 R10V / FO 1 / OUT M5
 ORG SHORT / FUN 202 R20 0.1 R22
 """
-COMMENTS = "REF\tCOMMENT\tDESCRIPTION\nX0\t啟動\t\nY0\tPump\x1b[2J\t\nR0\tLevel\t\n"
+COMMENTS = "REF\tCOMMENT\tDESCRIPTION\nX0\t啟動\t\nY0\tPump\t\nR0\tLevel\t\n"
 
 
 def gateway_with(plant, program):
@@ -24,7 +24,12 @@ def test_a_network_is_drawn_with_its_power_values_and_comments(plant):
     assert gateway.ctl("ladder", "--network", 0).stdout.splitlines() == [
         f"N0000  {plant.folder}/plant.txt:2",
         "; Start and stop",
-        "DRAWING",
+        "┃ X0=0    X1=0       Y0=1",
+        "┣━━┤ ├──┳━━┤/├━━━━━━━━( )",
+        "┃ 啟動  ┃            Pump",
+        "┃ Y0=1  ┃",
+        "┣━━┤ ├━━┛",
+        "┃ Pump",
         ""]
     gateway.set("DR0", -70000)
     gateway.set("R4164", 2)

@@ -4,6 +4,7 @@ import signal
 import pytest
 from selenium.webdriver import Keys
 
+from broker import Broker, mqtt
 from browser import MARKUP, Page
 from plant import fatek, wait_for
 
@@ -68,6 +69,17 @@ def test_it_shows_one_view_at_a_time_and_offers_only_those_with_content(page):
     wait_for(lambda: page.texts(shown), ["Trace"])
     page.browser.back()
     wait_for(lambda: page.texts("nav [aria-current]"), ["Ports"])
+
+
+def test_it_shows_the_state_of_mqtt(plant, browser):
+    broker = Broker(plant)
+    page = Page(browser, plant.daemon(mqtt(broker.port) + "web: {address: 0}"))
+    browser.get(page.gateway.web())
+    page.await_text("#mqtt .good", "connected")
+    page.await_text("#mqtt", f"127.0.0.1:{broker.port} · prefix gw")
+    broker.stop()
+    page.await_text("#mqtt .failing", "connect")
+    page.await_text("#problems", "MQTT: ")
 
 
 def test_it_fits_a_phone(page):

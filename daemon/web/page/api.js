@@ -5,7 +5,9 @@ const LONG_VALUE = /"value":(-?\d{16,})(?=[,}])/g;
 
 // Throws if the daemon does not answer, and otherwise gives its JSON, which may be {error}.
 export async function ask(path, query) {
-  const reply = await fetch(query ? `${path}?${new URLSearchParams(query)}` : path, { signal: AbortSignal.timeout(3000) });
+  // fetch() refuses an address with a password, and the page's own may have one.
+  const url = new URL(query ? `${path}?${new URLSearchParams(query)}` : path, location.origin + location.pathname);
+  const reply = await fetch(url, { signal: AbortSignal.timeout(3000) });
   return JSON.parse((await reply.text()).replace(LONG_VALUE, '"value":"$1"'));
 }
 

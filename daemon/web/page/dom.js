@@ -2,7 +2,7 @@
 
 export const byId = (id) => document.getElementById(id);
 
-const DRAWN = new Set(["svg", "g", "path", "rect", "circle", "text", "title"]);
+const DRAWN = new Set(["svg", "g", "path", "rect", "circle", "text", "tspan", "title"]);
 
 export function make(tag, attributes, ...children) {
   const element = DRAWN.has(tag) ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);

@@ -2,13 +2,14 @@
 import { ask, atOnce } from "./api.js";
 import { showDevices } from "./devices.js";
 import { byId, setText } from "./dom.js";
+import { showLadder, showScanTimes } from "./ladder.js";
 import { showRegisters } from "./registers.js";
 import { showStatus } from "./status.js";
 import { showTags } from "./tags.js";
 import { offerPorts } from "./trace.js";
 import { currentView, showView } from "./views.js";
 
-const UPDATES = { devices: showTags, registers: showRegisters };
+const UPDATES = { devices: showTags, ladder: showLadder, registers: showRegisters };
 let lastContact = null;
 
 async function updateView() {
@@ -19,9 +20,10 @@ async function update() {
   let isLost = false;
   try {
     const status = await ask("api/status");
-    showView({ devices: status.tags || status.devices?.length });
+    showView({ devices: status.devices.length, ladder: status.ladder });
     showStatus(status);
-    showDevices(status.devices ?? []);
+    showDevices(status.devices);
+    showScanTimes(status.ladder);
     offerPorts(status);
     await updateView();
     lastContact = new Date();

@@ -1,7 +1,7 @@
 // Shows the ports, the stations and the tables' rows, each as good or failing.
 import { chart, note } from "./chart.js";
 import { byId, make, setChildren, setText } from "./dom.js";
-import { span } from "./words.js";
+import { counted, span } from "./words.js";
 
 const MOST_ROWS_UNFOLDED = 32;
 const tableCards = new Map();
@@ -91,6 +91,15 @@ function listenerLine(listener) {
     listener.last_fault ? make("div", { class: "quiet" }, `Last fault: ${listener.last_fault}`) : "");
 }
 
+function mqttLine({ broker, state, prefix, published, history }) {
+  const facts = [`MQTT to ${broker}`, `prefix ${prefix}`, `${counted(published, "message")} published`,
+    history && `${counted(history.records, "record")} waiting in the history`,
+    history?.records && history.oldest_age_s !== null && `the oldest from ${span(history.oldest_age_s)} ago`,
+    history?.dropped && `${counted(history.dropped, "record")} dropped`];
+  return make("li", { id: "mqtt" }, verdict(state === "connected", state), " ",
+    make("span", { class: "quiet" }, facts.filter(Boolean).join(" · ")));
+}
+
 function showVerdict(status, ports) {
   const problems = [["The program has failed", status.program_error], ["The last reload failed", status.reload_error],
     ["Retentive memory", status.store?.problem], ["The modem", status.modem?.state === "absent" && "it does not answer"],
@@ -112,6 +121,6 @@ export function showStatus(status) {
   setText(byId("identity"), `${status.version} · station ${status.station} · up ${span(status.uptime_s)}`);
   showVerdict(status, ports);
   byId("port-cards").replaceChildren(...ports.map((port) => portCard(port, status.modem)));
-  byId("listeners").replaceChildren(...status.listeners.map(listenerLine));
+  byId("listeners").replaceChildren(...status.listeners.map(listenerLine), status.mqtt ? mqttLine(status.mqtt) : "");
   setChildren(byId("table-cards"), status.instructions.map(tableCard));
 }

@@ -7,5 +7,7 @@ export function span(seconds) {
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+export const networkName = (number) => `N${`${number}`.padStart(4, "0")}`;
+
 // A tag that has no value never shows as a number.
 export const valueOf = (tag) => `${tag.value ?? "–"}`;

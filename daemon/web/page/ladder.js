@@ -1,0 +1,105 @@
+// The ladder's monitor. It asks for one page of networks, so the size of the program costs neither side anything.
+import { ask, atOnce } from "./api.js";
+import { byId, make, setChildren, setText } from "./dom.js";
+import { drawNetwork } from "./network.js";
+import { findUses, showUses } from "./uses.js";
+import { currentView } from "./views.js";
+import { counted, networkName } from "./words.js";
+
+const PAGE_LENGTH = 25;
+let cards = new Map();
+let total = 0;
+let scrolledTo = null;
+let latestQuestion = 0;
+
+// The address is #ladder/12 for a network, or #ladder/12.3 for a statement in it.
+function chosenPlace() {
+  const [, network = 0, statement] = /^(\d+)(?:\.(\d+))?$/.exec(currentView().place) ?? [];
+  const number = Math.max(Math.min(network, total - 1), 0);
+  return { number, statement: Number(statement), first: number - number % PAGE_LENGTH };
+}
+
+export function showScanTimes(ladder) {
+  total = ladder?.networks ?? 0;
+  const time = (ms) => `${Number(ms.toPrecision(3))} ms`;
+  setText(byId("scan-times"), [counted(total, "network"),
+    ladder?.scans && `scan ${time(ladder.scan_ms)}, from ${time(ladder.shortest_scan_ms)} to ${time(ladder.longest_scan_ms)}`,
+    ladder?.skipped_count && `${counted(ladder.skipped_count, "function")} skipped`].filter(Boolean).join(" · "));
+}
+
+// A network is drawn again only if it has changed. Its card stays, and with it how far it is scrolled sideways.
+function networkCard(network, chosen, room) {
+  const card = cards.get(network.number)?.card ?? make("article", {}, make("div", { class: "title" }), make("div", { class: "drawing" }));
+  const isChosen = network.number === chosen.number && currentView().place !== "";
+  const marked = isChosen ? chosen.statement : NaN;
+  const content = JSON.stringify([network, marked, room]);
+  card.ariaCurrent = isChosen ? "true" : null;
+  if (content !== cards.get(network.number)?.content) {
+    const facts = [network.has_run === false && "not run", network.subroutine && "subroutine area", network.place.split("/").at(-1)];
+    card.firstChild.replaceChildren(make("h3", {}, networkName(network.number)), make("p", {}, network.comment),
+      make("span", { class: "quiet" }, facts.filter(Boolean).join(" · ")));
+    card.lastChild.replaceChildren(network.problem ? `Not drawn: ${network.problem}.` : drawNetwork(network, room, marked));
+  }
+  return { card, content };
+}
+
+// The daemon sends fewer networks at a time if they are large.
+async function askForPage(first) {
+  const page = { networks: [] };
+  for (let next = first; next < Math.min(first + PAGE_LENGTH, total); next = first + page.networks.length) {
+    const reply = await ask("api/ladder", { first: next, count: first + PAGE_LENGTH - next });
+    if (!reply.networks?.length) {
+      break;
+    }
+    page.version = reply.version;
+    page.networks.push(...reply.networks);
+  }
+  return page;
+}
+
+export async function showLadder() {
+  const question = ++latestQuestion;
+  const chosen = chosenPlace();
+  const { networks, version } = await askForPage(chosen.first);
+  if (question !== latestQuestion) {
+    return;
+  }
+  const room = byId("networks").clientWidth - 40;
+  cards = new Map(networks.map((network) => [network.number, networkCard(network, chosen, room)]));
+  setChildren(byId("networks"), [...cards.values()].map(({ card }) => card));
+  setText(byId("network-range"), networks.length ? `${chosen.first}–${networks.at(-1).number}` : "");
+  byId("earlier-networks").disabled = chosen.first === 0;
+  byId("later-networks").disabled = chosen.first + PAGE_LENGTH >= total;
+  if (scrolledTo !== location.hash && currentView().place !== "") {
+    const card = cards.get(chosen.number)?.card;
+    card?.scrollIntoView({ block: "nearest" });
+    card?.querySelector(".is-marked")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }
+  scrolledTo = location.hash;
+  await showUses(version);
+}
+
+function goTo(number) {
+  scrolledTo = null;
+  location.hash = `#ladder/${number}`;
+}
+
+byId("ladder-form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  const typed = byId("ladder-search").value.trim();
+  const [, number] = /^N?(\d+)$/i.exec(typed) ?? [];
+  if (number) {
+    goTo(Number(number));
+  } else {
+    atOnce(() => findUses(typed))();
+  }
+});
+// On the press, since a network may be drawn again before the button is let go.
+byId("networks").addEventListener("mousedown", ({ target }) => {
+  if (target.dataset.element) {
+    byId("ladder-search").value = target.dataset.element;
+    atOnce(() => findUses(target.dataset.element))();
+  }
+});
+byId("earlier-networks").addEventListener("click", () => goTo(chosenPlace().first - PAGE_LENGTH));
+byId("later-networks").addEventListener("click", () => goTo(chosenPlace().first + PAGE_LENGTH));

@@ -1,0 +1,47 @@
+"""The page's view of the ladder, in headless Chromium."""
+import pytest
+from selenium.webdriver import Keys
+
+from browser import MARKUP, Page
+from plant import wait_for
+
+PROGRAM = f"; {MARKUP}\nORG X0 / OR Y0 / AND NOT X1 / OUT Y0\nORG Y0 / FUN 8 R0 R1\n"
+FILLING = "".join(f"ORG M{n // 2} / AND NOT X2 / OUTS S{n // 2}\n" for n in range(1997))
+
+
+@pytest.fixture
+def page(plant, browser):
+    plant.write("plant.txt", PROGRAM + FILLING + "ORG NOT Y0 / OUT Y1\n")
+    plant.write("comments.txt", f"REF\tCOMMENT\tDESCRIPTION\nY0\t<img src=x>\t{MARKUP}\n")
+    made = Page(browser, plant.daemon("ladder: [plant.txt, comments.txt]\nweb: {address: 0}"))
+    browser.get(made.gateway.web())
+    made.await_text("#networks", MARKUP)
+    yield made
+    browser.get("about:blank")
+
+
+def test_power_flow_and_values_follow_the_program_and_comments_stay_text(page):
+    page.await_text("#scan-times", "2,000 networks · scan ")
+    assert not page.texts("#networks .coil.is-on, #networks .box.is-on")
+    page.gateway.set("R0", -12)
+    page.gateway.set("X0", 1)
+    wait_for(lambda: page.texts("#networks .box.is-on .value"), [" -12", " -12"])
+    assert page.texts("#networks .coil.is-on .comment")[0].startswith("<img src=x>")
+    assert not page.texts("#networks article:first-child .off")
+    assert page.evaluate("document.images.length") == 0 and page.fits_a_phone()
+
+
+def test_a_click_finds_the_uses_and_only_one_page_of_networks_is_drawn(page, plant):
+    page.click("#networks .name[data-element=Y0]")
+    wait_for(lambda: page.texts("#uses a"), ["N0000", "N0000", "N0001", "N1999"])
+    page.click("#uses li:last-child a")
+    wait_for(lambda: page.texts("#networks [aria-current] h3"), ["N1999"])
+    assert page.evaluate("document.querySelector('.is-marked').getBoundingClientRect().bottom <= innerHeight")
+    assert len(page.texts("#networks article")) == 25
+    page.browser.find_element("id", "ladder-search").clear()
+    page.click("#ladder-search")
+    page.press("n1000", Keys.ENTER)
+    page.await_text("#network-range", "1000–1024")
+    plant.write("plant.txt", PROGRAM)
+    page.gateway.ask("reload")
+    wait_for(lambda: page.texts("#networks h3") + page.texts("#uses a"), ["N0000", "N0001", "N0000", "N0000", "N0001"])
