@@ -57,7 +57,7 @@ Json with_traffic(Json status, const PortDevice& device, const link::Port& port,
     const auto& counters = channel.wire.counters;
     auto stations = Json::array();
     for (unsigned number = 0; number <= UINT8_MAX; ++number) {
-        if (channel.stations[number].was_asked()) {
+        if (channel.stations[number].is_listed) {
             stations.push_back(station_status(number, channel.stations[number], now));
         }
     }

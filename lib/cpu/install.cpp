@@ -70,6 +70,12 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     modem_.use(setup.modem);
     instructions_.replace(setup_, setup, rewritten, now_);
     devices_.replace(setup.devices, now_);
+    const auto polled = setup.polled_stations();
+    for (const auto& [port, station] : setup_.polled_stations()) {
+        if (!polled.contains({port, station})) {
+            ports_[port - 1].channel().stations.unlist(station);
+        }
+    }
     while (ports_.size() > setup.ports.size()) {
         routed_requests_.pop_back();
         ports_.pop_back();

@@ -41,6 +41,25 @@ std::vector<Range> Setup::write_changes(const Setup& before, RegisterFile& live)
     return written;
 }
 
+std::set<std::pair<PortNumber, std::uint8_t>> Setup::polled_stations() const {
+    std::set<std::pair<PortNumber, std::uint8_t>> stations;
+    for (const auto& one : devices) {
+        if (one.port != device::own_memory) {
+            stations.emplace(one.port, one.station);
+        }
+    }
+    for (const auto& rung : rungs) {
+        const auto& one = rung.instruction;
+        const link::Table table{one.mode, one.sr ? memory.words(one.sr->first, one.sr->count) : ConstWords{one.table}};
+        if (!is_free_protocol(one.mode) && table.check() == link::Result::ok) {
+            for (unsigned row = 0; row < table.size(); ++row) {
+                stations.emplace(one.port, table.row(row).station);
+            }
+        }
+    }
+    return stations;
+}
+
 device::Load Setup::planned_load(PortNumber port) const {
     const auto& options = ports[port - 1];
     auto settings = options.remote ? link::settings_of(*options.remote) : link::Settings{};

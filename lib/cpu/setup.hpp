@@ -7,6 +7,8 @@
 #include "modbus/slave.hpp"
 #include "modem/settings.hpp"
 
+#include <set>
+
 namespace fbsgw {
 
 namespace ladder {
@@ -71,6 +73,9 @@ struct Setup {
 
     // Writes what this setup gives and `before` did not, or gave otherwise. Returns the tables and values among that.
     std::vector<Range> write_changes(const Setup& before, RegisterFile& live) const;
+
+    // Those that its devices and tables name, each with its port.
+    [[nodiscard]] std::set<std::pair<PortNumber, std::uint8_t>> polled_stations() const;
 
     // What the devices of a port or remote will need, if each turns round in the usual time.
     [[nodiscard]] device::Load planned_load(PortNumber port) const;

@@ -40,6 +40,7 @@ std::pair<std::uint8_t, std::uint8_t> parse_stations(std::string_view text, std:
 
 void Stations::record(std::uint8_t number, Fault fault, Duration timeout, Time now) {
     auto& station = at(number);
+    station.is_listed = true;
     station.is_failing = static_cast<bool>(fault);
 
     if (fault) {

@@ -14,6 +14,7 @@ struct Station {
     std::uint64_t errors = 0;
     std::uint64_t retries = 0;
     bool is_failing = false;
+    bool is_listed = false; // in the status: from a transaction until a reload takes it out of the file
     std::optional<Duration> round_trip;
     std::optional<Time> last_success;
     Fault last_fault;
@@ -50,6 +51,8 @@ public:
     // Turns the silence of a station that is known to answer late into that fault.
     [[nodiscard]] Fault explain(std::uint8_t number, Fault fault, Time now) const;
     void forget() { stations_.clear(); }
+    // What is known of its late replies stays, as one may still come.
+    void unlist(std::uint8_t number) { at(number).is_listed = false; }
     void note_ignored_check(std::uint8_t number, CheckRequest kind) { at(number).ignored_check = kind; }
     void count_retry(std::uint8_t number) { ++at(number).retries; }
     [[nodiscard]] BackOff& back_off(std::uint8_t number) { return at(number).back_off; }

@@ -35,6 +35,9 @@ public:
 
     // Registers as they lie in memory. A 32-bit counter takes two, the low word first.
     Words words(Element first, std::size_t count) { return Words{words_}.subspan(index_of(first), count); }
+    [[nodiscard]] ConstWords words(Element first, std::size_t count) const {
+        return ConstWords{words_}.subspan(index_of(first), count);
+    }
 
     // Any element, at any width.
     [[nodiscard]] std::uint32_t read(Element element) const;

@@ -1,7 +1,9 @@
-"""Reloading on the built programs. What it does to instructions and registers is in tests/sim."""
+"""Reloading on the built programs. What it does to instructions and registers is in tests/lib/cpu."""
 import json
 import signal
 import socket
+
+import pytest
 
 from plant import End, fatek, wait_for
 
@@ -84,3 +86,24 @@ def test_replies_that_come_later_keep_their_order(plant):
     client.shutdown(socket.SHUT_WR)
     assert [list(json.loads(line)) for line in plant.keep(client.makefile())] == [
         ["state"], ["notes"], ["saved"], ["saved"], ["state"]]
+
+
+@pytest.mark.parametrize("polling", [
+    "devices: [{name: a, port: 1, station: %d, tags: [{name: b, holding: 0}]}, "
+    "{name: c, port: 1, station: 9, every: 1h, tags: [{name: d, holding: 0}]}]",
+    "instructions: [{type: m-bus, port: 1, table: [{station: %d, read: 400001, into: R0}, "
+    "{station: 9, read: 400001, into: R1}]}]",
+    "instructions: [{type: m-bus, port: 1, sr: R5000, table: [{station: %d, read: 400001, into: R0}, "
+    "{station: 9, read: 400001, into: R1}]}]"], ids=["devices", "hidden table", "table in registers"])
+def test_a_corrected_station_number_leaves_the_status_and_the_other_stations_stay(plant, polling):
+    yaml = "ports: {1: {device: 'pty:line', line: 115200 8N1, timeout: 20ms}}\n" + polling
+    gateway = plant.daemon(yaml % 5)
+
+    def stations():
+        return [station["station"] for station in gateway.port()["stations"]]
+
+    wait_for(stations, [5, 9])
+    plant.configure(yaml % 7)
+    assert gateway.ctl("reload").returncode == 0
+    assert 9 in stations()
+    wait_for(stations, [7, 9])
