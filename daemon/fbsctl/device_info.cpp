@@ -84,15 +84,18 @@ std::vector<std::string> stable_names(const fs::path& device) {
 
 std::vector<Holder> holders_of(const fs::path& device) {
     const auto wanted = real_path(device);
-    const auto is_device = [&](const fs::path& descriptor) {
-        std::error_code ignored;
-        return fs::read_symlink(descriptor, ignored) == wanted;
+    const auto makers_lock = real_path(device.native() + ".lock");
+    const auto has_open = [](const fs::path& process, const fs::path& file) {
+        return std::ranges::any_of(entries_of(process / "fd"), [&](const fs::path& descriptor) {
+            std::error_code ignored;
+            return fs::read_symlink(descriptor, ignored) == file;
+        });
     };
     std::vector<Holder> holders;
     for (const auto& folder : entries_of("/proc")) {
         const auto process = to_number(folder.filename().native());
-        if (process && std::cmp_not_equal(*process, getpid()) &&
-            std::ranges::any_of(entries_of(folder / "fd"), is_device)) {
+        if (process && std::cmp_not_equal(*process, getpid()) && has_open(folder, wanted) &&
+            !has_open(folder, makers_lock)) {
             holders.push_back({*process, printable(read_attribute(folder / "comm").value_or(""))});
         }
     }

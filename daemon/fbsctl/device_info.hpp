@@ -32,7 +32,8 @@ struct Holder {
     std::string name;
 };
 
-// The other processes that have it open. Only root sees those of other users.
+// The other processes that have it open. Only root sees those of other users. The daemon that has made a virtual line
+// is at the other end, so it does not count.
 std::vector<Holder> holders_of(const std::filesystem::path& device);
 // "minicom (process 812), agetty (process 90)"
 std::string to_string(const std::vector<Holder>& holders);
