@@ -4,7 +4,7 @@
 #
 #     sudo fbsctl reload
 #
-# `man fbsgw.yaml` has every key, and /usr/share/doc/fbsgw/examples has whole plants.
+# `man fbsgw.yaml` has every key. /usr/share/doc/fbsgw has docs/getting-started.md, and whole plants in examples.
 
 station: 1                              # this CPU's number as a slave, 1 to 254
 control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
@@ -15,15 +15,15 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #    line: 19200 8E1                    # default 9600 7E1, as on the PLC
 #    protocol: modbus-rtu               # fatek (default), modbus-rtu or modbus-ascii
 #    modem: false                       # true if it comes through a modem
-#  2:                                   # the meters hang on this one
+#  2:                                   # the line of the devices below
 #    device: /dev/ttyUSB0               # a name in /dev/serial/by-id survives replugging
 #    line: 9600 8N1
 #    timeout: 500ms
 #    retries: 0                         # further tries after a time-out
-#    echo: false                        # true if the adapter hears its own bytes
+#    echo: false                        # true if the adapter receives its own bytes
 #    rs485: false                       # true if the kernel must switch the direction
 
-#listen:                                # these protocols have no passwords
+#listen:                                # anybody who connects can read; `tls` can ask for a certificate
 #  - {protocol: fatek-tcp, address: "127.0.0.1:1500"}
 #  - protocol: modbus-tcp
 #    address: "0.0.0.0:502"             # on every network of this machine
@@ -47,7 +47,13 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #      - {name: flow, address: 300002, type: int16, scale: 0.1, unit: °C, into: R200}
 #      - {name: set_point, address: 400011, writable: true, min: 20, max: 80}
 
-#instructions:
+#mqtt:                                  # publishes every tag
+#  broker: mqtt://192.168.1.5           # or mqtts:// for TLS
+#  prefix: plant/hall-1
+
+#ladder: plant.txt                      # WinProladder's mnemonic printout, beside this file
+
+#instructions:                          # the PLC's way to poll, without a ladder
 #  - name: meters
 #    type: m-bus                        # or clink-md0 for FATEK PLCs
 #    port: 2

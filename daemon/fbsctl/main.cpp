@@ -1,4 +1,5 @@
 // fbsctl: the operator's command line.
+#include "base/text.hpp"
 #include "fbsctl/actions.hpp"
 
 #include <CLI/App.hpp>
@@ -26,7 +27,7 @@ void add_line_options(CLI::App& command, Invocation& invocation) {
         ->type_name("NAME")
         ->allow_extra_args(false);
     command.add_option("--timeout", invocation.timeout, "How long a station may take")->type_name("TIME");
-    command.add_flag("--echo", invocation.echo, "The adapter hears its own bytes");
+    command.add_flag("--echo", invocation.echo, "The adapter receives its own bytes");
     command.add_flag("--rs485", invocation.rs485, "The kernel switches the direction");
     command.add_option("--ca-file", invocation.ca_file, "For tls://, the device's CA")->type_name("FILE");
     auto* const certificate =
@@ -53,10 +54,26 @@ void add_import_options(CLI::App& command, Invocation& invocation) {
     option("--device", flags.device, "NAME", "One of several devices in the map");
 }
 
+// For a missing or unknown command, CLI11 says only that one is required.
+std::string usage_error(const CLI::App* app, const CLI::Error& error) {
+    if (!app->get_subcommands().empty() || dynamic_cast<const CLI::RequiredError*>(&error) == nullptr) {
+        return CLI::FailureMessage::simple(app, error);
+    }
+    const auto words = app->remaining();
+    if (words.empty()) {
+        return app->help();
+    }
+    std::vector<std::string_view> names;
+    for (const auto* const command : app->get_subcommands({})) {
+        names.emplace_back(command->get_name());
+    }
+    return fmt::format("fbsctl: '{}' is not a command; {}\n", printable(words.front()), suggest(words.front(), names));
+}
+
 int carry_out(int argc, char** argv) {
     Invocation invocation;
-    CLI::App app{"Looks into a running fbsgwd and changes its memory.", "fbsctl"};
-    app.require_subcommand(1)->fallthrough();
+    CLI::App app{"Shows and controls a running fbsgwd, and finds and reads devices.", "fbsctl"};
+    app.require_subcommand(1)->fallthrough()->failure_message(usage_error);
     app.add_option("-s,--socket", invocation.socket, "The daemon's control socket")
         ->type_name("PATH")
         ->envname("FBSGW_SOCKET")
@@ -69,7 +86,7 @@ int carry_out(int argc, char** argv) {
         return app.add_subcommand(name, summary)->callback([&invocation, action] { action(invocation); });
     };
     constexpr const char* elements = "R100, R100 10, R100-R109 or boiler.flow, and as many more as you like";
-    command("status", "Show the ports, stations, devices, instructions and listeners", show_status);
+    command("status", "Show the state of the CPU, and of each port, device and connection", show_status);
     command("tags", "List the tags, with their values and qualities: tags boiler", show_tags)
         ->add_option("PATTERN", invocation.words, "A device, a part of a name, or a pattern with * and ?")
         ->expected(0, 1);
@@ -99,10 +116,10 @@ int carry_out(int argc, char** argv) {
         ->expected(3, 4);
     probing->add_option("--write", invocation.values, "Values for that item and those that follow")->type_name("VALUE");
     add_line_options(*probing, invocation);
-    auto* const scanning = command("scan", "Search a line for stations, only ever reading: scan /dev/ttyUSB0", scan);
+    auto* const scanning = command("scan", "Search a line for stations, by reading only: scan /dev/ttyUSB0", scan);
     scanning
         ->add_option("DEVICE", invocation.words,
-                     "A path, HOST:PORT behind tcp://, udp://, tls:// or rfc2217://, or a port of the daemon")
+                     "A path, a port of the daemon, or tcp://HOST:PORT; also udp://, tls:// and rfc2217://")
         ->required()
         ->expected(1);
     scanning->add_option("--stations", invocation.stations, "As in 1-32; by default all")->type_name("RANGE");
@@ -114,7 +131,7 @@ int carry_out(int argc, char** argv) {
         *command("import", "Turn a register map into a profile: import meter.csv > meter.yaml", import_map),
         invocation);
     command("run", "Put the CPU in RUN", run);
-    command("stop", "Put the CPU in STOP; the slaves go on answering", stop);
+    command("stop", "Put the CPU in STOP; the slaves still answer", stop);
     auto* const dialling = command("dial", "Have the modem dial the stored number, or NUMBER this once", dial);
     dialling->add_option("NUMBER", invocation.words, "Digits, # and *, with a comma for each pause");
     dialling->add_flag("--wait", invocation.waits, "Wait for the outcome, and fail unless the call is connected");

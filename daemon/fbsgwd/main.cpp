@@ -50,11 +50,11 @@ void serve(const std::string& file, std::unique_ptr<config::Config> config) {
 }
 
 int run(int argc, char** argv) {
-    CLI::App app{"The communication half of a FATEK FBs PLC.", "fbsgwd"};
+    CLI::App app{"A serial gateway that stands in for the CPU of a FATEK FBs PLC.", "fbsgwd"};
     std::string file;
     bool check = false;
-    app.add_option("-c,--config", file, "The configuration")->type_name("FILE")->required();
-    app.add_flag("--check", check, "Check the configuration and its program, then exit");
+    app.add_option("CONFIG,-c,--config", file, "The configuration")->type_name("FILE")->required();
+    app.add_flag("--check", check, "Check the configuration and the files that it names, then exit");
     app.set_version_flag("--version", "fbsgwd " FBSGW_VERSION);
     try {
         app.parse(argc, argv);

@@ -29,8 +29,17 @@ def test_the_default_file_is_valid_with_its_comments_removed(plant):
     lines = (ROOT / "config" / "fbsgw.yaml").read_text().splitlines(keepends=True)
     uncommented = "".join(line.removeprefix("#") for line in lines[lines.index("\n"):])
     assert "\nports:" in uncommented
+    plant.write("plant.txt", "ORG X0\nOUT Y0\n")
     result = check(plant.write("full.yaml", uncommented))
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_a_missing_command_gives_the_help_and_a_misspelt_one_the_nearest(plant):
+    nothing, misspelt = plant.ctl(), plant.ctl("stauts")
+    assert nothing.returncode == misspelt.returncode == 64
+    assert "Put the CPU in RUN" in nothing.stderr
+    assert misspelt.stderr == "fbsctl: 'stauts' is not a command; did you mean 'status'?\n"
+    assert "ELEMENT is required" in plant.ctl("get").stderr
 
 
 @pytest.mark.parametrize("flags", [["--check"], []])
