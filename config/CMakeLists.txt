@@ -1,4 +1,5 @@
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/config/examples)
+install(DIRECTORY getting-started/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/config/getting-started)
 install(DIRECTORY profiles/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/config/profiles)
 install(FILES fbsgw.yaml DESTINATION ${CMAKE_INSTALL_DOCDIR}/config)
 install(FILES fbsgw.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/fbsgw)
