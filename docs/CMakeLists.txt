@@ -15,7 +15,7 @@ function(add_manual_page name section source summary see_also)
     install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man${section})
 endfunction()
 
-add_manual_page(fbsctl 1 fbsctl.md "look into a running fbsgwd and change its memory" "fbsgwd(8), fbsgw.yaml(5)")
+add_manual_page(fbsctl 1 fbsctl.md "show and control a running fbsgwd, and find and read devices" "fbsgwd(8), fbsgw.yaml(5)")
 add_manual_page(fbsgw.yaml 5 configuration.md "the configuration of fbsgwd" "fbsgwd(8), fbsctl(1)")
 add_manual_page(fbsgwd 8 service.md "serial gateway for FATEK and Modbus devices" "fbsgw.yaml(5), fbsctl(1)")
 
