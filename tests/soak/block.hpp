@@ -3,10 +3,13 @@
 
 #include "support/bench.hpp"
 
+#include <charconv>
+
 namespace fbsgw::soak {
 
 // Every block has the same size, so that a late reply always has the shape that the next request expects.
 inline constexpr unsigned block_size = 4;
+inline constexpr std::size_t block_bytes = std::size_t{2} * block_size;
 
 class Source {
 public:
@@ -34,6 +37,39 @@ private:
     std::uint32_t version_ = 0;
 };
 
+constexpr std::uint32_t version_in(const Source::Values& values) {
+    return values[1] << 16 | values[0];
+}
+
+inline Source::Values block_at(const test::Bench& bench, Element first) {
+    Source::Values values{};
+    for (unsigned i = 0; i < block_size; ++i) {
+        values[i] = bench.cpu().memory().read(first + i);
+    }
+    return values;
+}
+
+// Both read the start of a frame's data.
+inline Source::Values block_in(Bytes bytes) {
+    Source::Values values{};
+    for (std::size_t i = 0; i < block_size && 2 * i + 1 < bytes.size(); ++i) {
+        values[i] = make_word(bytes[2 * i], bytes[2 * i + 1]);
+    }
+    return values;
+}
+
+inline std::optional<Source::Values> block_in_hex(std::string_view digits) {
+    Source::Values values{};
+    for (auto& value : values) {
+        if (digits.size() < 4 ||
+            std::from_chars(digits.data(), digits.data() + 4, value, 16).ptr != digits.data() + 4) {
+            return std::nullopt;
+        }
+        digits.remove_prefix(4);
+    }
+    return values;
+}
+
 class Copy {
 public:
     enum class State : std::uint8_t { unchanged, renewed, wrong };
@@ -43,14 +79,11 @@ public:
 
     // Right is a version that the source has had, and no older than the last one seen here.
     State look() {
-        Source::Values values{};
-        for (unsigned i = 0; i < block_size; ++i) {
-            values[i] = bench_.cpu().memory().read(first_ + i);
-        }
+        const auto values = block_at(bench_, first_);
         if (std::exchange(seen_, values) == values) {
             return State::unchanged;
         }
-        const auto version = values[1] << 16 | values[0];
+        const auto version = version_in(values);
         if (values != source_.values_of(version) || version < version_ || version > source_.version()) {
             return State::wrong;
         }

@@ -24,15 +24,17 @@ void run(std::uint64_t transactions, std::uint32_t seed) {
     print("faults", figures.faults);
     print("right values stored", figures.stored);
     print("writes of tags", figures.writes);
+    print("routed requests", figures.routed);
     print("corruption that the protocol's checksum cannot see", figures.unseen_corruption);
-    constexpr std::size_t kinds = 7; // five protocols, and the devices' reads and writes
-    if (figures.stored.size() != kinds) {
-        throw std::runtime_error{"a protocol or the devices have stored nothing at all"};
+    for (const auto& [kind, count] : figures.stored) {
+        if (count == 0) {
+            throw std::runtime_error{"nothing at all was stored by: " + kind};
+        }
     }
     fmt::print("seed {}: no other wrong value in {} transactions and {} of plant time; the slowest return to polling "
-               "took {}\n",
+               "took {}, and the longest wait for a turn {}\n",
                seed, plant.transactions(), to_string(std::chrono::floor<std::chrono::seconds>(plant.elapsed())),
-               to_string(figures.slowest_return));
+               to_string(figures.slowest_return), to_string(figures.longest_wait));
 }
 
 } // namespace

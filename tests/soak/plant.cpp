@@ -1,6 +1,8 @@
 #include "soak/plant.hpp"
 
 #include "base/text.hpp"
+#include "soak/gateway_files.hpp"
+#include "support/temporary_file.hpp"
 
 namespace fbsgw::soak {
 namespace {
@@ -17,59 +19,6 @@ constexpr Duration longest_standstill = 2min;
 
 constexpr PortNumber link_port = 2;
 constexpr PortNumber message_port = 4;
-constexpr unsigned stations_on_link = 4;
-
-constexpr Element shared_block(unsigned station) {
-    return R(3000 + 10 * station);
-}
-
-// Each slave has the same four blocks: registers that are read at R0 and R10, relays at M0, and R20 to be written.
-std::string rows_for(unsigned station, bool modbus) {
-    const auto base = 100 * station;
-    return fmt::format(
-        "{{station: {0}, read: {1}, into: R{5}, count: 4}}, {{station: {0}, read: {2}, into: R{6}, count: 4}}, "
-        "{{station: {0}, read: {3}, into: M{5}, count: 64}}, {{station: {0}, write: {4}, from: R{7}, count: 4}}, ",
-        station, modbus ? "400001" : "R0", modbus ? "400011" : "R10", modbus ? "002001" : "M0",
-        modbus ? "400021" : "R20", base / 8 * 8, base + 10, base + 20);
-}
-
-// As a device it has three more: R30 and R40 are read, and R50 is written.
-std::string device_for(unsigned station, PortNumber port, std::string_view protocol) {
-    const auto tag = [&](unsigned address, std::string_view keys) {
-        return fmt::format("{{name: r{0}, {1}{0}, type: uint64, order: CDAB, into: R{2}, {3}}}", address,
-                           protocol == "fatek" ? "address: R" : "holding: ", 100 * station + address, keys);
-    };
-    return fmt::format(
-        "{{name: s{0}, port: {1}, station: {0}, protocol: {2}, write_expiry: 3s, tags: [{3}, {4}, {5}]}}, ", station,
-        port, protocol, tag(30, "every: 20ms"), tag(40, "every: 2s"), tag(50, "every: 2s, writable: true"));
-}
-
-std::string gateway_yaml(const std::array<bool, port_count>& echoes) {
-    std::string shares;
-    for (unsigned station = 1; station <= stations_on_link; ++station) {
-        shares += fmt::format("{{station: {}, share: {}, count: 4}}, ", station, to_string(shared_block(station)));
-    }
-    const auto devices = device_for(5, 1, "modbus-rtu") + device_for(6, 1, "modbus-rtu") +
-                         device_for(7, 1, "modbus-rtu") + device_for(8, 3, "fatek") + device_for(9, 3, "fatek") +
-                         device_for(10, 3, "modbus-ascii") + device_for(11, 3, "modbus-ascii");
-    return fmt::format(R"(
-        ports:
-          1: {{device: a, line: 115200 8N1, timeout: 100ms, echo: {}, retries: 1}}
-          2: {{device: b, high_speed_line: 38400 8N1, echo: {}}}
-          3: {{device: c, line: 115200 8N1, timeout: 100ms, echo: {}}}
-          4: {{device: d, line: 19200 8N1, timeout: 100ms, echo: {}}}
-        devices: [{}]
-        instructions:
-          - {{name: M-BUS RTU, type: m-bus, port: 1, table: [{}]}}
-          - {{name: MD3, type: clink-md3, port: 2, table: [{}]}}
-          - {{name: MD0, type: clink-md0, port: 3, table: [{}]}}
-          - {{name: M-BUS ASCII, type: m-bus, ascii: true, port: 3, table: [{}]}}
-          - {{name: MD1, type: clink-md1, port: 4, en: M1900, sr: D0, wr: D100, text: "<Q00000000>", start_code: "<", end_code: ">"}}
-    )",
-                       echoes[0], echoes[1], echoes[2], echoes[3], devices,
-                       rows_for(5, true) + rows_for(6, true) + rows_for(7, true), shares,
-                       rows_for(8, false) + rows_for(9, false), rows_for(10, true) + rows_for(11, true));
-}
 
 // The far end of MD1 answers <Qnumber> with <Anumber>.
 void answer_message(RegisterFile& memory) {
@@ -85,10 +34,11 @@ test::Frame message_of(char kind, std::uint32_t number) {
 
 } // namespace
 
-Plant::Plant(std::uint32_t seed) : dice_{seed} {
+Plant::Plant(std::uint32_t seed) : dice_{seed}, has_ladder_{seed % 3 != 0} {
     // Two lines echo, and which two changes with the seed.
     echoes_ = {seed % 2 == 0, seed % 2 == 1, seed % 4 < 2, seed % 4 >= 2};
-    auto& gateway = benches_.emplace_back(gateway_yaml(echoes_));
+    const test::TemporaryFile ladder{gateway_ladder()};
+    auto& gateway = benches_.emplace_back(gateway_yaml(echoes_, has_ladder_ ? ladder.path() : ""));
     for (PortNumber port = 1; port <= port_count; ++port) {
         lines_.emplace_back(port, port == link_port ? link_timeout : reply_timeout, dice_, figures_.faults)
             .connect(gateway, echoes_[port - 1]);
@@ -96,6 +46,9 @@ Plant::Plant(std::uint32_t seed) : dice_{seed} {
     gateway.on_transmit = [this, &gateway](PortNumber port, Bytes frame) {
         for (auto& writer : writers_) {
             writer.look_at_request(frame);
+        }
+        for (auto& client : clients_) {
+            client.look_at_request(frame);
         }
         lines_[port - 1].transmit(gateway, frame);
     };
@@ -131,7 +84,8 @@ Source& Plant::add_source(Bench& bench, Element first) {
 }
 
 void Plant::add_slave(PortNumber port, unsigned number, const std::string& protocol) {
-    auto& station = add_station(port, number, "line: 115200 8N1, writable: [R20-R23, R50-R53], protocol: " + protocol);
+    auto& station = add_station(
+        port, number, "line: 115200 8N1, writable: [R20-R23, R50-R53, R70-R73, R90-R93], protocol: " + protocol);
     auto& gateway = benches_.front();
     auto& slave = station.tap.bench;
     const auto carry = [&](Bench& from, Element first, const Bench& to, Element target) {
@@ -148,6 +102,24 @@ void Plant::add_slave(PortNumber port, unsigned number, const std::string& proto
     const auto& writer =
         writers_.emplace_back(gateway, fmt::format("s{}.r50", number), slave, station.line, figures_.writes);
     copies_.push_back({{writer.source(), slave, R(50)}, station, "tags written"});
+    if (has_ladder_) {
+        copies_.push_back({{add_source(slave, R(60)), gateway, ladder_block(number, 60)}, station, "ladder read"});
+        copies_.push_back({{add_source(gateway, ladder_block(number, 70)), slave, R(70)}, station, "ladder written"});
+    }
+    // A client's answered request ends a back-off, so the last station of each protocol has to return without one.
+    if (number != 7 && number != 9 && number != 11) {
+        add_client(station, protocol == "fatek" ? link::Protocol::fatek : link::Protocol::modbus_tcp);
+    }
+}
+
+void Plant::add_client(const Station& station, link::Protocol protocol) {
+    auto& gateway = benches_.front();
+    auto& slave = station.tap.bench;
+    const auto& source = add_source(slave, RoutedClient::block_read);
+    const auto into = R(100 * station.number + 80);
+    const auto& client = clients_.emplace_back(gateway, protocol, source, into, station.line, figures_.routed);
+    copies_.push_back({{source, gateway, into}, station, "routed reads"});
+    copies_.push_back({{client.writes(), slave, RoutedClient::block_written}, station, "routed writes"});
 }
 
 void Plant::add_link() {
@@ -172,12 +144,17 @@ void Plant::step() {
         next_review_ += 20ms;
         come_and_go();
         write_tags();
+        ask_through_routes();
+        look_at_turns();
     } else if (auto* const receiver = line.take_event()) {
         look_at(*receiver);
     }
 }
 
 void Plant::look_at(Bench& bench) {
+    if (&bench == &benches_.front()) {
+        look_at_clients();
+    }
     for (auto& [copy, station, mode, renewed_at] : copies_) {
         const auto state = &copy.bench() == &bench ? copy.look() : Copy::State::unchanged;
         if (state == Copy::State::renewed) {
@@ -207,7 +184,8 @@ void Plant::look_at_messages(const Bench& bench) {
     if (!is_gateway && &bench != &benches_.back()) {
         return;
     }
-    const auto& instruction = bench.cpu().instructions().back();
+    const auto& instruction =
+        *std::ranges::find(bench.cpu().instructions(), message_port, [](const auto& one) { return one.setup().port; });
     const auto& report = instruction.results().last_report();
     if (std::exchange(is_gateway ? exchanges_ : messages_received_, instruction.results().transactions()) ==
             instruction.results().transactions() ||
@@ -258,6 +236,53 @@ void Plant::write_tags() {
         if (const auto problem = writer.problem(now_); !problem.empty()) {
             fail(writer.line(), problem);
         }
+    }
+}
+
+void Plant::ask_through_routes() {
+    for (auto& client : clients_) {
+        if (client.is_waiting() || !dice_.one_in(10)) {
+            continue;
+        }
+        benches_.front().advance_to(now_);
+        if (dice_.one_in(3)) {
+            client.write();
+        } else {
+            client.read();
+        }
+    }
+}
+
+void Plant::look_at_clients() {
+    for (auto& client : clients_) {
+        client.look_at_reply();
+        if (!client.problem().empty()) {
+            fail(client.line(), "a routed client: " + client.problem());
+        }
+    }
+}
+
+// One whose stations are backed off does not want the port. Each client watches its own wait.
+void Plant::look_at_turns() {
+    const auto& gateway = benches_.front().cpu();
+    std::size_t user = 0;
+    const auto look = [&](std::string_view name, PortNumber port, std::uint64_t transactions, bool wants_port) {
+        auto& last = user < last_turns_.size() ? last_turns_[user] : last_turns_.emplace_back();
+        ++user;
+        last = transactions != last.transactions || !wants_port ? Turn{transactions, now_} : last;
+        figures_.longest_wait = std::max(figures_.longest_wait, now_ - last.at);
+        if (last.at < now_ - longest_return) {
+            fail(lines_[port - 1], fmt::format("{} has had no turn for {}", name, to_string(longest_return)));
+        }
+    };
+    for (const auto& instruction : gateway.instructions()) {
+        look(instruction.name(), instruction.setup().port, instruction.results().transactions(),
+             instruction.is_waiting());
+    }
+    for (const auto* const device : gateway.devices().all()) {
+        const auto& setup = device->setup();
+        look(setup.name, setup.port, device->health().reads + device->health().failed_reads,
+             !gateway.port(setup.port).channel().stations[setup.station].back_off.is_on());
     }
 }
 
@@ -329,6 +354,9 @@ std::uint64_t Plant::transactions() const {
     for (const auto* const device : benches_.front().cpu().devices().all()) {
         sum += device->health().reads + device->health().failed_reads;
     }
+    for (const auto& client : clients_) {
+        sum += client.transactions();
+    }
     return sum;
 }
 
@@ -340,6 +368,13 @@ Figures Plant::figures() const {
     for (const auto* const device : benches_.front().cpu().devices().all()) {
         figures.transactions["polls of devices"] += device->health().reads + device->health().failed_reads;
     }
+    for (const auto& client : clients_) {
+        figures.transactions["routed requests"] += client.transactions();
+    }
+    for (const auto& watched : copies_) {
+        figures.stored.try_emplace(watched.mode);
+    }
+    figures.stored.try_emplace("free protocol");
     return figures;
 }
 

@@ -4,9 +4,12 @@
 //   port 2   MD3                                 port 4   MD1, answered by MD2
 //
 // The stations of ports 1 and 3 are also devices, whose tags are read and written between the tables' rows.
+// A ladder's FUN150 and FUN151, and routed clients, use the same stations. With a ladder every scan is full, so a seed
+// that divides by 3 runs without one.
 #pragma once
 
 #include "soak/bad_line.hpp"
+#include "soak/routed_client.hpp"
 #include "soak/tag_writer.hpp"
 
 namespace fbsgw::soak {
@@ -19,15 +22,17 @@ struct Figures {
     Tally faults;
     Tally stored;
     Tally writes;
+    Tally routed;
     Tally unseen_corruption;
     Duration slowest_return{};
+    Duration longest_wait{}; // of an instruction or a device, between two of its transactions
 };
 
 class Plant {
 public:
     explicit Plant(std::uint32_t seed);
 
-    // Throws std::runtime_error at the first wrong value, and at a station that is left waiting.
+    // Throws std::runtime_error at the first wrong value, and at a station or a user of a port that is left waiting.
     void step();
     [[nodiscard]] std::uint64_t transactions() const;
     [[nodiscard]] Duration elapsed() const { return now_ - test::bench_epoch; }
@@ -51,9 +56,15 @@ private:
         Time renewed_at = test::bench_epoch;
     };
 
+    struct Turn {
+        std::uint64_t transactions = 0;
+        Time at = test::bench_epoch;
+    };
+
     Station& add_station(PortNumber port, unsigned number, const std::string& keys, const std::string& rest = {},
                          test::Bench::Scan ladder = {});
     void add_slave(PortNumber port, unsigned number, const std::string& protocol);
+    void add_client(const Station& station, link::Protocol protocol);
     void add_link();
     Source& add_source(test::Bench& bench, Element first);
 
@@ -61,11 +72,15 @@ private:
     void look_at_messages(const test::Bench& bench);
     void send_message();
     void write_tags();
+    void ask_through_routes();
+    void look_at_clients();
+    void look_at_turns();
     void come_and_go();
     void change_pace(Station& station);
     [[noreturn]] void fail(const BadLine& line, const std::string& what) const;
 
     Dice dice_;
+    bool has_ladder_;
     Figures figures_;
     Time now_ = test::bench_epoch;
     Time next_review_ = now_;
@@ -75,7 +90,9 @@ private:
     std::list<Station> stations_;
     std::list<Source> sources_;
     std::list<TagWriter> writers_;
+    std::list<RoutedClient> clients_;
     std::list<Watched> copies_;
+    std::vector<Turn> last_turns_; // the instructions, and then the devices
     std::uint32_t message_number_ = 0;
     std::uint64_t exchanges_ = 0;
     std::uint64_t messages_received_ = 0;

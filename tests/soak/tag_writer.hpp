@@ -2,7 +2,7 @@
 #pragma once
 
 #include "soak/bad_line.hpp"
-#include "soak/block.hpp"
+#include "soak/write_log.hpp"
 
 namespace fbsgw::soak {
 
@@ -12,7 +12,7 @@ public:
     TagWriter(test::Bench& gateway, const std::string& tag, const test::Bench& station, const BadLine& line,
               Tally& tally);
 
-    [[nodiscard]] const Source& source() const { return source_; }
+    [[nodiscard]] const Source& source() const { return writes_.source(); }
     [[nodiscard]] const BadLine& line() const { return line_; }
 
     // By a command, or else through `into`.
@@ -23,11 +23,6 @@ public:
     [[nodiscard]] std::string problem(Time now) const;
 
 private:
-    struct Write {
-        Time given_at;
-        bool has_left = false;
-    };
-
     void take_outcome(const Source::Values& values, bool is_done);
 
     test::Bench& gateway_;
@@ -35,8 +30,7 @@ private:
     const test::Bench& station_;
     const BadLine& line_;
     Tally& tally_;
-    Source source_;
-    std::map<std::string, Write, std::less<>> writes_; // by the value, in hex
+    WriteLog writes_;
     std::map<Source::Values, Time> open_commands_;
     std::string problem_;
 };
