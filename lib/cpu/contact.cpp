@@ -86,18 +86,14 @@ Contact::Contact(std::string_view text) {
     Parser{text, steps_}.parse();
 }
 
-bool Contact::evaluate(const RegisterFile& memory) const {
-    std::uint64_t stack = 0;
+std::vector<Element> Contact::relays() const {
+    std::vector<Element> relays;
     for (const auto& step : steps_) {
-        const auto top = stack & 1U;
-        switch (step.operation) {
-        case Operation::load: stack = stack << 1 | (memory.relay(step.relay) ? 1U : 0U); break;
-        case Operation::negate: stack ^= 1U; break;
-        case Operation::both: stack = stack >> 1 & (~std::uint64_t{1} | top); break;
-        case Operation::either: stack = stack >> 1 | top; break;
+        if (step.operation == Operation::load) {
+            relays.push_back(step.relay);
         }
     }
-    return (stack & 1U) != 0;
+    return relays;
 }
 
 bool Contact::reads(Element relay) const {

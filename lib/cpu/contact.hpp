@@ -16,15 +16,15 @@ public:
     bool operator==(const Contact&) const = default;
 
     [[nodiscard]] bool is_wired() const { return !steps_.empty(); }
-    [[nodiscard]] bool is_closed(const RegisterFile& memory) const {
+    // `memory` is anything that has relay(Element).
+    [[nodiscard]] bool is_closed(const auto& memory) const {
         return is_wired() && (steps_.size() == 1 ? memory.relay(steps_.front().relay) : evaluate(memory));
     }
     [[nodiscard]] bool reads(Element relay) const;
+    [[nodiscard]] std::vector<Element> relays() const;
 
 private:
     class Parser;
-
-    [[nodiscard]] bool evaluate(const RegisterFile& memory) const;
 
     enum class Operation : std::uint8_t { load, negate, both, either };
     struct Step {
@@ -33,6 +33,20 @@ private:
 
         bool operator==(const Step&) const = default;
     };
+
+    [[nodiscard]] bool evaluate(const auto& memory) const {
+        std::uint64_t stack = 0;
+        for (const auto& step : steps_) {
+            const auto top = stack & 1U;
+            switch (step.operation) {
+            case Operation::load: stack = stack << 1 | (memory.relay(step.relay) ? 1U : 0U); break;
+            case Operation::negate: stack ^= 1U; break;
+            case Operation::both: stack = stack >> 1 & (~std::uint64_t{1} | top); break;
+            case Operation::either: stack = stack >> 1 | top; break;
+            }
+        }
+        return (stack & 1U) != 0;
+    }
 
     // In postfix order, run on a stack of bits as a PLC runs its ladder.
     std::vector<Step> steps_;

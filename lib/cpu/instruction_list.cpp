@@ -48,9 +48,22 @@ void InstructionList::replace(const Setup& before, const Setup& setup, std::span
             in_ladder_.push_back({&instructions_.back(), instructions_.back().inputs()});
         }
     }
+    make_entries(setup.rungs);
+}
+
+void InstructionList::make_entries(const std::vector<Rung>& rungs) {
+    relays_ = ContactRelays{rungs};
+    entry_of_.clear();
+    entries_.clear();
+    entries_.reserve(rungs.size());
+    visited_.reserve(rungs.size());
+    for (auto& instruction : instructions_) {
+        entry_of_[&instruction] = &entries_.emplace_back(Entry{&instruction});
+    }
 }
 
 void InstructionList::stop(Time now) {
+    ask_for_full_scan();
     for (auto& instruction : instructions_) {
         instruction.stop(now);
         port_of(instruction).set_waiting(instruction, false);
@@ -63,29 +76,48 @@ void InstructionList::stop(Time now) {
 void InstructionList::begin_full_scan(const std::vector<Rung>& rungs) {
     next_full_scan_ = never;
     visited_.clear();
-    auto rung = rungs.begin();
     auto in_ladder = in_ladder_.begin();
-    for (auto& instruction : instructions_) {
-        visited_.push_back({&instruction, rung->has_contacts() ? &*rung : nullptr, rung->has_only_en()});
-        if (rung->is_in_ladder) {
-            visited_.back().inputs = (in_ladder++)->inputs;
-        }
-        ++rung;
+    for (std::size_t i = 0; i < entries_.size(); ++i) {
+        const auto& rung = rungs[i];
+        auto& entry = entries_[i];
+        entry.rung = rung.has_contacts() ? &rung : nullptr;
+        entry.inputs = rung.is_in_ladder ? (in_ladder++)->inputs : link::Inputs{};
+        entry.order = i;
+        entry.is_visited = true;
+        entry.has_new_inputs = entry.rung != nullptr;
+        visited_.push_back(&entry);
+    }
+    next_order_ = entries_.size();
+}
+
+void InstructionList::visit(Entry& entry) {
+    if (!std::exchange(entry.is_visited, true)) {
+        visited_.insert(std::ranges::upper_bound(visited_, entry.order, {}, &Entry::order), &entry);
     }
 }
 
 // Every contact is read before any instruction acts, so their order in the file gives none an advantage.
-unsigned InstructionList::scan(const RegisterFile& memory, bool is_full, Time now) {
-    unsigned scans_needed = 0;
-    for (auto& [instruction, rung, has_only_en, inputs] : visited_) {
-        if (has_only_en) {
-            inputs.en = rung->en.is_closed(memory);
-        } else if (rung != nullptr) {
-            inputs = {rung->en.is_closed(memory), rung->pau.is_closed(memory), rung->abt.is_closed(memory),
-                      rung->ascii.is_closed(memory)};
+void InstructionList::read_contacts(const RegisterFile& memory) {
+    relays_.update(memory, [this](ContactRelays::Reader reader) {
+        auto& entry = entries_[reader.rung];
+        if (!reader.is_only_en || !entry.instruction->is_waiting()) {
+            entry.has_new_inputs = true;
+            visit(entry);
+        }
+    });
+    for (auto* const entry : visited_) {
+        if (std::exchange(entry->has_new_inputs, false)) {
+            entry->inputs = entry->rung->inputs(memory);
         }
     }
-    for (const auto& [instruction, rung, has_only_en, inputs] : visited_) {
+}
+
+unsigned InstructionList::scan(const RegisterFile& memory, bool is_full, Time now) {
+    read_contacts(memory);
+    unsigned scans_needed = 0;
+    for (const auto* const entry : visited_) {
+        auto* const instruction = entry->instruction;
+        const auto inputs = entry->inputs;
         if (!is_full && instruction->only_notes(inputs)) {
             continue;
         }
@@ -97,22 +129,33 @@ unsigned InstructionList::scan(const RegisterFile& memory, bool is_full, Time no
             port_of(*instruction).set_waiting(*instruction, !was_waiting);
         }
     }
-    std::erase_if(visited_, [this](const Visited& one) {
-        const bool rests = one.rung == nullptr && one.instruction->is_at_rest();
-        next_full_scan_ = std::min(next_full_scan_, rests ? one.instruction->next_start() : never);
+    drop_resting();
+    return scans_needed;
+}
+
+void InstructionList::drop_resting() {
+    std::erase_if(visited_, [this](Entry* entry) {
+        auto& instruction = *entry->instruction;
+        const bool rests = entry->rung == nullptr ? instruction.is_at_rest() : instruction.only_notes(entry->inputs);
+        next_full_scan_ = std::min(next_full_scan_, rests ? instruction.next_start() : never);
+        entry->is_visited = !rests;
         return rests;
     });
-    return scans_needed;
 }
 
 unsigned InstructionList::grant_ports(Time now) {
     unsigned scans_needed = 0;
     for (auto& port : ports_) {
-        if (auto* const holder = static_cast<link::Instruction*>(port.grant(now))) {
+        if (const auto* const holder = port.grant(now)) {
             scans_needed = std::max(scans_needed, port.channel().settings.scans_per_transaction - 1);
-            if (std::ranges::find(visited_, holder, &Visited::instruction) == visited_.end()) {
-                visited_.push_back({holder, nullptr});
+            auto& entry = *entry_of_.at(holder);
+            if (entry.rung != nullptr) {
+                entry.inputs.en = entry.rung->en.is_closed(relays_);
+                entry.instruction->note_en(entry.inputs.en);
+            } else if (!entry.is_visited) {
+                entry.order = next_order_++;
             }
+            visit(entry);
         }
     }
     return scans_needed;
@@ -120,8 +163,8 @@ unsigned InstructionList::grant_ports(Time now) {
 
 Time InstructionList::next_scan() const {
     auto next = next_full_scan_;
-    for (const auto& one : visited_) {
-        next = std::min(next, one.instruction->next_start());
+    for (const auto* const entry : visited_) {
+        next = std::min(next, entry->instruction->next_start());
     }
     return next;
 }

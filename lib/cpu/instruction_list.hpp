@@ -1,15 +1,17 @@
 // The CPU's instructions, one for each rung, and their part of a scan.
 #pragma once
 
-#include "cpu/setup.hpp"
+#include "cpu/contact_relays.hpp"
 #include "port/port.hpp"
 
 #include <deque>
 #include <list>
+#include <unordered_map>
 
 namespace fbsgw {
 
-// Most scans visit only the instructions that have contacts or are at work. A full one visits all.
+// Most scans visit only the instructions that are at work, and those whose contacts have a relay that has changed.
+// A full one visits all.
 class InstructionList {
 public:
     explicit InstructionList(std::deque<link::Port>& ports) : ports_{ports} {}
@@ -41,12 +43,20 @@ public:
     [[nodiscard]] Time next_scan() const;
 
 private:
-    struct Visited {
+    struct Entry {
         link::Instruction* instruction;
-        const Rung* rung;         // null without contacts
-        bool has_only_en = false; // as most have, which saves three looks in every scan
+        const Rung* rung = nullptr; // null without contacts
         link::Inputs inputs{};
+        // In a scan: its place in the file. One without contacts that wakes between full scans goes behind the others.
+        std::size_t order = 0;
+        bool is_visited = false;
+        bool has_new_inputs = false;
     };
+
+    void make_entries(const std::vector<Rung>& rungs);
+    void visit(Entry& entry);
+    void read_contacts(const RegisterFile& memory);
+    void drop_resting();
 
     [[nodiscard]] link::Port& port_of(const link::Instruction& instruction) {
         return ports_[instruction.setup().port - 1];
@@ -54,7 +64,11 @@ private:
 
     std::deque<link::Port>& ports_;
     std::list<link::Instruction> instructions_;
-    std::vector<Visited> visited_;
+    std::vector<Entry> entries_; // in the same order
+    std::unordered_map<const link::PortUser*, Entry*> entry_of_;
+    std::vector<Entry*> visited_; // sorted by their `order`
+    std::size_t next_order_ = 0;
+    ContactRelays relays_;
     std::vector<InLadder> in_ladder_;
     Time next_full_scan_{};
 };

@@ -26,8 +26,8 @@ struct Rung {
 
     bool operator==(const Rung&) const = default;
 
-    [[nodiscard]] bool has_only_en() const {
-        return en.is_wired() && !pau.is_wired() && !abt.is_wired() && !ascii.is_wired();
+    [[nodiscard]] link::Inputs inputs(const auto& memory) const {
+        return {en.is_closed(memory), pau.is_closed(memory), abt.is_closed(memory), ascii.is_closed(memory)};
     }
     [[nodiscard]] bool has_contacts() const {
         return en.is_wired() || pau.is_wired() || abt.is_wired() || ascii.is_wired();

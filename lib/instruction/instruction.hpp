@@ -36,6 +36,8 @@ public:
         inputs_ = goes_on_waiting ? inputs : inputs_;
         return goes_on_waiting || stays_idle;
     }
+    // EN means nothing to one that waits, so its changes need only be made up for when it gets the port.
+    void note_en(bool en) { inputs_.en = en; }
     void stop(Time now);
     void rename(const std::string& name) { setup_.name = name; }
 
