@@ -66,6 +66,11 @@ def read_exactly(descriptor, size):
     return data
 
 
+def private_kb(process):
+    """What no other process can share: the heap, the stacks and the libraries' changed pages."""
+    return int(re.search(r"RssAnon:\s*(\d+)", pathlib.Path(f"/proc/{process.pid}/status").read_text())[1])
+
+
 class End:
     """The test's end of a line."""
 

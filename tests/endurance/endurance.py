@@ -1,0 +1,106 @@
+"""Runs the real daemon with everything on, while its peers come and go. Memory and descriptors must stay flat."""
+import argparse
+import collections
+import contextlib
+import itertools
+import statistics
+import sys
+import time
+
+from clients import Clients
+from full_plant import FullPlant
+from plant import BIN, private_kb, temporary_plant
+
+ROUND_S = 10
+OUTAGE_S = 3
+FEWEST_ROUNDS = 6
+# The heap moves by some pages with the order of events.
+MEMORY_ALLOWANCE_KB = 100
+STALL_TARGET_MS = 5
+
+Sample = collections.namedtuple("Sample", "memory_kb descriptors threads")
+
+
+def sample(gateway):
+    """The lowest of some looks, since a snapshot or a closing connection holds a descriptor for a moment."""
+    looks = []
+    for _ in range(10):
+        time.sleep(0.03)
+        threads = list(gateway.proc("task").iterdir())
+        looks.append((private_kb(gateway.process), len(gateway.open_files()), len(threads)))
+    return Sample(*map(min, zip(*looks)))
+
+
+def play_round(number, full_plant, clients, absent):
+    """One peer goes away, and in two rounds of three the broker. Every other reload falls into the outage."""
+    with clients.at_work():
+        ends = time.monotonic() + ROUND_S - 1
+        with full_plant.without(absent), full_plant.without_broker() if number % 3 else contextlib.nullcontext():
+            time.sleep(OUTAGE_S)
+            if number % 2:
+                full_plant.reload(number)
+        if not number % 2:
+            full_plant.await_everything(2 * number + 1)
+            full_plant.reload(number)
+        full_plant.await_everything(2 * number)
+        time.sleep(max(0, ends - time.monotonic()))
+
+
+def growth(samples, field):
+    """From the run's second third to its last. In the first, buffers grow to their working size."""
+    values = [getattr(one, field) for one in samples]
+    third = len(values) // 3
+    middle, last = statistics.median_high(values[-2 * third:-third]), statistics.median_low(values[-third:])
+    print(f"{field}: {values[0]} at first, {middle} in the second third, {last} in the last, {max(values)} at most")
+    return last - middle
+
+
+def report_stalls(log):
+    stalls = [1000 * float(line.split()[1]) for line in log.read_text().splitlines()]
+    over = sum(stall >= STALL_TARGET_MS for stall in stalls)
+    print(f"the longest stall of the loop: {max(stalls):.1f} ms of its CPU time; "
+          f"the target of under {STALL_TARGET_MS} ms is {f'MISSED {over} times' if over else 'met'}")
+
+
+def endure(plant, rounds, is_sanitized):
+    """Returns what has grown."""
+    stall_log = plant.folder / "stalls"
+    meter = {} if is_sanitized else {"LD_PRELOAD": str(BIN / "libstall_meter.so"), "STALL_LOG": str(stall_log)}
+    full_plant = FullPlant(plant, **meter)
+    clients, samples, began = Clients(full_plant), [], time.monotonic()
+    try:
+        full_plant.await_everything(1)
+        for number, absent in zip(range(1, rounds + 1), itertools.cycle(full_plant.peers)):
+            play_round(number, full_plant, clients, absent)
+            samples.append(sample(full_plant.gateway))
+            print(f"round {number} of {rounds}, without {absent}: {samples[-1]}", flush=True)
+            time.sleep(max(0, began + number * ROUND_S - time.monotonic()))
+    except Exception:
+        print("The gateway's log ends with:", *full_plant.gateway.log().splitlines()[-30:], sep="\n")
+        raise
+    print(f"{rounds} reloads and {clients.requests} requests of clients in {time.monotonic() - began:.0f} s")
+    allowances = {"descriptors": 0, "threads": 0}
+    if not is_sanitized:
+        allowances["memory_kb"] = MEMORY_ALLOWANCE_KB
+        report_stalls(stall_log)
+    return [field for field, allowance in allowances.items() if growth(samples, field) > allowance]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("minutes", type=int, help="at least 1")
+    parser.add_argument("--sanitized", action="store_true",
+                        help="the programs have ThreadSanitizer, whose own memory and time would hide theirs")
+    arguments = parser.parse_args()
+    rounds = arguments.minutes * 60 // ROUND_S
+    if rounds < FEWEST_ROUNDS:
+        parser.error("the run takes at least 1 minute")
+    # A daemon that has reported a race exits with an error, which fails the plant as it closes.
+    with temporary_plant() as plant:
+        grown = endure(plant, rounds, arguments.sanitized)
+    if grown:
+        sys.exit(f"endurance: FAILED, since these have grown: {', '.join(grown)}")
+    print("endurance: passed")
+
+
+main()
