@@ -8,7 +8,7 @@ import subprocess
 import time
 
 from certificates import Authority
-from plant import BIN, wait_for
+from plant import BIN, private_kb, wait_for
 from rigs import (LISTEN, PEER, answering, cpu_seconds, flush, load, master, peer, polling, port_key, server, slaves,
                   table)
 
@@ -21,7 +21,8 @@ def tcp(plant, report):
     gateway = plant.daemon(LISTEN + "state_dir: state")
     ports = {"fbsgwd": gateway.address()[1], "libmodbus": server(plant, "libmodbus"),
              "floor": server(plant, "canned")}
-    for clients, depth, lead, part in (1, 1, 1.05, 0.85), (32, 1, 1.6, 0.85), (8, 16, 12, 0.5):
+    # With 32 clients the floor itself is not far ahead of libmodbus.
+    for clients, depth, lead, part in (1, 1, 1.05, 0.95), (32, 1, None, 0.95), (8, 16, 12, 0.8):
         report.heading(f"Modbus TCP slave: {clients} connected, {depth} in flight on each")
         rates = report.by_turns(**{name: lambda port=port: load(port, clients, depth, "400ms")["rate"]
                                    for name, port in ports.items()})
@@ -32,7 +33,8 @@ def tcp(plant, report):
 
     report.heading("Footprint, with retentive memory")
     before = gateway.resident_kb()
-    report.figure("resident after the TCP runs", [before * 1024 / 1e6], "MB", at_most=8)
+    report.figure("private memory after the TCP runs", [private_kb(gateway.process) * 1024 / 1e6], "MB", at_most=1.5)
+    report.figure("resident, with the libraries' shared pages", [before * 1024 / 1e6], "MB")
     load(ports["fbsgwd"], 8, 16, "10min", 10_000_000)
     report.figure("growth over ten million requests", [gateway.resident_kb() - before], "kB", at_most=0)
 
@@ -142,7 +144,8 @@ instructions: [{", ".join(table("m-bus", n) for n in range(1, 5))}]""")
 
 SIZES = {"one row": {}, "255 rows, 247 stations": {"rows": 255}, "64 instructions": {"instructions": 64},
          "64 instructions of 255 rows": {"instructions": 64, "rows": 255},
-         "64 instructions with EN": {"instructions": 64, "contacts": "en: M1962"}}
+         "64 instructions with EN": {"instructions": 64, "contacts": "en: M1962"},
+         "64 instructions, each with its own EN": {"instructions": 64, "contacts": "en: M1962 and not M{}"}}
 
 
 def scale(plant, report):

@@ -18,9 +18,14 @@ def counts(plant, report):
     for name, size in SIZES.items():
         loads[f"RTU master, {name}"] = (polling("line", keys="frame_gap: 0ms", **size),
                                         lambda gateway, line: slaves("m-bus", 0, "1s", line)[0])
+    instructions = {}
     for name, (yaml, work) in loads.items():
-        report.figure(name, [count_instructions(plant, yaml, work)], "ins")
+        instructions[name] = [count_instructions(plant, yaml, work)]
+        report.figure(name, instructions[name], "ins")
         report.figure("", [count_calls(plant, yaml, work)], "sys")
+    report.heading("Instructions for each transaction, against one row")
+    for name in list(SIZES)[1:]:
+        report.ratio(name, instructions[f"RTU master, {name}"], instructions["RTU master, one row"], at_most=1.3)
 
 
 def count_instructions(plant, yaml, work):

@@ -5,8 +5,8 @@ import shutil
 import time
 
 from broker import Broker, mqtt as mqtt_section
-from plant import wait_for
-from rigs import PEER, cpu_seconds, private_kb, server
+from plant import private_kb, wait_for
+from rigs import PEER, cpu_seconds, server
 
 
 def collectd(plant, broker, device, values):

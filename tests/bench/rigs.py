@@ -2,7 +2,6 @@
 import json
 import os
 import pathlib
-import re
 import socket
 import subprocess
 
@@ -61,8 +60,9 @@ def table(mode, port=2, stations=(2,), keys=""):
 
 
 def polling(name, mode="m-bus", baud=115200, keys="", instructions=1, rows=1, contacts=""):
+    """In `contacts`, {} is the instruction's number."""
     stations = [1 + (1 + row) % 247 for row in range(rows)]
-    tables = ", ".join([table(mode, stations=stations, keys=contacts)] * instructions)
+    tables = ", ".join(table(mode, stations=stations, keys=contacts.format(n)) for n in range(instructions))
     return f"ports: {{{port_key(2, name, baud, keys)}}}\ninstructions: [{tables}]\n"
 
 
@@ -82,8 +82,3 @@ def flush(line):
             pass
     except BlockingIOError:
         os.set_blocking(line.descriptor, True)
-
-
-def private_kb(process):
-    """What no other process can share: the heap, the stacks and the libraries' changed pages."""
-    return int(re.search(r"RssAnon:\s*(\d+)", pathlib.Path(f"/proc/{process.pid}/status").read_text())[1])
