@@ -25,7 +25,7 @@ def test_power_flow_and_values_follow_the_program_and_comments_stay_text(page):
     assert not page.texts("#networks .coil.is-on, #networks .box.is-on")
     page.gateway.set("R0", -12)
     page.gateway.set("X0", 1)
-    wait_for(lambda: page.texts("#networks .box.is-on .value"), [" -12", " -12"])
+    wait_for(lambda: page.texts("#networks .box.is-on .value"), ["-12", "-12"])
     assert page.texts("#networks .coil.is-on .comment")[0].startswith("<img src=x>")
     assert not page.texts("#networks article:first-child .off")
     assert page.evaluate("document.images.length") == 0 and page.fits_a_phone()

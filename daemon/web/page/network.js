@@ -26,7 +26,7 @@ function text(x, y, anchor, caption) {
 
 function named(operand, withValue) {
   return [[operand.name, "name", operand], ...(operand.disabled ? [[" disabled", "disabled"]] : []),
-    ...(withValue && "value" in operand ? [[` ${operand.value ?? "?"}`, "value"]] : [])];
+    ...(withValue && "value" in operand ? [["=", "pin"], [`${operand.value ?? "?"}`, "value"]] : [])];
 }
 
 // A relay's state shows in its symbol, so only a comparison has values.
@@ -58,15 +58,16 @@ function edgesOf({ columns, cells, boxes }, room) {
 function drawCell(cell, edges) {
   const [left, right, y] = [edges[cell.column], edges[cell.column + 1], yOf(cell)];
   const x = Math.round((left + right) / 2);
-  const half = cell.sign.length > 2 ? 18 : cell.sign.length > 1 || cell.kind === "coil" ? 11 : 8;
-  const body = { x: x - half, y: y - 9, width: 2 * half, height: 18, rx: cell.kind === "coil" ? 9 : 0 };
+  const half = cell.kind === "coil" ? 11 : 4 + 4 * Math.max(cell.sign.length, 1);
+  const reach = cell.kind === "contact" ? 7 : 9;
+  const body = { x: x - half, y: y - reach, width: 2 * half, height: 2 * reach, rx: cell.kind === "coil" ? 9 : 0 };
   const [above, below] = captionsOf(cell);
   return make("g", { class: `${cell.kind} ${cell.on ? "is-on" : ""}` },
     line(`M${left} ${y}H${x - half}`, cell.in), cell.kind === "coil" ? "" : line(`M${x + half} ${y}H${right}`, cell.out),
     make("rect", body),
-    cell.kind === "contact" ? make("path", { d: `M${x - half} ${y - 9}v18m${2 * half} 0v-18` }) : "",
-    cell.sign === "/" ? make("path", { class: "sign", d: `M${x - 4} ${y + 6}l8 -12` }) : text(x, y + 4, "middle", [[cell.sign, "sign"]]),
-    text(x, y - 14, "middle", above), text(x, y + 23, "middle", below));
+    cell.kind === "contact" ? make("path", { d: `M${x - half} ${y - 11}v22m${2 * half} 0v-22` }) : "",
+    cell.sign === "/" ? make("path", { class: "sign", d: `M${x - 4} ${y + 5}l8 -10` }) : text(x, y + 4, "middle", [[cell.sign, "sign"]]),
+    text(x, y - 15, "middle", above), text(x, y + 24, "middle", below));
 }
 
 const bottomOf = (box) => Math.max(yOf(box) + LINE * (box.operands.length - 1), ...[box, ...box.inputs, ...box.outputs].map(yOf)) + 13;

@@ -92,7 +92,7 @@ function listenerLine(listener) {
 }
 
 function mqttLine({ broker, state, prefix, published, history }) {
-  const facts = [`MQTT to ${broker}`, `prefix ${prefix}`, `${counted(published, "message")} published`,
+  const facts = [broker, `prefix ${prefix}`, `${counted(published, "message")} published`,
     history && `${counted(history.records, "record")} waiting in the history`,
     history?.records && history.oldest_age_s !== null && `the oldest from ${span(history.oldest_age_s)} ago`,
     history?.dropped && `${counted(history.dropped, "record")} dropped`];
