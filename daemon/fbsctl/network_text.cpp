@@ -73,7 +73,7 @@ private:
 
     // Above the line, on it, and below it.
     static std::array<std::string, row_height> texts_of(const Json& cell) {
-        const auto sign = cell.at("sign") == "" ? " " : words(cell, "sign");
+        const auto sign = words(cell, "sign").empty() ? " " : words(cell, "sign");
         const auto& kind = cell.at("kind");
         std::array<std::string, row_height> texts{"", "[" + sign + "]", ""};
         if (kind != "line") {

@@ -1,11 +1,26 @@
 // Ladder programs, from their files to their scans.
 #include "base/text.hpp"
 #include "fuzz/targets.hpp"
+#include "ladder/diagram/diagram.hpp"
 #include "ladder/listing/reader.hpp"
 #include "support/ladder_bench.hpp"
 
 namespace fbsgw::fuzz {
 namespace {
+
+void draw_ladder(const ladder::Interpreter& interpreter) {
+    const auto& networks = interpreter.program().listing.networks;
+    for (std::uint32_t number = 0; number < networks.size(); ++number) {
+        if (const auto diagram = ladder::diagram::diagram_of(networks[number])) {
+            const auto power = power_of(diagram->circuit, interpreter, number);
+            for (const auto& cell : diagram->cells) {
+                require(cell.point.row < diagram->rows && cell.point.column < diagram->columns &&
+                            cell.out < power.size(),
+                        "each cell is inside its diagram");
+            }
+        }
+    }
+}
 
 void run_ladder(const std::shared_ptr<const ladder::Program>& program, Input input) {
     test::LadderBench bench{program, {100us}};
@@ -32,6 +47,7 @@ void run_ladder(const std::shared_ptr<const ladder::Program>& program, Input inp
         const auto live = bench.interpreter.live(use.position);
         require(live.has_run || !live.power, "skipped code shows no power");
     }
+    draw_ladder(bench.interpreter);
 }
 
 } // namespace

@@ -164,10 +164,11 @@ private:
     }
 
     void count_uses() {
-        for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
-            part->is_drawn = part->uses != 0 || (part->kind != lead && !is_open(*part));
-            for (const auto input : part->inputs) {
-                parts_[input].uses += part->is_drawn ? 1U : 0U;
+        for (auto id = parts_.size() - 1; id != rail; --id) {
+            auto& part = parts_[id];
+            part.is_drawn = part.uses != 0 || (part.kind != lead && !is_open(part));
+            for (const auto input : part.inputs) {
+                parts_[input].uses += part.is_drawn ? 1U : 0U;
             }
         }
     }

@@ -213,7 +213,8 @@ private:
     }
 
     // Statements that push it.
-    std::string power_at(Point point) const { // NOLINT(misc-no-recursion): it follows the lines to the left
+    // NOLINTNEXTLINE(misc-no-recursion): it follows the lines to the left
+    [[nodiscard]] std::string power_at(Point point) const {
         std::string text = point.column == 0 ? "LD SHORT\n" : "LD OPEN\n";
         for (const auto joined : joined_to(point)) {
             if (const auto found = sources_.find(joined); found != sources_.end()) {
