@@ -153,6 +153,22 @@ def test_a_disk_that_takes_nothing_stops_nothing(plant):
     assert [record["seq"] for record in records] == list(range(1, len(records) + 1))
 
 
+def test_a_file_that_cannot_be_read_for_a_while_is_not_given_up(plant):
+    broker = Broker(plant)
+    link, seen = Link(plant, broker), broker.subscribe("gw/history")
+    link.is_cut = True
+    shutil.copytree(ROOT / "tests/samples/history-format-1", plant.folder / "state/history")
+    gateway = plant.daemon(recording(link.port))
+    file = segments(plant)[1]
+    file.rename(plant.folder / "aside")
+    file.symlink_to(plant.folder)
+    link.mend()
+    wait_for(lambda: "cannot read" in (history_of(gateway)["problem"] or ""))
+    (plant.folder / "aside").rename(file)
+    wait_for(lambda: [record["seq"] for record in seen.history()], [17, 18, 19, 20, 21])
+    wait_for(lambda: history_of(gateway)["problem"], None)
+
+
 def replay_sample(plant, spoil=lambda text: text):
     shutil.copytree(ROOT / "tests/samples/history-format-1", plant.folder / "state/history")
     segments(plant)[0].write_bytes(spoil(segments(plant)[0].read_bytes()))

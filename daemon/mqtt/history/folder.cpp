@@ -5,6 +5,8 @@
 #include "disk/text_file.hpp"
 #include "io/descriptor.hpp"
 
+#include <fcntl.h>
+
 #include <charconv>
 
 namespace fbsgw::mqtt {
@@ -64,11 +66,13 @@ std::deque<Record> HistoryFolder::read(const Segment& segment) const {
     return records;
 }
 
-Sequence HistoryFolder::read_sequence() const {
+Sequence HistoryFolder::read_sequence() const try {
     const auto text = read_file("sequence");
     const Sequence sequence{number_behind(text, "\ndone "), number_behind(text, "\nnext "),
                             number_behind(text, "\nreserved ")};
     return sequence.done < sequence.next && sequence.next <= sequence.reserved ? sequence : Sequence{};
+} catch (const BadInput&) {
+    return {};
 }
 
 void HistoryFolder::remove(const Segment& segment) const {
@@ -79,15 +83,22 @@ void HistoryFolder::write(const Segment& segment, std::string_view text) const {
     write_file(segment.name(), text);
 }
 
+// A full disk has no room for a new file, but takes a text of the same length in the old one.
 void HistoryFolder::write(const Sequence& sequence) const {
-    write_file("sequence", fmt::format("{}done {}\nnext {}\nreserved {}\n", history_format, sequence.done,
-                                       sequence.next, sequence.reserved));
+    const auto text = fmt::format("{}done {:016}\nnext {:016}\nreserved {:016}\n", history_format, sequence.done,
+                                  sequence.next, sequence.reserved);
+    try {
+        write_file("sequence", text);
+    } catch (const io::Problem&) {
+        const io::Descriptor file{open((path_ / "sequence").c_str(), O_WRONLY | O_DSYNC | O_CLOEXEC)};
+        std::ignore = ::write(file.get(), text.data(), text.size());
+        throw;
+    }
 }
 
-std::string HistoryFolder::read_file(const std::string& name) const try {
-    return disk::read_bytes(path_ / name);
-} catch (const BadInput&) {
-    return {};
+std::string HistoryFolder::read_file(const std::string& name) const {
+    const bool is_missing = access((path_ / name).c_str(), F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR);
+    return is_missing ? "" : disk::read_bytes(path_ / name);
 }
 
 void HistoryFolder::write_file(const std::string& name, std::string_view text) const {

@@ -35,11 +35,11 @@ public:
 
     // These pass over what is missing or damaged. The segments are in order, and none lies within another.
     [[nodiscard]] std::deque<Segment> list() const;
-    [[nodiscard]] std::deque<Record> read(const Segment& segment) const;
     [[nodiscard]] Sequence read_sequence() const;
     void remove(const Segment& segment) const;
 
-    // These throw io::Problem.
+    // These throw if the disk fails. A file that is missing has no records.
+    [[nodiscard]] std::deque<Record> read(const Segment& segment) const;
     void write(const Segment& segment, std::string_view text) const;
     void write(const Sequence& sequence) const;
 

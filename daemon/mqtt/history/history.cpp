@@ -18,6 +18,8 @@ constexpr std::uint64_t largest_extended_segment = 16 * kibibyte;
 constexpr std::size_t journal_slack = 64 * kibibyte;
 constexpr std::uint64_t numbers_reserved = 1'000'000'000;
 constexpr Duration pause_after_failure = 1s;
+// Then the file counts as damaged, so that it does not hold up those behind it for ever.
+constexpr unsigned most_tries_to_load = 30;
 
 std::int64_t unix_ms_now() {
     return std::max<std::int64_t>(std::chrono::system_clock::now().time_since_epoch() / 1ms, 0);
@@ -206,13 +208,16 @@ void History::work() {
     }
     const auto now = Time::clock::now();
     const bool lacks_numbers = sequence_.reserved < sequence_.next + numbers_reserved / 2;
-    const auto write_at = std::max(lacks_numbers ? now : save_due(), retry_at_);
+    const bool must_load = !segments_.empty() && !loaded_;
+    // With nothing to save, a reservation shows whether the disk works again.
+    const bool reserves = lacks_numbers || (unsaved_.empty() && !must_load && !disk_health_.problem().empty());
+    const auto write_at = std::max(reserves || must_load ? now : save_due(), retry_at_);
     if (!obsolete_.empty()) {
         remove_obsolete();
-    } else if (!segments_.empty() && !loaded_) {
+    } else if (must_load && (tries_to_load_ == 0 || write_at <= now)) {
         load_oldest();
     } else if (write_at <= now) {
-        lacks_numbers ? reserve_numbers() : save();
+        reserves ? reserve_numbers() : save();
     } else {
         timer_.wake_by(write_at);
     }
@@ -315,8 +320,15 @@ void History::note_saved(const Segment& segment, std::string text) {
 void History::load_oldest() {
     const auto segment = segments_.front();
     const auto records = std::make_shared<std::deque<Record>>();
-    run([folder = folder_, segment, records] { *records = folder.value().read(segment); },
+    const bool gives_up = ++tries_to_load_ > most_tries_to_load;
+    run(
+        [folder = folder_, segment, records, gives_up] {
+            if (!gives_up) {
+                *records = folder.value().read(segment);
+            }
+        },
         [this, segment, records] {
+            tries_to_load_ = 0;
             if (segments_.empty() || segments_.front().first != segment.first) {
                 return;
             }

@@ -81,6 +81,7 @@ private:
     std::uint64_t dropped_ = 0;
     bool has_been_on_ = false;
     bool is_working_ = false;
+    unsigned tries_to_load_ = 0;
     Time retry_at_{};
     Time journal_retry_at_{};
     Health disk_health_{"MQTT history"};

@@ -38,15 +38,15 @@ void Journal::write_afresh(std::uint64_t done, const std::deque<Record>& records
         record.append_line_to(text);
     }
     const auto draft = path_.string() + ".partial";
-    const auto attempt = "write " + path_.string();
-    file_ = {};
     unlink(draft.c_str());
-    file_ = io::Descriptor{io::checked(open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600), attempt)};
+    file_ = io::Descriptor{open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600)};
+    if (!is_open()) {
+        give_up();
+    }
     write_at(0, text);
     size_ = text.size();
     if (std::rename(draft.c_str(), path_.c_str()) != 0) {
-        const auto useless = std::move(file_);
-        io::checked(-1, attempt);
+        give_up();
     }
 }
 
@@ -61,14 +61,18 @@ void Journal::note_done(std::uint64_t done) {
     write_at(0, journal_head(done));
 }
 
-// A journal that has fallen behind must go, or the next start would use its numbers again.
 void Journal::write_at(std::size_t place, std::string_view text) {
     errno = ENOSPC; // for a short write
     if (std::cmp_not_equal(pwrite(file_.get(), text.data(), text.size(), static_cast<off_t>(place)), text.size())) {
-        const std::string cause = std::strerror(errno);
-        discard();
-        throw io::Problem{"cannot write {}: {}", path_.string(), cause};
+        give_up();
     }
+}
+
+// A journal that has fallen behind must go, or the next start would use its numbers again.
+void Journal::give_up() {
+    const std::string cause = std::strerror(errno);
+    discard();
+    throw io::Problem{"cannot write {}: {}", path_.string(), cause};
 }
 
 void Journal::discard() {

@@ -32,6 +32,7 @@ public:
 
 private:
     void write_at(std::size_t place, std::string_view text);
+    [[noreturn]] void give_up();
 
     std::filesystem::path path_;
     io::Descriptor file_;
