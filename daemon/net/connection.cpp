@@ -121,7 +121,8 @@ bool Connection::serve() {
     while (!wants_input && !has_ended_ && takes_more()) {
         const auto deferred = gaps_.size();
         const auto used = is_event_stream_ ? rest.size() : server_->handler(rest, *this);
-        if (used == 0U && gaps_.size() > deferred) {
+        is_put_off_ = used == 0U && gaps_.size() > deferred;
+        if (is_put_off_) {
             break; // the request comes again
         }
         rest = rest.subspan(used.value_or(0));

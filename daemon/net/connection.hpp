@@ -44,6 +44,8 @@ public:
         return is_writing_ || (gaps_.empty() && !is_event_stream_) ? last_active_ : never;
     }
     [[nodiscard]] bool has_made_request() const { return has_made_request_; }
+    // Its request is not even taken yet, as while its password is checked.
+    [[nodiscard]] bool is_put_off() const { return is_put_off_ && !gaps_.empty(); }
     [[nodiscard]] bool is_event_stream() const { return is_event_stream_; }
     [[nodiscard]] const TlsSession* tls() const { return tls_.get(); }
     [[nodiscard]] std::string ip_address() const override { return to_string(ip_); }
@@ -81,6 +83,7 @@ private:
     Gaps gaps_;
     Time last_active_ = Time::clock::now();
     bool has_made_request_ = false;
+    bool is_put_off_ = false;
     bool is_event_stream_ = false;
     bool is_reading_ = false;
     bool is_writing_ = false;

@@ -102,7 +102,8 @@ private:
     }
 
     bool make_place() {
-        if (connections() < limits().most_connections || evict(Time::clock::now() - idle_before_eviction)) {
+        if (connections() < limits().most_connections || evict(Time::clock::now() - idle_before_eviction) ||
+            evict_put_off()) {
             return true;
         }
         server_->options.on_refusal(
@@ -154,6 +155,22 @@ private:
         }
         (*victim)->close();
         return true;
+    }
+
+    // One of the address that has most, so that those who guess passwords displace each other.
+    bool evict_put_off() {
+        std::map<std::string, std::size_t> counts;
+        std::pair<std::size_t, Connection*> victim{1, nullptr};
+        for (auto* const connection : server_->connections) {
+            if (const auto count = connection->is_put_off() ? ++counts[connection->ip_address()] : 0;
+                count > victim.first) {
+                victim = {count, connection};
+            }
+        }
+        if (victim.second != nullptr) {
+            victim.second->close();
+        }
+        return victim.second != nullptr;
     }
 
     void close_idle() {

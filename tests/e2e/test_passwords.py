@@ -89,6 +89,15 @@ def test_wrong_guesses_are_slowed_and_lock_nobody_out(plant):
     assert gateway.status()["web"]["refused_clients"] <= 1 + 2 * (time.monotonic() - began)
 
 
+def test_guesses_that_hold_every_connection_give_way_to_the_operator(plant):
+    set_password(plant, "anna", "secret")
+    gateway = plant.daemon(WEB.replace("}", ", max_connections: 12}"))
+    guessers = [ask(visit(plant, gateway, "127.0.0.2"), f"anna:{number}") for number in range(12)]
+    assert status_of(guessers[0]) == 401
+    ask(guessers[0], "anna:again")
+    assert status_of(ask(visit(plant, gateway), "anna:secret")) == 200
+
+
 def test_a_reload_takes_new_passwords_and_ends_the_trace_of_an_old_one(plant):
     set_password(plant, "anna", "old")
     gateway = plant.daemon(WEB)
