@@ -111,6 +111,9 @@ void NetworkPort::begin_handshake() {
 void NetworkPort::renew(const io::OptionalTls& tls) {
     spec_.tls = tls;
     if (handshake_ || (tls_ && !tls_->is_trusted_by(*tls.context))) {
+        if (tls_) {
+            held_.clear(); // it has been sent
+        }
         attempt([this] { connect(); });
     }
 }
