@@ -27,7 +27,7 @@ Failure failure_of(int result, int error) {
     if (result == MOSQ_ERR_PROTOCOL || result == MOSQ_ERR_MALFORMED_PACKET) {
         return {protocol, "what comes from there is not MQTT; check the port, and whether it needs mqtts://"};
     }
-    const bool is_closed = result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_NO_CONN ||
+    const bool is_closed = result == MOSQ_ERR_CONN_LOST || result == MOSQ_ERR_NO_CONN || result == MOSQ_ERR_TLS ||
                            (result == MOSQ_ERR_ERRNO && (error == EPIPE || error == EPROTO || error == 0));
     if (is_closed) {
         return {lost, "the broker has closed the connection"};
@@ -51,12 +51,13 @@ Client::Client(const config::Mqtt& settings) : session_{new_session(settings.cli
             client.inbox_.acknowledged.push_back(id);
         }
     });
-    mosquitto_subscribe_callback_set(session,
-                                     [](mosquitto* /*session*/, void* self, int /*id*/, int count, const int* granted) {
-                                         if (count > 0 && *granted == subscription_refused) {
-                                             static_cast<Client*>(self)->inbox_.has_refused_subscription = true;
-                                         }
-                                     });
+    mosquitto_subscribe_callback_set(
+        session, [](mosquitto* /*session*/, void* self, int id, int count, const int* granted) {
+            auto& client = *static_cast<Client*>(self);
+            if (std::erase(client.subscriptions_, id) != 0 && count > 0 && *granted == subscription_refused) {
+                client.inbox_.has_refused_subscription = true;
+            }
+        });
     mosquitto_message_callback_set(session, [](mosquitto* /*session*/, void* self, const mosquitto_message* message) {
         const std::string_view payload{static_cast<const char*>(message->payload),
                                        static_cast<std::size_t>(message->payloadlen)};
@@ -120,7 +121,12 @@ int Client::publish_reliably(const std::string& topic, std::string_view payload)
 
 // QoS 0, as with 1 a command could come twice.
 void Client::subscribe(const std::string& filter) {
-    check(mosquitto_subscribe(session_.get(), nullptr, filter.c_str(), 0));
+    check(mosquitto_subscribe(session_.get(), &subscriptions_.emplace_back(), filter.c_str(), 0));
+}
+
+void Client::fetch_retained(const std::string& topic) {
+    check(mosquitto_subscribe(session_.get(), nullptr, topic.c_str(), 0));
+    check(mosquitto_unsubscribe(session_.get(), nullptr, topic.c_str()));
 }
 
 void Client::disconnect() {

@@ -46,6 +46,8 @@ public:
     // With QoS 1. Returns the id that the acknowledgement will have.
     int publish_reliably(const std::string& topic, std::string_view payload);
     void subscribe(const std::string& filter);
+    // Asks for the topic's retained message alone. The broker may refuse.
+    void fetch_retained(const std::string& topic);
     void disconnect();
 
 private:
@@ -53,6 +55,7 @@ private:
 
     std::shared_ptr<mosquitto> session_;
     Inbox inbox_;
+    std::vector<int> subscriptions_; // the ids of those that await their SUBACK
     bool is_reading_ = false;
     std::optional<Failure> failure_;
 };

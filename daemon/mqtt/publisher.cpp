@@ -6,9 +6,14 @@ namespace {
 constexpr std::string_view subscription_refused_text =
     "the broker refuses a subscription, so commands or Home Assistant do not work; check its access rules";
 
-bool has_common_ca(const io::TlsContext& earlier, const io::TlsContext& renewed) {
+// The library does not say which of them has signed the broker's certificate.
+bool keeps_every_ca(const io::TlsContext& earlier, const io::TlsContext& renewed) {
     const auto& file = earlier.authorities();
-    return renewed.still_trusts(file ? file->certificates : std::span<const io::Certificate>{}, earlier);
+    if (!file) {
+        return !renewed.authorities();
+    }
+    return std::ranges::all_of(file->certificates,
+                               [&](const io::Certificate& one) { return renewed.still_trusts({&one, 1}, earlier); });
 }
 
 } // namespace
@@ -33,7 +38,7 @@ Publisher::~Publisher() {
 }
 
 bool Publisher::renew(const config::Mqtt& settings) {
-    if (settings != settings_ || (settings.tls && !has_common_ca(*settings_.tls.context, *settings.tls.context))) {
+    if (settings != settings_ || (settings.tls && !keeps_every_ca(*settings_.tls.context, *settings.tls.context))) {
         return false;
     }
     settings_.tls = settings.tls;
@@ -84,6 +89,7 @@ void Publisher::on_input(const Inbox& inbox) {
 }
 
 void Publisher::take(const Message& message) {
+    values_.review(message, Time::clock::now());
     if ((settings_.takes_commands && commands_.take(message)) || !discovery_) {
         return;
     }
@@ -108,6 +114,10 @@ bool Publisher::publish_next(Client& client) {
             client.subscribe(commands_.filter());
         }
         client.publish(topics_.status(), online, true);
+        return true;
+    }
+    if (const auto topic = values_.next_in_doubt()) {
+        client.fetch_retained(*topic);
         return true;
     }
     const auto send = [&](const auto& message) {

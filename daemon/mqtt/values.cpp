@@ -29,8 +29,7 @@ Time Values::update(Time now) {
     follow_reload();
     devices_.take_changes(changes_);
     for (const auto* const tag : changes_.tags) {
-        const auto place = static_cast<std::size_t>(tag - tag->device().tags().data());
-        note_change(by_device_.at(&tag->device()).tags[place], now);
+        note_change(state_of(*tag), now);
     }
     for (const auto* const device : changes_.devices) {
         queue(*device);
@@ -86,6 +85,10 @@ void Values::follow_reload() {
     }
 }
 
+Values::TagState& Values::state_of(const device::Tag& tag) {
+    return by_device_.at(&tag.device()).tags[static_cast<std::size_t>(&tag - tag.device().tags().data())];
+}
+
 // The loss of a value does not wait.
 void Values::note_change(TagState& state, Time now) {
     const auto due = state.changed_at + settings_.min_interval;
@@ -99,7 +102,13 @@ void Values::note_change(TagState& state, Time now) {
 // Only if the value differs from the last.
 void Values::publish(TagState& state, Time now) {
     auto json = json_of(state.tag->reading(now));
-    if (json == state.json || (state.json.empty() && json == no_value)) {
+    if (state.json.empty() && json == no_value) {
+        if (state.tag->quality() != device::Quality::unknown && !std::exchange(state.was_in_doubt, true)) {
+            in_doubt_.push_back(topics_.of_tag("value", state.tag->device().name(), state.name));
+        }
+        return;
+    }
+    if (json == state.json) {
         return;
     }
     state.json = std::move(json);
@@ -147,6 +156,29 @@ void Values::queue(const device::Device& device) {
     if (device.health().state != device::Health::State::unknown &&
         std::ranges::find(queued_devices_, &device) == queued_devices_.end()) {
         queued_devices_.push_back(&device);
+    }
+}
+
+std::optional<std::string> Values::next_in_doubt() {
+    if (in_doubt_.empty()) {
+        return std::nullopt;
+    }
+    auto topic = std::move(in_doubt_.front());
+    in_doubt_.pop_front();
+    return topic;
+}
+
+void Values::review(const Message& retained, Time now) {
+    const auto start = topics_.prefix + "/value/";
+    if (!retained.topic.starts_with(start) || retained.payload == no_value) {
+        return;
+    }
+    follow_reload();
+    auto name = retained.topic.substr(start.size());
+    std::ranges::replace(name, '/', '.');
+    if (const auto* const tag = devices_.find(name); tag != nullptr && state_of(*tag).json.empty()) {
+        state_of(*tag).json = no_value;
+        queue(state_of(*tag), now);
     }
 }
 

@@ -27,6 +27,11 @@ public:
     // Null if there is none. It lasts until the next call.
     const Message* next();
 
+    // A tag that fails from its first read gets no `null`, unless the broker still has a value of an earlier run. These
+    // give the topics to ask for, and take the answers.
+    std::optional<std::string> next_in_doubt();
+    void review(const Message& retained, Time now);
+
 private:
     struct TagState {
         const device::Tag* tag; // gone after a reload, unlike its name
@@ -35,6 +40,7 @@ private:
         Time changed_at = Time::min();
         Time queued_at{};
         bool is_queued = false;
+        bool was_in_doubt = false;
         bool is_held = false; // a change waits for `min_interval`
     };
     struct DeviceState {
@@ -43,6 +49,7 @@ private:
     };
 
     void follow_reload();
+    TagState& state_of(const device::Tag& tag);
     void note_change(TagState& state, Time now);
     void publish(TagState& state, Time now);
     void repeat_unchanged(Time now);
@@ -63,6 +70,7 @@ private:
     Time next_repeat_{};
 
     std::deque<std::string> withdrawn_; // the topics of what a reload has removed
+    std::deque<std::string> in_doubt_;
     std::deque<TagState*> queued_tags_;
     std::deque<const device::Device*> queued_devices_;
     Message message_{.topic = {}, .payload = {}, .is_retained = true};

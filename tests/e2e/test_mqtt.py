@@ -36,6 +36,13 @@ def test_values_go_out_retained_and_never_as_a_false_zero(plant):
     seen.await_last("gw/status/boiler", "offline")
 
 
+def test_a_value_of_an_earlier_run_does_not_stand_for_a_tag_that_is_now_bad(plant):
+    broker = Broker(plant)
+    broker.publish("gw/value/cpu/a", "21.5", "-r")
+    plant.daemon(mqtt(broker.port) + OWN.replace("}", ", invalid: 0}"))
+    wait_for(lambda: broker.retained("gw/value/#"), {"gw/value/cpu/a": "null"})
+
+
 @pytest.mark.parametrize("ending", ["close", "kill"])
 def test_the_status_goes_offline_however_the_daemon_ends(plant, ending):
     broker = Broker(plant)
@@ -169,6 +176,16 @@ def test_tls_with_a_client_certificate_carries_values_and_commands(plant, host):
     broker.stop()
     broker.start()
     await_mqtt(gateway, "connects", 2)
+
+
+def test_a_reload_ends_the_connection_to_a_broker_whose_ca_is_removed(plant):
+    other = Authority(plant, "other")
+    plant.write("cas.pem", Authority(plant).issue("broker").issue("gw").file.read_text() + other.file.read_text())
+    gateway = plant.daemon(mqtt(Broker(plant, TLS).guarded, FILES.replace("ca.pem", "cas.pem"), "mqtts"))
+    await_mqtt(gateway, "state", "connected")
+    plant.write("cas.pem", other.file.read_text())
+    gateway.ask("reload")
+    await_mqtt(gateway, "cause", "tls")
 
 
 @pytest.mark.parametrize("issued, keys, cause, words", [
