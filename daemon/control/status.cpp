@@ -371,17 +371,17 @@ Json status_of(const GatewayView& gateway) {
         {"program_error", text_or_null(cpu.program_error())},
         {"reload_error", text_or_null(gateway.reload_error())},
         {"store", store_status(gateway.retentive_memory(), cpu.now())},
-        {"ports", ports},
-        {"remotes", remotes},
+        {"ports", std::move(ports)},
+        {"remotes", std::move(remotes)},
         {"modem", modem_status(cpu.modem(), cpu.now())},
-        {"listeners", listeners},
+        {"listeners", std::move(listeners)},
         {"web", gateway.web() != nullptr
                     ? listener_status(*gateway.web(), AccessControl{{Access::Level::read_only, {}}})
                     : Json()},
         {"devices", device_statuses(gateway)},
         {"mqtt", mqtt_status(gateway)},
         {"certificates", certificates_status(gateway)},
-        {"instructions", instructions},
+        {"instructions", std::move(instructions)},
     };
 }
 

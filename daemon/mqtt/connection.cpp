@@ -14,7 +14,7 @@ constexpr Duration longest_pause = 10s;
 constexpr Duration settled_connection = 30s;
 constexpr unsigned takeovers_before_blame = 3;
 // Then the serial ports get their turn.
-constexpr unsigned messages_in_a_turn = 128;
+constexpr unsigned messages_in_a_turn = 32;
 
 io::Descriptor copy_of(int socket) {
     return io::Descriptor{io::checked(fcntl(socket, F_DUPFD_CLOEXEC, 0), "watch the connection")};

@@ -9,7 +9,7 @@ import threading
 from full_plant import PASSWORD, USER
 from plant import PATIENCE, mbap
 
-PAGES = ["/", "/api/status", "/api/tags", "/api/get?element=R100&count=50", "/metrics"]
+PAGES = ["/", "/api/status", "/api/tags", "/api/ladder?count=10", "/api/get?element=R100&count=50", "/metrics"]
 LOG_IN = {"Authorization": "Basic " + base64.b64encode(f"{USER}:{PASSWORD}".encode()).decode()}
 OWN_READ = mbap(1, 1, "03 0BB8 0001"), [mbap(1, 1, "03 02 0000")]
 # The station's value, or else the exceptions for an adapter that is away and for a silent station.
