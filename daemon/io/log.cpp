@@ -38,6 +38,8 @@ LogWriter::LogWriter() {
 }
 
 LogWriter::~LogWriter() {
+    // It outlives the thread, since ThreadSanitizer cannot see how the library orders its release.
+    const auto logger = spdlog::default_logger();
     spdlog::shutdown();
 }
 
