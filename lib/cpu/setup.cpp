@@ -1,6 +1,6 @@
 #include "cpu/setup.hpp"
 
-#include "device/read_plan.hpp"
+#include "device/reading/read_plan.hpp"
 
 namespace fbsgw {
 

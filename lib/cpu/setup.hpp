@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cpu/contact.hpp"
-#include "device/load.hpp"
+#include "device/reading/load.hpp"
 #include "instruction/instruction.hpp"
 #include "modbus/slave.hpp"
 #include "modem/settings.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/log_rate_limit.hpp"
-#include "device/read_schedule.hpp"
+#include "device/reading/read_schedule.hpp"
 #include "device/write_queue.hpp"
 
 namespace fbsgw::device {

@@ -1,7 +1,7 @@
 #include "device/setup.hpp"
 
 #include "base/text.hpp"
-#include "device/value.hpp"
+#include "device/values/value.hpp"
 #include "memory/special.hpp"
 
 namespace fbsgw::device {

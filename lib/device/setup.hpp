@@ -1,7 +1,7 @@
 // A device and its tags, as the configuration gives them, with the profile and all defaults already applied.
 #pragma once
 
-#include "device/decimal.hpp"
+#include "device/values/decimal.hpp"
 #include "line/settings.hpp"
 #include "modbus/pdu.hpp"
 

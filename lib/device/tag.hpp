@@ -1,7 +1,7 @@
 // A named value of a device, with its last reading.
 #pragma once
 
-#include "device/value.hpp"
+#include "device/values/value.hpp"
 #include "master/fault.hpp"
 
 namespace fbsgw::device {

@@ -1,5 +1,5 @@
 // The read plan, against a search through every way to group a map's values.
-#include "device/read_plan.hpp"
+#include "device/reading/read_plan.hpp"
 #include "support/device_rig.hpp"
 
 #include <doctest/doctest.h>

@@ -2,7 +2,7 @@
 #include "base/text.hpp"
 #include "fbsctl/actions.hpp"
 #include "fbsctl/client.hpp"
-#include "fbsctl/device_info.hpp"
+#include "fbsctl/probing/device_info.hpp"
 
 #include <nlohmann/json.hpp>
 

@@ -1,8 +1,8 @@
 // Asks with no daemon. Modbus RTU and TCP go through libmodbus, which makes this a second opinion on the daemon's own
 // framing. That framing does what libmodbus cannot: ASCII, FATEK, UDP, TLS, RFC 2217, stations above 247, and lines
 // that echo.
-#include "fbsctl/network_prober.hpp"
-#include "fbsctl/prober.hpp"
+#include "fbsctl/probing/network_prober.hpp"
+#include "fbsctl/probing/prober.hpp"
 #include "instruction/row_frames.hpp"
 #include "master/transaction.hpp"
 #include "modbus/pdu.hpp"

@@ -1,4 +1,4 @@
-#include "device/read_plan.hpp"
+#include "device/reading/read_plan.hpp"
 
 #include <map>
 

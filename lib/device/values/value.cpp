@@ -1,7 +1,7 @@
-#include "device/value.hpp"
+#include "device/values/value.hpp"
 
 #include "base/text.hpp"
-#include "device/register_text.hpp"
+#include "device/values/register_text.hpp"
 
 #include <cmath>
 #include <limits>

@@ -53,7 +53,7 @@ struct Target {
 // The invocation's first word: through the daemon if that holds it, and otherwise directly.
 Target reach(const Invocation& invocation);
 
-// In direct.cpp.
+// In direct_prober.cpp.
 std::unique_ptr<Prober> open_directly(const io::DeviceSpec& spec, bool echo);
 
 link::Protocol parse_protocol(std::string_view text);

@@ -1,6 +1,6 @@
 // fbsctl probe.
 #include "base/text.hpp"
-#include "fbsctl/items.hpp"
+#include "fbsctl/probing/items.hpp"
 
 #include <nlohmann/json.hpp>
 

@@ -1,6 +1,6 @@
 #include "base/text.hpp"
-#include "fbsctl/device_info.hpp"
-#include "fbsctl/scan.hpp"
+#include "fbsctl/probing/device_info.hpp"
+#include "fbsctl/probing/scan.hpp"
 #include "net/address.hpp"
 
 #include <nlohmann/json.hpp>

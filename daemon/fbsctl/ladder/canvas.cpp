@@ -1,4 +1,4 @@
-#include "fbsctl/canvas.hpp"
+#include "fbsctl/ladder/canvas.hpp"
 
 #include "fbsctl/terminal_text.hpp"
 

@@ -1,7 +1,7 @@
 // fbsctl ladder: the networks with their live values, or where an element is used.
 #include "fbsctl/actions.hpp"
 #include "fbsctl/client.hpp"
-#include "fbsctl/network_text.hpp"
+#include "fbsctl/ladder/network_text.hpp"
 #include "fbsctl/terminal_text.hpp"
 
 #include <fmt/core.h>

@@ -2,7 +2,7 @@
 // it.
 #pragma once
 
-#include "fbsctl/prober.hpp"
+#include "fbsctl/probing/prober.hpp"
 #include "modbus/reference.hpp"
 
 #include <variant>

@@ -1,4 +1,4 @@
-#include "device/refusal_search.hpp"
+#include "device/reading/refusal_search.hpp"
 
 namespace fbsgw::device {
 

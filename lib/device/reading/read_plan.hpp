@@ -1,7 +1,7 @@
 // Merges a device's values into the reads that take the least time on its line.
 #pragma once
 
-#include "device/line_cost.hpp"
+#include "device/reading/line_cost.hpp"
 
 namespace fbsgw::device {
 

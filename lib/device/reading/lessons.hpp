@@ -1,8 +1,8 @@
 // What a device's refusals have taught. Each is put to the test again, and forgotten once the device takes that read.
 #pragma once
 
-#include "device/read_plan.hpp"
-#include "device/refusal_search.hpp"
+#include "device/reading/read_plan.hpp"
+#include "device/reading/refusal_search.hpp"
 
 namespace fbsgw::device {
 

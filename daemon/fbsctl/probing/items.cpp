@@ -1,4 +1,4 @@
-#include "fbsctl/items.hpp"
+#include "fbsctl/probing/items.hpp"
 
 #include "base/text.hpp"
 #include "fatek/request.hpp"

@@ -1,5 +1,5 @@
 // fbsctl scan.
-#include "fbsctl/scan.hpp"
+#include "fbsctl/probing/scan.hpp"
 
 #include "base/text.hpp"
 #include "master/stations.hpp"

@@ -1,7 +1,7 @@
 // What a search of a line has found, and the configuration that polls it.
 #pragma once
 
-#include "fbsctl/items.hpp"
+#include "fbsctl/probing/items.hpp"
 
 namespace fbsgw::ctl {
 

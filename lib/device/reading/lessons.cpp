@@ -1,4 +1,4 @@
-#include "device/lessons.hpp"
+#include "device/reading/lessons.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "device/register_text.hpp"
+#include "device/values/register_text.hpp"
 
 #include "base/text.hpp"
 

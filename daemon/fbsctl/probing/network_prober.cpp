@@ -1,4 +1,4 @@
-#include "fbsctl/network_prober.hpp"
+#include "fbsctl/probing/network_prober.hpp"
 
 #include "net/tls/handshake.hpp"
 #include "telnet/com_port.hpp"

@@ -1,4 +1,4 @@
-#include "fbsctl/device_info.hpp"
+#include "fbsctl/probing/device_info.hpp"
 
 #include "base/text.hpp"
 

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "device/device.hpp"
-#include "device/due_queue.hpp"
-#include "device/lessons.hpp"
-#include "device/load.hpp"
+#include "device/reading/due_queue.hpp"
+#include "device/reading/lessons.hpp"
+#include "device/reading/load.hpp"
 
 namespace fbsgw::device {
 

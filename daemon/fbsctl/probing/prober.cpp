@@ -1,8 +1,8 @@
-#include "fbsctl/prober.hpp"
+#include "fbsctl/probing/prober.hpp"
 
 #include "base/text.hpp"
 #include "fbsctl/client.hpp"
-#include "fbsctl/device_info.hpp"
+#include "fbsctl/probing/device_info.hpp"
 
 #include <nlohmann/json.hpp>
 

@@ -1,4 +1,4 @@
-#include "device/decimal.hpp"
+#include "device/values/decimal.hpp"
 
 #include "base/text.hpp"
 

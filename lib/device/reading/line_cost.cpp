@@ -1,4 +1,4 @@
-#include "device/line_cost.hpp"
+#include "device/reading/line_cost.hpp"
 
 #include "device/request.hpp"
 #include "fatek/fields.hpp"

@@ -1,6 +1,6 @@
-#include "fbsctl/network_text.hpp"
+#include "fbsctl/ladder/network_text.hpp"
 
-#include "fbsctl/canvas.hpp"
+#include "fbsctl/ladder/canvas.hpp"
 #include "fbsctl/terminal_text.hpp"
 
 #include <fmt/core.h>

@@ -1,4 +1,4 @@
-#include "device/read_schedule.hpp"
+#include "device/reading/read_schedule.hpp"
 
 namespace fbsgw::device {
 namespace {
