@@ -5,8 +5,6 @@
 namespace fbsgw::config {
 namespace {
 
-using Protocol = Listener::Protocol;
-
 constexpr std::array<std::string_view, 10> listener_keys{
     "protocol", "address",         "checksum",     "access",          "writable",
     "allow",    "max_connections", "idle_timeout", "broadcast_reply", "tls"};
@@ -99,7 +97,7 @@ void read_listeners(const Node& node, ParseContext& context) {
     auto& listeners = context.config.listeners;
     for (const auto& item : list_items(node, context.diagnostics, "'listen'", most_listeners)) {
         const Fields fields{item, context.diagnostics, "a listener", listener_keys};
-        const auto protocol = fields.require("protocol", choice<Protocol>(Listener::protocol_names));
+        const auto protocol = fields.require("protocol", choice<Listener::Protocol>(Listener::protocol_names));
         const auto address = fields.require("address", io::parse_address);
         const auto checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names));
         const auto replies_to_broadcast = fields.get("broadcast_reply", parse_switch).value_or(true);
