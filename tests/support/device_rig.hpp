@@ -22,13 +22,16 @@ struct ModbusRequest {
 
 // All four tables show the same cells.
 struct ModbusStation {
+    static bool always(const ModbusRequest& /*request*/) { return true; }
+    static unsigned none(const ModbusRequest& /*request*/) { return 0; }
+
     std::map<unsigned, std::uint16_t> cells;
     Duration turn_round = 20ms;
     bool keeps_writes = true;
     // A request that it does not hear has no effect. One that it does not answer has.
-    std::function<bool(const ModbusRequest&)> hears = [](const ModbusRequest& /*request*/) { return true; };
-    std::function<bool(const ModbusRequest&)> answers = hears;
-    std::function<unsigned(const ModbusRequest&)> exception = [](const ModbusRequest& /*request*/) { return 0U; };
+    std::function<bool(const ModbusRequest&)> hears = always;
+    std::function<bool(const ModbusRequest&)> answers = always;
+    std::function<unsigned(const ModbusRequest&)> exception = none;
 
     void set_plugged(bool plugged) {
         hears = [plugged](const ModbusRequest& /*request*/) { return plugged; };

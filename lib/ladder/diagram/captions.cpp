@@ -22,7 +22,7 @@ std::string name_with_suffixes(const Statement& statement) {
 
 std::string mnemonic_alone(const Statement& statement) {
     const auto* const function = statement.function;
-    if (statement.op == Op::function) {
+    if (function != nullptr && statement.op == Op::function) {
         return function->number == Function::by_name
                    ? name_with_suffixes(statement)
                    : fmt::format("FUN {}{} {}", function->number, suffixes_of(statement), function->name);

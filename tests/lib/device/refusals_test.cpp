@@ -77,7 +77,7 @@ TEST_CASE("only the bad tag suffers, and it is tried again within 10 s whatever 
         CHECK(rig.count_covering(7) == rig.requests.size());
     }
     CHECK(rig.bench.count_logged("400008 is refused") == 1);
-    rig.meter.exception = ModbusStation{}.exception;
+    rig.meter.exception = ModbusStation::none;
     rig.advance(10s);
     CHECK(good_tags(rig) == 20);
     CHECK(rig.health().requests == 1);
@@ -119,7 +119,7 @@ TEST_CASE("a device that refuses everything for a while gets its whole plan back
             DeviceRig rig{meter_with(row_of_tags(8))};
             refuse_if(rig, [&](const ModbusRequest& /*request*/) { return rig.requests.size() <= refusals; }, code);
             rig.advance(45s);
-            rig.meter.exception = ModbusStation{}.exception;
+            rig.meter.exception = ModbusStation::none;
             CHECK(one_pass(rig) == "3 0+8");
         }
     }
@@ -130,7 +130,7 @@ TEST_CASE("a limit that no longer holds is forgotten") {
     refuse_if(rig, [](const ModbusRequest& request) { return request.count > 4; });
     rig.advance(15min);
     CHECK(rig.health().requests == 2);
-    rig.meter.exception = ModbusStation{}.exception;
+    rig.meter.exception = ModbusStation::none;
     rig.advance(10min);
     CHECK(rig.health().requests == 1);
     CHECK_FALSE(rig.health().learnt_limit);
