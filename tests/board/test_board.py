@@ -224,7 +224,7 @@ mqtt: {broker: "mqtts://127.0.0.1", ca_file: tls/ca.pem, prefix: gw, username: g
     metrics = board.run("curl --cacert /etc/fbsgw/tls/ca.pem -u anna:secret https://127.0.0.1:8443/metrics")
     assert "fbsgw_mqtt_up 1" in metrics
     assert board.run("journalctl -u fbsgw | grep -c status=31/SYS || true") == "0"
-    load(board, "")
+    close_ports(board)
     board.run("systemctl stop broker; rm -r /etc/fbsgw/tls /etc/systemd/system/fbsgw.service.d\n"
               "systemctl daemon-reload; systemctl restart fbsgw")
 
