@@ -1,7 +1,7 @@
 // The messages on set/DEVICE/TAG, and their results.
 #pragma once
 
-#include "base/log_rate_limit.hpp"
+#include "base/rate_limit.hpp"
 #include "mqtt/topics.hpp"
 #include "ports/cpu_runner.hpp"
 

@@ -1,7 +1,7 @@
 // Keeps one listening socket open, trying again for as long as its address is taken or not yet up.
 #pragma once
 
-#include "base/log_rate_limit.hpp"
+#include "base/rate_limit.hpp"
 #include "io/health.hpp"
 #include "net/server.hpp"
 

@@ -1,7 +1,7 @@
 // Keeps the connection to a serial device server or a remote device, and makes it again when it ends.
 #pragma once
 
-#include "base/log_rate_limit.hpp"
+#include "base/rate_limit.hpp"
 #include "net/look_up.hpp"
 #include "net/tls/handshake.hpp"
 #include "ports/port_device.hpp"

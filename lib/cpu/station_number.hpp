@@ -1,7 +1,7 @@
 // The CPU's own station number. With 55H in its high byte R4055 defines it, and otherwise it shows it.
 #pragma once
 
-#include "base/log_rate_limit.hpp"
+#include "base/rate_limit.hpp"
 #include "line/host.hpp"
 #include "memory/register_file.hpp"
 

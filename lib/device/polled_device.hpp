@@ -1,7 +1,7 @@
 // A device with its reads and writes, and what its answers say about it.
 #pragma once
 
-#include "base/log_rate_limit.hpp"
+#include "base/rate_limit.hpp"
 #include "device/reading/read_schedule.hpp"
 #include "device/write_queue.hpp"
 

@@ -1,7 +1,7 @@
 // A port, and whose turn it is on its line. While it is nobody's, the port's slave answers.
 #pragma once
 
-#include "base/log_rate_limit.hpp"
+#include "base/rate_limit.hpp"
 #include "port/port_slave.hpp"
 #include "port/port_user.hpp"
 

@@ -2,7 +2,7 @@
 // only if it is still there after `save_interval`, or if many wait.
 #pragma once
 
-#include "base/log_rate_limit.hpp"
+#include "base/rate_limit.hpp"
 #include "io/health.hpp"
 #include "io/worker.hpp"
 #include "mqtt/history/folder.hpp"

@@ -5,9 +5,6 @@ namespace {
 
 // A live value waits behind no more than this on a slow link.
 constexpr std::size_t most_bytes_in_flight = 16384;
-// 1000 records a second, in bursts. A faster replay would overrun the broker's queues for its subscribers.
-constexpr Duration replay_interval = 1ms;
-constexpr Duration replay_burst = 20ms;
 constexpr std::size_t most_allowed = 4096;
 
 } // namespace
@@ -29,10 +26,8 @@ bool Replay::publish_next(Client& client, io::Timer& timer) {
     }
     if (allowed_ != 0) {
         --allowed_;
-    } else if (const auto now = Time::clock::now(); owed_until_ < now + replay_burst) {
-        owed_until_ = std::max(owed_until_, now) + replay_interval;
-    } else {
-        timer.wake_by(owed_until_);
+    } else if (!pace_.admits(Time::clock::now())) {
+        timer.wake_by(pace_.next_burst());
         return false;
     }
     in_flight_.push_back({client.publish_reliably(topic_, record->json), record->seq, record->json.size()});

@@ -33,7 +33,7 @@ private:
     std::deque<InFlight> in_flight_;
     std::size_t bytes_in_flight_ = 0;
     std::size_t allowed_ = 0;
-    Time owed_until_{}; // for the records sent at the pace
+    RateLimit pace_{20, 1ms}; // a faster replay would overrun the broker's queues for its subscribers
 };
 
 } // namespace fbsgw::mqtt

@@ -9,9 +9,6 @@ namespace {
 
 // RFC 8446 section 5.1: the type of the record that a client starts with.
 constexpr std::uint8_t handshake_record = 22;
-// 50 handshakes a second, after a burst of as many as a listener usually takes.
-constexpr Duration handshake_interval = 20ms;
-constexpr int handshake_burst = 64;
 
 } // namespace
 
@@ -65,11 +62,10 @@ void TlsAcceptor::take_turns() {
     const auto now = Time::clock::now();
     close_overdue(now);
     while (auto* const newcomer = next_in_turn()) {
-        if (const auto turn = owed_until_ - handshake_burst * handshake_interval; turn > now) {
-            timer_.wake_by(turn);
+        if (!handshakes_begun_.admits(now)) {
+            timer_.wake_by(handshakes_begun_.next_event());
             return;
         }
-        owed_until_ = std::max(owed_until_, now) + handshake_interval;
         begin_handshake(*newcomer);
     }
 }

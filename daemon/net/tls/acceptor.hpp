@@ -1,6 +1,7 @@
 // The newcomers of a TLS server, until their handshakes have succeeded. They take no client's place before that.
 #pragma once
 
+#include "base/rate_limit.hpp"
 #include "net/ip_range.hpp"
 #include "net/server.hpp"
 #include "net/tls/handshake.hpp"
@@ -51,7 +52,7 @@ private:
     OnSuccess on_success_;
     std::map<Ip, std::list<Newcomer>> newcomers_; // the oldest first, and no list is empty
     std::size_t size_ = 0;
-    Time owed_until_{}; // for the handshakes begun so far
+    RateLimit handshakes_begun_{64, 20ms}; // a burst of as many as a listener usually takes
     TlsRefusals refusals_;
     Timer timer_{loop_, [this] { take_turns(); }};
 };
