@@ -8,8 +8,7 @@
 #include "control/socket.hpp"
 #include "control/status.hpp"
 #include "control/tags.hpp"
-
-#include <nlohmann/json.hpp>
+#include "io/json.hpp"
 
 namespace fbsgw {
 namespace {
@@ -89,7 +88,7 @@ Json backup(const Json& /*request*/, GatewayControl& gateway) {
 }
 
 std::string line_of(const Json& reply) {
-    return reply.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+    return io::json_text(reply) + '\n';
 }
 
 void give(Reply& reply, const Json& content) {

@@ -2,18 +2,16 @@
 
 #include "base/text.hpp"
 #include "control/socket.hpp"
+#include "io/json.hpp"
 
 #include <fnmatch.h>
-#include <nlohmann/json.hpp>
 
 namespace fbsgw::control {
 namespace {
 
-constexpr std::size_t longest_pattern = 256;
+using io::json_string;
 
-std::string json_string(const std::string& text) {
-    return Json(text).dump(-1, ' ', false, Json::error_handler_t::replace);
-}
+constexpr std::size_t longest_pattern = 256;
 
 std::string json_value(const std::optional<device::Value>& value) {
     if (!value) {

@@ -1,8 +1,8 @@
 #include "fbsctl/client.hpp"
 
 #include "base/text.hpp"
+#include "io/json.hpp"
 
-#include <nlohmann/json.hpp>
 #include <sys/socket.h>
 #include <sys/un.h>
 
@@ -39,7 +39,7 @@ Client::Client(const std::string& path, std::chrono::seconds timeout)
 }
 
 std::string Client::ask_for_line(const control::Json& request) {
-    const auto line = request.dump(-1, ' ', false, control::Json::error_handler_t::replace) + '\n';
+    const auto line = io::json_text(request) + '\n';
     if (line.size() > control::longest_request) {
         throw BadInput{"that is too much for one request; set the values in two parts"};
     }

@@ -2,10 +2,8 @@
 
 #include "base/text.hpp"
 #include "disk/encoding.hpp"
+#include "io/json.hpp"
 #include "io/log.hpp"
-#include "mqtt/values.hpp"
-
-#include <nlohmann/json.hpp>
 
 namespace fbsgw::mqtt {
 namespace {
@@ -82,7 +80,7 @@ bool Commands::take(const Message& message) {
 
 void Commands::finish(const std::string& result_topic, const std::optional<std::string>& error) {
     ++(error ? failed_ : succeeded_);
-    results_.push_back({result_topic, error ? fmt::format(R"({{"ok": false, "error": {}}})", json_string(*error))
+    results_.push_back({result_topic, error ? fmt::format(R"({{"ok": false, "error": {}}})", io::json_string(*error))
                                             : R"({"ok": true})"});
     on_result_();
 }

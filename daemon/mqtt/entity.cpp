@@ -3,8 +3,7 @@
 #include "base/checksum.hpp"
 #include "base/text.hpp"
 #include "device/device.hpp"
-
-#include <nlohmann/json.hpp>
+#include "io/json.hpp"
 
 namespace fbsgw::mqtt {
 namespace {
@@ -192,7 +191,7 @@ Message entity_configuration(const device::Tag& tag, const config::Mqtt& setting
         entity["command_topic"] = topics.of_tag("set", device.name(), setup.name);
     }
     add_value_keys(entity, setup, component);
-    return {entity_topic(tag, settings), entity.dump(-1, ' ', false, Json::error_handler_t::replace), true};
+    return {entity_topic(tag, settings), io::json_text(entity), true};
 }
 
 } // namespace fbsgw::mqtt

@@ -1,6 +1,6 @@
 #include "mqtt/values.hpp"
 
-#include <nlohmann/json.hpp>
+#include "io/json.hpp"
 
 namespace fbsgw::mqtt {
 namespace {
@@ -13,14 +13,10 @@ std::string json_of(const device::Reading& reading) {
     if (reading.quality != device::Quality::good || !reading.value) {
         return std::string{no_value};
     }
-    return reading.value->text ? json_string(*reading.value->text) : reading.value->to_string();
+    return reading.value->text ? io::json_string(*reading.value->text) : reading.value->to_string();
 }
 
 } // namespace
-
-std::string json_string(std::string_view text) {
-    return nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
-}
 
 Values::Values(const config::Mqtt& settings, device::Devices& devices, OnChange on_change)
     : settings_{settings}, devices_{devices}, on_change_{std::move(on_change)} {}

@@ -76,7 +76,4 @@ private:
     Message message_{.topic = {}, .payload = {}, .is_retained = true};
 };
 
-// In quotes, and escaped.
-std::string json_string(std::string_view text);
-
 } // namespace fbsgw::mqtt

@@ -1,7 +1,8 @@
 #include "web/metrics.hpp"
 
+#include "io/json.hpp"
+
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include <span>
 
@@ -118,9 +119,9 @@ std::string plain(const Json& value) {
     return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
-// JSON's escapes are Prometheus's, for text without control characters, and it mends a name that is not UTF-8.
+// JSON's escapes are Prometheus's, for text without control characters, and it corrects a name that is not UTF-8.
 std::string label(std::string_view name, const Json& value) {
-    return fmt::format("{}={}", name, Json(plain(value)).dump(-1, ' ', false, Json::error_handler_t::replace));
+    return fmt::format("{}={}", name, io::json_string(plain(value)));
 }
 
 std::string sample_of(const Metric& metric, const Json& value) {

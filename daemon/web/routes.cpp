@@ -5,16 +5,15 @@
 #include "control/ladder.hpp"
 #include "control/status.hpp"
 #include "control/tags.hpp"
+#include "io/json.hpp"
 #include "web/files.hpp"
 #include "web/metrics.hpp"
-
-#include <nlohmann/json.hpp>
 
 namespace fbsgw {
 namespace {
 
 web::Response json_response(const control::Json& content, web::Status status = web::Status::ok) {
-    return {status, "application/json", content.dump(-1, ' ', false, control::Json::error_handler_t::replace)};
+    return {status, "application/json", io::json_text(content)};
 }
 
 // `first` and `count` choose one page of a long list.

@@ -3,8 +3,7 @@
 #include "fbsctl/actions.hpp"
 #include "fbsctl/client.hpp"
 #include "fbsctl/probing/device_info.hpp"
-
-#include <nlohmann/json.hpp>
+#include "io/json.hpp"
 
 namespace fbsgw::ctl {
 namespace {
@@ -73,7 +72,7 @@ void list_ports(const Invocation& invocation) {
     if (text.empty()) {
         text = "This machine has no serial device. Plug an adapter in, or enable a UART in the board's settings.\n";
     }
-    fmt::print("{}", invocation.json ? list.dump(2, ' ', false, Json::error_handler_t::replace) + '\n' : text);
+    fmt::print("{}", invocation.json ? io::json_text(list, 2) + '\n' : text);
 }
 
 } // namespace fbsgw::ctl

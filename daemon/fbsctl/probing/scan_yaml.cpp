@@ -1,9 +1,8 @@
 #include "base/text.hpp"
 #include "fbsctl/probing/device_info.hpp"
 #include "fbsctl/probing/scan.hpp"
+#include "io/json.hpp"
 #include "net/address.hpp"
-
-#include <nlohmann/json.hpp>
 
 namespace fbsgw::ctl {
 namespace {
@@ -12,7 +11,7 @@ using link::Protocol;
 
 // JSON's strings are YAML's too.
 std::string yaml_string(const std::string& text) {
-    return control::Json(text).dump(-1, ' ', false, control::Json::error_handler_t::replace);
+    return io::json_string(text);
 }
 
 std::string device_for_years(const Target& target) {
