@@ -58,11 +58,8 @@ bool Commands::take(const Message& message) {
     const auto device = message.topic.substr(start.size(), slash - start.size());
     const auto tag = message.topic.substr(slash + 1);
     const auto result_topic = topics_.of_tag("result", device, tag);
-    const auto done = [self = std::weak_ptr{self_}, result_topic](const std::optional<std::string>& error) {
-        if (const auto commands = self.lock()) {
-            (*commands)->finish(result_topic, error);
-        }
-    };
+    const auto done =
+        guard_.wrap([this, result_topic](const std::optional<std::string>& error) { finish(result_topic, error); });
     runner_.handle([&](Cpu& cpu) {
         try {
             const auto text = parse_command(message);

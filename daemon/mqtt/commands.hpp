@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/rate_limit.hpp"
+#include "io/callback_guard.hpp"
 #include "mqtt/topics.hpp"
 #include "ports/cpu_runner.hpp"
 
@@ -37,7 +38,7 @@ private:
     std::uint64_t succeeded_ = 0;
     std::uint64_t failed_ = 0;
     LogRateLimit failures_logged_;
-    std::shared_ptr<Commands*> self_ = std::make_shared<Commands*>(this); // a write may outlast a reload
+    io::CallbackGuard guard_; // a write may outlast a reload
 };
 
 } // namespace fbsgw::mqtt

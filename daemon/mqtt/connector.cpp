@@ -50,7 +50,7 @@ Failure failure_to_connect(int socket) {
 } // namespace
 
 Connector::Connector(io::Loop& loop, config::Mqtt settings, Then then)
-    : loop_{loop}, settings_{std::move(settings)}, then_{std::make_shared<Then>(std::move(then))},
+    : loop_{loop}, settings_{std::move(settings)}, then_{std::move(then)},
       cancel_{io::checked(eventfd(0, EFD_CLOEXEC), "connect")} {
     look_up_.emplace(loop, settings_.broker,
                      [this](const std::vector<io::SocketAddress>& addresses, const std::string& problem) {
@@ -85,11 +85,7 @@ void Connector::start(const std::vector<io::SocketAddress>& addresses) {
 }
 
 void Connector::finish(Outcome outcome) {
-    loop_.post([wanted = std::weak_ptr{then_}, outcome = std::move(outcome)] {
-        if (const auto then = wanted.lock()) {
-            (*then)(outcome);
-        }
-    });
+    loop_.post(guard_.wrap([then = then_, outcome = std::move(outcome)] { then(outcome); }));
 }
 
 Connector::Outcome Connector::connect_to(const std::string& address) const try {

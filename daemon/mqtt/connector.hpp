@@ -2,6 +2,7 @@
 // long.
 #pragma once
 
+#include "io/callback_guard.hpp"
 #include "mqtt/client.hpp"
 #include "net/look_up.hpp"
 
@@ -30,7 +31,8 @@ private:
 
     io::Loop& loop_;
     config::Mqtt settings_;
-    std::shared_ptr<Then> then_;
+    Then then_;
+    io::CallbackGuard guard_;
     io::Descriptor cancel_; // becomes readable when the thread is to end
     std::optional<io::LookUp> look_up_;
     std::jthread thread_;

@@ -57,12 +57,10 @@ std::string Publisher::problem() const {
 // By way of the loop, as this is called from within the CPU.
 void Publisher::take_turn_soon() {
     if (!std::exchange(is_turn_posted_, true)) {
-        loop_.post([self = std::weak_ptr{self_}] {
-            if (const auto publisher = self.lock()) {
-                (*publisher)->is_turn_posted_ = false;
-                (*publisher)->take_turn();
-            }
-        });
+        loop_.post(guard_.wrap([this] {
+            is_turn_posted_ = false;
+            take_turn();
+        }));
     }
 }
 

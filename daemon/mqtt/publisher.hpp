@@ -47,7 +47,7 @@ private:
     bool has_greeted_ = false;
     bool is_subscription_refused_ = false;
     bool is_turn_posted_ = false;
-    std::shared_ptr<Publisher*> self_ = std::make_shared<Publisher*>(this);
+    io::CallbackGuard guard_;
     io::Timer timer_{loop_, [this] { take_turn(); }};
     Connection connection_{loop_, settings_, *this};
 };

@@ -17,14 +17,11 @@ TlsHandshake::TlsHandshake(Loop& loop, std::shared_ptr<const TlsContext> context
 
 // A step that waits in the queue is dropped with its handshake, so the queue is no longer than the list of those.
 void TlsHandshake::take_step() {
-    const auto step = [weak_tls = std::weak_ptr{tls_}, weak_self = std::weak_ptr{self_}] {
+    const auto then = guard_.wrap([this](TlsSession::Handshake progress) { follow(progress); });
+    const auto step = [weak_tls = std::weak_ptr{tls_}, then] {
         const auto tls = weak_tls.lock();
         const auto progress = tls ? tls->session.shake_hands() : TlsSession::Handshake::failed;
-        return [weak_self, progress] {
-            if (const auto self = weak_self.lock()) {
-                (*self)->follow(progress);
-            }
-        };
+        return [then, progress] { then(progress); };
     };
     try {
         loop_.handshake_worker().run(step);

@@ -2,6 +2,7 @@
 // board tens of milliseconds.
 #pragma once
 
+#include "io/callback_guard.hpp"
 #include "io/descriptor.hpp"
 #include "io/loop.hpp"
 #include "net/tls/session.hpp"
@@ -29,10 +30,9 @@ private:
     void fail(const std::string& problem);
 
     Loop& loop_;
-    Then then_; // empty once it has been called
-    // The helper thread has a share of the first during a step, and finds its way back through the second.
-    std::shared_ptr<TlsSocket> tls_;
-    std::shared_ptr<TlsHandshake*> self_ = std::make_shared<TlsHandshake*>(this);
+    Then then_;                      // empty once it has been called
+    std::shared_ptr<TlsSocket> tls_; // the helper thread has a share during a step
+    CallbackGuard guard_;
     std::optional<Watch> watch_;
     Timer deadline_;
 };
