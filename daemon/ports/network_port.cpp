@@ -319,4 +319,12 @@ void NetworkPort::reconnect() {
     }
 }
 
+// TCP would go on trying to deliver it, and only the end of the connection stops that.
+void NetworkPort::withdraw_frame() {
+    held_.clear();
+    if (!endpoint_.is_udp && reader_ && io::has_unacknowledged_bytes(socket_.get())) {
+        reconnect();
+    }
+}
+
 } // namespace fbsgw

@@ -19,6 +19,7 @@ public:
     void transmit(Bytes frame) override;
     bool discard_output() override;
     void reconnect() override;
+    void withdraw_frame() override;
     void renew(const io::OptionalTls& tls) override;
 
     // These need RFC 2217.

@@ -116,4 +116,10 @@ void Ports::reconnect(PortNumber port) {
     }
 }
 
+void Ports::withdraw_frame(PortNumber port) {
+    if (auto* const device = find(port)) {
+        device->withdraw_frame();
+    }
+}
+
 } // namespace fbsgw

@@ -1,9 +1,13 @@
 """Devices that are slow, dead, deaf at first or careless with their frames, on the real clock."""
 import contextlib
+import ctypes
+import select
 import socket
 import struct
 import threading
 import time
+
+import pytest
 
 from plant import PATIENCE, End, free_port, mbap, read_exactly, rtu, run, wait_for
 
@@ -197,3 +201,42 @@ def test_a_tags_write_reaches_a_remote_that_closes_behind_each_reply(plant):
     gateway = remote_set_point(plant, "%s:%d" % server.getsockname(), "bit: 2")
     assert gateway.ctl("set", "room.sp", "on").returncode == 0
     assert (thermostat.value, thermostat.writes) == (b"\0\4", 1)
+
+
+@contextlib.contextmanager
+def pulled_cable(connection):
+    """A socket filter of one instruction, "return 0", drops each packet before TCP can acknowledge it."""
+    attach_filter, detach_filter = 26, 27
+    program = ctypes.create_string_buffer(struct.pack("HBBI", 0x06, 0, 0, 0))
+    connection.setsockopt(socket.SOL_SOCKET, attach_filter, struct.pack("HP", 1, ctypes.addressof(program)))
+    yield
+    connection.setsockopt(socket.SOL_SOCKET, detach_filter, 0)
+
+
+@pytest.mark.parametrize("writer", ["tag", "row", "client"])
+def test_a_write_that_has_failed_behind_a_pulled_cable_does_not_arrive_later(plant, writer):
+    server = plant.keep(socket.create_server(("127.0.0.1", 0)))
+    server.settimeout(PATIENCE)
+    gateway = plant.daemon(f"""
+        remotes: {{far: {{protocol: modbus-tcp, address: "127.0.0.1:{server.getsockname()[1]}", timeout: 500ms}}}}
+        listen: [{{protocol: modbus-tcp, address: 0}}]
+        routes: [{{unit: 5, remote: far}}]
+        devices: [{{name: pump, remote: far, station: 5, every: 1h, tags: [{{name: speed, holding: 0, writable: true}}]}}]
+        instructions: [{{type: m-bus, remote: far, en: M0, err: M1, table: [{{station: 5, write: 400001, from: R0}}]}}]
+        """)
+    connection = plant.keep(server.accept()[0])
+    connection.settimeout(PATIENCE)
+    while gateway.status()["devices"][0]["state"] != "online":
+        if select.select([connection], [], [], 0.05)[0]:
+            connection.send(reply_to(connection.recv(12)))
+    with pulled_cable(connection):
+        if writer == "tag":
+            assert "not confirmed" in gateway.ctl("set", "pump.speed", 7).stderr
+        elif writer == "row":
+            gateway.set("M0", 1)
+            gateway.await_values("M1", [1])
+        else:
+            plant.client(gateway.address()).ask(mbap(1, 5, "06 0000 0007"), mbap(1, 5, "86 0B"))
+    connection.send(b"?")
+    with pytest.raises(ConnectionResetError):
+        connection.recv(300)
