@@ -38,7 +38,7 @@ std::shared_ptr<config::Config> read_again(const std::string& file, Gateway::Rel
 
 } // namespace
 
-Gateway::Gateway(io::Loop& loop, std::string file, const config::Config& config)
+Gateway::Gateway(io::Loop& loop, std::string file, config::Config& config)
     : loop_{loop}, file_{std::move(file)}, control_socket_{config.control_socket}, state_dir_{config.store.directory},
       retentive_memory_{loop, config.store, config.setup},
       // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of the unique_ptr member
@@ -62,7 +62,7 @@ std::unique_ptr<program::Program> Gateway::make_program(const config::Config& co
     return config.program ? std::make_unique<program::Program>(*config.program, ports_) : nullptr;
 }
 
-Setup Gateway::with_pin_file(Setup setup) {
+Setup& Gateway::with_pin_file(Setup& setup) {
     setup.modem.pin_store = &pin_file_;
     return setup;
 }
@@ -120,7 +120,6 @@ void Gateway::end_reload(config::Config* config, Reloaded& outcome) {
 
 void Gateway::apply(config::Config& config) {
     config::keep_remotes_in_place(config, cpu().setup().ports);
-    config.setup.modem.pin_store = &pin_file_;
     if (config.program != (program_ ? std::optional{program_->source()} : std::nullopt)) {
         auto replaced = std::exchange(program_, make_program(config));
         if (!old_program_) { // or else the last reload failed, and the CPU never had `replaced`
@@ -130,7 +129,7 @@ void Gateway::apply(config::Config& config) {
     plan_descriptors(config);
     ports_.close_all_but(runner_, config.devices);
     runner_.handle([&](Cpu& cpu) {
-        cpu.reload(config.setup, program_.get());
+        cpu.reload(with_pin_file(config.setup), program_.get());
         old_program_.reset();
         ports_.open(loop_, runner_, config.devices);
         cpu.advance();

@@ -13,7 +13,7 @@ namespace fbsgw {
 class Gateway final : public GatewayControl {
 public:
     // Throws store::InUse.
-    Gateway(io::Loop& loop, std::string file, const config::Config& config);
+    Gateway(io::Loop& loop, std::string file, config::Config& config);
 
     // Ends the modem's call, if there is one, and then stops the loop.
     void shut_down();
@@ -39,7 +39,7 @@ public:
 
 private:
     [[nodiscard]] std::unique_ptr<program::Program> make_program(const config::Config& config);
-    [[nodiscard]] Setup with_pin_file(Setup setup);
+    Setup& with_pin_file(Setup& setup);
     void end_reload(config::Config* config, Reloaded& outcome);
     void apply(config::Config& config);
     void replace_listeners(const config::Config& config);

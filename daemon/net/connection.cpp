@@ -9,7 +9,7 @@ namespace {
 // More than this is not prepared for a client until it has taken what there is.
 constexpr std::size_t output_batch = 16384;
 // The input buffer starts at this size, and grows to what the server allows.
-constexpr std::size_t usual_request = 4096;
+constexpr std::size_t usual_request = 1024;
 // Replies to different clients that follow each other this closely.
 constexpr Duration crowded_interval = 200us;
 

@@ -94,8 +94,13 @@ void RetentiveMemory::tick() {
     }
 }
 
+// Filled in place, since a page of the stack that a copy has touched stays resident.
 std::shared_ptr<Image> RetentiveMemory::image() {
-    return std::make_shared<Image>(Image{settings_.retained, memory(), store::time_stamp()});
+    auto image = std::make_shared<Image>();
+    image->ranges = settings_.retained;
+    image->memory = memory();
+    image->saved = store::time_stamp();
+    return image;
 }
 
 void RetentiveMemory::save(Saved then) {
