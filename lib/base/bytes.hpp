@@ -49,22 +49,23 @@ inline bool same_bytes(Bytes a, Bytes b) {
     return as_text(a) == as_text(b);
 }
 
-// Copies words between memory's byte order and the wire's, four at a time.
+// Copies words between memory's byte order and the wire's, eight at a time, which a vector register holds.
 inline void copy_swapped(void* to, const void* from, std::size_t words) {
-    const auto copy = [&]<typename Chunk>(Chunk low_bytes, std::size_t word) {
-        Chunk chunk{};
-        std::memcpy(&chunk, static_cast<const char*>(from) + 2 * word, sizeof chunk);
+    const auto copy = [&](auto chunk, std::size_t first) {
+        std::memcpy(chunk.data(), static_cast<const char*>(from) + 2 * first, sizeof chunk);
         if constexpr (std::endian::native == std::endian::little) {
-            chunk = static_cast<Chunk>((chunk & low_bytes) << 8 | (chunk >> 8 & low_bytes));
+            for (auto& word : chunk) {
+                word = static_cast<std::uint16_t>(word << 8 | word >> 8);
+            }
         }
-        std::memcpy(static_cast<char*>(to) + 2 * word, &chunk, sizeof chunk);
+        std::memcpy(static_cast<char*>(to) + 2 * first, chunk.data(), sizeof chunk);
     };
-    std::size_t word = 0;
-    for (; word + 4 <= words; word += 4) {
-        copy(std::uint64_t{0x00FF00FF00FF00FF}, word);
+    std::size_t done = 0;
+    for (; done + 8 <= words; done += 8) {
+        copy(std::array<std::uint16_t, 8>{}, done);
     }
-    for (; word < words; ++word) {
-        copy(std::uint16_t{0x00FF}, word);
+    for (; done < words; ++done) {
+        copy(std::array<std::uint16_t, 1>{}, done);
     }
 }
 
