@@ -27,7 +27,15 @@ struct Topics {
 
     // `kind` is value, set or result.
     [[nodiscard]] std::string of_tag(std::string_view kind, std::string_view device, std::string_view tag) const {
-        return fmt::format("{}/{}/{}/{}", prefix, kind, device, tag);
+        std::string topic;
+        assign_of_tag(topic, kind, device, tag);
+        return topic;
+    }
+    void assign_of_tag(std::string& topic, std::string_view kind, std::string_view device, std::string_view tag) const {
+        topic = prefix;
+        for (const auto level : {kind, device, tag}) {
+            (topic += '/') += level;
+        }
     }
 };
 

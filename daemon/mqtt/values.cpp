@@ -193,7 +193,7 @@ const Message* Values::next() {
         auto& state = *queued_tags_.front();
         queued_tags_.pop_front();
         state.is_queued = false;
-        message_.topic = topics_.of_tag("value", state.tag->device().name(), state.name);
+        topics_.assign_of_tag(message_.topic, "value", state.tag->device().name(), state.name);
         message_.payload = state.json;
     } else {
         return nullptr;

@@ -24,6 +24,7 @@ public:
     static Decimal of_double(double number);
 
     [[nodiscard]] bool is_zero() const { return digits_.empty(); }
+    [[nodiscard]] bool is_one() const { return digits_ == "1" && exponent_ == 0 && !is_negative_; }
     [[nodiscard]] bool is_negative() const { return is_negative_; }
     // Digits behind the point.
     [[nodiscard]] unsigned places() const { return exponent_ < 0 ? static_cast<unsigned>(-exponent_) : 0; }
