@@ -20,6 +20,7 @@ std::pair<bool, Time> rank_of(const WriteQueue& writes) {
 void DevicePoller::set_devices(std::vector<PolledDevice*> devices) {
     devices_ = std::move(devices);
     next_choice_ = next_expiry_ = {};
+    has_backlog_ = false;
 }
 
 void DevicePoller::release(const PolledDevice& device, Time now) {
@@ -55,7 +56,7 @@ bool DevicePoller::follow_time(Now& now) {
     if (is_due_ || holds_port_ || !now.reached(next_choice_)) {
         return false;
     }
-    is_due_ = choose(now.time()).device != nullptr;
+    is_due_ = std::exchange(has_backlog_, false) || choose(now.time()).device != nullptr;
     if (is_due_) {
         port_.ask_in_background(*this);
     } else {
@@ -86,6 +87,7 @@ DevicePoller::Choice DevicePoller::choose(Time now) {
     PolledDevice* reader = nullptr;
     PolledDevice* writer = nullptr;
     auto deadline = never;
+    unsigned reads_due = 0;
     next_choice_ = never;
     for (auto* const device : devices_) {
         if (device->reads.needs_plan(now)) {
@@ -98,12 +100,15 @@ DevicePoller::Choice DevicePoller::choose(Time now) {
             writer = device;
         }
         const auto turn = device->reads.next_turn(now);
-        if (std::max(turn.due, held) <= now && turn.deadline < deadline) {
+        const bool is_read_due = std::max(turn.due, held) <= now;
+        reads_due += is_read_due ? 1U : 0U;
+        if (is_read_due && turn.deadline < deadline) {
             reader = device;
             deadline = turn.deadline;
         }
         next_choice_ = std::min({next_choice_, write_at, std::max(turn.due, std::min(held, now + look_again_after))});
     }
+    has_backlog_ = reads_due > 1;
     if (writer == nullptr) {
         writing_since_ = never;
         return {reader, false};
@@ -138,7 +143,7 @@ void DevicePoller::refuse_port(Time now) {
             device->follow_up(channel_.wire.log, now);
         }
     }
-    is_due_ = false;
+    is_due_ = has_backlog_ = false;
     next_choice_ = now + look_again_after;
 }
 

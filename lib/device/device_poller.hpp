@@ -53,6 +53,7 @@ private:
     link::Channel& channel_ = port_.channel();
     std::vector<PolledDevice*> devices_;
     bool is_due_ = false;
+    bool has_backlog_ = false; // the last choice has passed over a device that was due
     bool holds_port_ = false;
     bool has_set_offline_ = false; // which has changed `ok` relays
     Time next_choice_{};

@@ -54,16 +54,20 @@ struct State {
 inline constexpr Duration default_period = 1s;
 inline constexpr Duration default_write_expiry = 10s;
 
+// What each poll needs comes first, so that it lies in few cache lines.
 struct TagSetup {
     std::string name;
     Address address{};
     Type type = Type::uint16; // `boolean` for a relay. In a register without `bits`, anything but 0 is on
     unsigned length = 0;      // of a string, in registers
     Order order = Order::abcd;
-    std::optional<BitField> bits{}; // `bit: 3` is {3, 1}. A field is unsigned, unless the type is signed
+    std::optional<BitField> bits{};       // `bit: 3` is {3, 1}. A field is unsigned, unless the type is signed
+    std::vector<std::uint64_t> invalid{}; // markers: the raw bits, or a negative number in two's complement
+    std::optional<Element> into{};
+    std::optional<Element> ok{};
+
     Decimal scale = Decimal::of_signed(1);
     Decimal offset{};
-    std::vector<std::uint64_t> invalid{}; // markers: the raw bits, or a negative number in two's complement
     std::vector<State> states{};
     Duration every = default_period; // 0 is as often as the line allows
 
@@ -71,9 +75,6 @@ struct TagSetup {
     std::optional<Decimal> min{}; // these three are of the scaled value
     std::optional<Decimal> max{};
     Decimal deadband{};
-
-    std::optional<Element> into{};
-    std::optional<Element> ok{};
 
     // Only shown. Home Assistant's two classes are empty where they are to follow from the unit.
     std::string unit{};
