@@ -4,7 +4,7 @@
 
 namespace fbsgw {
 
-ContactRelays::ContactRelays(const std::vector<Rung>& rungs) {
+ContactRelays::ContactRelays(const std::vector<Rung>& rungs, RegisterFile& memory) {
     std::map<Element, std::vector<Reader>> readers_of;
     for (std::size_t i = 0; i < rungs.size(); ++i) {
         const auto& rung = rungs[i];
@@ -19,7 +19,7 @@ ContactRelays::ContactRelays(const std::vector<Rung>& rungs) {
         }
     }
     for (auto& [element, readers] : readers_of) {
-        relays_.push_back({element, false, std::move(readers)});
+        relays_.push_back({&memory.relay_cell(element), false, element, std::move(readers)});
     }
 }
 

@@ -8,7 +8,7 @@ namespace fbsgw {
 class ContactRelays {
 public:
     ContactRelays() = default;
-    explicit ContactRelays(const std::vector<Rung>& rungs);
+    ContactRelays(const std::vector<Rung>& rungs, RegisterFile& memory);
 
     struct Reader {
         std::size_t rung; // its place in the list
@@ -16,9 +16,9 @@ public:
     };
 
     // Reads each relay once, and calls `changed` for every reader of one that has changed.
-    void update(const RegisterFile& memory, const std::invocable<Reader> auto& changed) {
-        for (auto& [element, is_on, readers] : relays_) {
-            if (memory.relay(element) != is_on) {
+    void update(const std::invocable<Reader> auto& changed) {
+        for (auto& [cell, is_on, element, readers] : relays_) {
+            if (*cell != is_on) {
                 is_on = !is_on;
                 std::ranges::for_each(readers, changed);
             }
@@ -32,8 +32,9 @@ public:
 
 private:
     struct Relay {
+        const bool* cell;
+        bool is_on;
         Element element;
-        bool is_on = false;
         std::vector<Reader> readers;
     };
 

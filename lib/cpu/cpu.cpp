@@ -132,7 +132,7 @@ void Cpu::scan() {
         owe_scans(1);
     }
     if (state_.running) {
-        owe_scans(instructions_.scan(memory_, is_full, now_));
+        owe_scans(instructions_.scan(is_full, now_));
         owe_scans(instructions_.grant_ports(now_));
     }
     devices_.scan(now_);

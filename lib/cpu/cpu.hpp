@@ -106,7 +106,7 @@ private:
     std::deque<link::Port> ports_;
     std::deque<link::RoutedRequests> routed_requests_; // one for each port
     ModemPort modem_;
-    InstructionList instructions_{ports_};
+    InstructionList instructions_{memory_, ports_};
     LadderRunner ladder_{memory_, instructions_, ports_};
     device::Devices devices_{memory_, ports_};
     Duration contact_tick_{}; // how often a clock relay in some contact changes

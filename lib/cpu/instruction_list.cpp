@@ -52,7 +52,7 @@ void InstructionList::replace(const Setup& before, const Setup& setup, std::span
 }
 
 void InstructionList::make_entries(const std::vector<Rung>& rungs) {
-    relays_ = ContactRelays{rungs};
+    relays_ = ContactRelays{rungs, memory_};
     entry_of_.clear();
     entries_.clear();
     entries_.reserve(rungs.size());
@@ -97,8 +97,8 @@ void InstructionList::visit(Entry& entry) {
 }
 
 // Every contact is read before any instruction acts, so their order in the file gives none an advantage.
-void InstructionList::read_contacts(const RegisterFile& memory) {
-    relays_.update(memory, [this](ContactRelays::Reader reader) {
+void InstructionList::read_contacts() {
+    relays_.update([this](ContactRelays::Reader reader) {
         auto& entry = entries_[reader.rung];
         if (!reader.is_only_en || !entry.instruction->is_waiting()) {
             entry.has_new_inputs = true;
@@ -107,13 +107,13 @@ void InstructionList::read_contacts(const RegisterFile& memory) {
     });
     for (auto* const entry : visited_) {
         if (std::exchange(entry->has_new_inputs, false)) {
-            entry->inputs = entry->rung->inputs(memory);
+            entry->inputs = entry->rung->inputs(memory_);
         }
     }
 }
 
-unsigned InstructionList::scan(const RegisterFile& memory, bool is_full, Time now) {
-    read_contacts(memory);
+unsigned InstructionList::scan(bool is_full, Time now) {
+    read_contacts();
     unsigned scans_needed = 0;
     for (const auto* const entry : visited_) {
         auto* const instruction = entry->instruction;

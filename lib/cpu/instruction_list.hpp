@@ -14,7 +14,7 @@ namespace fbsgw {
 // A full one visits all.
 class InstructionList {
 public:
-    explicit InstructionList(std::deque<link::Port>& ports) : ports_{ports} {}
+    InstructionList(RegisterFile& memory, std::deque<link::Port>& ports) : memory_{memory}, ports_{ports} {}
 
     [[nodiscard]] const std::list<link::Instruction>& all() const { return instructions_; }
 
@@ -34,7 +34,7 @@ public:
     // must be full.
     void begin_full_scan(const std::vector<Rung>& rungs);
     // Both return how many more scans they need, to show the edges that they have made.
-    unsigned scan(const RegisterFile& memory, bool is_full, Time now);
+    unsigned scan(bool is_full, Time now);
     unsigned grant_ports(Time now);
 
     // When one that is not visited is due, which takes a full scan.
@@ -55,13 +55,14 @@ private:
 
     void make_entries(const std::vector<Rung>& rungs);
     void visit(Entry& entry);
-    void read_contacts(const RegisterFile& memory);
+    void read_contacts();
     void drop_resting();
 
     [[nodiscard]] link::Port& port_of(const link::Instruction& instruction) {
         return ports_[instruction.setup().port - 1];
     }
 
+    RegisterFile& memory_;
     std::deque<link::Port>& ports_;
     std::list<link::Instruction> instructions_;
     std::vector<Entry> entries_; // in the same order

@@ -97,11 +97,11 @@ TEST_CASE("contacts: a changed relay names its readers once, and no others") {
     const std::vector<Rung> rungs{{{}, Contact{"M1 and not M2 or M1"}, {}, {}},
                                   {{}, Contact{"M1"}, {}, Contact{"M1 and M3"}},
                                   {{}, Contact{"M2"}, {}, {}}};
-    ContactRelays relays{rungs};
     RegisterFile memory;
+    ContactRelays relays{rungs, memory};
     const auto readers = [&] {
         std::string names;
-        relays.update(memory, [&](ContactRelays::Reader reader) {
+        relays.update([&](ContactRelays::Reader reader) {
             names += fmt::format("{}{} ", reader.rung, reader.is_only_en ? " by EN" : "");
         });
         return names;
