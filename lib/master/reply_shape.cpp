@@ -81,6 +81,11 @@ CheckRequest encode_modbus_check(Bytes request, CheckRequest kind, Buffer& messa
 
 } // namespace
 
+bool only_reads(Protocol protocol, Bytes request) {
+    return protocol == Protocol::fatek ? fatek::is_read(fatek::fields_of(request).command)
+                                       : modbus::only_reads(request.subspan(1));
+}
+
 ReplyShape expected_shape(Protocol protocol, Bytes request) {
     if (protocol == Protocol::fatek) {
         const auto fields = fatek::fields_of(request);

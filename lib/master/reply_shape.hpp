@@ -19,6 +19,7 @@ struct ReplyShape {
     std::uint16_t value = 0;
 };
 
+bool only_reads(Protocol protocol, Bytes request);
 ReplyShape expected_shape(Protocol protocol, Bytes request);
 // Nothing if it cannot be a reply.
 std::optional<ReplyShape> shape_of(Protocol protocol, Bytes reply);

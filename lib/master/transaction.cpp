@@ -14,11 +14,6 @@ constexpr Duration least_silence_before_reconnect = 5s;
 // After a time-out, so that the late reply of a device that miscounts cannot carry the next request's number.
 constexpr std::uint16_t transaction_ids_skipped = 0x1010;
 
-bool is_read(Protocol protocol, Bytes message) {
-    return protocol == Protocol::fatek ? fatek::is_read(fatek::fields_of(message).command)
-                                       : modbus::only_reads(message.subspan(1));
-}
-
 } // namespace
 
 void Transaction::begin(const Terms& terms, Bytes message) {
@@ -302,7 +297,7 @@ void Transaction::stop_waiting(bool is_answered) {
 }
 
 void Transaction::end(Fault fault, Time now) {
-    if (fault && !fault.is_answer() && has_sent_ && !is_read(terms_.protocol, message_)) {
+    if (fault && !fault.is_answer() && has_sent_ && !only_reads(terms_.protocol, message_)) {
         channel_.wire.withdraw_frame();
     }
     if (std::exchange(phase_, Phase::idle) == Phase::waiting) {

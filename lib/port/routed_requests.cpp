@@ -8,10 +8,8 @@ constexpr Duration longest_wait_in_queue = 10s;
 // A client that has stopped sending has most likely gone. But some close after a write, or only their sending side.
 constexpr Duration longest_wait_after_close = 1s;
 
-bool only_reads(const RoutedRequest& routed) {
-    const auto message = routed.message.bytes();
-    return routed.terms.protocol == Protocol::fatek ? fatek::is_read(fatek::fields_of(message).command)
-                                                    : modbus::only_reads(message.subspan(1));
+bool is_read(const RoutedRequest& routed) {
+    return only_reads(routed.terms.protocol, routed.message.bytes());
 }
 
 } // namespace
@@ -101,8 +99,7 @@ bool RoutedRequests::begin_next(Time now) {
 
 bool RoutedRequests::is_stale(const Queued& one, Time now) const {
     const auto waited = now - one.taken_at;
-    const bool is_held_up =
-        waited > longest_wait_after_close || (one.taken_at < last_timeout_ && only_reads(one.routed));
+    const bool is_held_up = waited > longest_wait_after_close || (one.taken_at < last_timeout_ && is_read(one.routed));
     return !one.routed.reply->is_wanted() || waited > std::max(longest_wait_in_queue, 4 * channel_.settings.timeout) ||
            (is_held_up && one.routed.reply->may_be_unwanted());
 }
@@ -132,7 +129,7 @@ void RoutedRequests::refuse_reads_of_dead_station(std::uint8_t station, Fault fa
         return;
     }
     for (auto one = queue_.begin(); one != queue_.end();) {
-        const bool shares_fate = one->station == station && one->routed.is_counted && only_reads(one->routed) &&
+        const bool shares_fate = one->station == station && one->routed.is_counted && is_read(one->routed) &&
                                  one->taken_at <= channel_.wire.timing.sent_at();
         one = shares_fate ? end_request(one, fault) : std::next(one);
     }
