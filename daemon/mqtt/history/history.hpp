@@ -38,13 +38,15 @@ public:
     [[nodiscard]] const std::string& problem() const;
 
 private:
+    static constexpr Duration pause_after_failure = 1s;
+
     void end_record();
     void drop_oldest_unsaved();
     void drop(std::uint64_t count, std::string_view cause);
     void forget_done();
     void keep_journal(const Record* newest);
 
-    // One job at a time is with the helper thread, and each that ends asks for the next.
+    // In disk_jobs.cpp. One job at a time is with the helper thread, and each that ends asks for the next.
     void work();
     void run(std::function<void()> job, std::function<void()> then);
     void reserve_numbers();
