@@ -43,8 +43,9 @@ constexpr std::uint32_t version_in(const Source::Values& values) {
 
 inline Source::Values block_at(const test::Bench& bench, Element first) {
     Source::Values values{};
+    const auto& memory = bench.cpu().memory();
     for (unsigned i = 0; i < block_size; ++i) {
-        values[i] = bench.cpu().memory().read(first + i);
+        values[i] = holds_relays(first.area) ? memory.read(first + i) : memory.words(first, block_size)[i];
     }
     return values;
 }

@@ -38,7 +38,9 @@ Plant::Plant(std::uint32_t seed) : dice_{seed}, has_ladder_{seed % 3 != 0} {
     // Two lines echo, and which two changes with the seed.
     echoes_ = {seed % 2 == 0, seed % 2 == 1, seed % 4 < 2, seed % 4 >= 2};
     const test::TemporaryFile ladder{gateway_ladder()};
-    auto& gateway = benches_.emplace_back(gateway_yaml(echoes_, has_ladder_ ? ladder.path() : ""));
+    const auto config = test::config_of(gateway_yaml(echoes_, has_ladder_ ? ladder.path() : ""));
+    config->setup.ladder.clock = nullptr; // no real clock has a part in the run
+    auto& gateway = benches_.emplace_back(config->setup);
     for (PortNumber port = 1; port <= port_count; ++port) {
         lines_.emplace_back(port, port == link_port ? link_timeout : reply_timeout, dice_, figures_.faults)
             .connect(gateway, echoes_[port - 1]);
@@ -64,6 +66,9 @@ Plant::Plant(std::uint32_t seed) : dice_{seed}, has_ladder_{seed % 3 != 0} {
         message_port, 12, "line: 19200 8N1",
         R"(instructions: [{type: clink-md2, port: 4, sr: D0, wr: D100, text: "<A00000000>", start_code: "<", end_code: ">"}])",
         answer_message);
+    for (auto& watched : copies_) {
+        held_by_[&watched.copy.bench()].copies.push_back(&watched);
+    }
     send_message();
 }
 
@@ -80,7 +85,9 @@ Plant::Station& Plant::add_station(PortNumber port, unsigned number, const std::
 }
 
 Source& Plant::add_source(Bench& bench, Element first) {
-    return sources_.emplace_back(bench, first, static_cast<unsigned>(sources_.size()));
+    auto& source = sources_.emplace_back(bench, first, static_cast<unsigned>(sources_.size()));
+    held_by_[&bench].sources.push_back(&source);
+    return source;
 }
 
 void Plant::add_slave(PortNumber port, unsigned number, const std::string& protocol) {
@@ -155,8 +162,10 @@ void Plant::look_at(Bench& bench) {
     if (&bench == &benches_.front()) {
         look_at_clients();
     }
-    for (auto& [copy, station, mode, renewed_at] : copies_) {
-        const auto state = &copy.bench() == &bench ? copy.look() : Copy::State::unchanged;
+    const auto& blocks = held_by_[&bench];
+    for (auto* const watched : blocks.copies) {
+        auto& [copy, station, mode, renewed_at] = *watched;
+        const auto state = copy.look();
         if (state == Copy::State::renewed) {
             renewed_at = now_;
             ++figures_.stored[mode];
@@ -170,9 +179,9 @@ void Plant::look_at(Bench& bench) {
         }
     }
     look_at_messages(bench);
-    for (auto& source : sources_) {
-        if (&source.bench() == &bench && dice_.one_in(16)) {
-            source.publish();
+    for (auto* const source : blocks.sources) {
+        if (dice_.one_in(16)) {
+            source->publish();
         }
     }
 }

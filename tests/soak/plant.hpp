@@ -56,6 +56,11 @@ private:
         Time renewed_at = test::bench_epoch;
     };
 
+    struct Blocks {
+        std::vector<Source*> sources;
+        std::vector<Watched*> copies;
+    };
+
     struct Turn {
         std::uint64_t transactions = 0;
         Time at = test::bench_epoch;
@@ -92,6 +97,7 @@ private:
     std::list<TagWriter> writers_;
     std::list<RoutedClient> clients_;
     std::list<Watched> copies_;
+    std::map<const test::Bench*, Blocks> held_by_;
     std::vector<Turn> last_turns_; // the instructions, and then the devices
     std::uint32_t message_number_ = 0;
     std::uint64_t exchanges_ = 0;
