@@ -1,7 +1,6 @@
 """Devices that are slow, dead, deaf at first or careless with their frames, on the real clock."""
 import contextlib
 import ctypes
-import select
 import socket
 import struct
 import threading
@@ -213,22 +212,26 @@ def pulled_cable(connection):
     connection.setsockopt(socket.SOL_SOCKET, detach_filter, 0)
 
 
-@pytest.mark.parametrize("writer", ["tag", "row", "client"])
-def test_a_write_that_has_failed_behind_a_pulled_cable_does_not_arrive_later(plant, writer):
+@pytest.mark.parametrize("writer, place", [("tag", "remote: far"), ("row", "remote: far"), ("tag", "port: 2"),
+                                           ("client", "port: 2")])
+def test_a_write_that_has_failed_behind_a_pulled_cable_does_not_arrive_later(plant, writer, place):
     server = plant.keep(socket.create_server(("127.0.0.1", 0)))
     server.settimeout(PATIENCE)
+    address, is_remote = "%s:%d" % server.getsockname(), place == "remote: far"
+    far_end = (f'remotes: {{far: {{protocol: modbus-tcp, address: "{address}", timeout: 1s}}}}' if is_remote else
+               f'ports: {{2: {{device: "tcp://{address}", line: 115200 8N1, timeout: 1s}}}}')
     gateway = plant.daemon(f"""
-        remotes: {{far: {{protocol: modbus-tcp, address: "127.0.0.1:{server.getsockname()[1]}", timeout: 500ms}}}}
+        {far_end}
         listen: [{{protocol: modbus-tcp, address: 0}}]
-        routes: [{{unit: 5, remote: far}}]
-        devices: [{{name: pump, remote: far, station: 5, every: 1h, tags: [{{name: speed, holding: 0, writable: true}}]}}]
-        instructions: [{{type: m-bus, remote: far, en: M0, err: M1, table: [{{station: 5, write: 400001, from: R0}}]}}]
+        routes: [{"" if is_remote else "{unit: 5, port: 2}"}]
+        devices: [{{name: pump, {place}, station: 5, every: 1h, tags: [{{name: speed, holding: 0, writable: true}}]}}]
+        instructions: [{{type: m-bus, {place}, en: M0, err: M1, table: [{{station: 5, write: 400001, from: R0}}]}}]
         """)
     connection = plant.keep(server.accept()[0])
     connection.settimeout(PATIENCE)
-    while gateway.status()["devices"][0]["state"] != "online":
-        if select.select([connection], [], [], 0.05)[0]:
-            connection.send(reply_to(connection.recv(12)))
+    first_poll = connection.recv(300)
+    connection.send(reply_to(first_poll) if is_remote else rtu("05 03 02 03E8"))
+    wait_for(lambda: gateway.status()["devices"][0]["state"], "online")
     with pulled_cable(connection):
         if writer == "tag":
             assert "not confirmed" in gateway.ctl("set", "pump.speed", 7).stderr
