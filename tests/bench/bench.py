@@ -10,10 +10,11 @@ from counts import counts
 from plant import temporary_plant
 from publishing import mqtt
 from report import Report
+from views import views
 
 CASES = {case.__name__: case for case in (cases.tcp, cases.tls, cases.rtu, cases.gap, cases.paced, cases.busy,
                                           cases.scale, cases.idle, cases.files, cases.scan, devices.meter, devices.tags,
-                                          mqtt, counts)}
+                                          mqtt, views, counts)}
 
 
 def main(names):

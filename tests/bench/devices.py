@@ -25,16 +25,19 @@ def meter(plant, report):
     report.figure("the line is busy", [100 * share for share in pick(results["planned"], "share")], "%", at_least=99)
 
 
+def polling_floats(name, devices, each):
+    rows = "".join(f"      - {{name: value_{i}, holding: {2 * i}, type: float32, unit: V}}\n" for i in range(each))
+    return f"ports: {{{port_key(2, name, keys='frame_gap: 0ms')}}}\ndevices:\n" + "".join(
+        f"  - name: meter_{n}\n    port: 2\n    station: {n}\n    every: 0s\n    tags:\n{rows}"
+        for n in range(1, devices + 1))
+
+
 def tags(plant, report):
     """Each tag is a float, and each poll brings a new value."""
     def contender(devices, each):
         name = f"line{devices}x{each}"
         line = plant.pty(name)
-        rows = "".join(f"      - {{name: value_{i}, holding: {2 * i}, type: float32, unit: V}}\n" for i in range(each))
-        yaml = f"ports: {{{port_key(2, name, keys='frame_gap: 0ms')}}}\ndevices:\n" + "".join(
-            f"  - name: meter_{n}\n    port: 2\n    station: {n}\n    every: 0s\n    tags:\n{rows}"
-            for n in range(1, devices + 1))
-        path = plant.configure(yaml, name)
+        path = plant.configure(polling_floats(name, devices, each), name)
 
         def measure():
             began = time.perf_counter()

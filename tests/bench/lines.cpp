@@ -2,6 +2,7 @@
 #include "bench/peers.hpp"
 #include "support/frames.hpp"
 
+#include <fcntl.h>
 #include <modbus.h>
 #include <poll.h>
 #include <sys/prctl.h>
@@ -121,6 +122,19 @@ void poll_by_libmodbus(const Arguments& arguments) {
     io::checked(modbus_connect(line), "open the line");
     std::array<std::uint16_t, registers> values{};
     while (modbus_read_registers(line, 0, registers, values.data()) == registers) {
+    }
+}
+
+// The floor: it sleeps in read() until the reply is whole, spins through the gap, and looks at nothing.
+void poll_barely(const Arguments& arguments) {
+    const auto exchange = exchange_for(arguments.words.at(0), character_at(arguments.number(1)));
+    const io::Descriptor line{io::checked(open(arguments.words.at(2).c_str(), O_RDWR | O_NOCTTY), "open the line")};
+    const auto request = test::text(std::string(exchange.request_size, '\2'));
+    for (auto reply = exchange.replies[0];;) {
+        put(line.get(), request);
+        fill(line.get(), reply);
+        for (const auto quiet_until = Time::clock::now() + exchange.gap; Time::clock::now() < quiet_until;) {
+        }
     }
 }
 

@@ -14,6 +14,7 @@ int main(int argc, char** argv) {
             {"load", bench::load},
             {"load-tls", bench::load_over_tls},
             {"libmodbus-master", bench::poll_by_libmodbus},
+            {"bare-master", bench::poll_barely},
             {"master", bench::play_master},
             {"slaves", bench::play_slaves},
             {"meters", bench::play_meters},

@@ -42,6 +42,7 @@ void publish_only(const Arguments& arguments);   // PORT VALUES
 
 // In lines.cpp. Each DESCRIPTOR is the near end of a pty.
 void poll_by_libmodbus(const Arguments& arguments); // DEVICE
+void poll_barely(const Arguments& arguments);       // MODE BAUD DEVICE
 void play_master(const Arguments& arguments);       // DESCRIPTOR TIME
 void play_slaves(const Arguments& arguments);       // MODE BAUD TIME DESCRIPTOR...
 void play_meters(const Arguments& arguments);       // BAUD TURN_ROUND TIME DESCRIPTOR

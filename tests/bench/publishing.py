@@ -68,7 +68,7 @@ def mqtt(plant, report):
 
         for name in names:
             report.figure(f"{name}, CPU time for a value", pick(name), "us")
-        report.figure("fbsgwd, values published", pick("fbsgwd", "rate"), "/s")
+            report.figure(f"{name}, values at the subscriber", pick(name, "rate"), "/s")
         report.ratio(f"{values:,} values, against the bare loop", pick("fbsgwd"), pick("bare loop"), at_most=1.5)
         if "collectd" in names:
             report.ratio("against collectd", pick("fbsgwd"), pick("collectd"), at_most=0.1)
