@@ -116,7 +116,7 @@ void BadLine::land(Flight flight) {
     }
 }
 
-bool BadLine::has_forged_frame(Time time) const {
+bool BadLine::has_heard(bool (*has_forgery)(std::span<const test::Transmission>), Time time) const {
     return std::ranges::any_of(taps_, [&](const Tap& tap) {
         auto first = tap.history.end();
         for (std::size_t bytes = 0;
@@ -126,7 +126,7 @@ bool BadLine::has_forged_frame(Time time) const {
         std::vector<test::Transmission> recent;
         std::transform(first, tap.history.end(), std::back_inserter(recent),
                        [](const auto& one) { return *one.second; });
-        return test::has_forged_frame(recent);
+        return has_forgery(recent);
     });
 }
 

@@ -47,7 +47,8 @@ public:
     // The last few frames, as their senders meant them.
     [[nodiscard]] const std::deque<test::Frame>& sent() const { return sent_; }
     // Whether a station has heard a forgery in its last few frames, or since `time`.
-    [[nodiscard]] bool has_forged_frame(Time time) const;
+    [[nodiscard]] bool has_forged_frame(Time time) const { return has_heard(test::has_forged_frame, time); }
+    [[nodiscard]] bool has_resized_frame(Time time) const { return has_heard(test::has_resized_frame, time); }
     [[nodiscard]] Duration timeout() const { return timeout_; }
     [[nodiscard]] Time last_damage() const { return last_damage_; }
 
@@ -60,6 +61,7 @@ private:
         Time ends;
     };
 
+    [[nodiscard]] bool has_heard(bool (*has_forgery)(std::span<const test::Transmission>), Time time) const;
     void damage(test::Frame& frame, Time now);
     void land(Flight flight);
 

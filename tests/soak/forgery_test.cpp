@@ -26,4 +26,16 @@ TEST_CASE("soak: whole frames, glitches, and damage that the check value shows a
     CHECK_FALSE(has_forged_frame(std::array{Transmission{ascii("0A 03 000A 0004"), text(":0a03000A0004E5\r\n")}}));
 }
 
+TEST_CASE("soak: a doubled byte that keeps the sum right excuses a refusal, and no wrong value") {
+    const auto request = marked("084704R0009058790001D5646BBD03");
+    const auto doubled = marked("084704R0009058790001D5646BBD033");
+    REQUIRE(request == fatek_frame("084704R0009058790001D5646BBD"));
+    REQUIRE(doubled == fatek_frame("084704R0009058790001D5646BBD0"));
+    CHECK(has_resized_frame(std::array{Transmission{request, doubled}}));
+    CHECK_FALSE(has_forged_frame(std::array{Transmission{request, doubled}}));
+    CHECK_FALSE(has_resized_frame(std::array{Transmission{request, request},
+                                             Transmission{request, marked("084704R00090588790001D5646BBD03")},
+                                             Transmission{request, hex("00") + request + hex("FF")}}));
+}
+
 } // namespace fbsgw::test

@@ -70,7 +70,9 @@ void RoutedClient::take_reply(const test::Frame& reply) {
     }
     const bool is_fatek = protocol_ == link::Protocol::fatek;
     if (is_fatek ? reply.bytes.at(fatek_error) != '0' : bit(reply.bytes.at(modbus_function), 7)) {
-        if (is_fatek || reply.bytes.back() != 0x0B) {
+        if (is_fatek && line_.has_resized_frame(gateway_.now() - age_of_forgery)) {
+            ++tally_["refusals of a request with a lost or doubled byte and a right sum"];
+        } else if (is_fatek || reply.bytes.back() != 0x0B) {
             blame_gateway(fmt::format("a request was refused with {:02X}", fmt::join(reply.bytes, " ")));
         }
         end_request("failed");

@@ -64,4 +64,10 @@ bool has_forged_frame(std::span<const Transmission> transmissions) {
     return false;
 }
 
+bool has_resized_frame(std::span<const Transmission> transmissions) {
+    return std::ranges::any_of(transmissions, [](const Transmission& one) {
+        return one.heard.size() != one.sent.size() && is_text(one.sent) && passes_check(one.heard, one.sent);
+    });
+}
+
 } // namespace fbsgw::test

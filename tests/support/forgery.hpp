@@ -14,4 +14,8 @@ struct Transmission {
 // Whether the line has made of these a frame whose check value holds, and which was not sent there and then.
 bool has_forged_frame(std::span<const Transmission> transmissions);
 
+// Whether a text frame has lost or gained a byte, and its sum still holds. That can cause a refusal, but no wrong
+// value.
+bool has_resized_frame(std::span<const Transmission> transmissions);
+
 } // namespace fbsgw::test
