@@ -18,7 +18,7 @@ public:
     void add(Range range, Mark mark) {
         auto& marks = marks_[static_cast<std::size_t>(range.first.area)];
         marks.resize(std::max<std::size_t>(marks.size(), range.end()));
-        std::fill(marks.begin() + range.first.number, marks.begin() + range.end(), mark);
+        std::ranges::fill(std::span{marks}.subspan(range.first.number, range.end() - range.first.number), mark);
     }
 
     [[nodiscard]] std::uint8_t of(Element element) const {
