@@ -83,9 +83,10 @@ struct Statement {
 // A network's number is its place in Listing::networks, from 0 as in WinProladder.
 struct Network {
     std::vector<Statement> statements{};
-    // Where no reader sets it, the checker does: from the first label on that is called or names an interrupt.
+    // The reader sets it by the unit's name, and the checker by the labels.
     bool in_subroutine_area = false;
     std::string comment{};
+    bool begins_unit = false; // or a file
 
     bool operator==(const Network&) const = default;
 };

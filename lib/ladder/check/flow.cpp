@@ -23,6 +23,26 @@ bool names_interrupt(std::string_view label) {
     return periodic_interrupt(label) || is_hardware_interrupt(label);
 }
 
+bool begins_with(const Network& network, Function::Kind kind) {
+    return !network.statements.empty() && is_of_kind(network.statements[0], kind);
+}
+
+bool is_return(const Network& network) {
+    return begins_with(network, Function::Kind::rts) || begins_with(network, Function::Kind::rti);
+}
+
+std::set<std::string_view> called_labels(const Listing& listing) {
+    std::set<std::string_view> called;
+    for (const auto& network : listing.networks) {
+        for (const auto& statement : network.statements) {
+            if (is_of_kind(statement, Function::Kind::call)) {
+                called.insert(label_in(statement));
+            }
+        }
+    }
+    return called;
+}
+
 bool is_plain_label(std::string_view label) {
     return label.size() <= longest_label && std::ranges::all_of(label, [](char c) {
                return (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_';
@@ -39,6 +59,7 @@ public:
         for (const auto position : jumps_) {
             find_label(position);
         }
+        note_networks_behind_returns();
         return std::move(targets_);
     }
 
@@ -145,8 +166,6 @@ private:
         if (!names_interrupt(label) && !is_plain_label(label)) {
             error(position,
                   fmt::format("{} is not a label; use 1 to {} letters or digits", in_quotes(label), longest_label));
-        } else if (names_interrupt(label) && !is_in_subroutine_area(position)) {
-            error(position, fmt::format("{} names an interrupt; move its routine to the subroutine area", label));
         }
         // 10MS and 10MSI are one interrupt.
         const auto key = std::string{label} + (periodic_interrupt(label) && !label.ends_with('I') ? "I" : "");
@@ -172,18 +191,29 @@ private:
             return;
         }
         const auto target = targets_[position] = found->second;
-        if (is_of_kind(at(position), Kind::jump)) {
-            if (is_in_subroutine_area(position) != is_in_subroutine_area(target)) {
-                error(position, fmt::format("JMP cannot cross between the main and the subroutine area to {}; use "
-                                            "CALL, or a label in the same area",
-                                            in_quotes(label)));
-            }
-        } else if (!is_in_subroutine_area(target)) {
-            error(position, fmt::format("{} is in the main area, which CALL cannot enter; move the subroutine to the "
-                                        "subroutine area, or use JMP",
-                                        in_quotes(label)));
-        } else {
+        if (!is_of_kind(at(position), Kind::jump)) {
             require_return(target);
+        } else if (is_in_subroutine_area(position) != is_in_subroutine_area(target)) {
+            error(position, fmt::format("JMP cannot cross between the main and the subroutine area to {}; use "
+                                        "CALL, or a label in the same area",
+                                        in_quotes(label)));
+        }
+    }
+
+    // WinProladder prints an empty network as a lone ORG.
+    void note_networks_behind_returns() {
+        bool is_behind_return = false;
+        for (const auto& network : listing_.networks) {
+            if (!network.in_subroutine_area || network.statements.empty()) {
+                continue;
+            }
+            const auto& first = network.statements[0];
+            if (first.op != Op::org) {
+                is_behind_return = is_return(network);
+            } else if (network.statements.size() > 1 && std::exchange(is_behind_return, false)) {
+                diagnostics_.note(first.place, "this network follows the end of a routine and has no label, so it "
+                                               "never runs; move it above the first subroutine");
+            }
         }
     }
 
@@ -268,37 +298,33 @@ private:
 
 } // namespace
 
+// It runs from a routine's label to the end of the unit that has the routine's RTS or RTI.
 void find_subroutine_area(Listing& listing) {
-    std::set<std::string_view> called;
-    for (const auto& network : listing.networks) {
-        if (network.in_subroutine_area) {
-            return;
+    using Kind = Function::Kind;
+    const auto called = called_labels(listing);
+    auto& networks = listing.networks;
+    auto last_label = networks.end();
+    bool is_inside = false;
+    bool awaits_return = false;
+    for (auto network = networks.begin(); network != networks.end(); ++network) {
+        if (network->begins_unit && !awaits_return) {
+            is_inside = false;
+            last_label = networks.end();
         }
-        for (const auto& statement : network.statements) {
-            if (is_of_kind(statement, Function::Kind::call)) {
-                called.insert(label_in(statement));
+        if (begins_with(*network, Kind::label)) {
+            const auto label = label_in(network->statements[0]);
+            awaits_return = awaits_return || called.contains(label) || names_interrupt(label);
+            is_inside = is_inside || awaits_return;
+            last_label = network;
+        } else if (is_return(*network)) {
+            awaits_return = false;
+            // A subroutine that nothing calls begins at the last label before its RTS.
+            if (last_label != networks.end() && !std::exchange(is_inside, true)) {
+                std::for_each(last_label, network, [](Network& one) { one.in_subroutine_area = true; });
             }
         }
+        network->in_subroutine_area = network->in_subroutine_area || is_inside;
     }
-    auto& networks = listing.networks;
-    const auto begins_with = [](const Network& network, Function::Kind kind) {
-        return !network.statements.empty() && is_of_kind(network.statements[0], kind);
-    };
-    auto first = std::ranges::find_if(networks, [&](const Network& network) {
-        return begins_with(network, Function::Kind::label) &&
-               (called.contains(label_in(network.statements[0])) || names_interrupt(label_in(network.statements[0])));
-    });
-    // A subroutine that nothing calls may come before it. That one begins at the last label before its RTS.
-    const auto first_return = std::find_if(networks.begin(), first, [&](const Network& network) {
-        return begins_with(network, Function::Kind::rts) || begins_with(network, Function::Kind::rti);
-    });
-    if (first_return != first) {
-        const auto label =
-            std::find_if(std::make_reverse_iterator(first_return), networks.rend(),
-                         [&](const Network& network) { return begins_with(network, Function::Kind::label); });
-        first = label == networks.rend() ? first : std::prev(label.base());
-    }
-    std::for_each(first, networks.end(), [](Network& network) { network.in_subroutine_area = true; });
 }
 
 Targets check_flow(const Listing& listing, Diagnostics& diagnostics) {

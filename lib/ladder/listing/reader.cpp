@@ -19,6 +19,7 @@ void read_listing(std::string_view text, std::string name, Listing& listing, Dia
     if (entries.all.empty() && diagnostics.errors() == errors_before) {
         diagnostics.error({file, 0}, "the file holds no instructions; in WinProladder, print the item 'Mnemonic'");
     }
+    std::optional<std::size_t> unit;
     for (auto& entry : entries.all) {
         Place place{file, entry.parts.front().line};
         Statement statement{.op = Op::unread, .place = place};
@@ -30,8 +31,9 @@ void read_listing(std::string_view text, std::string name, Listing& listing, Dia
         const bool begins_network = statement.op == Op::unread ? reading::Scanner{entry.parts.front().text}.skip("ORG")
                                                                : statement.begins_network();
         if (begins_network || &entry == entries.all.data()) {
-            listing.networks.push_back(
-                {{}, entries.units[entry.unit].starts_with("SUB_UNIT"), std::move(entry.comment)});
+            listing.networks.push_back({.in_subroutine_area = entries.units[entry.unit].starts_with("SUB_UNIT"),
+                                        .comment = std::move(entry.comment),
+                                        .begins_unit = std::exchange(unit, entry.unit) != entry.unit});
         }
         listing.networks.back().statements.push_back(std::move(statement));
         entry.parts = {};

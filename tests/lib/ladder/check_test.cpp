@@ -1,4 +1,5 @@
 // What the checker refuses and notes.
+#include "ladder/listing/reader.hpp"
 #include "support/ladder_bench.hpp"
 
 #include <doctest/doctest.h>
@@ -96,6 +97,7 @@ TEST_CASE("ladder: what is allowed but seldom meant gets a note") {
         {"ORG TU M1922 / OUT Y0", "1: note: a TU or TD contact of M1922 is always open"},
         {"ORG X0 / C0 PV: 1", "2: note: a counter has nothing on its input CLR"},
         {"ORG X0 / OUT TR 0 / AND X1 / OUT Y0 / LD TR 0 / FUN 17 / Sa: R0 / Sb: 1", "6: note: FUN 17 CMP takes its input EN from the branch before"},
+        {"ORG X0 / CALL A / LBL A / RTS / ORG OPEN / ORG X1 / OUT Y0", "6: note: this network follows the end of a routine"},
         {"ORG X0 / FUN 91", "2: note: FUN 91 RSWDT does nothing here"},
     });
     CHECK(ladder_diagnostics("ORG X0 / OUTS Y0 / ORG X1 / OUTR Y0 / ORG X2 / FUN 17 / Sa: R0 / Sb: 1") == "");
@@ -120,6 +122,30 @@ TEST_CASE("ladder: the checker finds where an element is read and written") {
     CHECK(program->uses_of({D(5)}).empty());
     CHECK(program->uses_of({ladder::index_v}).at(0).reads);
     CHECK(program->latched == std::vector{Y(0)});
+}
+
+TEST_CASE("ladder: the subroutine area ends with its file or unit, but not inside a routine") {
+    const auto areas = [](std::initializer_list<const char*> files) {
+        ladder::Listing listing;
+        ladder::Diagnostics diagnostics;
+        for (const auto* const file : files) {
+            ladder::read_listing(file, "a.txt", listing, diagnostics, {});
+        }
+        const auto program = ladder::check(listing, {}, diagnostics);
+        REQUIRE(diagnostics.all().empty());
+        std::string letters;
+        for (const auto& network : program->listing.networks) {
+            letters += network.in_subroutine_area ? 's' : 'm';
+        }
+        return letters;
+    };
+    CHECK(areas({"LBL A / ORG X1 / OUT Y1 / RTS", "ORG X0 / CALL A"}) == "sssm");
+    CHECK(areas({"ORG X0 / CALL A / LBL A", "ORG X1 / OUT Y1", "RTS", "ORG X2 / OUT Y2"}) == "msssm");
+    CHECK(areas({"ORG X0 / JMP B / LBL B", "LBL UNUSED / RTS", "ORG X2 / OUT Y2"}) == "mmssm");
+    CHECK(areas({"Printed Item: Mnemonic - Main_unit1\n00000M ORG X0\n00001M CALL A\n"
+                 "Printed Item: Mnemonic - Pumps\n00000M LBL A\n00001M RTS\n"
+                 "Printed Item: Mnemonic - Main_unit2\n00000M ORG X1\n00001M CALL B\n"
+                 "Printed Item: Mnemonic - Sub_unit1\n00000M LBL B\n00001M RTS\n"}) == "mssmss");
 }
 
 TEST_CASE("ladder: a program may have 200,000 instructions") {
