@@ -120,15 +120,59 @@ private:
     const Function* last_function_ = nullptr;
 };
 
+// Finds a branch that stays on the stack, and has driven nothing.
+class LooseBranches {
+public:
+    void take(const Statement& statement) {
+        if (statement.op == Op::org || statement.op == Op::ld || statement.op == Op::ld_tr || statement.op == Op::fo) {
+            stack_.push_back(nullptr);
+        }
+        if (stack_.empty()) {
+            return;
+        }
+        if (statement.has_contact()) {
+            const bool is_line = statement.contact == Contact::shorted || statement.contact == Contact::open;
+            stack_.back() = is_line ? stack_.back() : &statement;
+        } else if (statement.op == Op::andld || statement.op == Op::orld) {
+            stack_.resize(std::max<std::size_t>(stack_.size() - 1, 1));
+            stack_.back() = &statement;
+        } else if (statement.is_coil() || statement.op == Op::out_tr) {
+            stack_.back() = nullptr;
+        } else if (statement.op == Op::function) {
+            const auto& function = *statement.function;
+            const auto inputs = function.kind == Function::Kind::hardware ? stack_.size() : function.inputs.size();
+            std::ranges::fill(std::span{stack_}.last(std::min(inputs, stack_.size())), nullptr);
+        }
+    }
+
+    // The last one is only the unfinished end of a line.
+    void report(Diagnostics& diagnostics) const {
+        const auto loose = std::ranges::find_if(stack_, [](const Statement* end) { return end != nullptr; });
+        if (stack_.end() - loose > 1) {
+            diagnostics.note((*loose)->place, "the branch that ends here leads to no coil or function; if it is meant "
+                                              "to join the next one, add ANDLD or ORLD");
+        }
+    }
+
+private:
+    std::vector<const Statement*> stack_; // the end of each branch, or null if that has been used
+};
+
 } // namespace
 
 void check_stack(const Network& network, Diagnostics& diagnostics) {
+    const auto errors_before = diagnostics.errors();
     StackCheck check{diagnostics};
+    LooseBranches loose;
     for (const auto& statement : network.statements) {
         if (statement.op == Op::unread || statement.op == Op::step) {
             return;
         }
         check.take(statement);
+        loose.take(statement);
+    }
+    if (diagnostics.errors() == errors_before) {
+        loose.report(diagnostics);
     }
 }
 

@@ -98,9 +98,13 @@ TEST_CASE("ladder: what is allowed but seldom meant gets a note") {
         {"ORG X0 / C0 PV: 1", "2: note: a counter has nothing on its input CLR"},
         {"ORG X0 / OUT TR 0 / AND X1 / OUT Y0 / LD TR 0 / FUN 17 / Sa: R0 / Sb: 1", "6: note: FUN 17 CMP takes its input EN from the branch before"},
         {"ORG X0 / CALL A / LBL A / RTS / ORG OPEN / ORG X1 / OUT Y0", "6: note: this network follows the end of a routine"},
+        {"ORG X0 / LD X1 / OUT Y0", "1: note: the branch that ends here leads to no coil"},
+        {"ORG X0 / OUT TR 0 / AND X1 / LD TR 0 / AND X2 / OUT Y0", "3: note: the branch that ends here leads to no coil"},
+        {"ORG X0 / LD X1 / OR X2 / FUN 8 / S: 1 / D: R0", "1: note: the branch that ends here leads to no coil"},
         {"ORG X0 / FUN 91", "2: note: FUN 91 RSWDT does nothing here"},
     });
     CHECK(ladder_diagnostics("ORG X0 / OUTS Y0 / ORG X1 / OUTR Y0 / ORG X2 / FUN 17 / Sa: R0 / Sb: 1") == "");
+    CHECK(ladder_diagnostics("ORG X0 / OUT TR 0 / AND X1 / OUT Y0 / AND SHORT / LD TR 0 / OUT Y1 / AND X2") == "");
     CHECK(ladder_diagnostics("ORG X0 / RST R0 / LD SHORT / FUN 17 / Sa: R0 / Sb: 1") == "");
 }
 // clang-format on
