@@ -122,12 +122,14 @@ std::uint32_t Machine::open_loop(std::uint32_t index) {
 }
 
 std::uint32_t Machine::close_loop(std::uint32_t index, std::uint32_t next, bool leaves) {
-    if (open_loops_ == frames_[depth_].open_loops) {
-        return fail(Failure::loop_not_open, index);
+    const auto own = code_.steps[next].target;
+    if (open_loops_ == frames_[depth_].open_loops || loops_[open_loops_ - 1].step < own) {
+        // FBs manual, FUN 71: a NEXT whose FOR has not run does nothing.
+        return leaves ? fail(Failure::loop_not_open, index) : index;
     }
     auto& loop = loops_[open_loops_ - 1];
-    if (const auto own = code_.steps[next].target; loop.step != own) {
-        return loop.step > own ? fail(Failure::loop_left_open, loop.step) : fail(Failure::loop_not_open, index);
+    if (loop.step != own) {
+        return fail(Failure::loop_left_open, loop.step);
     }
     if (leaves || --loop.rounds_left == 0) {
         --open_loops_;

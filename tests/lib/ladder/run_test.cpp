@@ -86,6 +86,8 @@ TEST_CASE("ladder: jumps, subroutines and loops") {
         {"ORG SHORT / FUN 67 / LBL: A / FUN 65 / LBL: A / ORG SHORT / FUN 15 / D: R0 / ORGF 172 / Sa: R0 / Sb: 5 / FUN 67 / LBL: A / FUN 68", "> R0=5"},
         {"FUN 70 / N: R0 / FUN 70 / N: 3 / ORG SHORT / FUN 15D / D: R2 / FUN 71 / FUN 71",
          "R0=4 > R2=12; R0=0 R2=0 > R2=3; R0=16384 R2=0 > R2=3; R0=16383 R2=0 > R2=49149"},
+        {"FOR 2 / ORG M0 / JMP A / FOR 3 / LBL A / ORG SHORT / FUN 15 D: R0 / NEXT / NEXT", "> R0=6; M0=1 > R0=8"},
+        {"ORG M0 / SKP 1 / FOR 3 / SKPE 1 / ORG SHORT / FUN 15 D: R0 / NEXT", "> R0=3; M0=1 > R0=4"},
         {"FUN 70 / N: 2 / FUN 70 / N: 9 / ORG SHORT / FUN 15 / D: R0 / FUN 22 / ORG SHORT / SET Y0 / FUN 71 / FUN 71", "> R0=2 Y0=0"},
     });
 }
@@ -109,7 +111,7 @@ TEST_CASE("ladder: a fault names its network and the cure") {
         {"ORG SHORT / FUN 67 / LBL: A / FUN 65 / LBL: A / ORG SHORT / FUN 2 / N: 0 / FUN 68 / FUN 3 / N: 0", "a.txt:4: network N0001: this routine ran past"},
         {"FUN 70 / N: 2 / ORG SHORT / END / FUN 71", "a.txt:1: network N0000: this FOR loop was left"},
         {"FUN 65 / LBL: A / FUN 70 / N: 2 / ORG SHORT / FUN 66 / LBL: A / FUN 71", "a.txt:3: network N0001: this FOR loop was left"},
-        {"ORG SHORT / FUN 66 / LBL: A / FUN 70 / N: 2 / FUN 65 / LBL: A / FUN 71", "a.txt:8: network N0003: this loop was entered without"},
+        {"ORG SHORT / FUN 66 / LBL: A / FUN 70 / N: 2 / FUN 65 / LBL: A / ORG SHORT / FUN 22 / FUN 71", "a.txt:9: network N0003: this loop was entered without"},
     });
     for (const auto& [listing, beginning] : rows) {
         LadderBench bench{ladder_program(listing), {10ms}};
