@@ -30,10 +30,13 @@ public:
     Failure run_main_area(Duration since_last_scan);
     Failure run_interrupt(unsigned interrupt);
 
-    [[nodiscard]] bool has_interrupt(unsigned interrupt) const { return code_.interrupts[interrupt] != Code::none; }
+    // FBs manual, 9.5.3: of the periodic interrupts that are on, only the shortest runs.
     [[nodiscard]] bool is_enabled(unsigned interrupt) const {
-        return has_interrupt(interrupt) && !switched_off_[interrupt] &&
-               !bit(context_.memory->word(special::disabled_interrupts), interrupt);
+        bool is_shortest = is_on(interrupt);
+        for (unsigned shorter = 0; is_shortest && shorter < interrupt; ++shorter) {
+            is_shortest = !is_on(shorter);
+        }
+        return is_shortest;
     }
 
     [[nodiscard]] Position failed_at() const { return failed_at_; }
@@ -54,6 +57,11 @@ private:
         std::uint32_t caller = Code::none;
         std::size_t open_loops = 0;
     };
+
+    [[nodiscard]] bool is_on(unsigned interrupt) const {
+        return code_.interrupts[interrupt] != Code::none && !switched_off_[interrupt] &&
+               !bit(context_.memory->word(special::disabled_interrupts), interrupt);
+    }
 
     void begin_pass(std::uint64_t& last_pass, Duration since_then);
     Failure run(std::uint32_t first, std::size_t depth);

@@ -95,7 +95,7 @@ TEST_CASE("ladder: jumps, subroutines and loops") {
 TEST_CASE("ladder: periodic interrupts") {
     play_all({
         {"ORG OPEN / FUN 65 / LBL: 10MSI / ORG SHORT / FUN 15 / D: R0 / FUN 69 / FUN 65 / LBL: 1MS / ORG SHORT / FUN 15 / D: R1 / FUN 69",
-         "> R0=0,0; +9ms > R0=0,9; +21ms > R0=3,30; R4162=20H +20ms > R0=3,50; +1h > R1=150"},
+         "> R0=0,0; +9ms > R0=0,9; +21ms > R0=0,30; R4162=1 +20ms > R0=2,30; R4162=21H +20ms > R0=2,30; R4162=0 >; +1h > R1=130"},
         {"ORG X0 / FUN 146 / LBL: 5MSI / ORG X1 / FUN 145 / LBL: 5MSI / FUN 65 / LBL: 5MSI / ORG SHORT / FUN 15 / D: R0 / FUN 69",
          "X0=1 >; +20ms X0=0,1 > R0=0; +5ms > R0=1"},
         {"ORG OPEN / FUN 65 / LBL: 10MSI / ORG SHORT / T0 PV: 9 / FUN 69", "+10ms > +3ms > +7ms > +3ms > +27ms > RT0=4"},
