@@ -40,9 +40,16 @@ Table Call::words(unsigned operand, unsigned count) const {
     return table_at(operands_[operand], {{first.area, Width::word, first.number}, count});
 }
 
+Table Call::table_to_write(unsigned operand, unsigned count) const {
+    auto bound = operands_[operand];
+    bound.is_written = true;
+    return table_at(bound, {bound.element, count});
+}
+
 Table Call::table_at(const BoundOperand& bound, Range range) const {
     const auto closed = bound.is_indexed ? special::closed_to_indexed_writes : special::input_registers;
-    if (range.count != 0 && (bound.is_constant || !exists(range) || (bound.is_written && range.overlaps(closed)))) {
+    const bool is_refused = bound.is_written && (range.first.area == Area::x || range.overlaps(closed));
+    if (range.count != 0 && (bound.is_constant || !exists(range) || is_refused)) {
         memory().drive(special::illegal_index, 1);
         return {};
     }

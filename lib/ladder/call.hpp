@@ -142,6 +142,8 @@ public:
     // be written, the table is false and M1969 goes on. So take every table before the first write.
     [[nodiscard]] Table table(unsigned operand, unsigned count) const;
     [[nodiscard]] Table words(unsigned operand, unsigned count) const;
+    // For an operand that is written only at times.
+    [[nodiscard]] Table table_to_write(unsigned operand, unsigned count) const;
 
     // For special relays and registers, and the file registers.
     [[nodiscard]] RegisterFile& memory() const { return *context_->memory; }

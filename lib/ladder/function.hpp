@@ -43,6 +43,7 @@ struct Parameter {
         source,   // read; no constant
         target,   // written
         in_place, // read and written
+        either,   // read or written, as an input says
         constant, // only a constant
     };
 
@@ -75,6 +76,7 @@ struct Parameter {
     std::int32_t highest = 0;
 
     [[nodiscard]] constexpr bool is_written() const { return role == Role::target || role == Role::in_place; }
+    [[nodiscard]] constexpr bool may_be_written() const { return is_written() || role == Role::either; }
     [[nodiscard]] constexpr bool is_read() const { return role != Role::target; }
 };
 

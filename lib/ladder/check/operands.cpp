@@ -243,7 +243,7 @@ bool check_operands(const Statement& statement, Position position, std::vector<U
             const auto* const function = statement.function;
             uses.push_back({*range, position,
                             function == nullptr ? !statement.is_coil() : function->operands[i].is_read(),
-                            function == nullptr ? statement.is_coil() : function->operands[i].is_written()});
+                            function == nullptr ? statement.is_coil() : function->operands[i].may_be_written()});
             for (const auto& index : {operand.index, operand.second_index}) {
                 if (index) {
                     require_exists({*index});

@@ -121,7 +121,7 @@ void distribute_bytes(Call& call) {
 void access_file_registers(Call& call) {
     const auto length = length_of(call, 3, 1, 511);
     const auto record = call.get(2);
-    const auto values = table_of(call, 0, length);
+    const auto values = call.input(1) && length != 0 ? call.table_to_write(0, length) : table_of(call, 0, length);
     const Range in_file{call.element(1) + record * length, length};
     if (!values || !exists(in_file)) {
         call.set_output(0);

@@ -43,6 +43,9 @@ constexpr Takes to(std::string_view prompt, Type type = data) {
 constexpr Takes in_out(std::string_view prompt, Type type = data) {
     return {{prompt, Role::in_place, type}};
 }
+constexpr Takes either(std::string_view prompt) {
+    return {{prompt, Role::either, data}};
+}
 // A length or a bit's number, which has 16 bits even with the suffix D.
 constexpr Takes number(std::string_view prompt, std::int32_t lowest, std::int32_t highest) {
     return {{.label = prompt, .role = Role::value, .type = word, .lowest = lowest, .highest = highest}};
@@ -212,7 +215,7 @@ constexpr auto table = std::to_array<Function>({
     {148, "MPG",    none, hardware,   {"EN"}, {}, {"ACT"}, nullptr, "Hand wheel"},
     {150, "M-BUS",  p,    link,       {"EN", "A/R", "ABT"}, {fixed("Pt", 1, 4), from("SR"), in_out("WR").times(8)}, {"ACT", "ERR", "DN"}, nullptr, "Modbus master"},
     {151, "CLINK",  p,    link,       {"EN", "PAU", "ABT"}, {fixed("Pt", 1, 4), fixed("MD", 0, 3), from("SR"), in_out("WR").times(8)}, {"ACT", "ERR", "DN"}, nullptr, "FATEK master, free protocols and the high-speed link"},
-    {160, "RWFR",   dp,   enabled,    {"EN", "R/W", "INC"}, {in_out("Sa").of_length(3), in_out("Sb", Type::file), pointer, number("L", 1, 511)}, {"ERR"}, access_file_registers, "Read or write file registers"},
+    {160, "RWFR",   dp,   enabled,    {"EN", "R/W", "INC"}, {either("Sa").of_length(3), in_out("Sb", Type::file), pointer, number("L", 1, 511)}, {"ERR"}, access_file_registers, "Read or write file registers"},
     {161, "WR-MP",  p,    hardware,   {"EN", "INC"}, {}, {"ACT", "ERR", "DN"}, nullptr, "Write the memory pack"},
     {162, "RD-MP",  p,    hardware,   {"EN", "INC"}, {}, {"ERR"}, nullptr, "Read the memory pack"},
 
