@@ -9,10 +9,15 @@ namespace {
 constexpr std::array<std::uint8_t, 16> segments{0x7E, 0x30, 0x6D, 0x79, 0x33, 0x5B, 0x5F, 0x72,
                                                 0x7F, 0x7B, 0x77, 0x1F, 0x4E, 0x3D, 0x4F, 0x47};
 
-// The words of S that hold `length` bits from bit Ns on. False if Ns or the length is out of range.
+// The words of S that hold `length` bits from bit Ns on, as far as the area goes. False if Ns or the length is out of
+// range.
 Table bit_field_of(const Call& call, unsigned length) {
     const auto first = call.get(1);
-    return table_of(call, 0, first > 15 || length == 0 ? 0 : (first + length + 15) / 16);
+    auto words = first > 15 || length == 0 ? 0 : (first + length + 15) / 16;
+    while (words > 1 && !exists(Range{call.element(0), words})) {
+        --words;
+    }
+    return table_of(call, 0, words);
 }
 
 } // namespace
