@@ -7,6 +7,8 @@ namespace {
 
 constexpr unsigned status_run = 1U << 0;
 constexpr unsigned status_watchdog = 1U << 4;
+constexpr unsigned status_emergency_stop = 1U << 7;
+constexpr unsigned status_flow_error = 1U << 9;
 constexpr std::uint16_t stopped_by_watchdog = 5;
 constexpr std::uint16_t stopped_by_flow_error = 7;
 
@@ -76,10 +78,16 @@ void LadderRunner::start(const RegisterFile& start_up) {
 }
 
 void LadderRunner::show(const RunState& state) {
-    if (interpreter_) {
-        memory_.word(special::cpu_status) =
-            static_cast<std::uint16_t>((state.running ? status_run : 0) | (state.watchdog ? status_watchdog : 0));
+    if (!interpreter_) {
+        return;
     }
+    auto status = state.running ? status_run : 0;
+    if (state.watchdog) {
+        status |= memory_.relay(special::flow_error) ? status_flow_error : status_watchdog;
+    } else if (!state.running && memory_.relay(special::emergency_stop)) {
+        status |= status_emergency_stop;
+    }
+    memory_.word(special::cpu_status) = static_cast<std::uint16_t>(status);
 }
 
 std::optional<LadderRunner::Halt> LadderRunner::scan(Time now) {

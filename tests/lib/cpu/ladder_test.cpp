@@ -142,11 +142,13 @@ TEST_CASE("ladder: a fault stops the CPU and names the network; the slaves answe
     CHECK((!bench.cpu().state().running && bench.cpu().state().watchdog));
     CHECK(bench.cpu().program_error().find(":2: network N0001: ") != std::string::npos);
     CHECK(bench.count_logged("the ladder failed: ") == 1);
-    CHECK((bench.on("M1933") && bench.get("R4139") == 0x10 && bench.get("R4049") == 7));
+    CHECK((bench.on("M1933") && bench.get("R4139") == 0x200 && bench.get("R4049") == 7));
     CHECK(bench.ask(1, fatek_frame("014401Y0000")) == fatek_frame("014401"));
     plc.reload("ORG X0 / OUT Y1");
     CHECK((bench.cpu().state().running && bench.on("Y1") && bench.cpu().program_error().empty()));
     CHECK((!bench.on("M1933") && bench.get("R4139") == 1 && bench.get("R4049") == 0));
+    bench.set("M1912", 1);
+    CHECK(bench.get("R4139") == 0x80);
 }
 
 TEST_CASE("ladder: the change to RUN clears what is not retentive, and gives a first scan") {
