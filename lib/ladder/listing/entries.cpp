@@ -41,12 +41,22 @@ bool has_prompt(std::string_view text) {
     return words.next() == ':';
 }
 
-// "Mnemonic - Main_unit1" and "Mnemonic - Select Ladder[Main_unit1]" name the same unit.
+// "Mnemonic - Main_unit1" and "Mnemonic - Select Ladder[Main_unit1]" name the same unit. Only a name that the user has
+// given can have several words, and the page's margin may follow it.
 std::string unit_in(std::string_view header) {
     const auto open = header.find('[');
     const auto from = open != std::string_view::npos ? open : header.find('-');
-    const auto name = from == std::string_view::npos ? "" : header.substr(from + 1);
-    return upper_case(Scanner{name.substr(0, name.find(']'))}.word());
+    const auto rest = from == std::string_view::npos ? "" : trimmed(header.substr(from + 1));
+    Scanner words{rest.substr(0, rest.find(open != std::string_view::npos ? "]" : "  "))};
+    auto name = upper_case(words.word());
+    while (name.find("_UNIT") == std::string::npos && !words.at_end() && !is_page_margin(words.rest())) {
+        name += ' ' + upper_case(words.word());
+    }
+    return name;
+}
+
+bool is_number(std::string_view text) {
+    return text.find_first_not_of(decimal_digits) == std::string_view::npos;
 }
 
 class Gatherer {
@@ -89,6 +99,8 @@ private:
     };
 
     void turn_page(std::string_view header) {
+        doubtful_number_ = last_number_ != 0 ? last_number_ : doubtful_number_;
+        is_top_of_page_ = true;
         page_ = Scanner{header}.skip("MNEMONIC") ? Page::mnemonic : Page::other;
         if (page_ == Page::mnemonic) {
             const auto [known, is_new] = unit_numbers_.try_emplace(unit_in(header), entries_.units.size());
@@ -113,27 +125,46 @@ private:
     void take_code(const Line& line) {
         auto& all = entries_.all;
         const bool is_printout = has_pages_ || (!all.empty() && all.back().ordinal);
+        if (!line.ordinal && is_printout && is_page_margin(line.text)) {
+            return;
+        }
+        note_number_at_page_break(line);
         if (line.ordinal) {
             add_entry(line);
-            return;
-        }
-        if (is_printout && is_page_margin(line.text)) {
-            return;
-        }
-        if (is_next_operand(line.text)) {
+        } else if (is_next_operand(line.text)) {
             add_operand(line);
         } else if (!unfinished_.empty()) {
             continue_part(line);
         } else if (has_pages_ && !begins_instruction(line.text) && (all.empty() || all.back().ordinal) &&
                    ++margin_lines_ <= most_margin_lines) {
-            // WinProladder numbers every instruction, so this is none of its making.
-            if (line.text.find_first_not_of(decimal_digits) != std::string_view::npos) {
-                diagnostics_.note({file_, line.number}, fmt::format("{} is not an instruction, so it is left out as a "
-                                                                    "part of the page's margin",
-                                                                    in_quotes(line.text)));
-            }
+            leave_out(line); // WinProladder numbers every instruction, so this is none of its making
         } else {
             add_entry(line);
+        }
+    }
+
+    // A bare number there is taken for an operand if one is missing, but it may be the page's number.
+    void note_number_at_page_break(const Line& line) {
+        const bool is_operand =
+            !line.ordinal && is_number(line.text) && (!unfinished_.empty() || is_next_operand(line.text));
+        last_number_ = is_operand ? line.number : 0;
+        if (std::exchange(is_top_of_page_, false) && is_operand) {
+            doubtful_number_ = line.number;
+        } else if (line.ordinal && unfinished_.empty()) {
+            doubtful_number_ = 0;
+        }
+    }
+
+    void leave_out(const Line& line) {
+        const Place place{file_, line.number};
+        if (!is_number(line.text)) {
+            diagnostics_.note(place, fmt::format("{} is not an instruction, so it is left out as a part of the page's "
+                                                 "margin",
+                                                 in_quotes(line.text)));
+        } else if (const auto other = std::exchange(doubtful_number_, 0); other != 0) {
+            diagnostics_.error(place, fmt::format("either this number or that in line {} is the page's, and the other "
+                                                  "an operand; remove the page's number",
+                                                  other));
         }
     }
 
@@ -189,6 +220,9 @@ private:
     std::map<std::string, std::size_t> unit_numbers_{{"", 0}};
     std::size_t unit_ = 0;
     bool begins_page_ = false;
+    bool is_top_of_page_ = false;
+    std::uint32_t last_number_ = 0;     // the last line, if that was a bare number and an operand
+    std::uint32_t doubtful_number_ = 0; // such a line at a page break
     std::size_t margin_lines_ = 0;
     std::deque<PartIndex> unfinished_;
     std::string comment_;

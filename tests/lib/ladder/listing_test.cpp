@@ -181,6 +181,25 @@ TEST_CASE("listing: a missing page is an error, and a page printed twice counts 
         Read{first + page("00000M ORG X1\n")}.said.starts_with("5: this unit is printed twice, and 00000M is not as"));
 }
 
+TEST_CASE("listing: a unit's name may have several words") {
+    for (const auto* const name : {"Select Ladder[Pump #]", "Pump #", "Pump #      1", "Pump # Page 7"}) {
+        const auto unit = [&](const char* number) {
+            return replaced(fmt::format("Printed Item: Mnemonic - {}\n00000M ORG X#\n", name), "#", number);
+        };
+        CHECK(spelt(unit("1") + unit("2") + unit("2")) == "ORG X1 / ORG X2");
+    }
+}
+
+TEST_CASE("listing: a page's number is not taken for an operand") {
+    const auto first = std::string{page_header} + "00000M ORG X0\n00001M T200\n";
+    const std::string last = "00002M ORG X1\n2\n";
+    CHECK(spelt(first + "500\n1\n" + page_header + last) == "ORG X0 / FUN T T200 500 / ORG X1");
+    CHECK(spelt(first + page_header + "500\n" + last) == "ORG X0 / FUN T T200 500 / ORG X1");
+    CHECK(
+        Read{first + "1\n" + page_header + "500\n" + last}.said.starts_with("6: either this number or that in line 4"));
+    CHECK(Read{first + page_header + "2\n500\n" + last}.said.starts_with("6: either this number or that in line 5"));
+}
+
 TEST_CASE("listing: the page header tells the subroutine area") {
     const Read read{"Printed Item: Mnemonic - Sub_unit1\n00000M FUN 65 _.LBL\n: A\n00001M FUN 68 _.RTS\n"
                     "Printed Item: Mnemonic - Main_unit1\n00000M ORG X0\n00001M OUT Y0\n"};
