@@ -27,6 +27,13 @@ void take_loose_suffixes(Scanner& words, FunctionLine& line) {
                                     line.function->operands[0].type != Parameter::Type::label;
         const bool is_label = ahead.at_end() && !line.function->operands.empty() &&
                               line.function->operands[0].type == Parameter::Type::label;
+        if (begins_operand && line.function->operands[0].role == Parameter::Role::value &&
+            ((word == "D" && line.function->takes_d()) || (word == "P" && line.function->takes_p())) &&
+            words.rest().substr(word.size()).starts_with(' ')) {
+            throw BadInput{"'{0} {1}' may be a register, or the suffix {0} and a number; write {0}{1}, or give the "
+                           "operands their prompts",
+                           word, Scanner{ahead}.digits()};
+        }
         if (begins_operand || is_label || ahead.next() == ':' || !add_suffix(word, line)) {
             return;
         }
@@ -86,6 +93,17 @@ FunctionLine parse_timer_or_counter(const std::string& letter, Scanner words) {
     return line;
 }
 
+// The manual draws an arrow, and writes a comparison's two signs in either order.
+bool is_name(std::string word, std::string_view name) {
+    for (const auto& [drawn, typed] :
+         {std::pair<std::string_view, std::string_view>{"\u2192", "->"}, {"=<", "<="}, {"=>", ">="}}) {
+        if (const auto at = word.find(drawn); at != std::string::npos) {
+            word.replace(at, drawn.size(), typed);
+        }
+    }
+    return word == name;
+}
+
 } // namespace
 
 std::vector<std::string> split_operands(std::string_view text) {
@@ -131,7 +149,7 @@ FunctionLine parse_numbered_function(Scanner words) {
     // The name only repeats the number, and a code page may have spoilt its arrow.
     const auto name = upper_case(line.function->name);
     const bool is_printed = words.skip(".");
-    if (auto ahead = words; is_printed || upper_case(ahead.word()) == name) {
+    if (auto ahead = words; is_printed || is_name(upper_case(ahead.word()), name)) {
         const auto word = upper_case(words.word());
         add_suffix(word.starts_with(name) ? word.substr(name.size()) : "", line);
         take_loose_suffixes(words, line);

@@ -31,7 +31,9 @@ constexpr std::array<Keyword, 22> keywords{{
 }};
 
 const Keyword* take_keyword(Scanner& words) {
-    auto name = words.letters();
+    auto name = Scanner{words}.letters();
+    name.resize(name.size() - (name == "OUTTR" || name == "LDTR" ? 2 : 0));
+    words.skip(name);
     if (auto ahead = words; (name == "AND" || name == "OR") && ahead.letters() == "LD") {
         name += "LD";
         words = ahead;

@@ -124,6 +124,10 @@ TEST_CASE("listing: suffixes, indexes, constants, labels and texts") {
     CHECK(Read{"FUN 8D S: DR4 D: DR2"}.listing.networks.at(0).statements.at(0).operands.at(0).element == R(4));
     CHECK(spelt("RST D WM1368 / RST D 100 / SET P Y0 / SET(DP) R0") ==
           "FUN RSTd WM1368 / FUN RST D100 / FUN SETp Y0 / FUN SETdp R0");
+    CHECK(Read{"MOV D 100 R0"}.said.starts_with("1: 'D 100' may be a register, or the suffix D and a number"));
+    CHECK(spelt("MOV D100 R0 / MOV D S: 100 D: R0") == "FUN 8 D100 R0 / FUN 8d 100 R0");
+    CHECK(spelt("OUTTR 0 / ldtr1 / FUN 20 \u2192BCD R0 R1 / ORGF 175 =< R0 1") ==
+          "OUT TR 0 / LD TR 1 / FUN 20 R0 R1 / ORG 175 R0 1");
     CHECK(spelt("FUN 66 LBL: loop1 / FUN 65 S: 10msi / JMP P") == "FUN 66 LOOP1 / FUN 65 10MSI / FUN 66 P");
     CHECK(spelt("FUN 60\nS: 'a; b:c'\nD: R0") == "FUN 60 a; b:c R0");
 
