@@ -22,6 +22,11 @@ NetworkPort::NetworkPort(io::Loop& loop, CpuRunner& runner, PortNumber number, c
     attempt([this] { find_addresses(); });
 }
 
+// The kernel would go on sending them after the close.
+NetworkPort::~NetworkPort() {
+    io::drop_unacknowledged_bytes(socket_.get());
+}
+
 void NetworkPort::wake() {
     const auto now = Time::clock::now();
     if (reader_ && is_negotiating()) {

@@ -15,6 +15,7 @@ class NetworkPort final : public PortDevice {
 public:
     NetworkPort(io::Loop& loop, CpuRunner& runner, PortNumber number, const io::Endpoint& endpoint,
                 const io::OptionalTls& tls);
+    ~NetworkPort() override;
 
     void transmit(Bytes frame) override;
     bool discard_output() override;

@@ -25,7 +25,7 @@ public:
 
     // The connection to a remote device has carried no reply for long.
     virtual void reconnect(PortNumber /*port*/) {}
-    // The last frame was a write, and has failed. If it is still on its way over a network, it must not arrive.
+    // The last frame was a write, and is given up. If it is still on its way over a network, it must not arrive.
     virtual void withdraw_frame(PortNumber /*port*/) {}
 
     // Called only while `is_tracing`, so that a trace costs nothing when nobody reads it.

@@ -279,6 +279,9 @@ void Transaction::stop_waiting(bool is_answered) {
         channel_.stations.record_timely_reply(station_);
         return;
     }
+    if (!is_answered && !is_broadcast() && !check_ && !only_reads(terms_.protocol, message_)) {
+        channel_.wire.withdraw_frame();
+    }
     if (is_broadcast() || !channel_.wire.state.has_sent_last_frame()) {
         return;
     }
@@ -297,9 +300,6 @@ void Transaction::stop_waiting(bool is_answered) {
 }
 
 void Transaction::end(Fault fault, Time now) {
-    if (fault && !fault.is_answer() && has_sent_ && !only_reads(terms_.protocol, message_)) {
-        channel_.wire.withdraw_frame();
-    }
     if (std::exchange(phase_, Phase::idle) == Phase::waiting) {
         stop_waiting(fault.is_answer());
     }

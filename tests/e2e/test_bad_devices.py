@@ -213,7 +213,7 @@ def pulled_cable(connection):
 
 
 @pytest.mark.parametrize("writer, place", [("tag", "remote: far"), ("row", "remote: far"), ("tag", "port: 2"),
-                                           ("client", "port: 2")])
+                                           ("client", "port: 2"), ("stop", "remote: far"), ("exit", "remote: far")])
 def test_a_write_that_has_failed_behind_a_pulled_cable_does_not_arrive_later(plant, writer, place):
     server = plant.keep(socket.create_server(("127.0.0.1", 0)))
     server.settimeout(PATIENCE)
@@ -238,8 +238,12 @@ def test_a_write_that_has_failed_behind_a_pulled_cable_does_not_arrive_later(pla
         elif writer == "row":
             gateway.set("M0", 1)
             gateway.await_values("M1", [1])
-        else:
+        elif writer == "client":
             plant.client(gateway.address()).ask(mbap(1, 5, "06 0000 0007"), mbap(1, 5, "86 0B"))
+        else:
+            gateway.set("M0", 1)
+            wait_for(lambda: gateway.status()["remotes"][0]["frames_sent"], 2)
+            gateway.ask("stop") if writer == "stop" else gateway.close()
     connection.send(b"?")
     with pytest.raises(ConnectionResetError):
         connection.recv(300)
