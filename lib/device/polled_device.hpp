@@ -4,6 +4,7 @@
 #include "base/rate_limit.hpp"
 #include "device/reading/read_schedule.hpp"
 #include "device/write_queue.hpp"
+#include "master/back_off.hpp"
 
 namespace fbsgw::device {
 
@@ -37,6 +38,7 @@ struct PolledDevice {
     ReadSchedule reads{device};
     WriteQueue writes{device};
     TurnRound turn_round;
+    link::BackOff own_back_off; // while its station's number also stands for another device
 
     Time asked_at{};       // when its last transaction ended
     unsigned failures = 0; // in a row

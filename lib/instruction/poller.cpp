@@ -79,6 +79,7 @@ Outcome Poller::end_transaction(Fault fault, Time now) {
     }
     if (!transaction_.is_broadcast()) {
         channel_.stations.record(row_.station, fault, channel_.settings.timeout, now);
+        channel_.stations.claim_back_off(row_.station, {protocol_});
         channel_.stations.back_off(row_.station).record(fault, now);
     }
     report_ = report_.with(fault);

@@ -8,6 +8,14 @@
 
 namespace fbsgw::link {
 
+// Two devices on one line can have the same number, if they differ in this.
+struct Addressing {
+    Protocol protocol = Protocol::fatek;
+    std::optional<Line> line{}; // if not the port's
+
+    bool operator==(const Addressing&) const = default;
+};
+
 struct Station {
     std::uint64_t successes = 0;
     std::uint64_t timeouts = 0;
@@ -29,6 +37,7 @@ struct Station {
 
     FailureStreak failure_streak; // of getting any answer at all; a refusal is its row's trouble
     BackOff back_off;
+    std::optional<Addressing> back_off_for; // that of the tables' rows, or else of the first device
 
     [[nodiscard]] bool was_asked() const { return successes + timeouts + errors != 0; }
 };
@@ -56,6 +65,7 @@ public:
     void note_ignored_check(std::uint8_t number, CheckRequest kind) { at(number).ignored_check = kind; }
     void count_retry(std::uint8_t number) { ++at(number).retries; }
     [[nodiscard]] BackOff& back_off(std::uint8_t number) { return at(number).back_off; }
+    void claim_back_off(std::uint8_t number, const Addressing& addressing) { at(number).back_off_for = addressing; }
 
     [[nodiscard]] const Station& operator[](std::size_t number) const {
         static constexpr Station unasked;

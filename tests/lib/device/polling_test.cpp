@@ -122,6 +122,26 @@ TEST_CASE("a silent device goes offline, is backed off, and is read in full when
     CHECK(rig.bench.on("M0"));
 }
 
+TEST_CASE("a dead station does not put a device with its number and another protocol offline") {
+    auto yaml = meter_with("{name: a, holding: 0, every: 2s}");
+    SUBCASE("a device") {
+        yaml += "- {name: plc, port: 2, protocol: fatek, tags: [{name: a, address: R0}]}\n";
+    }
+    SUBCASE("a row") {
+        yaml += "instructions: [{type: clink-md0, port: 2, table: [{station: 1, read: R0, into: R0}]}]";
+    }
+    DeviceRig rig{yaml};
+    rig.advance(5s);
+    for (unsigned i = 0; i < 300; ++i) {
+        rig.advance(100ms);
+        REQUIRE(rig.shown("meter.a") == "0");
+    }
+    CHECK(rig.count_covering(0) >= 15);
+    rig.meter.set_plugged(false);
+    rig.advance(10s);
+    CHECK(rig.health().state == State::offline);
+}
+
 TEST_CASE("a read that the device ignores costs the others little") {
     DeviceRig rig{meter_with("{name: a, holding: 0, every: 100ms}, {name: b, holding: 9, every: 100ms}")};
     rig.meter.hears = [](const ModbusRequest& request) { return !request.covers(9); };
