@@ -7,6 +7,8 @@ namespace {
 constexpr Duration longest_run_of_writes = 1s;
 // A write is not sent to a station in back-off, but has it asked this often whether it is back.
 constexpr Duration probe_period_for_write = 3s;
+// While a device ignores its quick reads, its slow ones may be far off.
+constexpr Duration longest_unnoticed_silence = 10s;
 // For what others may end at any time: a station's back-off, and an instruction's hold on the port.
 constexpr Duration look_again_after = 1s;
 
@@ -239,6 +241,8 @@ void DevicePoller::end(link::Fault fault, Time now) {
     if (!was_to_be_expected) {
         back_off_of(device).record(fault, now);
         device.record(fault, channel_.wire.state.present_outage() != link::Outage::none, now);
+    } else if (now >= device.asked_at + longest_unnoticed_silence) {
+        device.reads.read_one_now(now);
     }
     if (!in_hand_.is_write) {
         end_read(fault, now);

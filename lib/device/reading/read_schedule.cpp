@@ -237,6 +237,11 @@ void ReadSchedule::read_all_now(Time now) {
     bring_forward(now, [](const Block& block) { return block.failures < failures_before_rest; });
 }
 
+void ReadSchedule::read_one_now(Time now) {
+    bool is_found = false;
+    bring_forward(now, [&](const Block& block) { return block.failures == 0 && !std::exchange(is_found, true); });
+}
+
 void ReadSchedule::bring_forward(Time due, const std::function<bool(const Block&)>& is_chosen) {
     queue_.bring_forward(due, due + soon, [&](std::size_t index) {
         auto& block = blocks_[index];

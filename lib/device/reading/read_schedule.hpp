@@ -28,6 +28,8 @@ public:
     // Whatever the periods. The first is within a second.
     void read_soon(const Place& place, Time now);
     void read_all_now(Time now);
+    // One that the device does not ignore, which shows whether it still answers.
+    void read_one_now(Time now);
 
     // For the log: what has been learnt since the last call.
     std::vector<Refusal> take_news() { return std::exchange(news_, {}); }

@@ -125,7 +125,7 @@ TEST_CASE("a silent device goes offline, is backed off, and is read in full when
 TEST_CASE("a dead station does not put a device with its number and another protocol offline") {
     auto yaml = meter_with("{name: a, holding: 0, every: 2s}");
     SUBCASE("a device") {
-        yaml += "- {name: plc, port: 2, protocol: fatek, tags: [{name: a, address: R0}]}\n";
+        yaml.insert(yaml.rfind(']'), ", {name: plc, port: 2, protocol: fatek, tags: [{name: a, address: R0}]}");
     }
     SUBCASE("a row") {
         yaml += "instructions: [{type: clink-md0, port: 2, table: [{station: 1, read: R0, into: R0}]}]";
@@ -163,6 +163,17 @@ TEST_CASE("several ignored reads in a row do not go on putting the device offlin
     rig.meter.set_plugged(false);
     rig.advance(15s);
     CHECK(rig.health().state == State::offline);
+}
+
+TEST_CASE("an ignored read does not hide that its device has died") {
+    DeviceRig rig{meter_with("{name: a, holding: 0, every: 1h, ok: M0}, {name: b, holding: 9, every: 500ms}")};
+    rig.meter.hears = [](const ModbusRequest& request) { return !request.covers(9); };
+    rig.advance(2min);
+    CHECK((rig.health().state == State::online && rig.bench.on("M0")));
+    CHECK(rig.count_covering(0) < 30);
+    rig.meter.set_plugged(false);
+    rig.advance(25s);
+    CHECK((rig.health().state == State::offline && !rig.bench.on("M0")));
 }
 
 TEST_CASE("a closed port, or one that an instruction keeps, puts its devices offline") {
