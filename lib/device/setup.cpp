@@ -82,6 +82,9 @@ void check_numbers(const TagSetup& tag) {
     if (is_scaled && (tag.is_switch() || !tag.states.empty())) {
         throw BadInput{"a tag {} takes no scale or offset", tag.is_switch() ? "of one bit" : "with states"};
     }
+    if (tag.is_switch() && !tag.invalid.empty()) {
+        throw BadInput{"a tag of one bit has no value left for 'invalid'; read the register as uint16, with 'states'"};
+    }
     if (tag.min && tag.max && *tag.min > *tag.max) {
         throw BadInput{"min {} is above max {}", tag.min->to_string(), tag.max->to_string()};
     }

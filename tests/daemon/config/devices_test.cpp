@@ -102,6 +102,7 @@ TEST_CASE("YAML: a mistake in a device or a tag gets one error, with its cure") 
         {with_tag("input: 1, writable: true"), "only coils and holding registers"},
         {with_tag("holding: 1, bit: 16"), "bits 0 to 15"},
         {with_tag("holding: 1, type: string"), "'length'"},
+        {with_tag("holding: 1, type: bool, invalid: -1"), "no value left for 'invalid'"},
         {with_tag("holding: 1, invalid: 10000H"), "more bits than the value"},
         {with_tag("holding: 1, states: {1: a, 01: b}"), "given twice"},
         {with_tag(R"(holding: 1, unit: "\e[2J")"), "control character"},
