@@ -97,10 +97,11 @@ void Values::note_change(TagState& state, Time now) {
 
 // Only if the value differs from the last.
 void Values::publish(TagState& state, Time now) {
-    auto json = json_of(state.tag->reading(now));
+    const auto reading = state.tag->reading(now);
+    auto json = json_of(reading);
     if (state.json.empty() && json == no_value) {
-        if (state.tag->quality() != device::Quality::unknown && !std::exchange(state.was_in_doubt, true)) {
-            in_doubt_.push_back(topics_.of_tag("value", state.tag->device().name(), state.name));
+        if (!state.was_in_doubt && (reading.quality != device::Quality::unknown || reading.fault)) {
+            doubt(state);
         }
         return;
     }
@@ -112,6 +113,11 @@ void Values::publish(TagState& state, Time now) {
     state.tag->note_published();
     on_change_(*state.tag, state.json);
     queue(state, now);
+}
+
+void Values::doubt(TagState& state) {
+    state.was_in_doubt = true;
+    in_doubt_.push_back(topics_.of_tag("value", state.tag->device().name(), state.name));
 }
 
 // A tag goes a little early with others, so that the list is walked at most ten times in an interval.
@@ -133,8 +139,12 @@ void Values::repeat_unchanged(Time now) {
 
 void Values::send_all_again(Time now) {
     follow_reload();
+    in_doubt_.clear();
     for (auto& state : tags_) {
         queue(state, now);
+        if (state.was_in_doubt && state.json.empty()) {
+            doubt(state);
+        }
     }
     for (const auto* const device : devices_.all()) {
         queue(*device);

@@ -52,6 +52,7 @@ private:
     TagState& state_of(const device::Tag& tag);
     void note_change(TagState& state, Time now);
     void publish(TagState& state, Time now);
+    void doubt(TagState& state);
     void repeat_unchanged(Time now);
     void queue(TagState& state, Time now);
     void queue(const device::Device& device);

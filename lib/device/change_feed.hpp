@@ -7,8 +7,8 @@
 
 namespace fbsgw::device {
 
-// The tags whose quality has changed, or whose value has by the deadband, and the devices whose state has. Each is
-// named once, however often it has changed.
+// The tags whose quality has changed, whose first read has failed, or whose value has changed by the deadband, and the
+// devices whose state has. Each is named once, however often it has changed.
 struct Changes {
     std::vector<const Tag*> tags;
     std::vector<const Device*> devices;

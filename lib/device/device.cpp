@@ -101,8 +101,8 @@ void Device::refuse(const Place& place, link::Fault fault) {
 }
 
 void Device::set_quality(Tag& tag, Quality quality, link::Fault fault) {
-    tag.fault_ = fault;
-    if (std::exchange(tag.quality_, quality) != quality) {
+    const bool is_first_fault = !std::exchange(tag.fault_, fault) && fault;
+    if (std::exchange(tag.quality_, quality) != quality || is_first_fault) {
         outputs_.feed.add(tag);
     }
     show(tag);

@@ -12,6 +12,9 @@ from plant import BIN, PATIENCE, free_port, run, wait_for
 from test_tags import gateway_with
 
 OWN = "tags: [{name: a, address: R0}, {name: b, address: R1}]\n"
+SILENT = """ports: {2: {device: line, timeout: 100ms}}
+devices: [{name: pump, port: 2, write_expiry: 1min, tags: [{name: speed, holding: 0, writable: true}]}]
+"""
 CHANGING = "program: count.lua\nscan_time: 1ms\ntags:\n" + "".join(
     f"- {{name: {'long_name_' * 5}{n}, address: R{n}}}\n" for n in range(200))
 
@@ -41,6 +44,14 @@ def test_a_value_of_an_earlier_run_does_not_stand_for_a_tag_that_is_now_bad(plan
     broker.publish("gw/value/cpu/a", "21.5", "-r")
     plant.daemon(mqtt(broker.port) + OWN.replace("}", ", invalid: 0}"))
     wait_for(lambda: broker.retained("gw/value/#"), {"gw/value/cpu/a": "null"})
+
+
+def test_nor_does_it_stand_for_a_tag_that_has_never_been_answered(plant):
+    broker = Broker(plant)
+    broker.publish("gw/value/pump/speed", "999", "-r")
+    plant.pty("line")
+    plant.daemon(mqtt(broker.port) + SILENT)
+    wait_for(lambda: broker.retained("gw/value/#"), {"gw/value/pump/speed": "null"})
 
 
 @pytest.mark.parametrize("ending", ["close", "kill"])
