@@ -43,6 +43,7 @@ Json mqtt_status(const GatewayView& gateway) {
         {"problem", publisher->problem().empty() ? Json() : Json(publisher->problem())},
         {"connects", connection.connects()},
         {"published", connection.published()},
+        {"takes_commands", publisher->settings().takes_commands},
         {"commands", publisher->commands().succeeded()},
         {"failed_commands", publisher->commands().failed()},
         {"history", history_status(publisher->history())},

@@ -192,10 +192,12 @@ std::string mqtt_lines(const Json& mqtt) {
     if (mqtt.is_null()) {
         return "";
     }
-    return fmt::format(
-               "\nmqtt  {}  {}{}\n  {} messages under {}/; commands: {} done, {} failed\n", text(mqtt, "broker"),
-               text(mqtt, "state"), mqtt.at("problem").is_null() ? "" : "  FAILING: " + text(mqtt, "problem"),
-               text(mqtt, "published"), text(mqtt, "prefix"), text(mqtt, "commands"), text(mqtt, "failed_commands")) +
+    const auto commands = mqtt.at("takes_commands") == true
+                              ? fmt::format("{} done, {} failed", text(mqtt, "commands"), text(mqtt, "failed_commands"))
+                              : "off, as there is no 'commands: true'";
+    return fmt::format("\nmqtt  {}  {}{}\n  {} messages under {}/; commands: {}\n", text(mqtt, "broker"),
+                       text(mqtt, "state"), mqtt.at("problem").is_null() ? "" : "  FAILING: " + text(mqtt, "problem"),
+                       text(mqtt, "published"), text(mqtt, "prefix"), commands) +
            history_line(mqtt.at("history"));
 }
 

@@ -162,12 +162,16 @@ void Gateway::replace_listeners(const config::Config& config) {
 }
 
 void Gateway::replace_mqtt(const config::Config& config) {
-    if (mqtt_ && !(config.mqtt && mqtt_->renew(*config.mqtt))) {
+    mqtt::Publisher::Unsent unsent;
+    if (!config.mqtt) {
+        mqtt_.reset();
+    } else if (mqtt_ && !mqtt_->renew(*config.mqtt)) {
+        unsent = mqtt_->hand_over(*config.mqtt);
         mqtt_.reset();
     }
     history_.use(config.mqtt ? config.mqtt->history_size : 0, config.store.save_interval);
     if (config.mqtt && !mqtt_) {
-        mqtt_.emplace(loop_, *config.mqtt, runner_, history_);
+        mqtt_.emplace(loop_, *config.mqtt, runner_, history_, std::move(unsent));
     }
 }
 

@@ -42,9 +42,6 @@ std::string parse_command(const Message& message) {
     return json.get<std::string>();
 }
 
-Commands::Commands(Topics topics, CpuRunner& runner, std::function<void()> on_result)
-    : topics_{std::move(topics)}, runner_{runner}, on_result_{std::move(on_result)} {}
-
 bool Commands::take(const Message& message) {
     const auto start = topics_.prefix + "/set/";
     const auto slash = message.topic.find('/', start.size());

@@ -17,8 +17,10 @@ std::string parse_command(const Message& message);
 
 class Commands {
 public:
+    Commands(Topics topics, CpuRunner& runner) : topics_{std::move(topics)}, runner_{runner} {}
+
     // `on_result` may be called from within the CPU.
-    Commands(Topics topics, CpuRunner& runner, std::function<void()> on_result);
+    void watch(std::function<void()> on_result) { on_result_ = std::move(on_result); }
 
     [[nodiscard]] std::string filter() const { return topics_.of_tag("set", "+", "+"); }
     // False if it is no command.

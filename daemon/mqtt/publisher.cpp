@@ -18,13 +18,15 @@ bool keeps_every_ca(const io::TlsContext& earlier, const io::TlsContext& renewed
 
 } // namespace
 
-Publisher::Publisher(io::Loop& loop, config::Mqtt settings, CpuRunner& runner, History& history)
+Publisher::Publisher(io::Loop& loop, config::Mqtt settings, CpuRunner& runner, History& history, Unsent unsent)
     : loop_{loop}, settings_{std::move(settings)}, runner_{runner}, history_{history},
       values_{settings_, runner.cpu().devices(),
               [this](const device::Tag& tag, std::string_view json) {
                   history_.add(tag.device().name(), tag.setup().name, json);
               }},
-      commands_{topics_, runner, [this] { take_turn_soon(); }} {
+      commands_{unsent.commands ? std::move(unsent.commands) : std::make_unique<Commands>(topics_, runner)} {
+    values_.withdraw(std::move(unsent.withdrawn));
+    commands_->watch([this] { take_turn_soon(); });
     if (!settings_.discovery_prefix.empty()) {
         discovery_.emplace(settings_, runner.cpu().devices());
     }
@@ -45,6 +47,10 @@ bool Publisher::renew(const config::Mqtt& settings) {
     connection_.retry_now();
     take_turn_soon();
     return true;
+}
+
+Publisher::Unsent Publisher::hand_over(const config::Mqtt& next) {
+    return next.prefix == settings_.prefix ? Unsent{std::move(commands_), values_.take_withdrawn()} : Unsent{};
 }
 
 std::string Publisher::problem() const {
@@ -88,7 +94,7 @@ void Publisher::on_input(const Inbox& inbox) {
 
 void Publisher::take(const Message& message) {
     values_.review(message, Time::clock::now());
-    if ((settings_.takes_commands && commands_.take(message)) || !discovery_) {
+    if ((settings_.takes_commands && commands_->take(message)) || !discovery_) {
         return;
     }
     if (discovery_->is_birth(message)) {
@@ -109,7 +115,7 @@ bool Publisher::publish_next(Client& client) {
     }
     if (is_first) {
         if (settings_.takes_commands) {
-            client.subscribe(commands_.filter());
+            client.subscribe(commands_->filter());
         }
         client.publish(topics_.status(), online, true);
         return true;
@@ -124,7 +130,7 @@ bool Publisher::publish_next(Client& client) {
         }
         return static_cast<bool>(message);
     };
-    if (send(commands_.next_result()) || (discovery_ && send(discovery_->next()))) {
+    if (send(commands_->next_result()) || (discovery_ && send(discovery_->next()))) {
         return true;
     }
     // The history's window bounds its share of the line, and values that never pause must not starve it.

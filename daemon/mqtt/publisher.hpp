@@ -11,17 +11,25 @@ namespace fbsgw::mqtt {
 
 class Publisher final : private Connection::User {
 public:
-    Publisher(io::Loop& loop, config::Mqtt settings, CpuRunner& runner, History& history);
+    // What one publisher leaves unfinished for the next.
+    struct Unsent {
+        std::unique_ptr<Commands> commands;
+        std::deque<std::string> withdrawn;
+    };
+
+    Publisher(io::Loop& loop, config::Mqtt settings, CpuRunner& runner, History& history, Unsent unsent);
     ~Publisher();
     Publisher(const Publisher&) = delete;
     Publisher& operator=(const Publisher&) = delete;
 
     // After a reload. False if the settings have changed, so that a new one is needed.
     bool renew(const config::Mqtt& settings);
+    // Just before this one is destroyed. Nothing, if the next has another prefix.
+    Unsent hand_over(const config::Mqtt& next);
 
     [[nodiscard]] const config::Mqtt& settings() const { return settings_; }
     [[nodiscard]] const Connection& connection() const { return connection_; }
-    [[nodiscard]] const Commands& commands() const { return commands_; }
+    [[nodiscard]] const Commands& commands() const { return *commands_; }
     [[nodiscard]] const History& history() const { return history_; }
     // Empty if there is none.
     [[nodiscard]] std::string problem() const;
@@ -41,7 +49,7 @@ private:
     CpuRunner& runner_;
     History& history_;
     Values values_;
-    Commands commands_;
+    std::unique_ptr<Commands> commands_;
     std::optional<Discovery> discovery_;
     Replay replay_{history_, topics_.history()};
     bool has_greeted_ = false;

@@ -81,6 +81,11 @@ void Values::follow_reload() {
     }
 }
 
+std::deque<std::string> Values::take_withdrawn() {
+    follow_reload();
+    return std::exchange(withdrawn_, {});
+}
+
 Values::TagState& Values::state_of(const device::Tag& tag) {
     return by_device_.at(&tag.device()).tags[static_cast<std::size_t>(&tag - tag.device().tags().data())];
 }

@@ -24,6 +24,10 @@ public:
     // After a connect.
     void send_all_again(Time now);
 
+    // The topics of what a reload has removed, which are still to be cleared.
+    std::deque<std::string> take_withdrawn();
+    void withdraw(std::deque<std::string> topics) { withdrawn_ = std::move(topics); }
+
     // Null if there is none. It lasts until the next call.
     const Message* next();
 
@@ -70,7 +74,7 @@ private:
     std::priority_queue<Held, std::vector<Held>, std::greater<>> held_;
     Time next_repeat_{};
 
-    std::deque<std::string> withdrawn_; // the topics of what a reload has removed
+    std::deque<std::string> withdrawn_;
     std::deque<std::string> in_doubt_;
     std::deque<TagState*> queued_tags_;
     std::deque<const device::Device*> queued_devices_;

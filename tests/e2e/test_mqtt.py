@@ -54,6 +54,25 @@ def test_nor_does_it_stand_for_a_tag_that_has_never_been_answered(plant):
     wait_for(lambda: broker.retained("gw/value/#"), {"gw/value/pump/speed": "null"})
 
 
+def test_a_reload_of_the_mqtt_keys_loses_no_result_and_no_withdrawal(plant):
+    broker = Broker(plant)
+    seen = broker.subscribe()
+    plant.pty("line")
+    gateway = plant.daemon(mqtt(broker.port, "commands: true") + SILENT + OWN)
+    seen.await_last("gw/status/pump", "offline")
+    broker.publish("gw/set/pump/speed", "7")
+    broker.publish("gw/set/pump/none", "7")
+    wait_for(lambda: len(seen.on("gw/result/pump/none")), 1)
+    plant.configure(mqtt(broker.port, "commands: true, min_interval: 1s") + SILENT)
+    gateway.ask("reload")
+    wait_for(lambda: broker.retained("gw/value/#"), {})
+    plant.configure(mqtt(broker.port))
+    gateway.ask("reload")
+    wait_for(lambda: ["a reload has changed" in result for result in seen.on("gw/result/pump/speed")], [True])
+    wait_for(lambda: broker.retained("gw/#"), {"gw/status": "online"})
+    assert "commands: off" in gateway.ctl("status").stdout
+
+
 @pytest.mark.parametrize("ending", ["close", "kill"])
 def test_the_status_goes_offline_however_the_daemon_ends(plant, ending):
     broker = Broker(plant)
