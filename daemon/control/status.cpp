@@ -229,6 +229,7 @@ Json slave_status(const SlaveListener& slave) {
         {"bad_frames", counts.bad_frames},
         {"wrong_protocol", counts.wrong_protocol},
         {"wrong_station", counts.wrong_station},
+        {"wrong_address", counts.wrong_address},
         {"last_fault", text_or_null(slave.faults().last())},
     });
     return status;

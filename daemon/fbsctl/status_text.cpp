@@ -154,9 +154,10 @@ std::string client_fault_lines(const Json& listener) {
     if (listener.value("last_fault", Json{}).is_null()) {
         return "";
     }
-    return fmt::format("  requests: {} bad, {} in a wrong protocol, {} for a wrong station\n  last fault: {}\n",
+    return fmt::format("  requests: {} bad, {} in a wrong protocol, {} for a wrong station, {} for a wrong address\n  "
+                       "last fault: {}\n",
                        text(listener, "bad_frames"), text(listener, "wrong_protocol"), text(listener, "wrong_station"),
-                       text(listener, "last_fault"));
+                       listener.value("wrong_address", std::uint64_t{0}), text(listener, "last_fault"));
 }
 
 bool has_tls(const Json& listener) {

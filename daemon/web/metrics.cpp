@@ -79,7 +79,7 @@ constexpr std::array<Metric, 5> row_metrics{{
     {"row_round_trip_seconds",       "round_trip_ms",      "From the start of the last request to the end of its reply."},
     {"row_last_success_age_seconds", "last_success_age_s", "The age of the row's values."},
 }};
-constexpr std::array<Metric, 7> listener_metrics{{
+constexpr std::array<Metric, 8> listener_metrics{{
     {"listener_up",                    "state",           "1 while it listens.", "listening"},
     {"listener_connections",           "connections",     "Clients connected."},
     {"listener_refused_clients_total", "refused_clients", "Clients turned away."},
@@ -87,6 +87,7 @@ constexpr std::array<Metric, 7> listener_metrics{{
     {"listener_bad_frames_total",      "bad_frames",      "Requests that were malformed or had a wrong checksum."},
     {"listener_wrong_protocol_total",  "wrong_protocol",  "Requests in another protocol than the listener's."},
     {"listener_wrong_station_total",   "wrong_station",   "Requests for a station that cannot answer them."},
+    {"listener_wrong_address_total",   "wrong_address",   "Modbus reads outside the address map."},
 }};
 constexpr std::array<Metric, 2> tls_metrics{{
     {"listener_failed_handshakes_total", "failed_handshakes", "TLS handshakes that failed or took too long."},

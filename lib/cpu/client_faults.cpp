@@ -1,5 +1,6 @@
 #include "cpu/client_faults.hpp"
 
+#include "modbus/pdu.hpp"
 #include "modbus/rtu_stream.hpp"
 
 #include <fmt/core.h>
@@ -107,6 +108,17 @@ void ClientFaults::unanswered_broadcast(std::uint8_t own) {
 void ClientFaults::broadcast_read() {
     note(counts_.wrong_station, "broadcast read",
          "a client sends more than a plain write to station 0, which is routed as a broadcast; ask one station");
+}
+
+void ClientFaults::unmapped_read(Bytes request) {
+    using enum modbus::Function;
+    const auto function = static_cast<modbus::Function>(request[0]);
+    const bool needs_window = function == read_discrete_inputs || function == read_input_registers;
+    note(counts_.wrong_address, needs_window ? "window" : "address",
+         fmt::format("a client reads {} from address {} with function {:02}, which is outside the Modbus map; {}",
+                     word_at(request, 3), word_at(request, 1), request[0],
+                     needs_window ? "read coils and holding registers, or set that function's window"
+                                  : "see the map in registers.md"));
 }
 
 void ClientFaults::note(std::uint64_t& count, std::string_view cause, std::string text) {

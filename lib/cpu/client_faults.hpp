@@ -24,6 +24,7 @@ public:
         std::uint64_t bad_frames = 0;
         std::uint64_t wrong_protocol = 0;
         std::uint64_t wrong_station = 0;
+        std::uint64_t wrong_address = 0;
     };
 
     void wrong_sum();
@@ -35,6 +36,8 @@ public:
     // Station 0 without a route, in a protocol in which that is a broadcast.
     void unanswered_broadcast(std::uint8_t own);
     void broadcast_read();
+    // The PDU of one of the Modbus functions 01-04.
+    void unmapped_read(Bytes request);
 
     [[nodiscard]] const Counts& counts() const { return counts_; }
     // Empty if there has been none.

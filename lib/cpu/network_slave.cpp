@@ -98,7 +98,7 @@ void NetworkSlave::answer_modbus_tcp(Bytes frame, Client& client) {
     }
     modbus::tcp::begin_reply(reply_, frame);
     if (is_own_unit(message[0])) {
-        cpu_.slaves().modbus.serve(message.subspan(1), guard_, *counters_, reply_);
+        serve_modbus(message.subspan(1));
     } else if (!route_or_refuse(message, modbus::tcp::transaction_of(frame), client)) {
         return;
     }
@@ -120,7 +120,7 @@ void NetworkSlave::answer_modbus_rtu(Bytes frame, Client& client) {
         if (is_broadcast && modbus::judge_broadcast(message) != Exception::none) {
             faults_.unanswered_broadcast(cpu_.station());
         }
-        cpu_.slaves().modbus.serve(message.subspan(1), guard_, *counters_, reply_);
+        serve_modbus(message.subspan(1));
     } else if (!route_or_refuse(message, 0, client)) {
         return;
     }
@@ -130,6 +130,14 @@ void NetworkSlave::answer_modbus_rtu(Bytes frame, Client& client) {
         reply_.clear();
     }
     send_reply(client);
+}
+
+void NetworkSlave::serve_modbus(Bytes request) {
+    const auto exception = cpu_.slaves().modbus.serve(request, guard_, *counters_, reply_);
+    if (exception == Exception::illegal_address &&
+        static_cast<modbus::Function>(request[0]) <= modbus::Function::read_input_registers) {
+        faults_.unmapped_read(request);
+    }
 }
 
 bool NetworkSlave::route_or_refuse(Bytes message, std::uint16_t transaction, Client& client) {

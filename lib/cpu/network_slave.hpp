@@ -38,6 +38,7 @@ private:
 
     void answer_modbus_tcp(Bytes frame, Client& client);
     void answer_modbus_rtu(Bytes frame, Client& client);
+    void serve_modbus(Bytes request);
     // For a unit that is not ours. True if it has put an exception in the reply.
     bool route_or_refuse(Bytes message, std::uint16_t transaction, Client& client);
     modbus::Exception judge_routed(Bytes message);

@@ -10,12 +10,14 @@ constexpr std::size_t head_size = 5;
 
 } // namespace
 
-void Slave::serve(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply) {
+Exception Slave::serve(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply) {
     ++counters.own_messages;
-    if (const auto exception = carry_out(request, guard, counters, reply); exception != Exception::none) {
+    const auto exception = carry_out(request, guard, counters, reply);
+    if (exception != Exception::none) {
         ++counters.exceptions;
         push_exception(reply, request[0], exception);
     }
+    return exception;
 }
 
 Exception Slave::carry_out(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply) {

@@ -16,8 +16,9 @@ public:
 
     void use(WordOrder counter_words) { counter_words_ = counter_words; }
 
-    // Appends the answer to `request`, a PDU of at least one byte. After an exception nothing has changed.
-    void serve(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);
+    // Appends the answer to `request`, a PDU of at least one byte. It returns the exception, if there is one, and
+    // then nothing has changed.
+    Exception serve(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);
 
 private:
     Exception carry_out(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);

@@ -81,7 +81,8 @@ function tableCard(instruction) {
 function listenerLine(listener) {
   const refusals = listener.refused_writes + listener.refused_clients;
   const counts = [[refusals, "refusals"], [listener.bad_frames, "bad requests"],
-    [listener.wrong_protocol, "in a wrong protocol"], [listener.wrong_station, "for a wrong station"]]
+    [listener.wrong_protocol, "in a wrong protocol"], [listener.wrong_station, "for a wrong station"],
+    [listener.wrong_address, "for a wrong address"]]
     .filter(([count]) => count).map((parts) => parts.join(" "));
   const facts = [`${listener.protocol} on ${listener.address}`, listener.tls && "TLS", listener.access,
     `${listener.connections} connected`, ...new Set(listener.tls?.clients.map((client) => client.certificate)), ...counts]

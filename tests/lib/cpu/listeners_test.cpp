@@ -53,6 +53,16 @@ std::vector<Frame> browser_openings() {
 
 } // namespace
 
+TEST_CASE("listeners: a read outside the Modbus map is counted, with its cure") {
+    Listening gateway{Protocol::modbus_tcp};
+    CHECK(gateway.client.send(mbap(1, "01 04 0064 0002")) == mbap(1, "01 84 02"));
+    CHECK((gateway.says("2 from address 100 with function 04") && gateway.says("window")));
+    CHECK(gateway.client.send(mbap(1, "01 03 24B8 0001")) == mbap(1, "01 83 02"));
+    CHECK((gateway.says("address 9400 with function 03") && !gateway.says("window")));
+    CHECK(gateway.client.send(mbap(1, "01 03 0000 0001")) == mbap(1, "01 03 02 0000"));
+    CHECK(gateway.reception.faults().counts().wrong_address == 2);
+}
+
 TEST_CASE("listeners: what a browser opens with is closed unserved, however it is split") {
     CHECK(rtu("16 03 0129 CB01") == hex("16 0301 29CB 01 0029"));
     for (const auto protocol : {Protocol::fatek, Protocol::modbus_tcp, Protocol::modbus_rtu}) {
