@@ -53,7 +53,9 @@ void read_program(const Fields& fields, ParseContext& context) {
         return;
     }
     if (const auto flaw = program::check(*source, context.config.setup.memory, context.config.setup.devices)) {
-        context.diagnostics.add({source->file, {flaw->line, 1}, flaw->is_certain, flaw->cause});
+        const bool may_be_ladder = flaw->is_certain && !source->file.ends_with(".lua");
+        const auto* const advice = may_be_ladder ? "; 'program' takes Lua, and a listing goes under 'ladder'" : "";
+        context.diagnostics.add({source->file, {flaw->line, 1}, flaw->is_certain, flaw->cause + advice});
     }
     context.config.program = std::move(source);
 }

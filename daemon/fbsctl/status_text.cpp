@@ -67,8 +67,8 @@ std::string traffic_lines(const Json& port) {
 }
 
 std::string port_lines(const Json& port) {
-    const auto user =
-        port.at("held_by").is_null() ? text(port, "protocol") + " slave" : "held by " + text(port, "held_by");
+    const auto role = (port.at("stations").empty() ? "" : "master, and ") + text(port, "protocol") + " slave";
+    const auto user = port.at("held_by").is_null() ? role : "held by " + text(port, "held_by");
     return fmt::format("\nport {}  {}  {}  {}  {}{}\n", text(port, "port"), text(port, "device"), text(port, "line"),
                        user, state_and_problem(port), refusals(port, "refused_writes", "writes")) +
            traffic_lines(port);

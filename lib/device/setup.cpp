@@ -48,6 +48,11 @@ void check_type(const TagSetup& tag) {
 void check_address(const TagSetup& tag, const DeviceSetup& device) {
     const auto* const modbus = std::get_if<ModbusAddress>(&tag.address);
     const bool has_elements = device.is_own_memory() || device.protocol == link::Protocol::fatek;
+    if (device.is_own_memory() && modbus != nullptr) {
+        throw BadInput{"{} is not in the gateway's own memory; write an element such as R100, or give these tags to a "
+                       "device, as its 'tags' or its 'profile'",
+                       to_string(tag.address)};
+    }
     if (has_elements == (modbus != nullptr)) {
         throw BadInput{"{} does not suit this device; write {}", to_string(tag.address),
                        has_elements ? "an element such as R100 or M5" : "a Modbus reference such as 400001"};

@@ -116,7 +116,8 @@ private:
         const auto code = link::type_of(first);
         const auto area = code ? link::area_of_type(mode_, edition, *code) : std::nullopt;
         if (!code || !area) {
-            throw BadInput{"{} cannot use {}; it takes {}", title_of(mode_), to_string(first), usable_kinds()};
+            throw BadInput{"{} cannot use {}; it takes {}{}", title_of(mode_), to_string(first), usable_kinds(),
+                           first.area == Area::x ? ", but a device's tag can have X as its 'into'" : ""};
         }
         const Range run{first, row_.count};
         if (run.end() > area->end()) {

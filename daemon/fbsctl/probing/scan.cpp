@@ -201,7 +201,8 @@ control::Json survey_as_json(const ScanResult& result) {
 }
 
 std::string why_nothing(const Search& search, const Invocation& invocation, const Target& target) {
-    std::string next = "try a longer --timeout, or ";
+    std::string next =
+        invocation.stations.empty() ? "try a longer --timeout, or " : "try other --stations, a longer --timeout, or ";
     if (target.endpoint) {
         next += "another --protocol: a serial device server needs modbus-rtu or fatek";
     } else {
