@@ -30,11 +30,6 @@ bool shows_hex(const Row& row) {
            cell.find_first_of("abcdefABCDEF") != std::string::npos && parse_address(cell, true);
 }
 
-// The 1 of 40001 or 400001.
-unsigned number_in_reference(const AddressText& text) {
-    return text.number % (text.digits == 5 ? 10'000U : 100'000U);
-}
-
 // Of a row whose type is unknown, it may be either.
 bool may_be_switch(const Row& row) {
     const auto type = parse_type(row[Column::type]);

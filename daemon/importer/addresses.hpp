@@ -28,6 +28,11 @@ struct AddressText {
     bool is_low_byte_first = false; // ".10L"
 };
 
+// The 1 of 40001 or 400001.
+inline unsigned number_in_reference(const AddressText& text) {
+    return text.number % (text.digits == 5 ? 10'000U : 100'000U);
+}
+
 std::optional<AddressText> parse_address(std::string_view text, bool is_hex = false);
 inline bool is_address(std::string_view text) {
     return parse_address(text) || parse_address(text, true);

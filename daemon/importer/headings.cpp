@@ -22,7 +22,7 @@ constexpr std::array<Meaning, 26> meanings{{
      "addr regaddr regaddress decaddress addressdec decimaladdress addressdecimal register registernumber registerno "
      "modbusregister startregister registers reg regno hexaddress addresshex registerhex reference ref element adresse "
      "registeradresse adres adresa adr dirección direccion indirizzo endereço registro registre rejestr 位址 地址 "
-     "id dec hex offset",
+     "...addr... id dec hex offset",
      [](std::string_view cell) { return is_address(cell); }},
     {Column::table,
      "table registertype regtype modbustype addresstype objecttype area function functioncode modbusfunction fc type",
@@ -72,10 +72,17 @@ std::array<std::string, 2> forms_of(std::string_view heading) {
     return {bare(heading), bare(heading.substr(0, heading.find_first_of("([")))};
 }
 
+// Such as "Modbus Addr", for which "...addr..." stands among the headings.
+bool speaks_of_address(std::string_view heading) {
+    const auto has = [&](std::string_view part) { return heading.find(part) != std::string_view::npos; };
+    return (has("addr") || has("adres")) && std::ranges::none_of(split("slave device unit station end last", " "), has);
+}
+
 std::optional<std::size_t> rank_of(std::string_view heading, const Meaning& meaning) {
     const auto [whole, start] = forms_of(heading);
-    const auto rank = place_in(meaning.headings, whole);
-    return rank ? rank : place_in(meaning.headings, start);
+    auto rank = place_in(meaning.headings, whole);
+    rank = rank ? rank : place_in(meaning.headings, start);
+    return rank || !speaks_of_address(whole) ? rank : place_in(meaning.headings, "...addr...");
 }
 
 bool is_known_heading(std::string_view heading) {

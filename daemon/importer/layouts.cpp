@@ -66,6 +66,58 @@ void name_unused_columns(const Record& header, std::span<const Record> body, con
     }
 }
 
+// Beside a column of references, "Offset" is often the address on the wire.
+bool offsets_repeat_addresses(std::span<const Row> rows) {
+    const auto repeats = [](const Row& row) {
+        const auto address = parse_address(row[Column::address]);
+        const auto offset = parse_address(row[Column::offset]);
+        if (!address || !offset) {
+            return !address || row[Column::offset].empty();
+        }
+        const auto number = address->digits >= 5 ? number_in_reference(*address) : address->number;
+        return number == offset->number || number == offset->number + 1 || address->number == offset->number;
+    };
+    const auto has_offset = [](const Row& row) {
+        return parse_address(row[Column::offset]).value_or(AddressText{}).number != 0;
+    };
+    return std::ranges::all_of(rows, repeats) && std::ranges::any_of(rows, has_offset);
+}
+
+void review_columns(Map& map, const Options& options, Notes& notes) {
+    if (map.layout != Layout::general) {
+        return;
+    }
+    if (!options.columns.contains(Column::address) && bare(map.headings[Column::address]) == "id") {
+        notes.doubt("the column 'ID' is taken as the address, but it may only count the rows. --column "
+                    "address=HEADING settles it");
+    }
+    if (!options.columns.contains(Column::offset) && offsets_repeat_addresses(map.rows)) {
+        notes.doubt("the column 'Offset' repeats the addresses, so it is not added to the values. --column offset= "
+                    "confirms that, and --column offset=Offset adds it");
+        for (auto& row : map.rows) {
+            row[Column::offset].clear();
+        }
+    }
+}
+
+// The only cell of the record that is filled, or else nothing.
+std::string_view title_in(const Record& record) {
+    const auto is_filled = [](const std::string& cell) { return !cell.empty(); };
+    return std::ranges::count_if(record.cells, is_filled) == 1 ? *std::ranges::find_if(record.cells, is_filled)
+                                                               : std::string_view{};
+}
+
+// As in "3.2 Input registers (function 04)". Nothing if it names several.
+std::optional<modbus::Table> table_in_title(std::string_view title) {
+    const auto text = bare(title);
+    std::set<std::optional<modbus::Table>> named{title.size() >= 4 ? parse_table(title) : std::nullopt};
+    for (const auto word : split("holdingreg inputreg coils coilstatus discreteinput inputstatus", " ")) {
+        named.insert(text.find(word) != std::string::npos ? parse_table(word) : std::nullopt);
+    }
+    named.erase(std::nullopt);
+    return named.size() == 1 ? *named.begin() : std::nullopt;
+}
+
 // Turns the records below a header into rows.
 class BodyReader {
 public:
@@ -75,6 +127,10 @@ public:
     std::optional<Row> read(const Record& record) {
         if (is_section_title(record)) {
             return std::nullopt;
+        }
+        if (const auto title = title_in(record); !section_.empty() && !title.empty() && !is_address(title)) {
+            notes_.doubt("a title that names no table is taken to leave the table of the rows above in force. If it "
+                         "does not, add the table's name to it, as in 'Input registers'");
         }
         if (record.cells == header_.cells) {
             notes_.remark(record.line, "the header is repeated");
@@ -98,11 +154,12 @@ public:
 
     // Such as "Input registers". It names the table of the rows below.
     bool is_section_title(const Record& record) {
-        const auto title = record.at(0);
-        if (record.cells.size() != 1 || title.size() < 4 || !parse_table(title)) {
+        const auto title = title_in(record);
+        const auto table = table_in_title(title);
+        if (!table) {
             return false;
         }
-        section_ = title;
+        section_ = key_of(*table);
         notes_.remark(record.line, fmt::format("{} is taken as the table of the rows below", shown(title)));
         return true;
     }
@@ -168,6 +225,7 @@ Map read_table(std::span<const Record> records, const Shape& shape, const Option
             map.rows.push_back(std::move(*row));
         }
     }
+    review_columns(map, options, notes);
     return map;
 }
 

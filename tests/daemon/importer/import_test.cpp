@@ -107,6 +107,26 @@ TEST_CASE("import: 1,000 is a doubt, unless another number shows the decimal mar
     CHECK(imported(map + "B;400002;uint16;0,5\n").says("0 doubts"));
 }
 
+TEST_CASE("import: a column that repeats the address or counts the rows is not taken in silence") {
+    const std::string map = "Name,Register,Offset,Type\na,400001,0,int16\nb,400011,10,int16\n";
+    CHECK(imported(map).tags == "a, holding: 0, type: int16\nb, holding: 10, type: int16\n");
+    CHECK(imported(map).says("doubt: the column 'Offset' repeats the addresses"));
+    CHECK(imported(map, {.columns = {"offset="}}).says("0 doubts"));
+    CHECK(imported(map + "c,400012,-40,int16\n").tags.ends_with("offset: -40\n"));
+    CHECK(imported("ID,Name,Modbus Addr,Table\n0,a,100,holding\n").tags == "a, holding: 100\n");
+    CHECK(imported("ID,Name,Place,Table\n0,a,100,holding\n").says("doubt: the column 'ID'"));
+}
+
+TEST_CASE("import: a section's title gives the table in any wording, or else a doubt") {
+    const std::string start = "Name,Address,Type\nHolding registers\na,0,uint16\n";
+    for (const auto* const title : {"Input Registers - Function 04", "3.2 Input registers", ",Input registers,"}) {
+        const auto made = imported(start + title + "\nb,0,uint16\n");
+        CHECK(made.tags == "a, holding: 0\nb, input: 0\n");
+        CHECK(made.says("0 doubts"));
+    }
+    CHECK(imported(start + "Measurements\nb,0,uint16\n").says("doubt: a title that names no table"));
+}
+
 TEST_CASE("import: modpoll's rows give the table, the order and addresses on the wire") {
     const auto made = imported("device,pump,3,,\npoll,holding_register,40001,4,BE_LE\nref,speed,40001,float32,rw,rpm\n"
                                "ref,load,40003,uint16,r,%,0.1\npoll,coil,8,2,BE_BE\nref,valve,8,bool8,r\n");
