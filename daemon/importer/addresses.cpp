@@ -26,7 +26,7 @@ std::optional<Table> table_in(std::string_view file_name) {
 // "000A" is hex without saying so, and then "0010" in the same column is hex too.
 bool shows_hex(const Row& row) {
     const auto& cell = row[Column::address];
-    return cell.size() >= 4 && cell.size() <= 5 && is_digit(cell.front()) && !parse_address(cell) &&
+    return cell.size() >= 2 && cell.size() <= 5 && is_digit(cell.front()) && !parse_address(cell) &&
            cell.find_first_of("abcdefABCDEF") != std::string::npos && parse_address(cell, true);
 }
 
@@ -34,6 +34,12 @@ bool shows_hex(const Row& row) {
 bool may_be_switch(const Row& row) {
     const auto type = parse_type(row[Column::type]);
     return !type || type->type == device::Type::boolean;
+}
+
+bool has_two_registers(const Row& row) {
+    using enum device::Type;
+    const auto type = parse_type(row[Column::type]);
+    return type && (type->type == uint32 || type->type == int32 || type->type == float32 || type->type == bcd32);
 }
 
 device::ModbusAddress on_wire(Table table, unsigned number, unsigned first, const Row& row) {
@@ -68,12 +74,18 @@ void AddressReader::survey(const Map& map) {
     std::size_t numbers = 0;
     std::size_t perhaps_coils = 0;
     bool has_zero_reference = false;
+    bool has_hex = false;
+    bool has_decimal = false;
     for (const auto& row : map.rows) {
         const auto text = parse_address(row[Column::address], is_hex_);
         if (!text) {
             continue;
         }
-        has_bits_ = has_bits_ || text->suffix.value_or(0) != 0;
+        if (text->suffix.value_or(0) != 0) {
+            registers_with_bits_.insert(text->element ? text->element->number : text->number);
+        }
+        has_hex = has_hex || (text->digits == 0 && !text->element);
+        has_decimal = has_decimal || text->digits > 1;
         if (text->element) {
             ++elements;
         } else if (table_of_reference(row, *text)) {
@@ -84,6 +96,10 @@ void AddressReader::survey(const Map& map) {
             ++(is_switch ? perhaps_coils : numbers);
             has_zero_ = has_zero_ || text->number == 0;
         }
+    }
+    if (has_hex && has_decimal) {
+        notes_.doubt("some addresses are marked as hex, and the others are read as decimal. If all are hex, put 'hex' "
+                     "into the column's heading");
     }
     is_fatek_ = elements > references + numbers + perhaps_coils;
     has_references_ = references > numbers && (!has_zero_ || references > numbers + perhaps_coils);
@@ -116,9 +132,17 @@ AddressText AddressReader::text_of(const Row& row) const {
     if (!text) {
         throw BadInput{"{} is not an address such as 40001, 100, 0x64 or R100", shown(cell)};
     }
+    if (text->suffix_is_bit) {
+        return *text;
+    }
     // Some programs write every whole number as 40001.0.
-    if (text->suffix == 0 && !text->suffix_is_bit && (row[Column::type].empty() ? !has_bits_ : !may_be_switch(row))) {
+    const bool has_bits = registers_with_bits_.contains(text->element ? text->element->number : text->number);
+    if (text->suffix == 0 && !has_bits &&
+        (row[Column::type].empty() ? registers_with_bits_.empty() : !may_be_switch(row))) {
         text->suffix.reset();
+    } else if (text->suffix == text->number + 1 && cell.find(',') != std::string::npos && has_two_registers(row)) {
+        text->suffix.reset();
+        text->span = 2;
     }
     return *text;
 }
@@ -187,8 +211,14 @@ device::ModbusAddress AddressReader::from_number(const Row& row, const AddressTe
                         "moves them all by one",
                         first, 1 - first));
     }
-    if (options_.table && options_.first_address && text.digits == 5 && text.number / 10'000 >= 3) {
+    const bool looks_like_reference = text.digits == 5 && !text.table && text.number > 30'000 && text.number < 50'000;
+    if (looks_like_reference && options_.table && options_.first_address) {
         notes_.remark("with both --table and --first-address, 40001 is a plain number and not a reference");
+    } else if (looks_like_reference && layout_ != Layout::modpoll) {
+        notes_.doubt(
+            "addresses such as 30001 and 40001 are read as plain numbers, since they do not fit their table or "
+            "the other rows. --table with --first-address confirms that. If they are references, correct "
+            "those rows");
     }
     return on_wire(table.value_or(options_.table.value_or(Table::holding_registers)), text.number, first, row);
 }

@@ -62,7 +62,7 @@ private:
     bool is_fatek_ = false;
     bool has_references_ = false;
     bool has_zero_ = false;
-    bool has_bits_ = false;
+    std::set<unsigned> registers_with_bits_;
 };
 
 } // namespace fbsgw::importer

@@ -127,6 +127,16 @@ TEST_CASE("import: a section's title gives the table in any wording, or else a d
     CHECK(imported(start + "Measurements\nb,0,uint16\n").says("doubt: a title that names no table"));
 }
 
+TEST_CASE("import: an address is not read in another manner than its neighbours in silence") {
+    CHECK(imported("Name,Address,Type\na,400001.0,Word\nb,400001.1,Word\nc,400002.0,Word\n").tags ==
+          "a, holding: 0, bit: 0\nb, holding: 0, bit: 1\nc, holding: 1\n");
+    CHECK(imported("Name,Address,Type\na,\"10,11\",uint32\n").tags == "a, holding: 10, type: uint32\n");
+    CHECK(imported("Name,Address\na,00\nb,0A\nc,10\n").tags == "a, holding: 0\nb, holding: 10\nc, holding: 16\n");
+    CHECK(imported("Name,Address\na,0x0010\nb,0020\n").says("doubt: some addresses are marked as hex"));
+    CHECK(imported("Name,Address,Function\na,40001,04\n", {.first_address = "1"})
+              .says("doubt: addresses such as 30001 and 40001 are read as plain numbers"));
+}
+
 TEST_CASE("import: modpoll's rows give the table, the order and addresses on the wire") {
     const auto made = imported("device,pump,3,,\npoll,holding_register,40001,4,BE_LE\nref,speed,40001,float32,rw,rpm\n"
                                "ref,load,40003,uint16,r,%,0.1\npoll,coil,8,2,BE_BE\nref,valve,8,bool8,r\n");
