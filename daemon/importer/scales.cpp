@@ -41,7 +41,7 @@ bool may_be_grouped(std::string_view number) {
 
 // The decimal mark that a cell proves.
 std::optional<DecimalMark> mark_in(std::string_view cell) {
-    const auto number = take_while(cell, "+-0123456789.,");
+    const auto number = trimmed(take_while(cell, "+-0123456789.,' "));
     const auto at = number.find_last_of(".,");
     if (at == std::string_view::npos || at + 1 == number.size() || may_be_grouped(number)) {
         return std::nullopt;
@@ -55,6 +55,40 @@ bool is_well_grouped(std::string_view whole) {
     const auto groups = split(whole, ".,' ");
     return groups.size() < 2 ||
            std::all_of(groups.begin() + 1, groups.end(), [](std::string_view group) { return group.size() == 3; });
+}
+
+// "x10" is no help: some mean the raw value times 10, and some that the raw value is ten times the reading.
+bool take_times_sign(std::string_view& text) {
+    const auto size = text.size();
+    take_prefix(text, "×");
+    take_while(text, "xX* ");
+    return text.size() != size;
+}
+
+// As in "V/10" or "(0.1 V)".
+bool has_power_of_ten(std::string_view unit) {
+    return std::ranges::any_of(split("10 0.1 0,1 0.0 0,0", " "),
+                               [&](std::string_view part) { return unit.find(part) != std::string_view::npos; });
+}
+
+// "5~30", "5..30", "5 to 30" or "-5 - 30". Both ends are empty if it is none.
+std::pair<std::string_view, std::string_view> range_in(std::string_view cell) {
+    const auto begins_number = [](std::string_view text) {
+        take_prefix(text, "−");
+        take_while(text, "+-");
+        return !text.empty() && is_digit(text.front());
+    };
+    for (const std::string_view mark : {"~", "...", "..", "…", " to ", "–", "-"}) {
+        const auto at = cell.find(mark, 1);
+        if (at == std::string_view::npos) {
+            continue;
+        }
+        const auto high = trimmed(cell.substr(at + mark.size()));
+        if (mark == "~" || (begins_number(cell) && begins_number(high) && cell.find('=') == std::string_view::npos)) {
+            return {trimmed(cell.substr(0, at)), high};
+        }
+    }
+    return {};
 }
 
 } // namespace
@@ -101,9 +135,10 @@ Decimal ScaleReader::number_in(std::string_view cell) const {
     }
 }
 
-Factor ScaleReader::sense_of(Column column) const {
+Factor ScaleReader::sense_of(Column column, bool has_times_sign) const {
     const auto heading = bare(map_.headings[column]);
-    const bool is_plain_multiplier = column == Column::scale && (!heading.starts_with("scal") || has_fractional_scale_);
+    const bool is_plain_multiplier =
+        column == Column::scale && (!heading.starts_with("scal") || (has_fractional_scale_ && !has_times_sign));
     if (options_.factor) {
         return *options_.factor;
     }
@@ -131,11 +166,13 @@ Decimal ScaleReader::scale_in(const Row& row, Column column) const {
     if (take_prefix(cell, "÷")) {
         return ratio(one(), number_in(trimmed(cell)));
     }
-    // "x10" is no help: some mean the raw value times 10, and some that the raw value is ten times the reading.
-    take_prefix(cell, "×");
-    take_while(cell, "xX* ");
+    const bool has_times_sign = take_times_sign(cell);
     auto number = number_in(cell);
-    if (number == one() || number == -one() || sense_of(column) == Factor::multiply) {
+    if (number.is_negative() && number.places() == 0 && map_.layout == Layout::general) {
+        notes_.doubt("a factor below 0 is taken as it stands, and so turns the value's sign. If it is a power of ten, "
+                     "write 0.1 for -1");
+    }
+    if (number == one() || number == -one() || sense_of(column, has_times_sign && number > one()) == Factor::multiply) {
         return number;
     }
     return ratio(one(), number);
@@ -160,12 +197,17 @@ void ScaleReader::read_two_points(const Row& row, device::TagSetup& tag) const {
     }
 }
 
+Decimal ScaleReader::scale_in_unit(std::string_view digits, bool has_times_sign) const {
+    auto number = number_in(digits);
+    const bool divides = has_times_sign && number > one() && sense_of(Column::unit, true) == Factor::divide;
+    return divides ? ratio(one(), number) : number;
+}
+
 // A unit may hide a scale: "0.1V", "10 mA".
 void ScaleReader::read_unit(const Row& row, device::TagSetup& tag) const {
     const auto& cell = row[Column::unit];
     std::string_view unit = cell;
-    take_prefix(unit, "×");
-    take_while(unit, "x* ");
+    const bool has_times_sign = take_times_sign(unit);
     const auto number = take_while(unit, "0123456789.,");
     take_while(unit, " ");
     const bool is_scale = !number.empty() && is_digit(number.back()) &&
@@ -174,10 +216,10 @@ void ScaleReader::read_unit(const Row& row, device::TagSetup& tag) const {
                           unit.find_first_of("=:") == std::string_view::npos;
     if (!is_scale) {
         unit = cell;
-        if (!number.empty() && !cell.starts_with("1/")) {
+        if ((!number.empty() && !cell.starts_with("1/")) || has_power_of_ten(cell)) {
             notes_.remark(row.line, fmt::format("the unit {} may hide a scale, but is kept as text", shown(cell)));
         }
-    } else if (const auto hidden = number_in(number); tag.scale == one()) {
+    } else if (const auto hidden = scale_in_unit(number, has_times_sign); tag.scale == one()) {
         tag.scale = hidden;
     } else if (tag.scale != hidden) {
         throw BadInput{"its unit {} and its scale {} differ; remove one, or give the other --factor", shown(cell),
@@ -194,9 +236,10 @@ void ScaleReader::read_unit(const Row& row, device::TagSetup& tag) const {
 void ScaleReader::read_limits(const Row& row, device::TagSetup& tag) const {
     std::string_view min = row[Column::min];
     std::string_view max = row[Column::max];
-    if (const auto range = split(row[Column::values], "~"); min.empty() && max.empty() && range.size() == 2) {
-        min = range[0];
-        max = range[1].substr(0, range[1].find('%'));
+    if (min.empty() && max.empty()) {
+        std::tie(min, max) = range_in(row[Column::values]);
+        const auto unit_at = tag.unit.empty() ? max.size() : max.find(tag.unit);
+        max = trimmed(max.substr(0, std::min(unit_at, max.find('%'))));
     }
     if (!tag.writable || tag.is_switch() || min == max) {
         return;

@@ -16,7 +16,8 @@ public:
 private:
     [[nodiscard]] device::Decimal number_in(std::string_view cell) const;
     [[nodiscard]] device::Decimal scale_in(const Row& row, Column column) const;
-    [[nodiscard]] Factor sense_of(Column column) const;
+    [[nodiscard]] device::Decimal scale_in_unit(std::string_view digits, bool has_times_sign) const;
+    [[nodiscard]] Factor sense_of(Column column, bool has_times_sign) const;
     void read_two_points(const Row& row, device::TagSetup& tag) const;
     void read_unit(const Row& row, device::TagSetup& tag) const;
     void read_limits(const Row& row, device::TagSetup& tag) const;

@@ -124,7 +124,12 @@ private:
     }
 
     void add_states(const Row& row, device::TagSetup& tag) const {
-        tag.states = states_in(row[Column::values]);
+        const auto& cell = row[Column::values];
+        tag.states = states_in(cell);
+        if (!cell.empty() && tag.states.empty() && tag.writable && !tag.is_switch() && !tag.min && !tag.max) {
+            notes_.remark(row.line,
+                          fmt::format("{} gives neither limits nor states, so any value can be written", shown(cell)));
+        }
         try {
             device::check(tag, device_);
         } catch (const BadInput& mistake) {

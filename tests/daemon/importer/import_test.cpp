@@ -137,6 +137,28 @@ TEST_CASE("import: an address is not read in another manner than its neighbours 
               .says("doubt: addresses such as 30001 and 40001 are read as plain numbers"));
 }
 
+TEST_CASE("import: a scale is neither guessed nor lost in silence") {
+    CHECK(imported("Name,Address,Scale\na,400001,0.1\nb,400002,x10\n").says("--factor"));
+    CHECK(imported("Name,Address,Scale\na,400001,0.1\nb,400002,x0.1\n").says("0 doubts"));
+    CHECK(imported("Name,Address,Scale\na,400001,-1\n").says("doubt: a factor below 0"));
+    const std::string with_unit = "Name,Address,Unit\na,400001,";
+    CHECK(imported(with_unit + "x10 V").says("--factor"));
+    CHECK(imported(with_unit + "x10 V", {.factor = "divide"}).tags == "a, holding: 0, scale: 0.1, unit: V\n");
+    for (const auto* const unit : {"V/10", "°C x10", "1/10 °C", "(0.1V)"}) {
+        CHECK(imported(with_unit + unit).says("may hide a scale"));
+    }
+}
+
+TEST_CASE("import: a range in any of its spellings guards the writes") {
+    const std::string start = "Name;Address;Type;Access;Unit;Range\na;400001;float32;RW;V;";
+    for (const auto* const range : {"-5~30", "-5-30", "-5 - 30 V", "-5..30", "-5...30", "-5 to 30", "-5–30"}) {
+        CAPTURE(range);
+        CHECK(imported(start + range).tags.ends_with("writable: true, min: -5, max: 30\n"));
+    }
+    CHECK(imported(start + "0 to 1 200,5").tags.ends_with("min: 0, max: 1200.5\n"));
+    CHECK(imported(start + "see page 7").says("so any value can be written"));
+}
+
 TEST_CASE("import: modpoll's rows give the table, the order and addresses on the wire") {
     const auto made = imported("device,pump,3,,\npoll,holding_register,40001,4,BE_LE\nref,speed,40001,float32,rw,rpm\n"
                                "ref,load,40003,uint16,r,%,0.1\npoll,coil,8,2,BE_BE\nref,valve,8,bool8,r\n");
