@@ -5,6 +5,9 @@
 
 #include <lua.hpp>
 
+#include <cmath>
+#include <cstdio>
+
 namespace fbsgw::program {
 namespace {
 
@@ -58,10 +61,20 @@ int read_tag(lua_State* lua) {
     return 1;
 }
 
+// Lua's own text has 14 digits. That hides the noise of 0.1 + 0.2, but would change a 64-bit number.
+void push_all_digits_if_whole(lua_State* lua, double number) {
+    if (std::array<char, 32> digits{}; number == std::trunc(number) && std::abs(number) < 1e30) {
+        std::snprintf(digits.data(), digits.size(), "%.0f", number);
+        lua_pushstring(lua, digits.data());
+    }
+}
+
 int write_tag(lua_State* lua) {
     const auto name = text_at(lua, 2);
     if (lua_isboolean(lua, 3)) {
         lua_pushstring(lua, lua_toboolean(lua, 3) != 0 ? "1" : "0");
+    } else if (lua_type(lua, 3) == LUA_TNUMBER && lua_isinteger(lua, 3) == 0) {
+        push_all_digits_if_whole(lua, lua_tonumber(lua, 3));
     } else if (lua_isstring(lua, 3) == 0) {
         luaL_error(lua, "the tag %s cannot hold %s", name.data(), luaL_typename(lua, 3));
     }

@@ -239,6 +239,12 @@ def test_a_program_that_changes_a_value_in_every_scan_ends_with_its_last(plant):
     assert writes(gateway) <= 30 and "not set" not in gateway.log()
 
 
+def test_lua_writes_a_whole_float_with_all_its_digits(plant):
+    plant.write("a.lua", 'function scan() tags["cpu.a"] = 2^53 end')
+    gateway = plant.daemon("program: a.lua\ntags: [{name: a, address: R0, type: uint64, writable: true}]")
+    gateway.await_values("R0", [0, 0, 0, 0x20])
+
+
 @pytest.mark.parametrize("code, cause", [('R[0] = tags["cpu.b"]', "no tag 'cpu.b'"),
                                          ('tags["cpu.a"] = 1', "not writable"), ('tags["cpu.a"] = nil', "hold nil")])
 def test_a_slip_with_a_tag_is_noted_at_start_and_stops_the_program(plant, code, cause):
