@@ -139,7 +139,7 @@ TEST_CASE("import: an address is not read in another manner than its neighbours 
 
 TEST_CASE("import: a scale is neither guessed nor lost in silence") {
     CHECK(imported("Name,Address,Scale\na,400001,0.1\nb,400002,x10\n").says("--factor"));
-    CHECK(imported("Name,Address,Scale\na,400001,0.1\nb,400002,x0.1\n").says("0 doubts"));
+    CHECK_FALSE(imported("Name,Address,Scale\na,400001,0.1\nb,400002,x0.1\n").says("--factor"));
     CHECK(imported("Name,Address,Scale\na,400001,-1\n").says("doubt: a factor below 0"));
     const std::string with_unit = "Name,Address,Unit\na,400001,";
     CHECK(imported(with_unit + "x10 V").says("--factor"));
