@@ -35,6 +35,7 @@ Json text_or_null(const std::string& text) {
 
 Json station_status(unsigned number, const link::Station& station, Time now) {
     const bool has_failed = static_cast<bool>(station.last_fault);
+    const bool is_backed_off = station.is_failing && station.back_offs.is_any_on();
     return {
         {"station", number},
         {"state", station.is_failing ? "failing" : "ok"},
@@ -43,7 +44,7 @@ Json station_status(unsigned number, const link::Station& station, Time now) {
         {"errors", station.errors},
         {"retries", station.retries},
         {"next_probe_s",
-         station.back_off.is_on() ? Json(in_units(std::max(station.back_off.next_probe(), now) - now, 1s)) : Json()},
+         is_backed_off ? Json(in_units(std::max(station.back_offs.next_probe(), now) - now, 1s)) : Json()},
         {"round_trip_ms", milliseconds_or_null(station.round_trip)},
         {"last_success_age_s", age(station.last_success, now)},
         {"last_fault", has_failed ? Json(describe(station.last_fault)) : Json()},

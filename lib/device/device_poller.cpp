@@ -120,30 +120,15 @@ DevicePoller::Choice DevicePoller::choose(Time now) {
     return gives_way ? Choice{reader, false} : Choice{writer, true};
 }
 
-link::BackOff& DevicePoller::back_off_of(PolledDevice& device) {
-    const auto& setup = device.device.setup();
-    const link::Addressing addressing{setup.protocol, setup.line != channel_.settings.line ? setup.line : std::nullopt};
-    auto& stations = channel_.stations;
-    if (stations[setup.station].back_off_for.value_or(addressing) != addressing) {
-        return device.own_back_off;
-    }
-    device.own_back_off = {};
-    stations.claim_back_off(setup.station, addressing);
-    return stations.back_off(setup.station);
-}
-
 // By its station's back-off, which it shares with the tables' rows. They take turns at being the probe.
 Time DevicePoller::held_until(PolledDevice& device, Time now) {
-    const auto station = device.device.setup().station;
-    if (!channel_.stations[station].back_off.is_on() && !device.own_back_off.is_on()) {
-        return {};
-    }
-    auto& back_off = back_off_of(device);
+    const auto& setup = device.device.setup();
+    auto& back_off = channel_.back_off(setup.station, setup.protocol, setup.line);
     if (!back_off.is_on()) {
         return {};
     }
     if (device.device.health().state != Health::State::offline) {
-        device.set_offline(channel_.stations[station].last_fault, now);
+        device.set_offline(channel_.stations[setup.station].last_fault, now);
         has_set_offline_ = true;
     }
     back_off.note_left_out(device.asked_at);
@@ -230,7 +215,7 @@ void DevicePoller::end(link::Fault fault, Time now) {
     auto& device = *in_hand_.device;
     const auto& setup = device.device.setup();
     if (!in_hand_.is_write &&
-        retries_.is_due(setup.station, fault, setup.retries.value_or(channel_.options.retries), now)) {
+        retries_.is_due(transaction_, fault, setup.retries.value_or(channel_.options.retries), now)) {
         send();
         return;
     }
@@ -239,7 +224,7 @@ void DevicePoller::end(link::Fault fault, Time now) {
                                     device.reads.is_ignored_read_in_hand() &&
                                     device.device.health().state == Health::State::online;
     if (!was_to_be_expected) {
-        back_off_of(device).record(fault, now);
+        transaction_.back_off().record(fault, now);
         device.record(fault, channel_.wire.state.present_outage() != link::Outage::none, now);
     } else if (now >= device.asked_at + longest_unnoticed_silence) {
         device.reads.read_one_now(now);

@@ -40,7 +40,6 @@ private:
 
     [[nodiscard]] LineCost usual_cost(const PolledDevice& device) const;
     Choice choose(Time now);
-    link::BackOff& back_off_of(PolledDevice& device);
     Time held_until(PolledDevice& device, Time now);
 
     bool begin_next(Time now);

@@ -4,7 +4,6 @@
 #include "base/rate_limit.hpp"
 #include "device/reading/read_schedule.hpp"
 #include "device/write_queue.hpp"
-#include "master/back_off.hpp"
 
 namespace fbsgw::device {
 
@@ -38,7 +37,6 @@ struct PolledDevice {
     ReadSchedule reads{device};
     WriteQueue writes{device};
     TurnRound turn_round;
-    link::BackOff own_back_off; // while its station's number also stands for another device
 
     Time asked_at{};       // when its last transaction ended
     unsigned failures = 0; // in a row

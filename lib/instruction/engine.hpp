@@ -42,8 +42,9 @@ struct LeftOut {
     Time next_useful_pass{};
 };
 
-inline std::optional<LeftOut> leave_out_row(RowCursor& cursor, const Table& table, const Stations& stations, Time now) {
-    const auto index = cursor.leave_out(now);
+inline std::optional<LeftOut> leave_out_row(RowCursor& cursor, const Table& table, Protocol protocol,
+                                            const Stations& stations, Time now) {
+    const auto index = cursor.leave_out(protocol, now);
     if (!index) {
         return std::nullopt;
     }

@@ -6,6 +6,9 @@ namespace {
 // What a Linux slave behind a USB adapter may need to answer.
 constexpr Duration automatic_margin = 50ms;
 
+// The link's stations are FATEK's.
+constexpr Protocol back_off_protocol = Protocol::fatek;
+
 // R4059's high byte. Line errors have their own values.
 constexpr std::uint8_t crc_error = 0x08;
 
@@ -27,7 +30,7 @@ std::optional<LeftOut> Md3::leave_out(Time now) {
     if (phase_ != Phase::choosing || channel_.memory.relay(special::high_speed_once)) {
         return std::nullopt;
     }
-    const auto left_out = leave_out_row(cursor_, table_, channel_.stations, now);
+    const auto left_out = leave_out_row(cursor_, table_, back_off_protocol, channel_.stations, now);
     // On the PLC this row would fail again. A cleared R4058 that stayed 0 would say that all is well.
     if (left_out && channel_.memory.word(special::high_speed_failed_station) == 0) {
         show_fault(left_out->report.station, left_out->report.fault);
@@ -89,7 +92,7 @@ std::optional<Outcome> Md3::poll(Now& now) {
 Outcome Md3::end_row(Fault fault, Time now) {
     if (header_.kind == high_speed::Kind::poll) {
         channel_.stations.record(header_.station, fault, timeout(), now);
-        channel_.stations.back_off(header_.station).record(fault, now);
+        channel_.back_off(header_.station, back_off_protocol).record(fault, now);
         show_fault(header_.station, fault);
     }
     phase_ = Phase::choosing;

@@ -60,7 +60,7 @@ std::optional<Outcome> Poller::poll(Now& now) {
     if (!ended) {
         return std::nullopt;
     }
-    if (retries_.is_due(row_.station, *ended, channel_.options.retries, now.time())) {
+    if (retries_.is_due(transaction_, *ended, channel_.options.retries, now.time())) {
         send_part();
     } else {
         done_ += part_.count;
@@ -79,8 +79,7 @@ Outcome Poller::end_transaction(Fault fault, Time now) {
     }
     if (!transaction_.is_broadcast()) {
         channel_.stations.record(row_.station, fault, channel_.settings.timeout, now);
-        channel_.stations.claim_back_off(row_.station, {protocol_});
-        channel_.stations.back_off(row_.station).record(fault, now);
+        transaction_.back_off().record(fault, now);
     }
     report_ = report_.with(fault);
     return end_row();

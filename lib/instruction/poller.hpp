@@ -12,7 +12,7 @@ public:
     Poller(Channel& channel, Protocol protocol, ConstWords table);
 
     std::optional<LeftOut> leave_out(Time now) override {
-        return leave_out_row(cursor_, table_, channel_.stations, now);
+        return leave_out_row(cursor_, table_, protocol_, channel_.stations, now);
     }
     void set_ascii(bool ascii) override;
     std::optional<Outcome> start() override;

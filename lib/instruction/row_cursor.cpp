@@ -16,12 +16,12 @@ void RowCursor::rewind() {
     next_useful_pass_ = {};
 }
 
-std::optional<unsigned> RowCursor::leave_out(Time now) {
+std::optional<unsigned> RowCursor::leave_out(Protocol protocol, Time now) {
     if (table_.check() != Result::ok) {
         return std::nullopt;
     }
     const auto index = next_index();
-    auto& station = channel_.stations.back_off(table_.row(index).station);
+    auto& station = channel_.back_off(table_.row(index).station, protocol);
     if (takes_turn(index, station, now)) {
         return std::nullopt;
     }

@@ -16,7 +16,7 @@ public:
     void rewind();
 
     // Like advance(), but only if the next row's station is backed off, and this row is not its probe.
-    std::optional<unsigned> leave_out(Time now);
+    std::optional<unsigned> leave_out(Protocol protocol, Time now);
     // At the end of a pass: the time before which the next one would only leave every row out again.
     [[nodiscard]] Time next_useful_pass() const { return next_useful_pass_; }
 

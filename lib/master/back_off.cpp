@@ -21,4 +21,18 @@ void BackOff::record(Fault fault, Time now) {
     }
 }
 
+BackOff& BackOffs::of(Protocol protocol, const std::optional<Line>& line) {
+    const auto found =
+        std::ranges::find_if(entries_, [&](const Entry& one) { return one.protocol == protocol && one.line == line; });
+    return found != entries_.end() ? found->back_off : entries_.emplace_back(Entry{protocol, line}).back_off;
+}
+
+Time BackOffs::next_probe() const {
+    auto next = never;
+    for (const auto& entry : entries_) {
+        next = entry.back_off.is_on() ? std::min(next, entry.back_off.next_probe()) : next;
+    }
+    return next;
+}
+
 } // namespace fbsgw::link

@@ -1,14 +1,18 @@
 // Keeps a dead station from taking the line's time away from the others.
 #pragma once
 
+#include "line/protocol.hpp"
 #include "master/fault.hpp"
+#include "memory/line.hpp"
+
+#include <vector>
 
 namespace fbsgw::link {
 
 inline constexpr Duration first_back_off = 1s;
 inline constexpr Duration longest_back_off = 10s;
 
-// One for each station of a port, shared by all the tables that ask it.
+// Shared by all the tables and devices that ask its station.
 class BackOff {
 public:
     // After each transaction with the station.
@@ -26,6 +30,26 @@ private:
     Duration period_{};
     Time next_probe_{};
     Time longest_unasked_ = never;
+};
+
+// Those of one station number. Two devices on a line can have the same, if they differ in protocol or line setting.
+class BackOffs {
+public:
+    // `line` is nothing for the port's own. The reference lasts until the next call.
+    BackOff& of(Protocol protocol, const std::optional<Line>& line);
+
+    // The earliest of those that are on.
+    [[nodiscard]] Time next_probe() const;
+    [[nodiscard]] bool is_any_on() const { return next_probe() != never; }
+
+private:
+    struct Entry {
+        Protocol protocol;
+        std::optional<Line> line;
+        BackOff back_off{};
+    };
+
+    std::vector<Entry> entries_;
 };
 
 } // namespace fbsgw::link

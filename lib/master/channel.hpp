@@ -23,6 +23,10 @@ struct Channel {
         return options.remote && options.remote->protocol == Protocol::modbus_tcp && !options.remote->is_lenient;
     }
 
+    [[nodiscard]] BackOff& back_off(std::uint8_t station, Protocol protocol, const std::optional<Line>& line = {}) {
+        return stations.back_offs(station).of(protocol, line != settings.line ? line : std::nullopt);
+    }
+
     RegisterFile& memory;
     Edition edition = fbs;
     PortNumber port;

@@ -2,7 +2,7 @@
 
 namespace fbsgw::link {
 
-bool Retries::is_due(std::uint8_t station, Fault fault, unsigned most, Time now) {
+bool Retries::is_due(const Transaction& transaction, Fault fault, unsigned most, Time now) {
     if (fault.is_answer()) {
         // This may have been the late reply to an earlier try, and then the reply to the last one is still to come.
         if (count_ != 0) {
@@ -11,14 +11,14 @@ bool Retries::is_due(std::uint8_t station, Fault fault, unsigned most, Time now)
         return false;
     }
     const bool is_worth_it =
-        (fault.is_miss() || fault.kind == Fault::Kind::wrong_reply) && !channel_.stations[station].back_off.is_on();
+        (fault.is_miss() || fault.kind == Fault::Kind::wrong_reply) && !transaction.back_off().is_on();
     if (!is_worth_it || count_ >= most) {
         return false;
     }
     if (count_++ == 0) {
         first_sent_at_ = channel_.wire.timing.sent_at();
     }
-    channel_.stations.count_retry(station);
+    channel_.stations.count_retry(transaction.station());
     return true;
 }
 

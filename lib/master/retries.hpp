@@ -1,7 +1,7 @@
 // Decides whether a request that has failed is sent again.
 #pragma once
 
-#include "master/channel.hpp"
+#include "master/transaction.hpp"
 
 namespace fbsgw::link {
 
@@ -12,7 +12,7 @@ public:
     // For each new request.
     void reset() { count_ = 0; }
     // After each try. If it is true, the caller sends the request again.
-    bool is_due(std::uint8_t station, Fault fault, unsigned most, Time now);
+    bool is_due(const Transaction& transaction, Fault fault, unsigned most, Time now);
 
 private:
     Channel& channel_;

@@ -8,14 +8,6 @@
 
 namespace fbsgw::link {
 
-// Two devices on one line can have the same number, if they differ in this.
-struct Addressing {
-    Protocol protocol = Protocol::fatek;
-    std::optional<Line> line{}; // if not the port's
-
-    bool operator==(const Addressing&) const = default;
-};
-
 struct Station {
     std::uint64_t successes = 0;
     std::uint64_t timeouts = 0;
@@ -36,8 +28,7 @@ struct Station {
     std::optional<CheckRequest> ignored_check; // the last one that it has not answered
 
     FailureStreak failure_streak; // of getting any answer at all; a refusal is its row's trouble
-    BackOff back_off;
-    std::optional<Addressing> back_off_for; // that of the tables' rows, or else of the first device
+    BackOffs back_offs;
 
     [[nodiscard]] bool was_asked() const { return successes + timeouts + errors != 0; }
 };
@@ -64,11 +55,10 @@ public:
     void unlist(std::uint8_t number) { at(number).is_listed = false; }
     void note_ignored_check(std::uint8_t number, CheckRequest kind) { at(number).ignored_check = kind; }
     void count_retry(std::uint8_t number) { ++at(number).retries; }
-    [[nodiscard]] BackOff& back_off(std::uint8_t number) { return at(number).back_off; }
-    void claim_back_off(std::uint8_t number, const Addressing& addressing) { at(number).back_off_for = addressing; }
+    [[nodiscard]] BackOffs& back_offs(std::uint8_t number) { return at(number).back_offs; }
 
     [[nodiscard]] const Station& operator[](std::size_t number) const {
-        static constexpr Station unasked;
+        static const Station unasked;
         return number < stations_.size() ? stations_[number] : unasked;
     }
 

@@ -33,6 +33,7 @@ public:
     void abort(Time now);
 
     [[nodiscard]] std::uint8_t station() const { return station_; }
+    [[nodiscard]] BackOff& back_off() const { return channel_.back_off(station_, terms_.protocol, terms_.line); }
     [[nodiscard]] bool is_broadcast() const {
         return station_ == broadcast_station && terms_.protocol != Protocol::modbus_tcp;
     }

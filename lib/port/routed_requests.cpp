@@ -118,8 +118,8 @@ void RoutedRequests::record(Fault fault, Time now) {
         channel_.stations.record(transaction_.station(), fault, transaction_.timeout(), now);
     }
     // A client's request may be one that the station ignores, so only an answer says anything about the tables' rows.
-    if (fault.is_from_station() && !routed.terms.line) {
-        channel_.stations.back_off(transaction_.station()).record(fault, now);
+    if (fault.is_from_station()) {
+        transaction_.back_off().record(fault, now);
     }
 }
 

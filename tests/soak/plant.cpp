@@ -291,7 +291,7 @@ void Plant::look_at_turns() {
     for (const auto* const device : gateway.devices().all()) {
         const auto& setup = device->setup();
         look(setup.name, setup.port, device->health().reads + device->health().failed_reads,
-             !gateway.port(setup.port).channel().stations[setup.station].back_off.is_on());
+             !gateway.port(setup.port).channel().stations[setup.station].back_offs.is_any_on());
     }
 }
 

@@ -142,6 +142,20 @@ TEST_CASE("a dead station does not put a device with its number and another prot
     CHECK(rig.health().state == State::offline);
 }
 
+TEST_CASE("nor does it take the retries of that device, or the turns of a row") {
+    auto yaml = meter_with("{name: a, holding: 0, every: 500ms}", "retries: 2");
+    yaml.insert(yaml.find('{'), "{name: plc, port: 2, protocol: fatek, tags: [{name: a, address: R0}]}, ");
+    DeviceRig rig{yaml + "instructions: [{type: clink-md0, port: 2, table: [{station: 1, read: R0, into: R0}]}, "
+                         "{type: m-bus, port: 2, every: 2s, table: [{station: 1, read: 400010, into: R1}]}]"};
+    rig.advance(20s);
+    unsigned polls = 0;
+    rig.meter.hears = [&](const ModbusRequest& request) { return !request.covers(0) || ++polls % 3 != 0; };
+    rig.requests.clear();
+    rig.advance(60s);
+    CHECK((polls > 40 && rig.health().failed_reads == 0));
+    CHECK(rig.count_covering(9) >= 25);
+}
+
 TEST_CASE("a read that the device ignores costs the others little") {
     DeviceRig rig{meter_with("{name: a, holding: 0, every: 100ms}, {name: b, holding: 9, every: 100ms}")};
     rig.meter.hears = [](const ModbusRequest& request) { return !request.covers(9); };
