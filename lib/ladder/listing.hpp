@@ -87,6 +87,7 @@ struct Network {
     bool in_subroutine_area = false;
     std::string comment{};
     bool begins_unit = false; // or a file
+    bool in_main_unit = false;
 
     bool operator==(const Network&) const = default;
 };

@@ -1,7 +1,7 @@
 #include "ladder/check/flow.hpp"
 
 #include "base/text.hpp"
-#include "ladder/special.hpp"
+#include "ladder/check/statements.hpp"
 
 #include <set>
 
@@ -9,39 +9,6 @@ namespace fbsgw::ladder {
 namespace {
 
 constexpr std::size_t longest_label = 6;
-
-bool is_of_kind(const Statement& statement, Function::Kind kind) {
-    return statement.op == Op::function && statement.function->kind == kind;
-}
-
-// Empty where the check of the operands has an error to report.
-std::string_view label_in(const Statement& statement) {
-    return statement.operands.empty() ? std::string_view{} : statement.operands[0].text;
-}
-
-bool names_interrupt(std::string_view label) {
-    return periodic_interrupt(label) || is_hardware_interrupt(label);
-}
-
-bool begins_with(const Network& network, Function::Kind kind) {
-    return !network.statements.empty() && is_of_kind(network.statements[0], kind);
-}
-
-bool is_return(const Network& network) {
-    return begins_with(network, Function::Kind::rts) || begins_with(network, Function::Kind::rti);
-}
-
-std::set<std::string_view> called_labels(const Listing& listing) {
-    std::set<std::string_view> called;
-    for (const auto& network : listing.networks) {
-        for (const auto& statement : network.statements) {
-            if (is_of_kind(statement, Function::Kind::call)) {
-                called.insert(label_in(statement));
-            }
-        }
-    }
-    return called;
-}
 
 bool is_plain_label(std::string_view label) {
     return label.size() <= longest_label && std::ranges::all_of(label, [](char c) {
@@ -166,6 +133,8 @@ private:
         if (!names_interrupt(label) && !is_plain_label(label)) {
             error(position,
                   fmt::format("{} is not a label; use 1 to {} letters or digits", in_quotes(label), longest_label));
+        } else if (names_interrupt(label) && !is_in_subroutine_area(position)) {
+            error(position, fmt::format("{} names an interrupt; move its routine to the subroutine area", label));
         }
         // 10MS and 10MSI are one interrupt.
         const auto key = std::string{label} + (periodic_interrupt(label) && !label.ends_with('I') ? "I" : "");
@@ -191,12 +160,18 @@ private:
             return;
         }
         const auto target = targets_[position] = found->second;
-        if (!is_of_kind(at(position), Kind::jump)) {
-            require_return(target);
-        } else if (is_in_subroutine_area(position) != is_in_subroutine_area(target)) {
-            error(position, fmt::format("JMP cannot cross between the main and the subroutine area to {}; use "
-                                        "CALL, or a label in the same area",
+        if (is_of_kind(at(position), Kind::jump)) {
+            if (is_in_subroutine_area(position) != is_in_subroutine_area(target)) {
+                error(position, fmt::format("JMP cannot cross between the main and the subroutine area to {}; use "
+                                            "CALL, or a label in the same area",
+                                            in_quotes(label)));
+            }
+        } else if (!is_in_subroutine_area(target)) {
+            error(position, fmt::format("{} is in the main area, which CALL cannot enter; move the subroutine to the "
+                                        "subroutine area, or use JMP",
                                         in_quotes(label)));
+        } else {
+            require_return(target);
         }
     }
 
@@ -297,35 +272,6 @@ private:
 };
 
 } // namespace
-
-// It runs from a routine's label to the end of the unit that has the routine's RTS or RTI.
-void find_subroutine_area(Listing& listing) {
-    using Kind = Function::Kind;
-    const auto called = called_labels(listing);
-    auto& networks = listing.networks;
-    auto last_label = networks.end();
-    bool is_inside = false;
-    bool awaits_return = false;
-    for (auto network = networks.begin(); network != networks.end(); ++network) {
-        if (network->begins_unit && !awaits_return) {
-            is_inside = false;
-            last_label = networks.end();
-        }
-        if (begins_with(*network, Kind::label)) {
-            const auto label = label_in(network->statements[0]);
-            awaits_return = awaits_return || called.contains(label) || names_interrupt(label);
-            is_inside = is_inside || awaits_return;
-            last_label = network;
-        } else if (is_return(*network)) {
-            awaits_return = false;
-            // A subroutine that nothing calls begins at the last label before its RTS.
-            if (last_label != networks.end() && !std::exchange(is_inside, true)) {
-                std::for_each(last_label, network, [](Network& one) { one.in_subroutine_area = true; });
-            }
-        }
-        network->in_subroutine_area = network->in_subroutine_area || is_inside;
-    }
-}
 
 Targets check_flow(const Listing& listing, Diagnostics& diagnostics) {
     return FlowCheck{listing, diagnostics}.run();

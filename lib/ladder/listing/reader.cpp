@@ -33,7 +33,8 @@ void read_listing(std::string_view text, std::string name, Listing& listing, Dia
         if (begins_network || &entry == entries.all.data()) {
             listing.networks.push_back({.in_subroutine_area = entries.units[entry.unit].starts_with("SUB_UNIT"),
                                         .comment = std::move(entry.comment),
-                                        .begins_unit = std::exchange(unit, entry.unit) != entry.unit});
+                                        .begins_unit = std::exchange(unit, entry.unit) != entry.unit,
+                                        .in_main_unit = entries.units[entry.unit].starts_with("MAIN_UNIT")});
         }
         listing.networks.back().statements.push_back(std::move(statement));
         entry.parts = {};

@@ -80,6 +80,8 @@ TEST_CASE("ladder: mistakes in the flow") {
         {"FUN 65 / LBL: TOOLONG", "1: 'TOOLONG' is not a label"},
         {"ORG X0 / FUN 67 / LBL: A / FUN 65 / LBL: A", "4: the routine 'A' has no end"},
         {"ORG X0 / FUN 67 / LBL: A / FUN 66 / LBL: A / FUN 65 / LBL: A / FUN 68", "4: JMP cannot cross"},
+        {"Printed Item: Mnemonic - Main_unit1 / ORG X0 / CALL A / LBL A / Printed Item: Mnemonic - Sub_unit1 / LBL B / RTS", "3: 'A' is in the main area"},
+        {"Printed Item: Mnemonic - Main_unit1 / ORG X0 / CALL A / LBL A / Printed Item: Mnemonic - Main_unit2 / ORG X1 / OUT Y0", "4: the routine 'A' has no end"},
         {"ORG OPEN / FUN 68", "2: RTS is in the main area"},
         {"ORG OPEN / FUN 65 / LBL: X0+I / FUN 69", "2: the interrupt X0+I needs the PLC's hardware"},
         {"ORG X0 / FUN 145 / LBL: A", "2: 'A' is not an interrupt"},
@@ -146,6 +148,7 @@ TEST_CASE("ladder: the subroutine area ends with its file or unit, but not insid
     CHECK(areas({"LBL A / ORG X1 / OUT Y1 / RTS", "ORG X0 / CALL A"}) == "sssm");
     CHECK(areas({"ORG X0 / CALL A / LBL A", "ORG X1 / OUT Y1", "RTS", "ORG X2 / OUT Y2"}) == "msssm");
     CHECK(areas({"ORG X0 / JMP B / LBL B", "LBL UNUSED / RTS", "ORG X2 / OUT Y2"}) == "mmssm");
+    CHECK(areas({"ORG X0 / OUT Y0", "LBL B / ORG X1 / JMP C / LBL C / RTS"}) == "mssss");
     CHECK(areas({"Printed Item: Mnemonic - Main_unit1\n00000M ORG X0\n00001M CALL A\n"
                  "Printed Item: Mnemonic - Pumps\n00000M LBL A\n00001M RTS\n"
                  "Printed Item: Mnemonic - Main_unit2\n00000M ORG X1\n00001M CALL B\n"
