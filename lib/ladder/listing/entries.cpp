@@ -41,18 +41,23 @@ bool has_prompt(std::string_view text) {
     return words.next() == ':';
 }
 
-// "Mnemonic - Main_unit1" and "Mnemonic - Select Ladder[Main_unit1]" name the same unit. Only a name that the user has
-// given can have several words, and the page's margin may follow it.
-std::string unit_in(std::string_view header) {
+// "Mnemonic - Main_unit1" and "Mnemonic - Select Ladder[Main_unit1]" name the same unit. Without brackets, the page's
+// number may follow, and so only the first word is certain.
+struct UnitName {
+    std::string certain;
+    std::string whole;
+};
+
+UnitName unit_in(std::string_view header) {
     const auto open = header.find('[');
     const auto from = open != std::string_view::npos ? open : header.find('-');
-    const auto rest = from == std::string_view::npos ? "" : trimmed(header.substr(from + 1));
-    Scanner words{rest.substr(0, rest.find(open != std::string_view::npos ? "]" : "  "))};
-    auto name = upper_case(words.word());
-    while (name.find("_UNIT") == std::string::npos && !words.at_end() && !is_page_margin(words.rest())) {
-        name += ' ' + upper_case(words.word());
+    const auto rest = from == std::string_view::npos ? "" : header.substr(from + 1);
+    const auto whole = upper_case(trimmed(rest.substr(0, rest.find(']'))));
+    const std::string word{Scanner{whole}.word()};
+    if (word.starts_with("MAIN_UNIT") || word.starts_with("SUB_UNIT")) {
+        return {word, word};
     }
-    return name;
+    return {open != std::string_view::npos ? whole : word, whole};
 }
 
 bool is_number(std::string_view text) {
@@ -103,13 +108,18 @@ private:
         is_top_of_page_ = true;
         page_ = Scanner{header}.skip("MNEMONIC") ? Page::mnemonic : Page::other;
         if (page_ == Page::mnemonic) {
-            const auto [known, is_new] = unit_numbers_.try_emplace(unit_in(header), entries_.units.size());
-            if (is_new) {
-                entries_.units.push_back(known->first);
-            }
-            unit_ = known->second;
+            unit_name_ = unit_in(header);
+            unit_ = number_of_unit(unit_numbers_.contains(unit_name_.whole) ? unit_name_.whole : unit_name_.certain);
             begins_page_ = true;
         }
+    }
+
+    std::size_t number_of_unit(const std::string& name) {
+        const auto [known, is_new] = unit_numbers_.try_emplace(name, entries_.units.size());
+        if (is_new) {
+            entries_.units.push_back(name);
+        }
+        return known->second;
     }
 
     // A blank line parts a file's opening remarks from the comment of its first network.
@@ -175,6 +185,11 @@ private:
     }
 
     void add_entry(const Line& line) {
+        // "Pump 2" is another unit than "Pump 1" if it begins at 00000M, and otherwise that one's second page.
+        if (begins_page_ && line.ordinal == 0U) {
+            unit_ = number_of_unit(unit_name_.whole);
+            unit_numbers_[unit_name_.certain] = unit_;
+        }
         auto comment = std::exchange(comment_, {});
         entries_.all.push_back({{},
                                 line.ordinal,
@@ -218,6 +233,7 @@ private:
 
     Entries entries_;
     std::map<std::string, std::size_t> unit_numbers_{{"", 0}};
+    UnitName unit_name_;
     std::size_t unit_ = 0;
     bool begins_page_ = false;
     bool is_top_of_page_ = false;

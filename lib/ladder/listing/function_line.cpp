@@ -18,6 +18,11 @@ std::string_view take_suffix_letters(Scanner& words) {
     return words.take_while([](char c) { return is_letter(c) || c == '_'; });
 }
 
+bool is_free_suffix(std::string_view word, const FunctionLine& line) {
+    return (word == "D" && line.function->takes_d() && !line.is_double) ||
+           (word == "P" && line.function->takes_p() && !line.is_pulse);
+}
+
 // The D of "RST D R0" is a suffix, but not that of "RST D 100" or "FUN 15 D: R0".
 void take_loose_suffixes(Scanner& words, FunctionLine& line) {
     for (auto ahead = words; !ahead.at_end(); words = ahead) {
@@ -27,12 +32,12 @@ void take_loose_suffixes(Scanner& words, FunctionLine& line) {
                                     line.function->operands[0].type != Parameter::Type::label;
         const bool is_label = ahead.at_end() && !line.function->operands.empty() &&
                               line.function->operands[0].type == Parameter::Type::label;
-        if (begins_operand && line.function->operands[0].role == Parameter::Role::value &&
-            ((word == "D" && line.function->takes_d()) || (word == "P" && line.function->takes_p())) &&
+        if (begins_operand && is_free_suffix(word, line) && line.function->operands[0].role == Parameter::Role::value &&
             words.rest().substr(word.size()).starts_with(' ')) {
-            throw BadInput{"'{0} {1}' may be a register, or the suffix {0} and a number; write {0}{1}, or give the "
-                           "operands their prompts",
-                           word, Scanner{ahead}.digits()};
+            throw BadInput{
+                "'{0} {1}' may be a register, or the suffix {0} and a number; write {0}{1} for the register, "
+                "or else give the operands their prompts",
+                word, Scanner{ahead}.digits()};
         }
         if (begins_operand || is_label || ahead.next() == ':' || !add_suffix(word, line)) {
             return;

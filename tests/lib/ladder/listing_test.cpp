@@ -125,7 +125,8 @@ TEST_CASE("listing: suffixes, indexes, constants, labels and texts") {
     CHECK(spelt("RST D WM1368 / RST D 100 / SET P Y0 / SET(DP) R0") ==
           "FUN RSTd WM1368 / FUN RST D100 / FUN SETp Y0 / FUN SETdp R0");
     CHECK(Read{"MOV D 100 R0"}.said.starts_with("1: 'D 100' may be a register, or the suffix D and a number"));
-    CHECK(spelt("MOV D100 R0 / MOV D S: 100 D: R0") == "FUN 8 D100 R0 / FUN 8d 100 R0");
+    CHECK(spelt("MOV D100 R0 / MOV D S: 100 D: R0 / FUN 8D D 100 R0") ==
+          "FUN 8 D100 R0 / FUN 8d 100 R0 / FUN 8d D100 R0");
     CHECK(spelt("OUTTR 0 / ldtr1 / FUN 20 \u2192BCD R0 R1 / ORGF 175 =< R0 1") ==
           "OUT TR 0 / LD TR 1 / FUN 20 R0 R1 / ORG 175 R0 1");
     CHECK(spelt("FUN 66 LBL: loop1 / FUN 65 S: 10msi / JMP P") == "FUN 66 LOOP1 / FUN 65 10MSI / FUN 66 P");
@@ -186,12 +187,15 @@ TEST_CASE("listing: a missing page is an error, and a page printed twice counts 
 }
 
 TEST_CASE("listing: a unit's name may have several words") {
-    for (const auto* const name : {"Select Ladder[Pump #]", "Pump #", "Pump #      1", "Pump # Page 7"}) {
+    for (const auto* const name : {"Select Ladder[Zone 1-#]", "Pump #", "Tank_unit #", "Pump # Page 7"}) {
         const auto unit = [&](const char* number) {
             return replaced(fmt::format("Printed Item: Mnemonic - {}\n00000M ORG X#\n", name), "#", number);
         };
         CHECK(spelt(unit("1") + unit("2") + unit("2")) == "ORG X1 / ORG X2");
     }
+    const Read paged{"Printed Item: Mnemonic - Pumps 1 of 3\n00000M ORG X0\n"
+                     "Printed Item: Mnemonic - Pumps 3 of 3\n00005M OUT Y0\n"};
+    CHECK(paged.said.starts_with("4: instructions 00001M to 00004M are missing"));
 }
 
 TEST_CASE("listing: a page's number is not taken for an operand") {
