@@ -76,7 +76,6 @@ struct Parameter {
     std::int32_t highest = 0;
 
     [[nodiscard]] constexpr bool is_written() const { return role == Role::target || role == Role::in_place; }
-    [[nodiscard]] constexpr bool may_be_written() const { return is_written() || role == Role::either; }
     [[nodiscard]] constexpr bool is_read() const { return role != Role::target; }
 };
 

@@ -203,6 +203,11 @@ private:
     const Operand& operand_;
 };
 
+bool may_write(const Parameter& parameter, Range range) {
+    const bool is_input = range.first.area == Area::x || range.overlaps(special::input_registers);
+    return parameter.is_written() || (parameter.role == Parameter::Role::either && !is_input);
+}
+
 std::optional<std::string> wrong_operand_count(const Statement& statement) {
     const auto given = statement.operands.size();
     if (statement.function == nullptr) {
@@ -243,7 +248,7 @@ bool check_operands(const Statement& statement, Position position, std::vector<U
             const auto* const function = statement.function;
             uses.push_back({*range, position,
                             function == nullptr ? !statement.is_coil() : function->operands[i].is_read(),
-                            function == nullptr ? statement.is_coil() : function->operands[i].may_be_written()});
+                            function == nullptr ? statement.is_coil() : may_write(function->operands[i], *range)});
             for (const auto& index : {operand.index, operand.second_index}) {
                 if (index) {
                     require_exists({*index});

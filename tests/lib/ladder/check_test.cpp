@@ -127,6 +127,8 @@ TEST_CASE("ladder: the checker finds where an element is read and written") {
     CHECK(program->uses_of({D(4)}).at(0).writes);
     CHECK(program->uses_of({D(5)}).empty());
     CHECK(program->uses_of({ladder::index_v}).at(0).reads);
+    const auto logger = ladder_program("ORG X0 / LD X1 / LD X2 / FUN 160 WX16 F0 R9 1 / FUN 160 R0 F0 R9 1");
+    CHECK((!logger->uses_of({X(16)}).at(0).writes && logger->uses_of({R(0)}).at(0).writes));
     CHECK(program->latched == std::vector{Y(0)});
 }
 
