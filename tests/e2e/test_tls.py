@@ -176,6 +176,13 @@ def test_check_names_each_kind_of_bad_file(plant, ca):
     assert "note: every user can read" in check(plant, listening(MUTUAL)).stderr
 
 
+def test_one_of_several_cas_is_warned_of_before_it_expires(plant, ca):
+    ca.issue("soon", days=(-1, 3))
+    plant.write("two.pem", "".join((plant.folder / name).read_text() for name in ("ca.pem", "soon.pem")))
+    result = check(plant, listening(OURS + ", client_ca_file: two.pem"))
+    assert result.returncode == 0 and "two.pem expires on" in result.stderr
+
+
 @pytest.mark.parametrize("days, warning, is_degraded", [
     ((-1, 31), None, False), ((-1, 29), "expires on", False), ((-9, -1), "expired on", True),
     ((5, 90), "set the clock", False)])

@@ -93,19 +93,22 @@ const Certificate& CertificateFile::deciding() const {
 
 std::string CertificateFile::warning(Date now) const {
     const auto& certificate = deciding();
-    const auto until = certificate.valid_until();
-    const auto about = [&](const std::string& news) {
-        return fmt::format("the certificate {} in {} {}", certificate.subject(), path.string(), news);
+    const auto about = [&](const Certificate& one, const std::string& news) {
+        return fmt::format("the certificate {} in {} {}", one.subject(), path.string(), news);
     };
     if (has_expired(now)) {
-        return about(fmt::format("expired on {}; renew it, and reload", day_of(until)));
+        return about(certificate,
+                     fmt::format("expired on {}; renew it, and reload", day_of(certificate.valid_until())));
     }
     if (now < certificate.valid_from()) {
-        return about(fmt::format("is not valid before {}, and this machine's clock says {}; set the clock",
-                                 to_iso_8601(certificate.valid_from()), to_iso_8601(now)));
+        return about(certificate, fmt::format("is not valid before {}, and this machine's clock says {}; set the clock",
+                                              to_iso_8601(certificate.valid_from()), to_iso_8601(now)));
     }
-    if (until - now <= notice_of_expiry) {
-        return about(fmt::format("expires on {}; renew it, and reload", day_of(until)));
+    // Any of several CAs may have signed a peer's certificate.
+    for (const auto& one : certificates) {
+        if (const auto until = one.valid_until(); until >= now && until - now <= notice_of_expiry) {
+            return about(one, fmt::format("expires on {}; renew it, and reload", day_of(until)));
+        }
     }
     return {};
 }
