@@ -32,9 +32,10 @@ void run(std::uint64_t transactions, std::uint32_t seed) {
         }
     }
     fmt::print("seed {}: no other wrong value in {} transactions and {} of plant time; the slowest return to polling "
-               "took {}, and the longest wait for a turn {}\n",
+               "took {}, the longest wait for a port {}, and that of one device {}\n",
                seed, plant.transactions(), to_string(std::chrono::floor<std::chrono::seconds>(plant.elapsed())),
-               to_string(figures.slowest_return), to_string(figures.longest_wait));
+               to_string(figures.slowest_return), to_string(figures.longest_wait),
+               to_string(figures.longest_wait_of_device));
 }
 
 } // namespace

@@ -271,27 +271,9 @@ void Plant::look_at_clients() {
     }
 }
 
-// One whose stations are backed off does not want the port. Each client watches its own wait.
 void Plant::look_at_turns() {
-    const auto& gateway = benches_.front().cpu();
-    std::size_t user = 0;
-    const auto look = [&](std::string_view name, PortNumber port, std::uint64_t transactions, bool wants_port) {
-        auto& last = user < last_turns_.size() ? last_turns_[user] : last_turns_.emplace_back();
-        ++user;
-        last = transactions != last.transactions || !wants_port ? Turn{transactions, now_} : last;
-        figures_.longest_wait = std::max(figures_.longest_wait, now_ - last.at);
-        if (last.at < now_ - longest_return) {
-            fail(lines_[port - 1], fmt::format("{} has had no turn for {}", name, to_string(longest_return)));
-        }
-    };
-    for (const auto& instruction : gateway.instructions()) {
-        look(instruction.name(), instruction.setup().port, instruction.results().transactions(),
-             instruction.is_waiting());
-    }
-    for (const auto* const device : gateway.devices().all()) {
-        const auto& setup = device->setup();
-        look(setup.name, setup.port, device->health().reads + device->health().failed_reads,
-             !gateway.port(setup.port).channel().stations[setup.station].back_offs.is_any_on());
+    if (const auto starved = turns_.look_at(benches_.front().cpu(), now_)) {
+        fail(lines_[starved->port - 1], starved->problem);
     }
 }
 
@@ -371,6 +353,8 @@ std::uint64_t Plant::transactions() const {
 
 Figures Plant::figures() const {
     auto figures = figures_;
+    figures.longest_wait = turns_.longest_wait();
+    figures.longest_wait_of_device = turns_.longest_wait_of_device();
     for (const auto& instruction : benches_.front().cpu().instructions()) {
         figures.transactions[instruction.setup().name] = instruction.results().transactions();
     }

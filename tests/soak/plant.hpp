@@ -11,11 +11,9 @@
 #include "soak/bad_line.hpp"
 #include "soak/routed_client.hpp"
 #include "soak/tag_writer.hpp"
+#include "soak/turn_watch.hpp"
 
 namespace fbsgw::soak {
-
-// The longest back-off, and a pass through the tables with every other station timing out.
-inline constexpr Duration longest_return = 13s;
 
 struct Figures {
     Tally transactions;
@@ -25,7 +23,8 @@ struct Figures {
     Tally routed;
     Tally unseen_corruption;
     Duration slowest_return{};
-    Duration longest_wait{}; // of an instruction or a device, between two of its transactions
+    Duration longest_wait{}; // of a port's user
+    Duration longest_wait_of_device{};
 };
 
 class Plant {
@@ -61,11 +60,6 @@ private:
         std::vector<Watched*> copies;
     };
 
-    struct Turn {
-        std::uint64_t transactions = 0;
-        Time at = test::bench_epoch;
-    };
-
     Station& add_station(PortNumber port, unsigned number, const std::string& keys, const std::string& rest = {},
                          test::Bench::Scan ladder = {});
     void add_slave(PortNumber port, unsigned number, const std::string& protocol);
@@ -98,7 +92,7 @@ private:
     std::list<RoutedClient> clients_;
     std::list<Watched> copies_;
     std::map<const test::Bench*, Blocks> held_by_;
-    std::vector<Turn> last_turns_; // the instructions, and then the devices
+    TurnWatch turns_;
     std::uint32_t message_number_ = 0;
     std::uint64_t exchanges_ = 0;
     std::uint64_t messages_received_ = 0;
