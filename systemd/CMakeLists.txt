@@ -7,7 +7,7 @@ install(CODE [[
     cmake_path(ABSOLUTE_PATH etc BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}")
     file(READ "${source}" unit)
     string(REPLACE " /etc/" " ${etc}/" unit "${unit}")
-    string(REPLACE "=/usr/bin/" "=${CMAKE_INSTALL_PREFIX}/bin/" unit "${unit}")
+    string(REPLACE "/usr/bin/fbsgwd" "${CMAKE_INSTALL_PREFIX}/bin/fbsgwd" unit "${unit}")
     file(INSTALL "${source}" DESTINATION "${CMAKE_INSTALL_PREFIX}/lib/systemd/system")
     file(WRITE "$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}/lib/systemd/system/fbsgw.service" "${unit}")
 ]])
