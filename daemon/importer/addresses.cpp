@@ -30,6 +30,19 @@ bool shows_hex(const Row& row) {
            cell.find_first_of("abcdefABCDEF") != std::string::npos && parse_address(cell, true);
 }
 
+// A single digit is the same in both.
+bool mixes_hex_and_decimal(const Map& map) {
+    bool has_hex = false;
+    bool has_decimal = false;
+    for (const auto& row : map.rows) {
+        if (const auto text = parse_address(row[Column::address]); text && !text->element) {
+            has_hex = has_hex || text->digits == 0;
+            has_decimal = has_decimal || text->digits > 1;
+        }
+    }
+    return has_hex && has_decimal;
+}
+
 // Of a row whose type is unknown, it may be either.
 bool may_be_switch(const Row& row) {
     const auto type = parse_type(row[Column::type]);
@@ -64,6 +77,10 @@ AddressReader::AddressReader(const Map& map, std::string_view file_name, const O
         notes.remark(found->line,
                      fmt::format("{} is hex, so all addresses are read as hex", shown((*found)[Column::address])));
     }
+    if (!is_hex_ && mixes_hex_and_decimal(map)) {
+        notes.doubt("some addresses are marked as hex, and the others are read as decimal. If all are hex, put 'hex' "
+                    "into the column's heading");
+    }
     survey(map);
 }
 
@@ -74,8 +91,6 @@ void AddressReader::survey(const Map& map) {
     std::size_t numbers = 0;
     std::size_t perhaps_coils = 0;
     bool has_zero_reference = false;
-    bool has_hex = false;
-    bool has_decimal = false;
     for (const auto& row : map.rows) {
         const auto text = parse_address(row[Column::address], is_hex_);
         if (!text) {
@@ -84,8 +99,6 @@ void AddressReader::survey(const Map& map) {
         if (text->suffix.value_or(0) != 0) {
             registers_with_bits_.insert(text->element ? text->element->number : text->number);
         }
-        has_hex = has_hex || (text->digits == 0 && !text->element);
-        has_decimal = has_decimal || text->digits > 1;
         if (text->element) {
             ++elements;
         } else if (table_of_reference(row, *text)) {
@@ -96,10 +109,6 @@ void AddressReader::survey(const Map& map) {
             ++(is_switch ? perhaps_coils : numbers);
             has_zero_ = has_zero_ || text->number == 0;
         }
-    }
-    if (has_hex && has_decimal) {
-        notes_.doubt("some addresses are marked as hex, and the others are read as decimal. If all are hex, put 'hex' "
-                     "into the column's heading");
     }
     is_fatek_ = elements > references + numbers + perhaps_coils;
     has_references_ = references > numbers && (!has_zero_ || references > numbers + perhaps_coils);

@@ -141,7 +141,9 @@ private:
         note_number_at_page_break(line);
         if (line.ordinal) {
             add_entry(line);
-        } else if (is_next_operand(line.text)) {
+            return;
+        }
+        if (is_next_operand(line.text)) {
             add_operand(line);
         } else if (!unfinished_.empty()) {
             continue_part(line);
