@@ -24,7 +24,9 @@ void write_and_sync(const std::string& file, std::string_view text, mode_t mode)
 void replace(const std::filesystem::path& file, std::string_view text, const std::filesystem::path& previous,
              std::filesystem::perms permissions) {
     const auto draft = file.string() + ".partial";
-    unlink(draft.c_str());
+    if (unlink(draft.c_str()) != 0 && errno != ENOENT) { // a power cut may have left one
+        io::checked(-1, "write " + draft);
+    }
     try {
         write_and_sync(draft, text, static_cast<mode_t>(permissions));
         if (!previous.empty() && std::rename(file.c_str(), previous.c_str()) != 0 && errno != ENOENT) {

@@ -280,7 +280,7 @@ def test_memory_outlasts_a_power_cut_in_the_midst_of_saving(board):
 
 def test_a_read_only_disk_degrades_the_status_and_stops_nothing(board):
     inside = f"nsenter --mount --target {board.service('MainPID')} mount /var/lib/fbsgw -o remount,bind"
-    board.run(f"{inside},ro; fbsctl set R12 18")
+    board.run(f"touch /var/lib/fbsgw/memory.partial; {inside},ro; fbsctl set R12 18")
     assert "Read-only file system" in board.attempt("fbsctl save")[1]
     assert board.status()["degraded"]
     board.run(f"{inside},rw; fbsctl save")
