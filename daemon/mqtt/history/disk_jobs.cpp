@@ -91,9 +91,11 @@ void History::remove_obsolete() {
 }
 
 void History::save() {
-    const auto [segment, text] = next_segment();
-    run([folder = folder_, segment = segment, text = text] { folder.value().write(segment, text); },
-        [this, segment = segment, text = text] {
+    Segment segment;
+    std::string text;
+    std::tie(segment, text) = next_segment();
+    run([folder = folder_, segment, text] { folder.value().write(segment, text); },
+        [this, segment, text] {
             note_saved(segment, text);
             if (!disk_health_.problem().empty()) {
                 disk_health_.recover("it is saved again", Time::clock::now());
