@@ -89,30 +89,28 @@ def paced(plant, report):
     report.heading("On a paced line: the share of the time that the wire itself needs")
     line = plant.pty("line")
 
-    def share_of(mode, speed, length, end):
-        return 100 * slaves(mode, speed, length, end)[0]["share"]
+    # Not by turns: MD3 would time out during the floor's turn, and back off.
+    def shares(mode, speed, end):
+        length = "600ms" if speed == 9600 else "300ms"
+        return [100 * slaves(mode, speed, length, end)[0]["share"] for _ in range(report.rounds)]
 
     for baud, target in (9600, 99), (115200, 98), (921600, 90):
         for mode in "m-bus", "clink-md0", "clink-md3":
             # The high-speed link's slowest line.
             speed = max(baud, 38400) if mode == "clink-md3" else baud
             gateway = plant.daemon(polling("line", mode, speed))
-            bare = plant.pty(f"{mode}-{speed}")
-            plant.start(PEER, "bare-master", mode, speed, bare.path)
-            length = "600ms" if speed == 9600 else "300ms"
-            shares = report.by_turns(fbsgwd=lambda: share_of(mode, speed, length, line),
-                                     floor=lambda: share_of(mode, speed, length, bare))
-            report.figure(f"{mode} at {speed}", shares["fbsgwd"], "%", at_least=target)
-            report.figure("  the floor", shares["floor"], "%")
+            report.figure(f"{mode} at {speed}", shares(mode, speed, line), "%", at_least=target)
             gateway.close()
             flush(line)
+            bare = plant.pty(f"{mode}-{speed}")
+            plant.start(PEER, "bare-master", mode, speed, bare.path)
+            report.figure("  the floor", shares(mode, speed, bare), "%")
     plant.write("cycling.txt", "ORG M1960 / LD OPEN / LD OPEN / FUN 150P Pt: 1 SR: R5000 WR: D0")
     plant.daemon(f"""
 ladder: cycling.txt
 ports: {{{port_key(1, "line")}}}
 tables: [{{sr: R5000, type: m-bus, table: [{{station: 2, read: 400001, into: R1000, count: 125}}]}}]""")
-    shares = [share_of("m-bus", 115200, "300ms", line) for _ in range(report.rounds)]
-    report.figure("a ladder's FUN150 through M1960, at 115200", shares, "%", at_least=98)
+    report.figure("a ladder's FUN150 through M1960, at 115200", shares("m-bus", 115200, line), "%", at_least=98)
 
 
 @contextlib.contextmanager
