@@ -1,7 +1,6 @@
 #include "mqtt/connection.hpp"
 
 #include "base/text.hpp"
-#include "net/sockets.hpp"
 
 #include <fcntl.h>
 
@@ -15,6 +14,8 @@ constexpr Duration settled_connection = 30s;
 constexpr unsigned takeovers_before_blame = 3;
 // Then the serial ports get their turn.
 constexpr unsigned messages_in_a_turn = 32;
+// The messages of several turns share a packet, since sending one costs more than many messages do.
+constexpr unsigned most_corked = 512;
 
 io::Descriptor copy_of(int socket) {
     return io::Descriptor{io::checked(fcntl(socket, F_DUPFD_CLOEXEC, 0), "watch the connection")};
@@ -123,14 +124,16 @@ void Connection::send() {
     }
     auto& client = *link_->client;
     unsigned count = 0;
-    {
-        std::optional<io::Cork> cork; // so that many messages share a packet
-        for (; count < messages_in_a_turn && !client.failure() && !client.has_unsent() && user_.publish_next(client);
-             ++count) {
-            if (!cork) {
-                cork.emplace(link_->output_socket.get());
-            }
+    for (; count < messages_in_a_turn && !client.failure() && !client.has_unsent() && user_.publish_next(client);
+         ++count) {
+        if (!link_->cork) {
+            link_->cork.emplace(link_->output_socket.get());
         }
+    }
+    link_->corked += count;
+    if (count < messages_in_a_turn || client.has_unsent() || link_->corked >= most_corked) {
+        link_->cork.reset();
+        link_->corked = 0;
     }
     published_ += count;
     if (count == messages_in_a_turn || client.has_unsent()) {

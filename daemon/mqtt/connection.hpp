@@ -3,6 +3,7 @@
 
 #include "io/health.hpp"
 #include "mqtt/connector.hpp"
+#include "net/sockets.hpp"
 
 namespace fbsgw::mqtt {
 
@@ -48,6 +49,8 @@ private:
         io::Descriptor output_socket;
         io::Watch input;
         io::Watch room;
+        std::optional<io::Cork> cork;
+        unsigned corked = 0; // messages
         Time since = Time::clock::now();
         bool awaits_room = false;
     };
