@@ -80,8 +80,9 @@ def test_a_backlog_has_its_times_and_stays_off_the_value_topics(plant):
     gateway = plant.daemon(recording(free_port()))
     for value in 1, 2, 3:
         gateway.set("D0", value)
+    wait_for(lambda: history_of(gateway)["records"], 4)  # a record is made after the reply to `set` has left
     ended = time.time()
-    assert history_of(gateway)["records"] == 4 and 0 < history_of(gateway)["oldest_age_s"] <= time.time() - began
+    assert 0 < history_of(gateway)["oldest_age_s"] <= time.time() - began
     assert "history: 4 records wait, the oldest from" in gateway.ctl("status").stdout
     plant.configure(recording(broker.port))
     gateway.ask("reload")
