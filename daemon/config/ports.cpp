@@ -6,9 +6,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array<std::string_view, 16> port_keys{
-    "device", "line",     "protocol",        "timeout", "tx_delay", "reply_delay", "frame_gap", "echo",
-    "rs485",  "checksum", "high_speed_line", "modem",   "retries",  "access",      "writable",  "low_latency",
+constexpr std::array<std::string_view, 17> port_keys{
+    "device",    "line",   "protocol", "timeout",     "tx_delay",        "reply_delay",
+    "frame_gap", "echo",   "rs485",    "checksum",    "high_speed_line", "modem",
+    "retries",   "access", "writable", "low_latency", "check_requests",
 };
 constexpr std::array<std::string_view, 3> rs485_keys{"rts_on_send", "delay_before", "delay_after"};
 
@@ -175,6 +176,7 @@ void read_port(const Node& node, PortNumber number, ParseContext& context) {
         .frame_gap = fields.get("frame_gap", duration({}, 1s)),
         .checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names)).value_or(fatek::Checksum::check),
         .retries = fields.get("retries", integer(0, most_retries)).value_or(0),
+        .sends_checks = fields.get("check_requests", parse_switch).value_or(true),
         .access = read_access(fields, Access::Level::full),
     };
     read_device(fields, number, context);

@@ -4,8 +4,10 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 9> remote_keys{"protocol", "address", "timeout",       "tx_delay", "retries",
-                                                      "checksum", "framing", "connect_delay", "tls"};
+constexpr std::array<std::string_view, 10> remote_keys{
+    "protocol", "address", "timeout",       "tx_delay", "retries",
+    "checksum", "framing", "connect_delay", "tls",      "check_requests",
+};
 constexpr std::array<std::string_view, 2> framing_names{"strict", "lenient"};
 enum class Kind : std::uint8_t { modbus_tcp, modbus_udp, fatek_tcp, fatek_udp };
 constexpr std::array<std::string_view, 4> kind_names{"modbus-tcp", "modbus-udp", "fatek-tcp", "fatek-udp"};
@@ -66,6 +68,7 @@ void read_remote(const std::string& name, const Node& node, ParseContext& contex
         .frame_gap = {},
         .checksum = fields.get("checksum", choice<fatek::Checksum>(checksum_names)).value_or(fatek::Checksum::check),
         .retries = fields.get("retries", integer(0, most_retries)).value_or(0),
+        .sends_checks = fields.get("check_requests", parse_switch).value_or(true),
         .remote = remote,
     });
     context.config.devices.emplace_back(io::DeviceSpec{.path = {}, .endpoint = endpoint, .tls = tls});

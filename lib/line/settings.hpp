@@ -27,6 +27,7 @@ struct PortOptions {
     std::optional<Duration> frame_gap;
     fatek::Checksum checksum = fatek::Checksum::check;
     unsigned retries = 0;
+    bool sends_checks = true; // check requests, after a time-out
     Access access{};
     bool is_distant = false; // its line is behind a serial device server
     std::optional<Remote> remote{};

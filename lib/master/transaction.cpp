@@ -64,10 +64,12 @@ std::optional<Fault> Transaction::send(Now& now) {
 
 // Anew until the frame has left, since a late reply may still make the check needless.
 void Transaction::choose_frame() {
-    const auto& overdue = channel_.overdue;
+    auto& overdue = channel_.overdue;
     if (!was_alone_ && !channel_.trusts_transaction_ids()) {
         const auto request = describe_request(message_);
-        if (auto kind = overdue.check_before(request)) {
+        if (!channel_.options.sends_checks) {
+            overdue.forget_lookalikes(request);
+        } else if (auto kind = overdue.check_before(request)) {
             check_ = encode_check(terms_.protocol, message_, choose_check(request, *kind), check_message_);
             wrap(check_message_.bytes());
             return;

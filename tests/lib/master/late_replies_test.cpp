@@ -121,6 +121,53 @@ FOR_EACH_PROTOCOL("late: a device that answers nothing but its rows recovers too
     }
 }
 
+FOR_EACH_PROTOCOL("late: without check requests, each lost frame costs its own row and no more") {
+    TwoRows plant{tested, "en: M1962", "timeout: 200ms, check_requests: false"};
+    const auto is_row = [&](const Frame& request) {
+        return request == tested.read(1, 0) || request == tested.read(1, 100);
+    };
+    unsigned heard = 0;
+    plant.station.hears = [&](const Frame& request) { return is_row(request) && (++heard > 250 || heard % 5 != 0); };
+    plant.advance(1min);
+    CHECK(heard > 250);
+    CHECK(std::ranges::all_of(plant.station.requests, is_row));
+    CHECK(plant.master.cpu().instructions().front().results().failures() == 50);
+    CHECK(plant.wrong == 0);
+}
+
+FOR_EACH_PROTOCOL("late: without check requests, the write after a lost one is sent and confirmed") {
+    Bench master{tested.master(tested.write_row(1), "check_requests: false", "en: M1")};
+    master.pulse("M1");
+    CHECK(master.sent(2) == tested.write(1));
+    master.advance(700ms);
+    CHECK(master.result("D100") == 0xA);
+    master.pulse("M1");
+    CHECK(master.await(2) == tested.write(1));
+    master.receive(2, tested.written());
+    CHECK(master.result("D100") == 0);
+}
+
+FOR_EACH_PROTOCOL("late: without check requests, a late reply of another size is still put down to its own row") {
+    Bench master{tested.master(tested.read_row(1, 0, "into: R0") + tested.read_row(1, 100, "into: R1, count: 3"),
+                               "check_requests: false")};
+    master.sent(2);
+    CHECK(master.await(2) == tested.read(1, 100, 3));
+    master.receive(2, tested.value(1, 42));
+    master.receive(2, tested.value(1, 99, 3));
+    CHECK(master.get("R1") == 99);
+    CHECK(master.count_logged("raise timeout") == 1);
+}
+
+TEST_CASE("late: without check requests, a routed client loses only the read whose reply was lost") {
+    Bench gateway{"ports: {2: {device: a, line: 9600 8N1, check_requests: false}}\nroutes: [{unit: 5, port: 2}]"};
+    Caller scada{gateway, link::Protocol::modbus_tcp};
+    scada.ask(mbap(1, "05 03 0000 0001") + mbap(2, "05 03 0064 0001"));
+    gateway.sent(2);
+    CHECK(gateway.await(2) == rtu("05 03 0064 0001"));
+    gateway.receive(2, rtu("05 03 02 0063"));
+    CHECK(scada.received() == mbap(1, "05 83 0B") + mbap(2, "05 03 02 0063"));
+}
+
 FOR_EACH_PROTOCOL("late: a row that the device ignores does not keep its twin out") {
     TwoRows plant{tested, "en: M1962"};
     plant.station.hears = [&](const Frame& request) { return request != tested.read(1, 0); };
