@@ -50,9 +50,8 @@ bool may_be_switch(const Row& row) {
 }
 
 bool has_two_registers(const Row& row) {
-    using enum device::Type;
     const auto type = parse_type(row[Column::type]);
-    return type && (type->type == uint32 || type->type == int32 || type->type == float32 || type->type == bcd32);
+    return type && type->type != device::Type::string && registers_of(type->type) == 2;
 }
 
 device::ModbusAddress on_wire(Table table, unsigned number, unsigned first, const Row& row) {

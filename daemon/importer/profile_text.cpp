@@ -88,7 +88,7 @@ std::string value_keys(const device::TagSetup& tag) {
     for (const auto& state : tag.states) {
         states += fmt::format("{}{}: {}", states.empty() ? "" : ", ", state.value, yaml_text(state.name));
     }
-    add(tag.scale != device::Decimal::of_signed(1), "scale", tag.scale.to_string());
+    add(!tag.scale.is_one(), "scale", tag.scale.to_string());
     add(!tag.offset.is_zero(), "offset", tag.offset.to_string());
     add(!tag.unit.empty(), "unit", yaml_text(tag.unit));
     add(!states.empty(), "states", "{" + states + "}");

@@ -76,15 +76,14 @@ void check_address(const TagSetup& tag, const DeviceSetup& device) {
 }
 
 void check_numbers(const TagSetup& tag) {
-    const bool is_scaled = tag.scale != Decimal::of_signed(1) || !tag.offset.is_zero();
     if (tag.scale.is_zero()) {
         throw BadInput{"a scale of 0 would make every value the same"};
     }
-    if (tag.type == Type::string &&
-        (is_scaled || tag.min || tag.max || !tag.deadband.is_zero() || !tag.invalid.empty() || !tag.states.empty())) {
+    if (tag.type == Type::string && (tag.is_scaled() || tag.min || tag.max || !tag.deadband.is_zero() ||
+                                     !tag.invalid.empty() || !tag.states.empty())) {
         throw BadInput{"a string takes no scale, offset, min, max, deadband, invalid or states"};
     }
-    if (is_scaled && (tag.is_switch() || !tag.states.empty())) {
+    if (tag.is_scaled() && (tag.is_switch() || !tag.states.empty())) {
         throw BadInput{"a tag {} takes no scale or offset", tag.is_switch() ? "of one bit" : "with states"};
     }
     if (tag.is_switch() && !tag.invalid.empty()) {

@@ -88,6 +88,7 @@ struct TagSetup {
     [[nodiscard]] unsigned registers() const;
     // Whether it is only ever on or off: a `bool`, or a single bit.
     [[nodiscard]] bool is_switch() const { return type == Type::boolean || (bits && bits->count == 1); }
+    [[nodiscard]] bool is_scaled() const { return !scale.is_one() || !offset.is_zero(); }
     // All that `into` covers.
     [[nodiscard]] std::optional<Range> into_range() const;
 };

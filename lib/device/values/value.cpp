@@ -107,12 +107,8 @@ Decimal number_in(const TagSetup& tag, ConstWords raw) {
     return Decimal::of_unsigned(is_bcd(tag) ? from_bcd(bits).value_or(0) : bits);
 }
 
-bool is_plain(const TagSetup& tag) {
-    return tag.scale.is_one() && tag.offset.is_zero();
-}
-
 Decimal scaled(const TagSetup& tag, const Decimal& number) {
-    return is_plain(tag) ? number : number * tag.scale + tag.offset;
+    return tag.is_scaled() ? number * tag.scale + tag.offset : number;
 }
 
 // Before the scale.
@@ -174,7 +170,7 @@ std::uint64_t bits_for(const TagSetup& tag, const Decimal& value) {
         return tag.type == Type::float32 ? std::bit_cast<std::uint32_t>(number.to_float())
                                          : std::bit_cast<std::uint64_t>(number.to_double());
     }
-    if (steps.places() != 0 && is_plain(tag)) {
+    if (steps.places() != 0 && !tag.is_scaled()) {
         throw BadInput{"{} takes whole numbers, and {} is none", tag.name, value.to_string()};
     }
     const auto number = steps.divided_by(tag.scale, 0);
