@@ -54,7 +54,7 @@ UnitName unit_in(std::string_view header) {
     const auto rest = from == std::string_view::npos ? "" : header.substr(from + 1);
     const auto whole = upper_case(trimmed(rest.substr(0, rest.find(']'))));
     const std::string word{Scanner{whole}.word()};
-    if (word.starts_with("MAIN_UNIT") || word.starts_with("SUB_UNIT")) {
+    if (word.starts_with(main_unit_prefix) || word.starts_with(sub_unit_prefix)) {
         return {word, word};
     }
     return {open != std::string_view::npos ? whole : word, whole};

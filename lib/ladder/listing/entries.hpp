@@ -7,6 +7,10 @@
 
 namespace fbsgw::ladder::reading {
 
+// How the names begin that WinProladder gives to program units.
+inline constexpr std::string_view main_unit_prefix = "MAIN_UNIT";
+inline constexpr std::string_view sub_unit_prefix = "SUB_UNIT";
+
 struct Part {
     std::string text;
     std::uint32_t line = 0;

@@ -31,10 +31,11 @@ void read_listing(std::string_view text, std::string name, Listing& listing, Dia
         const bool begins_network = statement.op == Op::unread ? reading::Scanner{entry.parts.front().text}.skip("ORG")
                                                                : statement.begins_network();
         if (begins_network || &entry == entries.all.data()) {
-            listing.networks.push_back({.in_subroutine_area = entries.units[entry.unit].starts_with("SUB_UNIT"),
+            const auto& unit_name = entries.units[entry.unit];
+            listing.networks.push_back({.in_subroutine_area = unit_name.starts_with(reading::sub_unit_prefix),
                                         .comment = std::move(entry.comment),
                                         .begins_unit = std::exchange(unit, entry.unit) != entry.unit,
-                                        .in_main_unit = entries.units[entry.unit].starts_with("MAIN_UNIT")});
+                                        .in_main_unit = unit_name.starts_with(reading::main_unit_prefix)});
         }
         listing.networks.back().statements.push_back(std::move(statement));
         entry.parts = {};
