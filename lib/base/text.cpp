@@ -76,14 +76,25 @@ std::string printable(std::string_view text) {
     return result;
 }
 
-std::optional<std::uint32_t> to_number(std::string_view digits, int base) {
-    std::uint32_t value = 0;
+std::optional<std::uint64_t> to_long_number(std::string_view digits, int base) {
+    std::uint64_t value = 0;
     const auto* const end = digits.data() + digits.size();
     const auto [stop, error] = std::from_chars(digits.data(), end, value, base);
     if (error != std::errc{} || stop != end) {
         return std::nullopt;
     }
     return value;
+}
+
+std::optional<std::uint32_t> to_number(std::string_view digits, int base) {
+    const auto value = to_long_number(digits, base);
+    return value && *value <= UINT32_MAX ? std::optional{static_cast<std::uint32_t>(*value)} : std::nullopt;
+}
+
+std::optional<std::uint64_t> number_behind(std::string_view text, std::string_view key) {
+    const auto place = text.find(key);
+    const auto rest = place != std::string_view::npos ? text.substr(place + key.size()) : "";
+    return to_long_number(rest.substr(0, rest.find_first_not_of(decimal_digits)));
 }
 
 std::int64_t parse_integer(std::string_view text, std::int64_t lowest, std::int64_t highest) {

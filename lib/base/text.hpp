@@ -37,6 +37,9 @@ std::string printable(std::string_view text);
 
 // Digits only. Leading zeros never mean octal.
 std::optional<std::uint32_t> to_number(std::string_view digits, int base = 10);
+std::optional<std::uint64_t> to_long_number(std::string_view digits, int base = 10);
+// The digits that follow the first `key`.
+std::optional<std::uint64_t> number_behind(std::string_view text, std::string_view key);
 
 // 515, 0x0203 and 0203H are the same.
 std::int64_t parse_integer(std::string_view text, std::int64_t lowest, std::int64_t highest);

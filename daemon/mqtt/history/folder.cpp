@@ -7,8 +7,6 @@
 
 #include <fcntl.h>
 
-#include <charconv>
-
 namespace fbsgw::mqtt {
 namespace {
 
@@ -17,12 +15,9 @@ namespace fs = std::filesystem;
 // JSON readers keep a number exact up to here.
 constexpr std::uint64_t highest_seq = std::uint64_t{1} << 53;
 
-// The first number behind `key`, or 0.
-std::uint64_t number_behind(std::string_view text, std::string_view key) {
-    std::uint64_t number = 0;
-    if (const auto place = text.find(key); place != std::string_view::npos) {
-        std::from_chars(text.data() + place + key.size(), text.data() + text.size(), number);
-    }
+// 0 if there is none.
+std::uint64_t seq_behind(std::string_view text, std::string_view key) {
+    const auto number = number_behind(text, key).value_or(0);
     return number < highest_seq ? number : 0;
 }
 
@@ -39,7 +34,7 @@ std::deque<Segment> HistoryFolder::list() const {
          entry.increment(error)) {
         std::error_code ignored;
         const auto name = entry->path().filename().string();
-        const Segment segment{number_behind(name, ""), number_behind(name, "-"), entry->file_size(ignored)};
+        const Segment segment{seq_behind(name, ""), seq_behind(name, "-"), entry->file_size(ignored)};
         if (name == segment.name() && segment.first != 0 && segment.first <= segment.last && !ignored) {
             found.push_back(segment);
         } else if (name.ends_with(".partial")) {
@@ -68,8 +63,7 @@ std::deque<Record> HistoryFolder::read(const Segment& segment) const {
 
 Sequence HistoryFolder::read_sequence() const try {
     const auto text = read_file("sequence");
-    const Sequence sequence{number_behind(text, "\ndone "), number_behind(text, "\nnext "),
-                            number_behind(text, "\nreserved ")};
+    const Sequence sequence{seq_behind(text, "\ndone "), seq_behind(text, "\nnext "), seq_behind(text, "\nreserved ")};
     return sequence.done < sequence.next && sequence.next <= sequence.reserved ? sequence : Sequence{};
 } catch (const BadInput&) {
     return {};

@@ -6,8 +6,6 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include <charconv>
-
 namespace fbsgw::mqtt {
 namespace {
 
@@ -25,8 +23,7 @@ std::optional<Journal::LeftOver> Journal::read() const try {
         return std::nullopt;
     }
     const auto text = disk::read_bytes(path_);
-    std::uint64_t done = 0;
-    std::from_chars(&text[std::min(text.size(), journal_head(0).find('0'))], text.data() + text.size(), done);
+    const auto done = number_behind(text, "\ndone ").value_or(0);
     return text.starts_with(journal_head(done)) ? std::optional{LeftOver{done, parse_records(text)}} : std::nullopt;
 } catch (const BadInput&) {
     return std::nullopt;

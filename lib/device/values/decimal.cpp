@@ -56,18 +56,11 @@ bool take_sign(std::string_view& text) {
     return is_negative;
 }
 
-std::optional<std::uint64_t> whole_number(std::string_view digits, int base) {
-    std::uint64_t number = 0;
-    const auto* const end = digits.data() + digits.size();
-    const auto [stop, error] = std::from_chars(digits.data(), end, number, base);
-    return error == std::errc{} && stop == end ? std::optional{number} : std::nullopt;
-}
-
 std::optional<std::uint64_t> hex_number(std::string_view text) {
     if (text.starts_with("0x")) {
-        return whole_number(text.substr(2), 16);
+        return to_long_number(text.substr(2), 16);
     }
-    return text.ends_with('h') ? whole_number(text.substr(0, text.size() - 1), 16) : std::nullopt;
+    return text.ends_with('h') ? to_long_number(text.substr(0, text.size() - 1), 16) : std::nullopt;
 }
 
 } // namespace
@@ -129,7 +122,7 @@ std::string Decimal::digits_down_to(int exponent) const {
 }
 
 std::optional<std::uint64_t> Decimal::magnitude() const {
-    return exponent_ < 0 ? std::nullopt : whole_number("0" + digits_down_to(0), 10);
+    return exponent_ < 0 ? std::nullopt : to_long_number("0" + digits_down_to(0), 10);
 }
 
 std::optional<std::uint64_t> Decimal::to_unsigned() const {
