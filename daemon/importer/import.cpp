@@ -2,7 +2,7 @@
 
 #include "base/text.hpp"
 #include "disk/encoding.hpp"
-#include "importer/layouts.hpp"
+#include "importer/layout/layouts.hpp"
 #include "importer/profile_text.hpp"
 #include "importer/tags.hpp"
 

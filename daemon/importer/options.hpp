@@ -1,9 +1,9 @@
 // The flags of an import, once they have been checked.
 #pragma once
 
+#include "importer/columns/types.hpp"
 #include "importer/import.hpp"
 #include "importer/map.hpp"
-#include "importer/types.hpp"
 
 #include <map>
 

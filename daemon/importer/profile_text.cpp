@@ -1,7 +1,7 @@
 #include "importer/profile_text.hpp"
 
 #include "base/text.hpp"
-#include "importer/addresses.hpp"
+#include "importer/columns/addresses.hpp"
 #include "importer/words.hpp"
 
 #include <algorithm>

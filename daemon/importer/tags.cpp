@@ -1,9 +1,9 @@
 #include "importer/tags.hpp"
 
 #include "base/text.hpp"
-#include "importer/formats.hpp"
-#include "importer/names.hpp"
-#include "importer/scales.hpp"
+#include "importer/columns/formats.hpp"
+#include "importer/columns/names.hpp"
+#include "importer/columns/scales.hpp"
 #include "importer/words.hpp"
 
 #include <algorithm>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/config.hpp"
-#include "cpu/network_slave.hpp"
+#include "cpu/network/network_slave.hpp"
 #include "net/listener.hpp"
 #include "ports/cpu_runner.hpp"
 

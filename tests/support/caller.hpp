@@ -1,7 +1,7 @@
 // A client on the network, at one of a bench's listeners.
 #pragma once
 
-#include "cpu/network_slave.hpp"
+#include "cpu/network/network_slave.hpp"
 #include "support/bench.hpp"
 
 namespace fbsgw::test {

@@ -1,7 +1,7 @@
 // A client of a listener, with what its server does for it: unread bytes are kept, and a connection can be closed.
 #pragma once
 
-#include "cpu/network_slave.hpp"
+#include "cpu/network/network_slave.hpp"
 #include "support/frames.hpp"
 
 namespace fbsgw::test {

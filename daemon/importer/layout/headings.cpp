@@ -1,6 +1,6 @@
 #include "base/text.hpp"
-#include "importer/addresses.hpp"
-#include "importer/layouts.hpp"
+#include "importer/columns/addresses.hpp"
+#include "importer/layout/layouts.hpp"
 #include "importer/tags.hpp"
 #include "importer/words.hpp"
 

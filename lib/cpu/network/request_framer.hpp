@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/client.hpp"
-#include "cpu/client_faults.hpp"
+#include "cpu/network/client_faults.hpp"
 
 namespace fbsgw {
 

@@ -1,4 +1,4 @@
-#include "importer/csv.hpp"
+#include "importer/layout/csv.hpp"
 
 #include "importer/words.hpp"
 

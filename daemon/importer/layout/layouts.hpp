@@ -1,7 +1,7 @@
 // Finds a map's separator, its header and the meaning of its columns.
 #pragma once
 
-#include "importer/csv.hpp"
+#include "importer/layout/csv.hpp"
 #include "importer/notes.hpp"
 #include "importer/options.hpp"
 

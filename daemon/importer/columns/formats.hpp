@@ -1,7 +1,7 @@
 // Works out how each tag lies in its registers: its type, length, bits and order.
 #pragma once
 
-#include "importer/addresses.hpp"
+#include "importer/columns/addresses.hpp"
 
 namespace fbsgw::importer {
 

@@ -1,4 +1,4 @@
-#include "importer/types.hpp"
+#include "importer/columns/types.hpp"
 
 #include "base/text.hpp"
 #include "importer/words.hpp"

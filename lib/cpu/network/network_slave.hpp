@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cpu/cpu.hpp"
-#include "cpu/request_framer.hpp"
+#include "cpu/network/request_framer.hpp"
 
 namespace fbsgw {
 

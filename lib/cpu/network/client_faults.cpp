@@ -1,4 +1,4 @@
-#include "cpu/client_faults.hpp"
+#include "cpu/network/client_faults.hpp"
 
 #include "modbus/pdu.hpp"
 #include "modbus/rtu_stream.hpp"

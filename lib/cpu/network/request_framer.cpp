@@ -1,4 +1,4 @@
-#include "cpu/request_framer.hpp"
+#include "cpu/network/request_framer.hpp"
 
 #include "modbus/pdu.hpp"
 #include "modbus/rtu_stream.hpp"

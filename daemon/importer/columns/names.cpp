@@ -1,4 +1,4 @@
-#include "importer/names.hpp"
+#include "importer/columns/names.hpp"
 
 #include "base/text.hpp"
 #include "importer/words.hpp"

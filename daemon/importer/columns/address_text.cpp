@@ -1,5 +1,5 @@
 #include "base/text.hpp"
-#include "importer/addresses.hpp"
+#include "importer/columns/addresses.hpp"
 #include "importer/words.hpp"
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 #include "base/text.hpp"
-#include "importer/scales.hpp"
+#include "importer/columns/scales.hpp"
 #include "importer/words.hpp"
 
 namespace fbsgw::importer {

@@ -3,8 +3,8 @@
 //     poll,TABLE,START,COUNT,ORDER
 //     ref,NAME,ADDRESS,TYPE,ACCESS,UNIT,SCALE
 #include "base/text.hpp"
-#include "importer/addresses.hpp"
-#include "importer/layouts.hpp"
+#include "importer/columns/addresses.hpp"
+#include "importer/layout/layouts.hpp"
 #include "importer/words.hpp"
 
 #include <algorithm>

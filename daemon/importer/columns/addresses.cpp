@@ -1,4 +1,4 @@
-#include "importer/addresses.hpp"
+#include "importer/columns/addresses.hpp"
 
 #include "base/text.hpp"
 #include "importer/words.hpp"

@@ -1,4 +1,4 @@
-#include "importer/formats.hpp"
+#include "importer/columns/formats.hpp"
 
 #include "base/text.hpp"
 #include "importer/words.hpp"

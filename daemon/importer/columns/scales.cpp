@@ -1,4 +1,4 @@
-#include "importer/scales.hpp"
+#include "importer/columns/scales.hpp"
 
 #include "base/text.hpp"
 #include "importer/words.hpp"

@@ -1,5 +1,5 @@
 // The `ladder` section, and the files that it names.
-#include "config/ladder.hpp"
+#include "config/ladder/ladder.hpp"
 
 #include "disk/encoding.hpp"
 #include "disk/text_file.hpp"

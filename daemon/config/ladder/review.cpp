@@ -1,5 +1,5 @@
 // The checks of a ladder program against the rest of the file, and the instructions for its FUN150 and FUN151.
-#include "config/ladder.hpp"
+#include "config/ladder/ladder.hpp"
 #include "instruction/message.hpp"
 
 namespace fbsgw::config {

@@ -1,7 +1,7 @@
-#include "importer/layouts.hpp"
+#include "importer/layout/layouts.hpp"
 
 #include "base/text.hpp"
-#include "importer/addresses.hpp"
+#include "importer/columns/addresses.hpp"
 #include "importer/words.hpp"
 
 #include <algorithm>

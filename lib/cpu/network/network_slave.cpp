@@ -1,4 +1,4 @@
-#include "cpu/network_slave.hpp"
+#include "cpu/network/network_slave.hpp"
 
 #include "base/checksum.hpp"
 #include "modbus/broadcast.hpp"
