@@ -255,7 +255,7 @@ std::vector<Range> Cpu::restore(const Image& image) {
 }
 
 void Cpu::set_running(bool running) {
-    state_.running = running;
+    state_.command(running);
     follow_command();
 }
 

@@ -49,11 +49,11 @@ void Cpu::reload(const Setup& setup, UserProgram* user_program) {
     const auto ladder_before = ladder_.version();
     install(setup, setup.write_changes(setup_, memory_));
     if (ladder_.version() != ladder_before) {
-        state_.running = state_.running || state_.watchdog;
+        state_.resume_after_failure();
     }
     if (std::exchange(program_, user_program) != user_program) {
         is_first_scan_ = state_.running;
-        state_.running = state_.running || state_.watchdog;
+        state_.resume_after_failure();
     }
     scan();
 }

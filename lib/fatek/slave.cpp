@@ -150,7 +150,7 @@ Error Slave::run_or_stop(FieldReader& fields, AccessControl& guard) {
     fields.require(fields.failed() || guard.admits_run_or_stop(), Error::refused);
     const auto error = fields.finish();
     if (error == Error::none) {
-        state_.running = run;
+        state_.command(run);
         memory_.mark_written();
     }
     return error;

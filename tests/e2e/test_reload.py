@@ -77,6 +77,19 @@ def test_only_a_changed_program_starts_afresh(plant):
     assert gateway.status()["state"] == "run"
 
 
+def test_a_stop_after_a_failure_holds_through_a_reload(plant):
+    plant.write("logic.lua", "function scan() assert(R[0] == 0) end")
+    gateway = plant.daemon("program: logic.lua")
+    gateway.set("R0", 1)
+    wait_for(lambda: gateway.status()["watchdog"])
+    gateway.ask("stop")
+    plant.write("logic.lua", "function scan() R[1] = 5 end")
+    gateway.ask("reload")
+    assert (gateway.status()["state"], gateway.get("R1")) == ("stop", [0])
+    gateway.ask("run")
+    assert gateway.get("R1") == [5]
+
+
 def test_replies_that_come_later_keep_their_order(plant):
     gateway = plant.daemon("state_dir: state")
     client = plant.keep(socket.socket(socket.AF_UNIX))

@@ -151,6 +151,23 @@ TEST_CASE("ladder: a fault stops the CPU and names the network; the slaves answe
     CHECK(bench.get("R4139") == 0x80);
 }
 
+TEST_CASE("ladder: a STOP that follows a fault holds through the reload of a corrected program") {
+    Plc plc{"FUN 70 N: 2\nORG X0 / FUN 66 LBL: OUT\nFUN 71\nFUN 65 S: OUT"};
+    auto& bench = plc.bench;
+    bench.set("X0", 1);
+    REQUIRE(bench.cpu().state().watchdog);
+    SUBCASE("from the operator") {
+        bench.cpu().set_running(false);
+    }
+    SUBCASE("from a FATEK master") {
+        CHECK(bench.ask(1, fatek_frame("01410")) == fatek_frame("01410"));
+    }
+    plc.reload("ORG SHORT / OUT Y1");
+    CHECK((!bench.cpu().state().running && !bench.on("Y1")));
+    bench.cpu().set_running(true);
+    CHECK(bench.on("Y1"));
+}
+
 TEST_CASE("ladder: the change to RUN clears what is not retentive, and gives a first scan") {
     Plc plc{"ORG M1924 / FUN 15 D: D0 / ORG X0 / OR Y1 / OUT L Y1 / ORG X0 / OR Y2 / OUT Y2", "memory: {R3001: 7}"};
     auto& bench = plc.bench;
