@@ -51,7 +51,8 @@ void PolledDevice::set_offline(link::Fault fault, Time now) {
 void PolledDevice::follow_up(const link::PortLog& log, Time now) {
     for (const auto& refusal : reads.take_news()) {
         if (reads_logged.admits(now)) {
-            log.report(refusal.cause == Refusal::Cause::value ? Severity::warning : Severity::info,
+            const bool loses_tags = refusal.cause == Refusal::Cause::value || refusal.cause == Refusal::Cause::silence;
+            log.report(loses_tags ? Severity::warning : Severity::info,
                        fmt::format("{}: {}", device.name(), describe(refusal)));
         }
     }

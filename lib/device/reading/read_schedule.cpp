@@ -156,7 +156,10 @@ void ReadSchedule::end_failed_poll(std::size_t index, link::Fault fault, Time no
         device_.fail(part, fault);
     }
     const auto reads = device_.health().reads;
-    block.failures += std::exchange(block.reads_at_failure, reads) != reads ? 1U : 0U;
+    const bool has_answered_others = std::exchange(block.reads_at_failure, reads) != reads;
+    if (has_answered_others && ++block.failures == failures_before_rest && fault.kind == link::Fault::Kind::silence) {
+        news_.push_back({Refusal::Cause::silence, block.parts, fault});
+    }
     const auto pause = block.failures < failures_before_rest
                            ? std::min(block.every, soon)
                            : soon * (1U << std::min(block.failures - failures_before_rest, most_doublings_of_rest));

@@ -8,13 +8,14 @@
 
 namespace fbsgw::device {
 
-// A smallest read that the device has refused twice.
+// A smallest read that the device has refused twice, or one that it ignores.
 struct Refusal {
     enum class Cause : std::uint8_t {
         value,    // it is a single value
         crossing, // two neighbours that can each be read: there is a hole or a border between them
         size,     // every pair of neighbours in it can be read
         mixing,   // two values that can each be read, in a mixed read
+        silence,  // it gets no reply, so it is not searched, and is no lesson
     };
 
     Cause cause = Cause::value;

@@ -165,6 +165,20 @@ TEST_CASE("a read that the device ignores costs the others little") {
     CHECK(rig.shown("meter.b") == "unknown");
 }
 
+TEST_CASE("the log names an ignored read once, but no read of a device that is dead") {
+    DeviceRig rig{meter_with("{name: a, holding: 0}, {name: b, holding: 9, type: uint32}")};
+    rig.advance(5s);
+    rig.meter.set_plugged(false);
+    rig.advance(1min);
+    rig.meter.set_plugged(true);
+    rig.advance(1min);
+    CHECK(rig.bench.count_logged("gets no reply") == 0);
+    rig.meter.hears = [](const ModbusRequest& request) { return !request.covers(9); };
+    rig.advance(10min);
+    CHECK(rig.bench.count_logged("gets no reply") == 1);
+    CHECK(rig.bench.count_logged("meter: the read of 400010-400011 gets no reply, though other reads do") == 1);
+}
+
 TEST_CASE("several ignored reads in a row do not go on putting the device offline") {
     DeviceRig rig{meter_with("{name: a, holding: 0, every: 5s}, " + scattered(4, 10, "1s"))};
     rig.meter.hears = [](const ModbusRequest& request) { return request.address == 0; };
