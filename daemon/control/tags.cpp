@@ -20,6 +20,14 @@ std::string json_value(const std::optional<device::Value>& value) {
     return value->text ? json_string(*value->text) : value->to_string();
 }
 
+std::string json_seconds(std::optional<Duration> time) {
+    if (!time) {
+        return "null";
+    }
+    const auto milliseconds = std::chrono::round<std::chrono::milliseconds>(*time).count();
+    return fmt::format("{}.{:03}", milliseconds / 1000, milliseconds % 1000);
+}
+
 std::string problem_of(const device::Reading& reading) {
     if (reading.quality == device::Quality::invalid) {
         return "the device sends its marker for no value, or no valid number";
@@ -30,10 +38,9 @@ std::string problem_of(const device::Reading& reading) {
 void append_tag(std::string& json, const device::Tag& tag, Time now) {
     const auto& setup = tag.setup();
     const auto reading = tag.reading(now);
-    json += fmt::format(
-        R"("{}":{{"value":{},"unit":{},"quality":"{}","age_s":{})", tag.full_name(), json_value(reading.value),
-        setup.unit.empty() ? "null" : json_string(setup.unit), name_of(reading.quality),
-        reading.age ? fmt::format("{:.3f}", std::chrono::duration<double>{*reading.age}.count()) : "null");
+    append(json, {"\"", tag.full_name(), R"(":{"value":)", json_value(reading.value)});
+    append(json, {R"(,"unit":)", setup.unit.empty() ? "null" : json_string(setup.unit)});
+    append(json, {R"(,"quality":")", name_of(reading.quality), R"(","age_s":)", json_seconds(reading.age)});
     if (const auto& value = reading.value; value && value->text && value->number) {
         json += R"(,"number":)" + value->number->to_string();
     }

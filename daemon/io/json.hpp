@@ -3,6 +3,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
+
 namespace fbsgw::io {
 
 inline std::string json_text(const nlohmann::ordered_json& value, int indent = -1) {
@@ -11,7 +13,9 @@ inline std::string json_text(const nlohmann::ordered_json& value, int indent = -
 
 // In quotes, and escaped.
 inline std::string json_string(std::string_view text) {
-    return json_text(nlohmann::ordered_json(text));
+    const auto needs_no_escape = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+    return std::ranges::all_of(text, needs_no_escape) ? '"' + std::string{text} + '"'
+                                                      : json_text(nlohmann::ordered_json(text));
 }
 
 } // namespace fbsgw::io

@@ -1,5 +1,6 @@
 #include "web/metrics.hpp"
 
+#include "base/text.hpp"
 #include "io/json.hpp"
 
 #include <fmt/core.h>
@@ -143,9 +144,8 @@ void add_families(std::string& text, std::span<const Metric> metrics, const std:
         auto header = header_of(metric.name, metric.help);
         for (const auto& [labels, fields] : subjects) {
             if (const auto value = fields->find(metric.field); value != fields->end() && !value->is_null()) {
-                text += std::exchange(header, {});
-                text += fmt::format("fbsgw_{}{} {}\n", metric.name, labels.empty() ? "" : '{' + labels + '}',
-                                    sample_of(metric, *value));
+                append(text, {std::exchange(header, {}), "fbsgw_", metric.name, labels.empty() ? "" : "{", labels,
+                              labels.empty() ? " " : "} ", sample_of(metric, *value), "\n"});
             }
         }
     }
@@ -214,14 +214,14 @@ std::string metrics_of(const device::Devices& devices, Time now) {
     std::string values;
     std::string qualities;
     for (const auto* const device : devices.all()) {
+        const auto first_labels = fmt::format(R"({{device="{}",tag=")", device->name());
         for (const auto& tag : device->tags()) {
             const auto reading = tag.reading(now);
             const bool is_good = reading.quality == device::Quality::good;
-            const auto labels = fmt::format(R"(device="{}",tag="{}")", device->name(), tag.setup().name);
-            qualities += fmt::format("fbsgw_tag_up{{{}}} {:d}\n", labels, is_good);
+            append(qualities, {"fbsgw_tag_up", first_labels, tag.setup().name, is_good ? "\"} 1\n" : "\"} 0\n"});
             if (is_good && reading.value && reading.value->number) {
-                values += fmt::format("fbsgw_tag_value{{{},{}}} {}\n", labels, label("unit", tag.setup().unit),
-                                      reading.value->number->to_string());
+                append(values, {"fbsgw_tag_value", first_labels, tag.setup().name, "\",unit=",
+                                io::json_string(tag.setup().unit), "} ", reading.value->number->to_string(), "\n"});
             }
         }
     }

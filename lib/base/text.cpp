@@ -59,6 +59,12 @@ std::string_view trimmed(std::string_view text) {
     return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
+void append(std::string& text, std::initializer_list<std::string_view> pieces) {
+    for (const auto piece : pieces) {
+        text += piece;
+    }
+}
+
 std::string in_quotes(std::string_view text) {
     constexpr std::size_t longest = 60;
     return fmt::format("'{}{}'", printable(text.substr(0, longest)), text.size() > longest ? "..." : "");

@@ -29,6 +29,9 @@ std::string upper_case(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
 
+// Several times as fast as formatting, for long replies.
+void append(std::string& text, std::initializer_list<std::string_view> pieces);
+
 // In quotes, cut short if long, and with control characters escaped.
 std::string in_quotes(std::string_view text);
 
