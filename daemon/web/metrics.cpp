@@ -23,7 +23,7 @@ struct Metric {
 // clang-format off
 constexpr std::array<Metric, 4> gateway_metrics{{
     {"running",        "state",    "1 in RUN, 0 in STOP.", "run"},
-    {"degraded",       "degraded", "1 while a port, a listener, the modem, the store or the program has failed."},
+    {"degraded",       "degraded", "1 while some part has failed; the status says which."},
     {"uptime_seconds", "uptime_s", "Time since the daemon started."},
     {"scans_total",    "scans",    "Scans of the CPU."},
 }};
@@ -45,7 +45,7 @@ constexpr std::array<Metric, 1> modem_metrics{{
 constexpr std::array<Metric, 9> port_metrics{{
     {"port_up",                    "state",           "1 while the device is open.", "open"},
     {"port_frames_sent_total",     "frames_sent",     "Frames sent."},
-    {"port_frames_received_total", "frames_received", "Sound frames received."},
+    {"port_frames_received_total", "frames_received", "Valid frames received."},
     {"port_bad_frames_total",      "bad_frames",      "Frames that were damaged or did not fit."},
     {"port_noise_bytes_total",     "noise_bytes",     "Bytes that belonged to no frame."},
     {"port_line_errors_total",     "line_errors",     "Bytes with a parity or framing error."},
