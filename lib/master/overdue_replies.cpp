@@ -43,11 +43,6 @@ void OverdueReplies::forget_lost(Time time) {
                   [&](const SentRequest& one) { return time > one.waits_since + timeouts_until_lost * one.timeout; });
 }
 
-void OverdueReplies::forget_lookalikes(const SentRequest& next) {
-    const auto is_its = went_to(next.protocol, next.station);
-    std::erase_if(requests_, [&](const SentRequest& one) { return is_its(one) && one.fits(next.reply); });
-}
-
 bool OverdueReplies::is_backlogged(const SentRequest& next) const {
     return owed_by(next.protocol, next.station) >= longest_backlog;
 }

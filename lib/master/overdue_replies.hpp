@@ -65,8 +65,10 @@ public:
     void add(const SentRequest& request) { requests_.push_back(request); }
     // Of the requests whose replies would have begun by `time`.
     void forget_lost(Time time);
-    // Takes for lost the requests whose replies could not be told from that to `next`.
-    void forget_lookalikes(const SentRequest& next);
+    // Where no check request ever settles whose reply it was.
+    void forget_answered() {
+        std::erase_if(requests_, [](const SentRequest& one) { return one.was_answered; });
+    }
     // For a remote device that signs its replies with a unit of its own choosing.
     void treat_stations_as_one() { stations_are_one_ = true; }
 

@@ -55,6 +55,9 @@ std::optional<Fault> Transaction::send(Now& now) {
         ++channel_.tcp_transaction;
         reply_was_ambiguous_ = false;
         wrong_reply_ = {};
+        if (!channel_.options.sends_checks) {
+            channel_.overdue.forget_answered();
+        }
         if (check_ && channel_.wire.log.is_traced()) {
             channel_.wire.log.remark("a check request: the station may still owe a reply that looks like the next one");
         }
@@ -64,12 +67,10 @@ std::optional<Fault> Transaction::send(Now& now) {
 
 // Anew until the frame has left, since a late reply may still make the check needless.
 void Transaction::choose_frame() {
-    auto& overdue = channel_.overdue;
-    if (!was_alone_ && !channel_.trusts_transaction_ids()) {
+    const auto& overdue = channel_.overdue;
+    if (!was_alone_ && !channel_.trusts_transaction_ids() && channel_.options.sends_checks) {
         const auto request = describe_request(message_);
-        if (!channel_.options.sends_checks) {
-            overdue.forget_lookalikes(request);
-        } else if (auto kind = overdue.check_before(request)) {
+        if (auto kind = overdue.check_before(request)) {
             check_ = encode_check(terms_.protocol, message_, choose_check(request, *kind), check_message_);
             wrap(check_message_.bytes());
             return;
@@ -227,7 +228,8 @@ bool Transaction::is_for_us(Bytes frame, StationMessage reply) {
         phase_ = Phase::sending;
         return false;
     }
-    if (is_addressed && !check_ && (match.is_trusted || !match.fits_overdue)) {
+    const bool is_trusted = channel_.options.sends_checks ? match.is_trusted : match.fits_current;
+    if (is_addressed && !check_ && (is_trusted || !match.fits_overdue)) {
         return true;
     }
     if (match.fits_overdue) {

@@ -158,14 +158,24 @@ FOR_EACH_PROTOCOL("late: without check requests, a late reply of another size is
     CHECK(master.count_logged("raise timeout") == 1);
 }
 
+FOR_EACH_PROTOCOL("late: without check requests, a slow station that answers a retry is still named") {
+    TwoRows plant{tested, "every: 2s", "timeout: 200ms, retries: 1, check_requests: false"};
+    plant.station.delay = 350ms;
+    plant.advance(15s);
+    CHECK(plant.master.count_logged("raise timeout") == 1);
+}
+
 TEST_CASE("late: without check requests, a routed client loses only the read whose reply was lost") {
-    Bench gateway{"ports: {2: {device: a, line: 9600 8N1, check_requests: false}}\nroutes: [{unit: 5, port: 2}]"};
-    Caller scada{gateway, link::Protocol::modbus_tcp};
-    scada.ask(mbap(1, "05 03 0000 0001") + mbap(2, "05 03 0064 0001"));
-    gateway.sent(2);
-    CHECK(gateway.await(2) == rtu("05 03 0064 0001"));
-    gateway.receive(2, rtu("05 03 02 0063"));
-    CHECK(scada.received() == mbap(1, "05 83 0B") + mbap(2, "05 03 02 0063"));
+    for (const bool is_refused : {false, true}) {
+        Bench gateway{"ports: {2: {device: a, line: 9600 8N1, check_requests: false}}\nroutes: [{unit: 5, port: 2}]"};
+        Caller scada{gateway, link::Protocol::modbus_tcp};
+        scada.ask(mbap(1, "05 03 0000 0001") + mbap(2, "05 03 0064 0001"));
+        gateway.sent(2);
+        CHECK(gateway.await(2) == rtu("05 03 0064 0001"));
+        const std::string answer = is_refused ? "05 83 02" : "05 03 02 0063";
+        gateway.receive(2, rtu(answer));
+        CHECK(scada.received() == mbap(1, "05 83 0B") + mbap(2, answer));
+    }
 }
 
 FOR_EACH_PROTOCOL("late: a row that the device ignores does not keep its twin out") {
