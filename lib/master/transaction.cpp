@@ -176,8 +176,12 @@ bool Transaction::unwrap_tcp(const Received& received, StationMessage& reply) {
     const auto shape = shape_of(terms_.protocol, reply.message).value_or(ReplyShape{});
     // A run of relays that is one byte longer may also be the whole reply to an older request.
     const bool has_relays = shape.function <= static_cast<std::uint8_t>(modbus::Function::read_discrete_inputs);
+    const auto overdue = channel_.overdue.requests();
+    const auto has_its_length = [&](const SentRequest& one) {
+        return one.reply.function == shape.function && one.reply.value == shape.value;
+    };
     if (shape.kind == ReplyShape::Kind::data && shape.function == expected.function &&
-        shape.value == expected.value + 1 && (was_alone_ || !has_relays)) {
+        shape.value == expected.value + 1 && !(has_relays && std::ranges::any_of(overdue, has_its_length))) {
         defect = Defect::padding;
         scratch_.assign(reply.message.first(reply.message.size() - 1));
         --scratch_[2];
@@ -188,7 +192,6 @@ bool Transaction::unwrap_tcp(const Received& received, StationMessage& reply) {
         return true;
     }
     const auto id = modbus::tcp::transaction_of(received.frame);
-    const auto overdue = channel_.overdue.requests();
     if (id != channel_.tcp_transaction &&
         std::ranges::find(overdue, id, &SentRequest::transaction_id) == overdue.end()) {
         defect = Defect::transaction_id;

@@ -45,6 +45,29 @@ std::string inverter_fault(const Bench& bench) {
 
 } // namespace
 
+TEST_CASE("remotes: relays that come with padding are read again after a lost reply") {
+    for (const std::string checks : {"true", "false"}) {
+        Bench bench{
+            inverter_yaml("framing: lenient, check_requests: " + checks, "{station: 1, read: 000001, into: M0}")};
+        bench.sent(inverter);
+        for (int round = 0; round < 5; ++round) {
+            const auto id = word_at(bench.await(inverter, 2s), 0);
+            bench.receive(inverter, hex(fmt::format("{:04X} 0000 0005 01 01 02 01 00", id)));
+        }
+        CHECK(bench.on("M0"));
+        CHECK(bench.cpu().instructions().front().results().failures() == 1);
+    }
+}
+
+TEST_CASE("remotes: the late reply to a longer run of relays is not taken for a padded one") {
+    Bench bench{inverter_yaml("framing: lenient", "{station: 1, read: 000001, into: M0, count: 16}, "
+                                                  "{station: 1, read: 000101, into: M100, count: 8}")};
+    bench.sent(inverter);
+    CHECK(word_at(bench.await(inverter, 2s), 8) == 100);
+    bench.receive(inverter, hex("0001 0000 0005 01 01 02 FF FF"));
+    CHECK_FALSE(bench.on("M100"));
+}
+
 TEST_CASE("remotes: each fault of framing is named, and `framing: lenient` accepts it") {
     for (const auto& framing : bad_framings) {
         INFO(framing.header, " ", framing.cause);
