@@ -63,8 +63,8 @@ std::string describe(const Refusal& refusal) {
         return fmt::format("{} is refused in one read ({}), and is now read in parts", cells, why);
     case Refusal::Cause::mixing: return fmt::format("a mixed read is refused ({}), so only runs are now read", why);
     case Refusal::Cause::silence:
-        return fmt::format("the read of {}{} gets no reply, though other reads do; check the tags' addresses, or lower "
-                           "max_registers and max_gap",
+        return fmt::format("the read of {}{} gets no reply, though other reads do; check the tags' addresses, lower "
+                           "max_registers and max_gap, or raise timeout",
                            cells, refusal.read.size() > 1 ? " and more" : "");
     case Refusal::Cause::size: break;
     }

@@ -10,6 +10,8 @@ constexpr Duration longest_slack = 30s;
 // Some devices ignore an address that they do not have. Such a read must not cost a time-out in each period.
 constexpr unsigned failures_before_rest = 3;
 constexpr unsigned most_doublings_of_rest = 3;
+// Of a read that has never been answered. A bad line seldom loses that many.
+constexpr unsigned failures_until_ignored = 5;
 
 constexpr unsigned most_failures_in_search = 3;
 // The tags that a search has not reached by then can no longer pass for good.
@@ -139,6 +141,7 @@ void ReadSchedule::end_poll(link::Fault fault, ConstWords cells, Time now) {
     if (!fault) {
         store(block.parts, cells, now);
         block.failures = 0;
+        block.was_answered = true;
         schedule(in_hand_.item, std::max(in_hand_.due + block.every, now), slack_of(block.every));
     } else if (!is_refusal(fault)) {
         end_failed_poll(in_hand_.item, fault, now);
@@ -157,7 +160,8 @@ void ReadSchedule::end_failed_poll(std::size_t index, link::Fault fault, Time no
     }
     const auto reads = device_.health().reads;
     const bool has_answered_others = std::exchange(block.reads_at_failure, reads) != reads;
-    if (has_answered_others && ++block.failures == failures_before_rest && fault.kind == link::Fault::Kind::silence) {
+    if (has_answered_others && ++block.failures == failures_until_ignored && !block.was_answered &&
+        fault.kind == link::Fault::Kind::silence) {
         news_.push_back({Refusal::Cause::silence, block.parts, fault});
     }
     const auto pause = block.failures < failures_before_rest

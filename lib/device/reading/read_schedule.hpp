@@ -43,6 +43,7 @@ private:
         Time due{};
         unsigned failures = 0;              // in a row, while the device has answered other reads
         std::uint64_t reads_at_failure = 0; // the device's count
+        bool was_answered = false;
     };
     struct Search {
         RefusalSearch steps;

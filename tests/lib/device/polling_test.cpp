@@ -6,6 +6,8 @@
 #include <doctest/doctest.h>
 #include <fmt/core.h>
 
+#include <random>
+
 namespace fbsgw::test::polling {
 namespace {
 
@@ -165,18 +167,25 @@ TEST_CASE("a read that the device ignores costs the others little") {
     CHECK(rig.shown("meter.b") == "unknown");
 }
 
-TEST_CASE("the log names an ignored read once, but no read of a device that is dead") {
+TEST_CASE("the log names a read that the device has always ignored, once") {
     DeviceRig rig{meter_with("{name: a, holding: 0}, {name: b, holding: 9, type: uint32}")};
-    rig.advance(5s);
-    rig.meter.set_plugged(false);
-    rig.advance(1min);
-    rig.meter.set_plugged(true);
-    rig.advance(1min);
-    CHECK(rig.bench.count_logged("gets no reply") == 0);
     rig.meter.hears = [](const ModbusRequest& request) { return !request.covers(9); };
     rig.advance(10min);
     CHECK(rig.bench.count_logged("gets no reply") == 1);
     CHECK(rig.bench.count_logged("meter: the read of 400010-400011 gets no reply, though other reads do") == 1);
+}
+
+TEST_CASE("the log blames no read for a dead device or a bad line") {
+    DeviceRig rig{meter_with("{name: a, holding: 0}, {name: b, holding: 9, type: uint32}", "every: 50ms")};
+    rig.meter.set_plugged(false);
+    rig.advance(1min);
+    rig.meter.set_plugged(true);
+    rig.advance(15s);
+    std::mt19937 dice{1};
+    rig.meter.hears = [&](const ModbusRequest& /*request*/) { return dice() % 3 != 0; };
+    rig.advance(30min);
+    CHECK(rig.health().failed_reads > 500);
+    CHECK(rig.bench.count_logged("gets no reply") == 0);
 }
 
 TEST_CASE("several ignored reads in a row do not go on putting the device offline") {
