@@ -20,6 +20,7 @@ from pymodbus_compat import crc
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(os.environ.get("FBSGW_BIN", ROOT / "build" / "bin"))
 PATIENCE = 20
+HELD_PORTS = []
 FROM_SYSTEMD = {"NOTIFY_SOCKET", "STATE_DIRECTORY", "WATCHDOG_PID", "WATCHDOG_USEC"}
 
 
@@ -46,8 +47,12 @@ def rtu(digits):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        return holder.getsockname()[1]
+    """It stays bound, so the kernel gives it to nobody else. A server with SO_REUSEADDR can listen on it."""
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    HELD_PORTS.append(holder)
+    return holder.getsockname()[1]
 
 
 def mbap(number, unit, pdu):

@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from plant import PATIENCE, End, free_port, mbap, read_exactly, rtu, run, wait_for
+from plant import PATIENCE, End, mbap, read_exactly, rtu, run, wait_for
 
 
 def registers(pdu):
@@ -102,7 +102,7 @@ def test_a_remote_that_miscounts_is_named_and_can_be_accepted(plant):
 
 def test_m_bus_polls_over_udp(plant):
     server = plant.keep(socket.socket(type=socket.SOCK_DGRAM))
-    server.bind(("127.0.0.1", free_port()))
+    server.bind(("127.0.0.1", 0))
     server.settimeout(PATIENCE)
     gateway = plant.daemon("""
         remotes: {meter: {protocol: modbus-udp, address: "%s:%d", timeout: 10s}}

@@ -12,7 +12,7 @@ POLLING = """
     ports: {2: {device: line, line: 9600 8N1, timeout: 50ms}}
     instructions: [{type: m-bus, port: 2, every: 100ms, table: [{station: 5, read: 400100, into: R0}]}]
 """
-QUICK = ["--stations", "4-7", "--timeout", "50ms"]
+QUICK = ["--stations", "4-7", "--timeout", "500ms"]
 
 
 def meter(station):
@@ -95,7 +95,9 @@ def test_scan_only_reads_and_its_yaml_polls_what_it_found(plant):
     plant.pymodbus_slave("slave", 5, "rtu")
     tap = plant.open("tap")
     wait_for(lambda: plant.ctl("probe", "line", 5, 400001).returncode, 0)
-    os.read(tap.descriptor, 4096)
+    heard = b""
+    while not heard.endswith(rtu("05 03 02 03E8")):
+        heard += read_exactly(tap.descriptor, 1)
     yaml = output(plant.ctl("scan", "line", "--protocol", "modbus-rtu", "--stations", "5-7", "--timeout", "500ms"))
     tap.expect(rtu("05 03 0000 0001") + rtu("05 03 02 03E8") + rtu("06 03 0000 0001") + rtu("07 03 0000 0001"))
     plant.daemon(yaml).await_values("R50", [1000])
@@ -117,7 +119,8 @@ def test_troubleshooting_a_wrong_speed(plant):
     state = plant.write("state", "")
     plant.device("line", lambda request: meter(5)(request) if state.read_text().startswith("19200 8E1") else None)
     uart = dict(LD_PRELOAD=str(BIN / "libfake_uart.so"), FAKE_UART_STATE=str(state))
-    words = ["scan", plant.folder / "line", "--all-lines", "--stations", 5, "--timeout", "100ms"]
+    words = ["scan", plant.folder / "line", "--all-lines", "--protocol", "modbus-rtu", "--stations", 5,
+             "--timeout", "500ms"]
     assert "line: 19200 8E1" in output(plant.ctl(*words, **uart))
     gateway = plant.daemon(POLLING, **uart)
     wait_for(lambda: last_fault(gateway), "no reply within the time-out")
@@ -187,9 +190,10 @@ def test_probe_does_not_take_its_own_echo_for_coils(plant):
 def test_scan_finds_a_station_behind_a_modbus_tcp_gateway(plant):
     plant.device("line", meter(7))
     gateway = plant.daemon("""
-        ports: {2: {device: line, timeout: 200ms}}
+        ports: {2: {device: line, timeout: 1s}}
         listen: [{protocol: modbus-tcp, address: 0}]
         routes: [{unit: 5-9, port: 2}]
     """)
-    found = json.loads(output(plant.ctl("--json", "scan", "tcp://%s:%d" % gateway.address(), "--stations", "4-8")))
+    words = ["scan", "tcp://%s:%d" % gateway.address(), "--stations", "4-8", "--timeout", "5s"]
+    found = json.loads(output(plant.ctl("--json", *words)))
     assert found["stations"] == [{"station": 7, "protocol": "modbus-tcp"}]

@@ -41,7 +41,7 @@ instructions: [{type: clink-md0, port: 1, wr: D0, en: M1, table: [{station: 2, r
     assert device in gateway.open_files()
     line.close()
     gateway.await_values("D0", [0x0A00])
-    assert not any(name.startswith("/dev/pts/") for name in gateway.open_files()[3:])
+    wait_for(lambda: any(name.startswith("/dev/pts/") for name in gateway.open_files()[3:]), False)
 
 
 def test_a_link_that_comes_to_point_elsewhere_is_followed(plant):

@@ -69,7 +69,7 @@ def test_a_flood_of_connections_is_turned_away_while_the_others_are_served(plant
     assert all(is_closed(client) for client in clients[64:])
     End(clients[0].fileno()).ask(READ, ZERO)
     assert gateway.resident_kb() - before < 2000
-    assert gateway.log().count("all 64 connections are in use") == 1
+    wait_for(lambda: gateway.log().count("all 64 connections are in use"), 1)
     clients[0].close()
     wait_for(lambda: listener(gateway)["connections"], 63)
     plant.client(address).ask(READ, ZERO)

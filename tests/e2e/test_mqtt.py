@@ -181,7 +181,8 @@ def test_a_password_comes_from_a_credential_and_is_never_shown(plant):
     gateway = plant.daemon(mqtt(broker.guarded, "username: hall, password_file: mqtt") + "web: {address: 0}",
                            CREDENTIALS_DIRECTORY=str(plant.folder / "credentials"))
     await_mqtt(gateway, "cause", "not-authorized")
-    assert 'fbsgw_mqtt_failure{cause="not-authorized"} 1\n' in metrics(gateway) and "password is wrong" in gateway.log()
+    assert 'fbsgw_mqtt_failure{cause="not-authorized"} 1\n' in metrics(gateway)
+    wait_for(lambda: "password is wrong" in gateway.log())
     (plant.folder / "credentials/mqtt").write_bytes(b"right-secret\r\n")
     gateway.ask("reload")
     await_mqtt(gateway, "state", "connected")

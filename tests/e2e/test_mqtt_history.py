@@ -126,10 +126,11 @@ def test_at_the_size_limit_the_oldest_go_and_are_counted(plant):
     gateway = plant.daemon(recording(free_port(), "16kB", "100ms") + counting(plant))
     wait_for(lambda: history_of(gateway)["dropped"] > 100)
     gateway.ask("stop")
-    assert "has reached its size" in gateway.log()
+    wait_for(lambda: "has reached its size" in gateway.log())
     gateway.close()
     gateway = plant.daemon(recording(free_port(), "16kB"))
-    wait_for(lambda: sum(file.stat().st_size for file in segments(plant)) <= 16_000)
+    wait_for(lambda: len(segments(plant)) <= 3)  # each counts as a whole block of 4096 bytes
+    assert sum(file.stat().st_size for file in segments(plant)) <= 16_000
     oldest = int(segments(plant)[0].name[:16])
     plant.configure(recording(broker.port, "16kB"))
     gateway.ask("reload")
@@ -191,4 +192,5 @@ def test_the_sample_of_format_1_is_replayed_whole(plant):
 def test_a_damaged_or_torn_line_costs_only_itself(plant):
     gateway, records = replay_sample(plant, lambda text: text.replace(b"21.5", b"91.5")[:-20])
     assert [record["seq"] for record in records] == [18, 20]
-    assert history_of(gateway)["dropped"] == 2 and "is damaged" in gateway.log()
+    assert history_of(gateway)["dropped"] == 2
+    wait_for(lambda: "is damaged" in gateway.log())

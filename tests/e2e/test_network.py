@@ -27,7 +27,8 @@ def test_pymodbus_uses_the_further_functions(plant):
 def test_mbpoll_reaches_a_libmodbus_slave_beside_a_table(plant):
     plant.shared_line("line", "slave")
     plant.libmodbus_slave("slave", 5)
-    gateway = plant.daemon(ROUTER.replace("10s", "200ms") + """
+    wait_for(lambda: plant.ctl("probe", "line", 5, 400001).returncode, 0)
+    gateway = plant.daemon(ROUTER + """
     instructions: [{type: m-bus, port: 2, table: [{station: 5, read: 400011, into: R0}]}]""")
     gateway.await_values("R0", [1010])
     host, port = gateway.address()

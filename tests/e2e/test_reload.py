@@ -41,6 +41,7 @@ def test_what_is_gone_is_closed_and_two_ports_can_swap_devices(plant):
     plant.configure("ports: {1: {device: two, protocol: modbus-rtu}, 2: {device: one}}")
     gateway.process.send_signal(signal.SIGHUP)
     assert client.recv(1) == b""
+    wait_for(lambda: gateway.log().count(": open"), 5)  # three ports at the start, and two again
     assert [port["state"] for port in gateway.status()["ports"]] == ["open", "open"]
     assert not (plant.folder / "three").is_symlink()
     read_r0(one)

@@ -7,7 +7,7 @@ import threading
 import pytest
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
-from plant import PATIENCE, End, fatek, mbpoll, wait_for
+from plant import PATIENCE, End, fatek, free_port, mbpoll, wait_for
 from pymodbus_compat import FRAMERS
 
 SLAVE = """
@@ -130,8 +130,8 @@ def test_another_protocol_on_the_modbus_port_is_turned_away(plant):
 
 
 def test_a_taken_address_degrades_the_status_until_it_is_free(plant):
-    with socket.create_server(("127.0.0.1", 0)) as squatter:
-        port = squatter.getsockname()[1]
+    port = free_port()
+    with socket.create_server(("127.0.0.1", port)):
         gateway = plant.daemon(f"listen: [{{protocol: modbus-tcp, address: {port}}}]")
         assert gateway.status()["degraded"]
         assert "Address already in use" in gateway.ctl("status").stdout
