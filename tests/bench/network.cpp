@@ -41,6 +41,7 @@ int open_socket(int port, int (*join)(int, const sockaddr*, socklen_t)) {
     const int made = checked(socket(AF_INET, SOCK_STREAM, 0), "make a socket");
     const int on = 1;
     setsockopt(made, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    setsockopt(made, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on); // the benchmark holds a server's port for it
     const sockaddr_in address{AF_INET, htons(static_cast<std::uint16_t>(port)), {htonl(INADDR_LOOPBACK)}, {}};
     checked(join(made, reinterpret_cast<const sockaddr*>(&address), sizeof address), "reach the port");
     return made;
