@@ -29,7 +29,7 @@ std::string upper_case(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
 
-// Several times as fast as formatting, for long replies.
+// For long replies, as it parses no format string.
 void append(std::string& text, std::initializer_list<std::string_view> pieces);
 
 // In quotes, cut short if long, and with control characters escaped.
