@@ -80,7 +80,8 @@ private:
         if (statement.is_coil()) {
             json.update({{"kind", "coil"}, {"on", memory_.relay(statement.operands[0].element)}});
         } else if (statement.has_contact() && statement.contact != ladder::Contact::open) {
-            json.update({{"kind", "contact"}, {"on", interpreter_.live(position).conducts}});
+            const bool is_over = statement.is_edge_contact() && !is_running_;
+            json.update({{"kind", "contact"}, {"on", interpreter_.live(position).conducts && !is_over}});
         } else {
             json.update({{"kind", "line"}, {"on", is_on(cell.out)}});
         }
@@ -139,6 +140,9 @@ private:
 
     void add_element(Json& json, const Statement& statement, std::size_t index, bool is_unsigned) const {
         const auto element = diagram::element_now(statement, index, memory_);
+        if (statement.operands[index].index) {
+            json["indexed"] = true;
+        }
         if (!element) {
             json["value"] = nullptr;
             return;

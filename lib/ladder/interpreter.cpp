@@ -30,8 +30,7 @@ std::string explain(Machine::Failure failure, Duration watchdog) {
         return fmt::format("the scan took longer than the watchdog's {}; make this loop end sooner",
                            fbsgw::to_string(watchdog));
     case Machine::Failure::calls_too_deep:
-        return fmt::format("subroutines are nested more than {} deep; return from one before this CALL",
-                           Machine::deepest_call);
+        return fmt::format("subroutines are nested more than {} deep; return from one before this CALL", deepest_call);
     case Machine::Failure::no_return:
         return "this routine ran past the end of the program; let no MC, SKP or JMP bypass its RTS or RTI";
     case Machine::Failure::loop_left_open: return "this FOR loop was left without its NEXT; leave it with BREAK";

@@ -41,8 +41,7 @@ private:
         if (statement.op == Op::out_latched && std::ranges::find(latched, relay) == latched.end()) {
             latched.push_back(relay);
         }
-        const bool is_edge = statement.contact == Contact::rising || statement.contact == Contact::falling;
-        if (statement.has_contact() && is_edge && is_among(special::read_only_relays, relay)) {
+        if (statement.is_edge_contact() && is_among(special::read_only_relays, relay)) {
             diagnostics_.note(statement.place, fmt::format("a TU or TD contact of {} is always open, as on the PLC; "
                                                            "use a plain contact, and TU or TD on the next line",
                                                            to_string(relay)));
@@ -149,7 +148,8 @@ bool is_within_size_limit(const Listing& listing, Diagnostics& diagnostics) {
     return true;
 }
 
-// The contacts in place of the values of timers and counters.
+} // namespace
+
 Range as_contacts(Range range) {
     if (range.first.area != Area::rt && range.first.area != Area::rc) {
         return range;
@@ -157,8 +157,6 @@ Range as_contacts(Range range) {
     const auto first = range.first.number;
     return {range.first.area == Area::rt ? T(first) : C(first), range.end() - first};
 }
-
-} // namespace
 
 std::vector<Use> Program::uses_of(Range range) const {
     std::vector<Use> found;

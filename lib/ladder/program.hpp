@@ -45,7 +45,11 @@ struct Use {
     Position position;
     bool reads = false;
     bool writes = false;
+    std::optional<std::uint8_t> varying_operand{}; // its number, if it is one of those two kinds
 };
+
+// The contacts in place of the values of timers and counters.
+Range as_contacts(Range range);
 
 struct Program {
     Listing listing;

@@ -208,6 +208,20 @@ bool may_write(const Parameter& parameter, Range range) {
     return parameter.is_written() || (parameter.role == Parameter::Role::either && !is_input);
 }
 
+Use use_of(const Statement& statement, std::size_t index, Range range, Position position) {
+    if (statement.function == nullptr) {
+        return {range, position, !statement.is_coil(), statement.is_coil()};
+    }
+    const auto& operands = statement.operands;
+    const auto& parameter = statement.function->operands[index];
+    Use use{range, position, parameter.is_read(), may_write(parameter, range)};
+    if (operands[index].index ||
+        (parameter.length < operands.size() && operands[parameter.length].kind == Operand::Kind::element)) {
+        use.varying_operand = static_cast<std::uint8_t>(index);
+    }
+    return use;
+}
+
 std::optional<std::string> wrong_operand_count(const Statement& statement) {
     const auto given = statement.operands.size();
     if (statement.function == nullptr) {
@@ -245,10 +259,7 @@ bool check_operands(const Statement& statement, Position position, std::vector<U
             if (!range) {
                 continue;
             }
-            const auto* const function = statement.function;
-            uses.push_back({*range, position,
-                            function == nullptr ? !statement.is_coil() : function->operands[i].is_read(),
-                            function == nullptr ? statement.is_coil() : may_write(function->operands[i], *range)});
+            uses.push_back(use_of(statement, i, *range, position));
             for (const auto& index : {operand.index, operand.second_index}) {
                 if (index) {
                     require_exists({*index});

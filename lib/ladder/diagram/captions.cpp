@@ -82,8 +82,11 @@ std::string mnemonic_of(const Statement& statement) {
 }
 
 std::optional<Element> element_now(const Statement& statement, std::size_t operand, const RegisterFile& memory) {
-    auto element = element_of(statement, operand);
-    for (const auto& index : {statement.operands[operand].index, statement.operands[operand].second_index}) {
+    return with_indexes(element_of(statement, operand), statement.operands[operand], memory);
+}
+
+std::optional<Element> with_indexes(Element element, const Operand& operand, const RegisterFile& memory) {
+    for (const auto& index : {operand.index, operand.second_index}) {
         // The sum has 16 bits, so an index may be negative.
         element.number = (element.number + (index ? memory.read(*index) : 0)) & 0xFFFFU;
     }

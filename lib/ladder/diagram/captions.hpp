@@ -17,6 +17,7 @@ std::string mnemonic_of(const Statement& statement);
 
 // The element that an operand names with the indexes as they are now; nothing if that is outside the memory.
 std::optional<Element> element_now(const Statement& statement, std::size_t operand, const RegisterFile& memory);
+std::optional<Element> with_indexes(Element element, const Operand& operand, const RegisterFile& memory);
 
 // DR0 may have the comment of R0, and RT5 that of T5. Null if there is none.
 const Comment* comment_on(const Listing& listing, Element element);

@@ -4,6 +4,7 @@
 
 #include "ladder/call.hpp"
 #include "ladder/program.hpp"
+#include "ladder/run/relay_edges.hpp"
 #include "ladder/special.hpp"
 
 #include <deque>
@@ -45,6 +46,8 @@ struct Step {
     std::uint32_t target = 0;
     void (*run)(Call&) = nullptr;
     std::span<const IndexedOperand> indexed;
+    std::span<RelayEdge> written; // at least the relays that it, or the coil just before it, may change
+    bool follows_out_coil = false;
     std::uint64_t last_scan = 0;
     Call call;
     Position position;
@@ -57,12 +60,11 @@ struct Coil {
     bool is_cleared_by_zone = false;
 };
 
-// The memory of a TU or TD: whether its input may now make an edge.
-struct Edge {
+// The memory of a TU or TD without an operand: whether the power may now make an edge.
+struct PowerEdge {
     bool* is_armed = nullptr;
     std::uint32_t step = 0;
     bool is_rising = false;
-    bool is_contact = false;
 };
 
 // Where the monitor finds a statement's state.
@@ -70,6 +72,7 @@ struct Probe {
     const bool* power = nullptr;
     const bool* contact = nullptr;
     bool is_negated = false;
+    bool is_edge = false;
     std::uint32_t step = 0; // its own, or the next
 };
 
@@ -89,7 +92,8 @@ struct Code {
     bool discarded = false; // takes what no one needs, and the writes to disabled relays
 
     std::vector<Coil> coils;
-    std::vector<Edge> edges;
+    std::vector<PowerEdge> power_edges;
+    RelayEdges relay_edges;
     std::array<std::uint32_t, interrupt_periods.size()> interrupts{}; // the steps of their labels, or none
     std::vector<std::uint32_t> first_probes;                          // by network
     std::vector<Probe> probes;

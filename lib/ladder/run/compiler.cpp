@@ -64,7 +64,7 @@ private:
             code_.first_probes.push_back(statements);
             statements += static_cast<std::uint32_t>(network.statements.size());
             for (const auto& statement : network.statements) {
-                steps += statement.function == nullptr ? 0 : 1;
+                steps += statement.function != nullptr || is_coil_with_edges(statement) ? 1U : 0U;
                 operands += statement.function == nullptr ? 0 : statement.operands.size();
                 indexed += static_cast<std::size_t>(
                     std::ranges::count_if(statement.operands, [](const Operand& o) { return o.index.has_value(); }));
@@ -97,6 +97,30 @@ private:
     [[nodiscard]] std::uint32_t next_step() const { return static_cast<std::uint32_t>(code_.steps.size()); }
     [[nodiscard]] RegisterFile& memory() const { return *context_.memory; }
 
+    [[nodiscard]] bool is_coil_with_edges(const Statement& statement) const {
+        return statement.is_coil() && !code_.relay_edges.within({statement.operands[0].element}).empty();
+    }
+
+    // From the first to the last of the relays with edges that the statement may write.
+    [[nodiscard]] std::span<RelayEdge> edges_written_at(Position position) const {
+        std::span<RelayEdge> all;
+        for (const auto& use : std::ranges::equal_range(program_.uses, position, {}, &Use::position)) {
+            auto range = as_contacts(use.range);
+            if (use.varying_operand) {
+                range.count = UINT16_MAX;
+            }
+            const auto edges = code_.relay_edges.within(range);
+            if (!use.writes || edges.empty()) {
+                continue;
+            }
+            if (all.empty()) {
+                all = edges;
+            }
+            all = {std::min(all.data(), edges.data()), std::max(&all.back(), &edges.back()) + 1};
+        }
+        return all;
+    }
+
     void add(Position position) {
         const auto& statement = program_.at(position);
         auto& probe = probe_of(position);
@@ -116,11 +140,9 @@ private:
         case Op::fo: stack_.push_back(outputs_[statement.number]); break;
         case Op::invert: stack_.back() = add_gate(truth::negated_if(true, truth::bit), stack_.back()); break;
         case Op::rising:
-        case Op::falling:
-            probe.contact = stack_.back() = add_edge(stack_.back(), statement.op == Op::rising, false);
-            break;
+        case Op::falling: stack_.back() = add_power_edge(stack_.back(), statement.op == Op::rising); break;
         case Op::function: add_function(statement, position); break;
-        default: add_coil(statement); break;
+        default: add_coil(statement, position); break;
         }
         probe.power = stack_.empty() ? &always_on : stack_.back();
     }
@@ -149,9 +171,9 @@ private:
         stack_.back() = add_gate(truth, first);
     }
 
-    const bool* add_edge(const bool* input, bool is_rising, bool is_contact) {
+    const bool* add_power_edge(const bool* input, bool is_rising) {
         auto* const is_armed = &code_.cells.emplace_back();
-        code_.edges.push_back({is_armed, next_step(), is_rising, is_contact});
+        code_.power_edges.push_back({is_armed, next_step(), is_rising});
         add_gate(truth::bit, is_armed, &code_.discarded);
         const auto* const edge = add_gate(truth::negated_if(!is_rising, truth::both), input);
         add_gate(truth::negated_if(is_rising, truth::bit), input, is_armed);
@@ -169,14 +191,18 @@ private:
         if (statement.contact == Contact::normal || statement.contact == Contact::negated) {
             return &memory().relay_cell(relay);
         }
-        return is_among(special::read_only_relays, relay)
-                   ? &always_off
-                   : add_edge(&memory().relay_cell(relay), statement.contact == Contact::rising, true);
+        if (is_among(special::read_only_relays, relay)) {
+            return &always_off;
+        }
+        // A copy, for the stack and the monitor, since the edge may end later in the scan.
+        const auto& edge = code_.relay_edges.within({relay}).front();
+        return add_gate(truth::bit, statement.contact == Contact::rising ? &edge.has_risen : &edge.has_fallen);
     }
 
     void add_contact(const Statement& statement, Position position, Probe& probe) {
         const auto* const state = probe.contact = state_of_contact(statement, position);
         probe.is_negated = statement.contact == Contact::negated;
+        probe.is_edge = statement.is_edge_contact();
         if (statement.op == Op::org || statement.op == Op::ld) {
             // A relay is copied, since a coil may change it while it is on the stack.
             const bool is_relay = statement.contact == Contact::normal || probe.is_negated;
@@ -188,7 +214,7 @@ private:
         }
     }
 
-    void add_coil(const Statement& statement) {
+    void add_coil(const Statement& statement, Position position) {
         const auto relay = statement.operands[0].element;
         auto* const cell = &memory().relay_cell(relay);
         const bool is_latching = statement.op == Op::out_set || statement.op == Op::out_reset;
@@ -203,6 +229,13 @@ private:
             power_ = stack_.back();
         }
         code_.coils.push_back({static_cast<std::uint32_t>(code_.gates.size() - 1), next_step(), relay, !is_latching});
+        if (is_coil_with_edges(statement)) {
+            auto& step = add_step(position);
+            step.kind = Kind::watchdog; // which does nothing
+            step.written = code_.relay_edges.within({relay});
+            // OUTS and OUTR do not write in every scan, so their edges end as those of SET and RST do.
+            step.follows_out_coil = !is_latching;
+        }
     }
 
     Step& add_step(Position position) {
@@ -219,6 +252,7 @@ private:
         auto& step = add_step(position);
         step.kind = statement.function->kind;
         step.run = statement.function->run;
+        step.written = edges_written_at(position);
         step.call.is_pulse_ = statement.is_pulse;
         step.call.is_double_ = statement.is_double;
         step.call.operands_ = code_.operands.data() + code_.operands.size();
@@ -293,7 +327,7 @@ private:
     const bool* power_ = nullptr;
 };
 
-Code::Code(const Program& program, ScanContext& context) {
+Code::Code(const Program& program, ScanContext& context) : relay_edges{program, *context.memory} {
     Compiler{program, context, *this}.run();
 }
 

@@ -56,9 +56,14 @@ std::uint32_t Machine::switch_off_zone(std::uint32_t index) {
             *code_.gates[coil.gate].to = false;
         }
     }
-    const auto edges = between_steps(code_.edges, index, end);
+    for (auto inside = index + 1; inside < end; ++inside) {
+        if (!code_.steps[inside].written.empty()) {
+            note_edges(inside);
+        }
+    }
+    const auto edges = between_steps(code_.power_edges, index, end);
     for (const auto& edge : edges) {
-        if (forgets_edges && !edge.is_contact) {
+        if (forgets_edges) {
             *edge.is_armed = edge.is_rising;
         }
     }

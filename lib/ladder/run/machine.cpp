@@ -16,9 +16,10 @@ Machine::Machine(const Program& program, RegisterFile& memory, Links& links, Wat
 
 void Machine::reset(bool knows_inputs) {
     std::ranges::fill(code_.cells, false);
-    for (const auto& edge : code_.edges) {
+    for (const auto& edge : code_.power_edges) {
         *edge.is_armed = knows_inputs && edge.is_rising;
     }
+    code_.relay_edges.reset(knows_inputs);
     for (auto& step : code_.steps) {
         step.call.outputs_ = {};
         step.call.state_ = {};
@@ -39,6 +40,7 @@ void Machine::begin_scan(Time now) {
     context_.now = Now{now};
     ++context_.scan;
     follow_disabled_relays();
+    code_.relay_edges.begin_scan();
 }
 
 Machine::Failure Machine::run_main_area(Duration since_last_scan) {
@@ -93,6 +95,9 @@ Machine::Failure Machine::run(std::uint32_t first, std::size_t depth) {
     // An interrupt begins behind its label.
     for (auto index = first + static_cast<std::uint32_t>(depth);; ++index) {
         auto& step = steps[index];
+        if (index >= code_.relay_edges.next_ending_step() && !is_in_interrupt()) {
+            code_.relay_edges.end_those_before(point_of(index));
+        }
         run_gates(step.gates);
         step.last_scan = context_.scan;
         context_.work += step.gates.size() + 1;
@@ -107,11 +112,35 @@ Machine::Failure Machine::run(std::uint32_t first, std::size_t depth) {
         } else {
             index = run_flow(index);
         }
+        if (!step.written.empty()) { // never after a flow function, which has changed `index`
+            note_edges(index);
+        }
         step.call.was_on_ = step.call.input(0);
         step.call.was_off_ = !step.call.was_on_;
         if (index == Code::none) {
             return failure_;
         }
+    }
+}
+
+ScanPoint Machine::point_of(std::uint32_t index) const {
+    ScanPoint point{};
+    for (std::size_t level = 0; level < depth_; ++level) {
+        point[level] = frames_[level + 1].caller;
+    }
+    point[depth_] = index;
+    return point;
+}
+
+void Machine::note_edges(std::uint32_t index) {
+    const auto& step = code_.steps[index];
+    context_.work += step.written.size();
+    if (step.follows_out_coil) {
+        RelayEdges::note_coil(step.written.front());
+    } else if (is_in_interrupt()) {
+        RelayEdges::note_changes_in_interrupt(step.written);
+    } else {
+        RelayEdges::note_changes(step.written, point_of(index));
     }
 }
 
@@ -172,7 +201,7 @@ LiveStatement Machine::live(Position position) const {
     LiveStatement live;
     live.has_run = step.last_scan == context_.scan;
     live.power = live.has_run && *probe.power;
-    live.conducts = probe.contact != nullptr && *probe.contact != probe.is_negated;
+    live.conducts = probe.contact != nullptr && *probe.contact != probe.is_negated && (live.has_run || !probe.is_edge);
     if (step.position == position) {
         live.outputs = step.call.outputs_;
     }

@@ -19,8 +19,6 @@ public:
         loop_not_open
     };
 
-    static constexpr std::size_t deepest_call = 5; // an interrupt counts as one
-
     Machine(const Program& program, RegisterFile& memory, Links& links, Watchdog watchdog);
 
     // With `knows_inputs`, every input was off before.
@@ -68,6 +66,9 @@ private:
     void run_function(Step& step);
     void run_other(Step& step);
     [[nodiscard]] bool bind_indexed(const Step& step) const;
+    [[nodiscard]] bool is_in_interrupt() const { return entry_ != 0; }
+    [[nodiscard]] ScanPoint point_of(std::uint32_t index) const;
+    void note_edges(std::uint32_t index);
     void follow_disabled_relays();
     bool is_watchdog_due();
     void blame_for_watchdog(std::uint32_t index);

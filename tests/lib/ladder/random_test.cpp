@@ -9,7 +9,37 @@ namespace fbsgw::test::ladder_random {
 namespace {
 
 constexpr unsigned relays = 12; // from M0; the coils are the upper half
-using Relays = std::array<bool, relays>;
+
+// Keeps the time in statements, so that it needs no places in the program.
+class Relays {
+public:
+    std::array<bool, relays> states{};
+    unsigned now = 0;
+    unsigned pass_length = 0;
+
+    // FBs manual, page 4-2: the edge lasts until the next coil write.
+    void write_by_coil(std::size_t n, bool on) {
+        if (states[n] != on) {
+            edge_ends_[n] = at_next_coil;
+        } else if (edge_ends_[n] == at_next_coil) {
+            edge_ends_[n] = 0;
+        }
+        states[n] = on;
+    }
+
+    void write_otherwise(std::size_t n, bool on) {
+        if (std::exchange(states[n], on) != on) {
+            edge_ends_[n] = now + pass_length;
+        }
+    }
+
+    [[nodiscard]] bool has_turned(std::size_t n, bool on) const { return states[n] == on && now <= edge_ends_[n]; }
+
+private:
+    static constexpr unsigned at_next_coil = UINT32_MAX;
+
+    std::array<unsigned, relays> edge_ends_{};
+};
 
 // A part of a circuit, as a listing and as a function. That function knows no stack: it turns the power on its left
 // into the power on its right.
@@ -23,7 +53,13 @@ class CircuitMaker {
 public:
     explicit CircuitMaker(soak::Dice& dice) : dice_{dice} {}
 
-    Part network() { return then(block("ORG", 3), branches(0)); }
+    Part network() {
+        const auto contacts = block("ORG", 3);
+        return then(contacts, branches(0));
+    }
+
+    // In one pass. Each coil and each contact of an edge takes 1.
+    [[nodiscard]] unsigned time_taken() const { return time_taken_; }
 
 private:
     static Part then(const Part& left, const Part& right) {
@@ -45,6 +81,14 @@ private:
         };
     }
 
+    Part timed(const Part& part) {
+        ++time_taken_;
+        return {part.listing, [part](Relays& m, bool power) {
+                    ++m.now;
+                    return part.pass(m, power);
+                }};
+    }
+
     Part contact(std::string_view op) {
         const auto n = dice_.below(relays);
         const auto other = dice_.below(relays);
@@ -52,15 +96,16 @@ private:
         switch (dice_.below(12)) {
         case 0: return {fmt::format("{} OPEN\n", op), [](Relays&, bool) { return false; }};
         case 1: return {fmt::format("{} SHORT\n", op), [](Relays&, bool) { return true; }};
-        case 2: return {named("TU"), [n, rose = edge(true)](Relays& m, bool) { return rose(m[n]); }};
-        case 3: return {named("TD"), [n, fell = edge(false)](Relays& m, bool) { return fell(m[n]); }};
+        case 2: return timed({named("TU"), [n](Relays& m, bool) { return m.has_turned(n, true); }});
+        case 3: return timed({named("TD"), [n](Relays& m, bool) { return m.has_turned(n, false); }});
         case 4:
-            return {fmt::format("{}F 174\nSa: WM0\nSb: {}\n", op, 1U << other),
-                    [other](Relays& m, bool) { return std::ranges::count(std::span{m}.subspan(other), true) != 0; }};
+            return {fmt::format("{}F 174\nSa: WM0\nSb: {}\n", op, 1U << other), [other](Relays& m, bool) {
+                        return std::ranges::count(std::span{m.states}.subspan(other), true) != 0;
+                    }};
         case 5:
         case 6:
-        case 7: return {named("NOT"), [n](Relays& m, bool) { return !m[n]; }};
-        default: return {named(""), [n](Relays& m, bool) { return m[n]; }};
+        case 7: return {named("NOT"), [n](Relays& m, bool) { return !m.states[n]; }};
+        default: return {named(""), [n](Relays& m, bool) { return m.states[n]; }};
         }
     }
 
@@ -93,14 +138,14 @@ private:
         static constexpr std::array names{"OUT", "OUT NOT", "OUTS", "OUTR", "SET", "RST"};
         const auto kind = dice_.below(names.size());
         const auto n = relays / 2 + dice_.below(relays / 2);
-        return {fmt::format("{} M{}\n", names[kind], n), [kind, n](Relays& m, bool power) {
-                    if (kind < 2) {
-                        m[n] = power == (kind == 0);
-                    } else if (power) {
-                        m[n] = kind % 2 == 0;
-                    }
-                    return power;
-                }};
+        return timed({fmt::format("{} M{}\n", names[kind], n), [kind, n](Relays& m, bool power) {
+                          if (kind < 2) {
+                              m.write_by_coil(n, power == (kind == 0));
+                          } else if (power) {
+                              m.write_otherwise(n, kind % 2 == 0);
+                          }
+                          return power;
+                      }});
     }
 
     Part branches(unsigned level) {
@@ -118,6 +163,7 @@ private:
     }
 
     soak::Dice& dice_;
+    unsigned time_taken_ = 0;
 };
 // NOLINTEND(misc-no-recursion)
 
@@ -126,17 +172,18 @@ bool agrees_for(std::uint32_t seed) {
     CircuitMaker maker{dice};
     const std::array networks{maker.network(), maker.network(), maker.network()};
     LadderBench bench{networks[0].listing + networks[1].listing + networks[2].listing};
-    Relays expected{};
+    Relays expected;
+    expected.pass_length = maker.time_taken();
     for (int scan = 0; scan < 30; ++scan) {
         const auto changed = static_cast<unsigned>(dice.below(relays));
-        expected[changed] = !expected[changed];
-        bench.memory.set_relay(M(changed), expected[changed]);
+        expected.write_otherwise(changed, !expected.states[changed]);
+        bench.memory.set_relay(M(changed), expected.states[changed]);
         bench.scan();
         for (const auto& network : networks) {
             network.pass(expected, true);
         }
         for (unsigned i = 0; i < relays; ++i) {
-            if (bench.memory.relay(M(i)) != expected[i]) {
+            if (bench.memory.relay(M(i)) != expected.states[i]) {
                 return false;
             }
         }

@@ -92,6 +92,52 @@ TEST_CASE("ladder: jumps, subroutines and loops") {
     });
 }
 
+// FBs manual, pages 4-2 and 4-3.
+TEST_CASE("ladder: an edge belongs to its relay, in zones, subroutines and loops") {
+    play_all({
+        {"ORG X1 / MC 1 / ORG TU X0 / SET Y0 / MCE 1", "X0=1 >; X1=1 > Y0=0; X0=0 >; X0=1 > Y0=1"},
+        {"ORG X1 / MC 1 / ORG TD X0 / SET Y0 / MCE 1", "X0=1,1 >; X0=0,0 >; X1=1 > Y0=0"},
+        {"ORG X1 / JMP A / ORG TU X0 / SET Y0 / LBL A", "X0=1,1 >; X1=0 > Y0=0"},
+        {"ORG X0 / CALL A / LBL A / ORG TU X0 / FUN 15 D: R0 / RTS", "X0=1 > >; X0=0 >; X0=1 >; X0=0 >; X0=1 > > R0=3"},
+        {"FOR 4 / ORG TU X0 / FUN 15 D: R0 / NEXT", "X0=1 > R0=4; > R0=4"},
+        {"ORG SHORT / CALL A / CALL A / LBL A / ORG TU X0 / FUN 15 D: R0 / RTS", "X0=1 > R0=2; > R0=2"},
+    });
+}
+
+TEST_CASE("ladder: a coil's edge lasts until the next coil write to its relay") {
+    play_all({
+        {"ORG TU M0 / OUT Y0 / ORG X0 / OUT M0 / ORG TU M0 / OUT Y1", "X0=1 > Y0=0,1; > Y0=1,0; > Y0=0,0"},
+        {"ORG X0 / OUT M0 / ORG TU M0 / OUT Y0 / ORG X0 / OUT M0 / ORG TU M0 / OUT Y1", "X0=1 > Y0=1,0; > Y0=0,0"},
+        {"FOR 3 / ORG X0 / OUT M0 / ORG TU M0 / FUN 15 D: R0 / NEXT", "X0=1 > > R0=1"},
+        {"ORG X0 / MC 1 / ORG SHORT / OUT M0 / MCE 1 / ORG TD M0 / OUT Y0", "X0=1 > Y0=0; X0=0 > Y0=1; > Y0=0"},
+        {"ORG X1 / SKP 1 / ORG X0 / OUT M0 / SKPE 1 / ORG TU M0 / OUT Y0", "X0=1 > Y0=1; X1=1 > > Y0=1; X1=0 > Y0=0"},
+    });
+}
+
+TEST_CASE("ladder: any other edge lasts for one pass of the program") {
+    const auto seen_around = [](const std::string& writer, const std::string& contact, const std::string& script) {
+        const auto listing = "ORG " + contact + " / OUT Y0 / " + writer + " / ORG " + contact + " / OUT Y1";
+        INFO(listing);
+        CHECK(LadderBench{listing}.play(script + " > Y0=0,1; > Y0=1,0; > Y0=0,0") == "");
+    };
+    seen_around("ORG TU X0 / SET M0", "TU M0", "X0=1");
+    seen_around("ORG TU X0 / OUTS M0", "TU M0", "X0=1");
+    seen_around("ORG X0 / FUN 8 S: 0 D: WM0", "TD M9", "M9=1 >; X0=1");
+    seen_around("ORG X0 / LD SHORT / FUN 114 D: M0 N: R0", "TU M99", "R0=100 X0=1");
+    seen_around("ORG X0 / FUN 9 S: 0 D: WM0 / FUN 45 Da: WM0 Db: WS0", "TU S0", "X0=1");
+    seen_around("ORG SHORT / T0 PV: 1", "TU T0", ">; +10ms");
+    seen_around("ORG X0 / MC 1 / ORG SHORT / T0 PV: 0 / MCE 1", "TD T0", "X0=1 >; X0=0");
+    seen_around("ORG X0 / LD OPEN / C0 PV: 1 / ORG X1 / LD OPEN / C0 PV: 1", "TU C0", "X0=1");
+    play_all({
+        {"ORG M0 / OUT M0 / ORG TU M0 / OUT Y0", "> Y0=0; M0=1 > Y0=1; > Y0=0"},
+        {"ORG TU M0 / OUT Y0 / ORG X0 / CALL A / ORG TU M0 / OUT Y1 / LBL A / ORG SHORT / SET M0 / RTS", "X0=1 > Y0=0,1; X0=0 > Y0=1,0; > Y0=0,0"},
+        {"ORG SHORT / CALL A / LBL A / ORG TU M0 / OUT Y0 / ORG X0 / SET M0 / ORG TU M0 / OUT Y1 / RTS", "X0=1 > Y0=0,1; > Y0=1,0; > Y0=0,0"},
+        {"ORG TU M0 / OUT Y0 / ORG X1 / END / ORG X0 / SET M0", "X0=1 > Y0=0; X1=1 > Y0=1; > Y0=0"},
+        {"ORG TU M0 / FUN 15 D: R0 / LBL 10MSI / ORG SHORT / SET M0 / RTI", "> +10ms > R0=1; > +10ms > R0=1"},
+        {"ORG TU M0 / OUT Y0 / ORG X0 / SET M0 / LBL 10MSI / ORG OPEN / RTI", "X0=1 > Y0=0; +10ms > Y0=1"},
+    });
+}
+
 TEST_CASE("ladder: periodic interrupts") {
     play_all({
         {"ORG OPEN / FUN 65 / LBL: 10MSI / ORG SHORT / FUN 15 / D: R0 / FUN 69 / FUN 65 / LBL: 1MS / ORG SHORT / FUN 15 / D: R1 / FUN 69",
@@ -197,6 +243,21 @@ TEST_CASE("ladder: the monitor sees power, contacts and what was skipped") {
     bench.play("X0=1 >");
     CHECK(bench.interpreter.live({0, 1}).power);
     CHECK(!bench.interpreter.live({1, 1}).has_run);
+}
+
+TEST_CASE("ladder: the monitor shows an edge as its contact saw it, and none in skipped code") {
+    LadderBench bench{"ORG X1 / END / ORG X0 / OUT M0 / ORG TU M0 / OUT Y0 / ORG X0 / OUT M0 / ORG TU M0 / OUT Y1"};
+    bench.play("X0=1 >");
+    CHECK(bench.interpreter.live({2, 0}).conducts);
+    CHECK(!bench.interpreter.live({4, 0}).conducts);
+    bench.play("X1=1 >");
+    CHECK(!bench.interpreter.live({2, 0}).conducts);
+}
+
+TEST_CASE("ladder: a disabled relay has an edge only when it is forced to change") {
+    LadderBench bench{"ORG X0 / OUT M0 / ORG TU M0 / OUT Y0"};
+    bench.memory.set_disabled(M(0), true);
+    CHECK(bench.play("X0=1 > Y0=0; M0=1 > Y0=1; > Y0=0") == "");
 }
 
 } // namespace
