@@ -1,6 +1,7 @@
 #include "net/passwords.hpp"
 
 #include "base/text.hpp"
+#include "net/password_hash.hpp"
 
 #include <crypt.h>
 #include <openssl/crypto.h>
@@ -14,50 +15,9 @@ namespace {
 
 constexpr std::size_t most_users = 1024;
 constexpr std::size_t longest_credentials = 1024;
-// Either takes a PC about a second.
-constexpr unsigned highest_bcrypt_cost = 14;
-constexpr unsigned most_sha_rounds = 2'000'000;
-
-struct HashMethod {
-    std::string_view prefix;
-    std::size_t last_field; // its length
-};
-
-// crypt(5). A hash that is cut short would be taken, and then never match.
-constexpr std::array<HashMethod, 7> hash_methods{
-    {{"$y$", 43}, {"$gy$", 43}, {"$7$", 43}, {"$2", 53}, {"$6$", 86}, {"$5$", 43}, {"$1$", 22}}};
-constexpr std::size_t des_length = 13;
 
 bool is_same_secret(std::string_view a, std::string_view b) {
     return a.size() == b.size() && CRYPTO_memcmp(a.data(), b.data(), a.size()) == 0;
-}
-
-unsigned number_after(std::string_view hash, std::size_t start) {
-    const auto rest = hash.substr(start);
-    return to_number(rest.substr(0, rest.find('$'))).value_or(UINT32_MAX);
-}
-
-// Empty if it can be used.
-std::string_view flaw_of_hash(const std::string& hash) {
-    constexpr std::string_view rounds = "$rounds=";
-    if (hash.starts_with("$apr1$") || hash.starts_with("{SHA}")) {
-        return "is in a hash of Apache's own, which libcrypt does not have";
-    }
-    const auto verdict = crypt_checksalt(hash.c_str());
-    if ((verdict != CRYPT_SALT_OK && verdict != CRYPT_SALT_METHOD_LEGACY) ||
-        (!hash.starts_with('$') && hash.size() != des_length)) {
-        return "is not in a hash that libcrypt has";
-    }
-    const auto* const method =
-        std::ranges::find_if(hash_methods, [&](const HashMethod& one) { return hash.starts_with(one.prefix); });
-    if (method != hash_methods.end() && hash.size() - hash.rfind('$') - 1 != method->last_field) {
-        return "has a hash of the wrong length";
-    }
-    if ((hash.starts_with("$2") && number_after(hash, 4) > highest_bcrypt_cost) ||
-        (hash.find(rounds) == 2 && number_after(hash, 2 + rounds.size()) > most_sha_rounds)) {
-        return "has a hash that takes too long: the limits are cost 14 and 2000000 rounds";
-    }
-    return {};
 }
 
 } // namespace
@@ -111,13 +71,13 @@ Passwords::Passwords(std::string_view text, std::string_view file) {
             throw BadInput{"{} has more than {} users", file, most_users};
         }
     }
-    if (hashes_.empty()) {
-        throw BadInput{"{} has no user, so nobody could log in; add one with 'htpasswd -B'", file};
-    }
 }
 
 // An unknown user is tried against a known one's hash, and always the same one, as the hashes may differ in cost.
 bool Passwords::accepts(const Credentials& credentials) const {
+    if (hashes_.empty()) {
+        return false;
+    }
     const auto known = hashes_.find(credentials.user);
     const auto place = std::hash<std::string>{}(credentials.user + hashes_.begin()->second) % hashes_.size();
     const auto stand_in = std::next(hashes_.begin(), static_cast<std::ptrdiff_t>(place));
@@ -132,8 +92,7 @@ bool Passwords::includes(const Passwords& earlier) const {
 }
 
 std::string Passwords::weak_user() const {
-    const auto weak = std::ranges::find_if(
-        hashes_, [](const auto& entry) { return !entry.second.starts_with('$') || entry.second.starts_with("$1$"); });
+    const auto weak = std::ranges::find_if(hashes_, [](const auto& entry) { return is_weak_hash(entry.second); });
     return weak != hashes_.end() ? weak->first : "";
 }
 

@@ -28,11 +28,12 @@ public:
 
     // Whether each user of `earlier` is still here, with the same password.
     [[nodiscard]] bool includes(const Passwords& earlier) const;
-    // One whose hash is DES or MD5, and so is quickly broken. Empty if there is none.
+    [[nodiscard]] bool has_users() const { return !hashes_.empty(); }
+    // One whose hash is quickly broken. Empty if there is none.
     [[nodiscard]] std::string weak_user() const;
 
 private:
-    std::map<std::string, std::string> hashes_; // never empty
+    std::map<std::string, std::string> hashes_;
 };
 
 } // namespace fbsgw::io

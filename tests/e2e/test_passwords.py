@@ -110,18 +110,49 @@ def test_a_reload_takes_new_passwords_and_ends_the_trace_of_an_old_one(plant):
     assert [status_of(ask(site, "anna:" + password)) for password in ("new", "old")] == [200, 401]
 
 
+@pytest.mark.parametrize("users", [["anna", "bert"], ["anna"]], ids=["one of two", "the last one"])
+def test_a_reload_shuts_a_removed_user_out_and_ends_the_trace(plant, users):
+    for user in users:
+        set_password(plant, user, "secret")
+    gateway = plant.daemon(WEB)
+    trace = ask(visit(plant, gateway), "anna:secret", "/api/trace").getresponse()
+    assert run("htpasswd", "-D", plant.folder / "users", "anna").returncode == 0
+    assert ("nobody can log in" in str(gateway.ask("reload"))) == (users == ["anna"])
+    assert trace.read().strip() == b'data: {"tracing":true}'
+    assert [status_of(ask(visit(plant, gateway), given)) for given in ("anna:secret", None)] == [401, 401]
+
+
 @pytest.mark.parametrize("line, words", [
     ("anna:$apr1$abcdefgh$abcdefghijklmnopqrstuv", "line 1 of .*Apache's own.*htpasswd -B"),
     ("anna:secret", "not in a hash that libcrypt has"),
     ("anna:$2y$05$" + "a" * 40, "wrong length"),
-    ("anna:$2y$31$" + "a" * 53, "takes too long"),
+    ("anna:$sha1$1000$salt$" + "a" * 20, "wrong length"),
+    ("anna:_zzzzsalt" + "a" * 4, "not in a hash that libcrypt has"),
     ("anna", "is not USER:HASH"),
-    ("# nobody", "has no user"),
 ])
 def test_check_names_a_bad_password_file(plant, line, words):
     plant.write("users", line)
     result = check(plant)
     assert result.returncode == 78 and re.search(words, result.stderr)
+
+
+# The formats of crypt(5). A block of scrypt and yescrypt has 128 r bytes, so 2^16 blocks with r = 32 are 256 MiB.
+@pytest.mark.parametrize("within, beyond, length", [
+    ("$2y$14$", ["$2y$15$", "$2a$31$"], 53),
+    ("$5$rounds=2000000$salt$", ["$5$rounds=2000001$salt$"], 43),
+    ("$6$rounds=2000000$salt$", ["$6$rounds=999999999$salt$"], 86),
+    ("$sha1$2000000$salt$", ["$sha1$2000001$salt$", "$sha1$4000000000$salt$", "$sha1$-1$salt$"], 28),
+    ("$md5,rounds=500000$saltsalt$$", ["$md5,rounds=500001$saltsalt$$", "$md5$rounds=4000000000$saltsalt$$"], 22),
+    ("$y$jDT$salt$", ["$y$jET$salt$", "$y$jDU$salt$", "$y$j9T/zzzzzz$salt$"], 43),
+    ("$gy$jDT$salt$", ["$gy$jET$salt$"], 43),
+    ("$7$EU..../....salt$", ["$7$FU..../....salt$", "$7$E./.../....salt$", "$7$EU....0....salt$"], 43),
+])
+def test_every_method_has_a_limit_on_its_cost(plant, within, beyond, length):
+    plant.write("users", f"anna:{within}{'a' * length}")
+    assert check(plant).returncode == 0
+    for setting in beyond:
+        plant.write("users", f"anna:{setting}{'a' * length}")
+        assert "takes too long" in check(plant).stderr, setting
 
 
 def test_check_notes_a_password_without_tls_beyond_loopback(plant):
@@ -136,7 +167,7 @@ def test_the_manual_s_recipe_makes_a_ca_that_curl_accepts(plant):
     recipe = re.search(r"```sh\n(.*?)```", (ROOT / "docs/security.md").read_text(), re.S)[1]
     subprocess.run(["sh", "-ec", recipe], cwd=plant.folder, check=True, capture_output=True)
     set_password(plant, "anna", "secret")
-    gateway = plant.daemon("web: {address: 0, password_file: users, hosts: gateway.plant.lan,\n"
+    gateway = plant.daemon("web: {address: 0, password_file: users,\n"
                            "      tls: {cert_file: gw.pem, key_file: gw.key, client_ca_file: plant-ca.pem}}")
     address = gateway.status()["web"]["address"]
     words = ["--connect-to", f"::{address}", "--cacert", plant.folder / "plant-ca.pem", "--user", "anna:secret",
@@ -145,5 +176,6 @@ def test_the_manual_s_recipe_makes_a_ca_that_curl_accepts(plant):
     words += ["--cert", plant.folder / "scada.pem", "--key", plant.folder / "scada.key"]
     assert "fbsgw_certificate_expires_in_seconds{file=" in curl(*words).stdout
     assert "fbsgw_running" in curl(*words, "--request-target", "https://gateway.plant.lan/metrics").stdout
+    assert "not under 'web.hosts'" in curl(*words, "--header", "Host: scada.plant.lan").stdout
     assert curl(gateway.web()).stdout == ""
     assert f"https://{address}/" in gateway.ctl("status").stdout
