@@ -1,6 +1,7 @@
 // The `listen` and `web` sections.
 #include "config/sections.hpp"
 #include "disk/text_file.hpp"
+#include "net/own_names.hpp"
 
 namespace fbsgw::config {
 namespace {
@@ -66,13 +67,13 @@ std::string parse_host_name(std::string_view text) {
 io::Hosts read_hosts(const Fields& fields) {
     const auto* const list = fields.find("hosts");
     if (list == nullptr) {
-        return std::nullopt;
+        return {io::own_names(), true};
     }
     std::vector<std::string> names;
     for (const auto& item : short_list(*list, fields.diagnostics(), "'hosts'")) {
         names.push_back(convert(item, fields.diagnostics(), parse_host_name).value_or(""));
     }
-    return names;
+    return {names, false};
 }
 
 std::shared_ptr<const io::Passwords> read_passwords(const Fields& fields, const ParseContext& context) {
@@ -83,6 +84,11 @@ std::shared_ptr<const io::Passwords> read_passwords(const Fields& fields, const 
                                   return std::make_shared<const io::Passwords>(disk::read_text(file), file.string());
                               })
                          .value_or(nullptr);
+    // Not an error, or the last user could not be shut out.
+    if (passwords && !passwords->has_users()) {
+        context.diagnostics.note(fields.position("password_file"),
+                                 "this file has no user, so nobody can log in; add one with 'htpasswd -B'");
+    }
     if (const auto user = passwords ? passwords->weak_user() : ""; !user.empty()) {
         context.diagnostics.note(fields.position("password_file"),
                                  "the password of {} is in a weak hash; set it again with 'htpasswd -B'",

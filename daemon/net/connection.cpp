@@ -8,6 +8,8 @@ namespace {
 
 // More than this is not prepared for a client until it has taken what there is.
 constexpr std::size_t output_batch = 16384;
+// An output buffer that has grown beyond this is freed when its reply has left.
+constexpr std::size_t largest_kept_output = 4 * output_batch;
 // The input buffer starts at this size, and grows to what the server allows.
 constexpr std::size_t usual_request = 1024;
 // Replies to different clients that follow each other this closely.
@@ -62,6 +64,12 @@ void Connection::close() {
     ErrorCode ignored;
     socket_.close(ignored);
     server_->connections.erase(this);
+}
+
+// The socket may have had room for a while, if the loop has been busy.
+bool Connection::is_stalled_since(Time since) {
+    pollfd socket{socket_.native_handle(), POLLOUT, 0};
+    return is_writing_ && last_active_ <= since && poll(&socket, 1, 0) == 0;
 }
 
 std::shared_ptr<Reply> Connection::defer() {
@@ -157,6 +165,9 @@ bool Connection::flush() {
         output_.erase(output_.begin(), output_.begin() + result);
         std::ranges::for_each(gaps_, [&](std::size_t& gap) { gap -= static_cast<std::size_t>(result); });
         last_active_ = Time::clock::now();
+    }
+    if (output_.empty() && output_.capacity() > largest_kept_output) {
+        output_.shrink_to_fit();
     }
     if (std::cmp_less(result, ready)) {
         await_room();

@@ -43,6 +43,8 @@ public:
     [[nodiscard]] Time idle_since() const {
         return is_writing_ || (gaps_.empty() && !is_event_stream_) ? last_active_ : never;
     }
+    [[nodiscard]] bool is_stalled_since(Time since);
+    [[nodiscard]] std::size_t reply_memory() const { return output_.empty() ? 0 : output_.capacity(); }
     [[nodiscard]] bool has_made_request() const { return has_made_request_; }
     // Its request is not even taken yet, as while its password is checked.
     [[nodiscard]] bool is_put_off() const { return is_put_off_ && !gaps_.empty(); }

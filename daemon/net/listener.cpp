@@ -34,6 +34,12 @@ void Listener::end_event_streams() {
     }
 }
 
+void Listener::close_stalled_clients(Time since) {
+    if (server_) {
+        server_->close_stalled_clients(since);
+    }
+}
+
 // A client that is turned away usually tries again at once, and for ever.
 void Listener::note_refusal(std::string_view reason) {
     ++refused_clients_;

@@ -24,6 +24,8 @@ public:
 
     void renew(const io::OptionalTls& tls);
     void end_event_streams();
+    [[nodiscard]] std::size_t reply_memory() const { return server_ ? server_->reply_memory() : 0; }
+    void close_stalled_clients(Time since);
     void warn(std::string_view text) const { health_.warn(text); }
     void note_refusal(std::string_view reason);
 

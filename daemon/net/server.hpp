@@ -33,6 +33,10 @@ public:
     [[nodiscard]] virtual std::string address() const = 0;
     [[nodiscard]] virtual std::size_t connections() const = 0;
     virtual void end_event_streams() {}
+    // In bytes, of the replies that wait to leave.
+    [[nodiscard]] virtual std::size_t reply_memory() const { return 0; }
+    // Those that have a reply waiting, and have taken none of it since then.
+    virtual void close_stalled_clients(Time /*since*/) {}
 
     // For a server with TLS. New files are for new clients, and only a client whose CA has gone is disconnected.
     virtual void renew(const OptionalTls& /*tls*/) {}

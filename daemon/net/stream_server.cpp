@@ -41,6 +41,18 @@ public:
     [[nodiscard]] std::size_t connections() const override { return server_->connections.size(); }
     void end_event_streams() override { close_if(&Connection::is_event_stream); }
 
+    [[nodiscard]] std::size_t reply_memory() const override {
+        std::size_t bytes = 0;
+        for (const auto* const connection : server_->connections) {
+            bytes += connection->reply_memory();
+        }
+        return bytes;
+    }
+
+    void close_stalled_clients(Time since) override {
+        close_if([&](Connection& one) { return one.is_stalled_since(since); });
+    }
+
     void renew(const OptionalTls& tls) override {
         server_->options.tls = tls;
         close_if([&](const Connection& one) { return !one.tls()->is_trusted_by(*tls.context); });
@@ -125,7 +137,7 @@ private:
         plan_sweep(Time::clock::now());
     }
 
-    void close_if(const std::function<bool(const Connection&)>& must_go) {
+    void close_if(const std::function<bool(Connection&)>& must_go) {
         for (auto* const connection : std::vector(server_->connections.begin(), server_->connections.end())) {
             if (must_go(*connection)) {
                 connection->close();

@@ -2,6 +2,7 @@
 
 #include "base/hex.hpp"
 #include "web/login.hpp"
+#include "web/long_replies.hpp"
 
 #include <utility> // Boost 1.74 forgets it
 
@@ -22,6 +23,9 @@ constexpr std::string_view usual_fields =
     "X-Content-Type-Options: nosniff\r\n";
 
 constexpr std::string_view basic_challenge = "WWW-Authenticate: Basic realm=\"fbsgw\", charset=\"UTF-8\"\r\n";
+// For the page's own requests. With Basic, the browser would hold the reply back and open its dialog, and the page
+// could not tell that from a dead daemon. RFC 9110 section 15.5.2 still asks for a challenge.
+constexpr std::string_view quiet_challenge = "WWW-Authenticate: Quiet realm=\"fbsgw\"\r\n";
 
 std::string unescaped(std::string_view text) {
     std::string result;
@@ -34,19 +38,19 @@ std::string unescaped(std::string_view text) {
     return result;
 }
 
-void send_header(Client& client, const Response& response, bool stays_open) {
+void send_header(Client& client, const Response& response, bool stays_open, std::string_view challenge = {}) {
     const auto code = static_cast<unsigned>(response.status);
     const auto reason = http::obsolete_reason(http::int_to_status(code));
     const auto length = response.feed ? "" : fmt::format("Content-Length: {}\r\n", response.body.size());
-    const auto challenge = response.status == Status::unauthorized ? basic_challenge : "";
     client.send(as_bytes(fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}{}Connection: {}\r\n{}\r\n", code,
                                      std::string_view{reason.data(), reason.size()}, response.type, length, challenge,
                                      stays_open && !response.feed ? "keep-alive" : "close", usual_fields)));
 }
 
-std::nullopt_t refuse(Client& client, Status status, std::string_view reason, bool with_body = true) {
+std::nullopt_t refuse(Client& client, Status status, std::string_view reason, bool with_body = true,
+                      std::string_view challenge = {}) {
     const Response response{status, "text/plain", std::string{reason} + '\n'};
-    send_header(client, response, false);
+    send_header(client, response, false, challenge);
     client.send(as_bytes(with_body ? std::string_view{response.body} : ""));
     return std::nullopt;
 }
@@ -58,12 +62,9 @@ struct Refusal {
 
 // RFC 9112 sections 3.2 and 3.2.2. A page whose own name has been pointed at this machine still sends that name.
 std::optional<Refusal> check_host(const http::request_header<>& header, const io::HttpTarget& target,
-                                  const io::Hosts& hosts) {
+                                  const Site& site) {
     constexpr unsigned first_version_with_host = 11;
     constexpr Refusal malformed{Status::bad_request, "a request needs one valid Host"};
-    if (!hosts) {
-        return std::nullopt;
-    }
     const auto fields = header.count(http::field::host);
     const auto field = header[http::field::host];
     const auto in_field = io::host_of({field.data(), field.size()});
@@ -77,7 +78,7 @@ std::optional<Refusal> check_host(const http::request_header<>& header, const io
     if (!host) {
         return malformed;
     }
-    if (!io::is_address_or_localhost(*host) && std::ranges::find(*hosts, *host) == hosts->end()) {
+    if (!io::is_address_or_localhost(*host) && !site.has_name(*host)) {
         return Refusal{Status::misdirected, "that name is not under 'web.hosts'; add it, or use the IP address"};
     }
     return std::nullopt;
@@ -90,23 +91,30 @@ std::optional<Refusal> check_target(const http::request_header<>& header, const 
         return Refusal{Status::misdirected,
                        site.scheme == "http" ? "this site speaks only plain http" : "this site speaks only https"};
     }
-    return check_host(header, target, site.hosts);
+    return check_host(header, target, site);
 }
 
 // These two return as a RequestHandler does.
-std::optional<std::size_t> turn_away(Login::Verdict verdict, Client& client, bool with_body) {
+std::optional<std::size_t> turn_away(Login::Verdict verdict, Client& client, const http::request_header<>& header) {
     if (verdict == Login::Verdict::pending) {
         return 0;
     }
-    return verdict == Login::Verdict::refused
-               ? refuse(client, Status::unauthorized, "log in with a user name and a password", with_body)
-               : refuse(client, Status::too_many,
-                        "too many passwords from your address wait to be checked; try again soon", with_body);
+    const bool with_body = header.method() == http::verb::get;
+    if (verdict == Login::Verdict::too_many) {
+        return refuse(client, Status::too_many,
+                      "too many passwords from your address wait to be checked; try again soon", with_body);
+    }
+    const auto challenge = header["X-Requested-With"] == "fbsgw" ? quiet_challenge : basic_challenge;
+    return refuse(client, Status::unauthorized, "log in with a user name and a password", with_body, challenge);
 }
 
 std::optional<std::size_t> send_response(const Response& response, Client& client,
-                                         const http::request<http::empty_body>& request, std::size_t used) {
+                                         const http::request<http::empty_body>& request, std::size_t used,
+                                         const Site& site) {
     const bool wants_body = request.method() == http::verb::get;
+    if (wants_body && site.long_replies != nullptr && !site.long_replies->admits(response.body.size(), client)) {
+        return 0;
+    }
     send_header(client, response, request.keep_alive());
     if (wants_body && response.feed) {
         response.feed(client);
@@ -158,10 +166,11 @@ RequestHandler http_handler(std::function<Response(const Request&)> respond, Sit
             const auto field = message[http::field::authorization];
             if (const auto verdict = site.login->check({field.data(), field.size()}, client);
                 verdict != Login::Verdict::accepted) {
-                return turn_away(verdict, client, wants_body);
+                return turn_away(verdict, client, message);
             }
         }
-        return send_response(respond({std::string{target.path}, std::string{target.query}}), client, message, used);
+        const auto response = respond({std::string{target.path}, std::string{target.query}});
+        return send_response(response, client, message, used, site);
     };
 }
 

@@ -37,14 +37,16 @@ struct Response {
 };
 
 class Login;
+class LongReplies;
 
 struct Site {
-    io::Hosts hosts{};
+    std::function<bool(const std::string& host)> has_name; // not asked about IP addresses and localhost
     std::string_view scheme = "http";
     Login* login = nullptr; // null lets everybody in
+    LongReplies* long_replies = nullptr;
 };
 
 // `respond` gets the GET and HEAD requests that are for the site and have logged in, and no others.
-RequestHandler http_handler(std::function<Response(const Request&)> respond, Site site = {});
+RequestHandler http_handler(std::function<Response(const Request&)> respond, Site site);
 
 } // namespace fbsgw::web

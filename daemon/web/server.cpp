@@ -2,6 +2,8 @@
 
 #include "web/routes.hpp"
 
+#include <openssl/x509v3.h>
+
 namespace fbsgw {
 
 WebServer::WebServer(io::Loop& loop, io::Worker& hasher, GatewayView& gateway, config::Web settings)
@@ -10,16 +12,31 @@ WebServer::WebServer(io::Loop& loop, io::Worker& hasher, GatewayView& gateway, c
              [this](const std::string& address) {
                  listener_.note_refusal(address + " has given a wrong user name or password");
              }},
+      long_replies_{loop, listener_},
       listener_{
           loop,
           "web",
           to_string(settings_.address),
           {.limits = settings_.limits, .longest_request = web::longest_request, .yields = true, .tls = settings_.tls},
           [this, &loop, &gateway](io::ServerOptions options) {
-              const web::Site site{settings_.hosts, settings_.tls ? "https" : "http", &login_};
+              const web::Site site{std::bind_front(&WebServer::has_name, this), settings_.tls ? "https" : "http",
+                                   &login_, &long_replies_};
               return io::serve_tcp(loop, settings_.address, web_routes(gateway, site), std::move(options));
           }} {
     login_.use(settings_.passwords);
+}
+
+bool WebServer::has_name(const std::string& host) const {
+    const auto& hosts = settings_.hosts;
+    if (std::ranges::find(hosts.names, host) != hosts.names.end()) {
+        return true;
+    }
+    // To OpenSSL, a name with a dot in front stands for all that end so.
+    if (!hosts.includes_certificate || !settings_.tls || host.starts_with('.')) {
+        return false;
+    }
+    const auto& file = settings_.tls.context->own();
+    return file && X509_check_host(file->certificates.front().get(), host.data(), host.size(), 0, nullptr) == 1;
 }
 
 bool WebServer::renew(const config::Web& settings) {

@@ -4,6 +4,7 @@
 #include "config/config.hpp"
 #include "net/listener.hpp"
 #include "web/login.hpp"
+#include "web/long_replies.hpp"
 
 namespace fbsgw {
 
@@ -19,8 +20,11 @@ public:
     [[nodiscard]] const Listener& listener() const { return listener_; }
 
 private:
+    [[nodiscard]] bool has_name(const std::string& host) const;
+
     config::Web settings_;
     web::Login login_;
+    web::LongReplies long_replies_;
     Listener listener_;
 };
 

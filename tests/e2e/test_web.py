@@ -1,12 +1,14 @@
 """The web listener, without a browser."""
 import http.client
 import json
+import select
 import socket
 import urllib.parse
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from plant import PATIENCE, fatek
+from plant import PATIENCE, fatek, wait_for
 
 WEB = 'web: {address: 0}\nports: {1: {device: "pty:line"}}\nmemory: {R100: [1, 2]}'
 
@@ -59,3 +61,34 @@ def test_the_trace_is_an_event_stream(plant):
     assert next(events) == {"tracing": True}
     plant.open("line").send(fatek("014601R00100"))
     assert next(events)["text"] == "station 1: read R100 x1"
+
+
+def with_long_replies(plant):
+    """Its /api/tags has 3 MB."""
+    tags = ", ".join(f"{{name: t{n}, address: R{n}, description: *text}}" for n in range(1, 3000))
+    first = f"{{name: t0, address: R0, description: &text {'x' * 1000}}}"
+    return plant.daemon(f"web: {{address: 0}}\ntags: [{first}, {tags}]")
+
+
+def test_clients_that_never_read_take_bounded_memory_and_keep_nobody_out(plant):
+    gateway = with_long_replies(plant)
+    address = address_of(gateway)
+    site = plant.keep(http.client.HTTPConnection(*address, timeout=PATIENCE))
+    assert len(get(site, "/api/tags")[1]) > 3_000_000
+    deaf = [plant.connect(address) for _ in range(15)]
+    wait_for(lambda: gateway.status()["web"]["connections"], 16)
+    for client in deaf:
+        client.sendall(b"GET /api/tags HTTP/1.0\r\n\r\n")
+    assert get(site, "/api/get?element=R0")[0] == 200
+    # The daemon holds each reply that has begun, and 16 MiB are full with the sixth.
+    begun = select.select(deaf, [], [], 0)[0]
+    disconnected = 16 - gateway.status()["web"]["connections"]
+    assert len(begun) - disconnected <= 6
+    assert len(json.loads(get(site, "/api/tags")[1])) == 3000
+
+
+def test_clients_that_read_all_get_their_long_replies(plant):
+    address = address_of(with_long_replies(plant))
+    sites = [plant.keep(http.client.HTTPConnection(*address, timeout=PATIENCE)) for _ in range(12)]
+    with ThreadPoolExecutor(len(sites)) as pool:
+        assert list(pool.map(lambda site: len(json.loads(get(site, "/api/tags")[1])), sites)) == [3000] * 12

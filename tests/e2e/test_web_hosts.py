@@ -1,4 +1,6 @@
 """Which names the page answers to. The expected statuses are those of RFC 9112 section 3.2 and RFC 9110 section 7.4."""
+import socket
+
 import pytest
 
 from plant import BIN, run
@@ -35,13 +37,19 @@ def test_only_listed_names_addresses_and_localhost_are_served(plant):
         {head: status for status, heads in expected.items() for head in heads}
 
 
-def test_without_the_key_any_name_is_served_and_a_reload_applies_it(plant):
-    gateway = plant.daemon("web: {address: 0}")
-    for head in with_host("other.example"), "GET / HTTP/1.1", with_host("a", "http://other.example/metrics"):
-        assert status_of(plant, gateway, head) == 200
-    plant.configure("web: {address: 0, hosts: []}")
+def test_without_the_key_only_the_machine_s_own_names_are_served_and_a_reload_applies_it(plant):
+    gateway = plant.daemon("web: {address: 0}", LOCALDOMAIN="plant.lan Works.example.")
+    label = socket.gethostname().split(".")[0]
+    own = [socket.gethostname(), label.upper(), f"{label}.local:8080", f"{label}.plant.lan", f"{label}.works.example"]
+    foreign = ["other.example", f"{label}.other.example", "other.plant.lan", "other.local"]
+
+    def statuses(hosts):
+        return [status_of(plant, gateway, with_host(host)) for host in hosts]
+    assert statuses([*own, "localhost", "10.1.2.3"]) == [200] * 7
+    assert statuses(foreign) == [421] * 4
+    plant.configure("web: {address: 0, hosts: other.example}")
     gateway.ask("reload")
-    assert [status_of(plant, gateway, with_host(host)) for host in ("other.example", "127.0.0.1")] == [421, 200]
+    assert statuses(["other.example", f"{label}.local", "127.0.0.1"]) == [200, 421, 200]
 
 
 @pytest.mark.parametrize("name", ["gw:8080", "http://gw", "*.plant.lan", ""])

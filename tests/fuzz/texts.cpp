@@ -78,7 +78,7 @@ void http(Input input) {
         [](const web::Request& request) {
             return web::Response{web::Status::ok, "text/plain", request.argument("element").value_or(request.path)};
         },
-        {input.text().size() % 2 == 0 ? io::Hosts{} : io::Hosts{std::in_place, 1, "gateway"}});
+        {[](const std::string& host) { return host.size() % 2 == 1; }});
     PatientClient client;
     while (const auto used = input.empty() ? 0 : handler(as_bytes(input.text()), client).value_or(0)) {
         input.take(used);
