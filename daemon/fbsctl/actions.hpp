@@ -2,8 +2,9 @@
 #pragma once
 
 #include "config/default_paths.hpp"
-#include "fbsctl/value_format.hpp"
+#include "control/socket.hpp"
 #include "importer/import.hpp"
+#include "memory/value_format.hpp"
 
 #include <vector>
 

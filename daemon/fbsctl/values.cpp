@@ -62,8 +62,8 @@ void append_elements(std::vector<NamedValue>& values, Element element, const Jso
     const auto& view = invocation.view;
     for (const auto& item : reply.at("values")) {
         const auto bits = item.get<std::uint32_t>();
-        values.push_back(
-            {to_string(element), invocation.json ? view.json(element, bits).dump() : view.text(element, bits)});
+        values.push_back({to_string(element),
+                          invocation.json ? Json::parse(view.json(element, bits)).dump() : view.text(element, bits)});
         element = element + 1;
     }
 }

@@ -6,6 +6,7 @@
 #include "control/status.hpp"
 #include "control/tags.hpp"
 #include "io/json.hpp"
+#include "memory/value_format.hpp"
 #include "web/files.hpp"
 #include "web/metrics.hpp"
 
@@ -28,6 +29,37 @@ web::Response tags_response(const web::Request& request, const Cpu& cpu) {
             control::tags_json(rest.first(at_most("count", rest.size(), rest.size())), cpu.now())};
 }
 
+// "float,high-first": fbsctl's flags, without their dashes.
+ValueFormat parse_view(std::string_view flags) {
+    constexpr std::array<std::string_view, 5> names{"signed", "hex", "float", "32bit", "high-first"};
+    constexpr std::array members{&ValueFormat::is_signed, &ValueFormat::hex, &ValueFormat::is_float, &ValueFormat::wide,
+                                 &ValueFormat::high_first};
+    ValueFormat format;
+    while (!flags.empty()) {
+        const auto flag = flags.substr(0, flags.find(','));
+        format.*members[parse_choice(flag, names)] = true;
+        flags.remove_prefix(std::min(flag.size() + 1, flags.size()));
+    }
+    return format;
+}
+
+web::Response values_response(const web::Request& request, const Cpu& cpu) {
+    const auto view = request.argument("view");
+    const auto format = parse_view(view.value_or(""));
+    const auto first = format.element_for(parse_element(request.argument("element").value_or("")));
+    auto reply = values_of(to_string(first), request.argument("count").value_or("1"), cpu);
+    if (view) {
+        auto shown = control::Json::array();
+        auto element = first;
+        for (const auto& bits : reply["values"]) {
+            shown.push_back({{"name", to_string(element)}, {"text", format.text(element, bits.get<std::uint32_t>())}});
+            element = element + 1;
+        }
+        reply["shown"] = std::move(shown);
+    }
+    return json_response(reply);
+}
+
 web::Response respond(const web::Request& request, GatewayView& gateway) {
     const auto& path = request.path;
     if (path == "/api/status") {
@@ -40,8 +72,7 @@ web::Response respond(const web::Request& request, GatewayView& gateway) {
         return json_response(control::ladder_of(gateway.cpu(), std::bind_front(&web::Request::argument, &request)));
     }
     if (path == "/api/get") {
-        return json_response(values_of(request.argument("element").value_or(""),
-                                       request.argument("count").value_or("1"), gateway.cpu()));
+        return values_response(request, gateway.cpu());
     }
     if (path == "/api/trace") {
         const auto label = request.argument("port");

@@ -94,7 +94,7 @@ void print_probed(const Invocation& invocation, const Probe& probe) {
     for (unsigned place = 0; place < probe.items.count; place += probe.words_per_value()) {
         const std::uint32_t high = probe.words_per_value() == 2 ? probe.words[place + 1] : 0;
         const auto bits = high << 16 | probe.words[place];
-        object[probe.items.name_of(place)] = invocation.view.json(probe.shape, bits);
+        object[probe.items.name_of(place)] = control::Json::parse(invocation.view.json(probe.shape, bits));
         if (!invocation.json) {
             fmt::print("{} = {}\n", probe.items.name_of(place), invocation.view.text(probe.shape, bits));
         }

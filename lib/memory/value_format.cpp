@@ -1,14 +1,12 @@
-#include "fbsctl/value_format.hpp"
+#include "memory/value_format.hpp"
 
 #include "base/text.hpp"
-
-#include <nlohmann/json.hpp>
 
 #include <bit>
 #include <charconv>
 #include <cmath>
 
-namespace fbsgw::ctl {
+namespace fbsgw {
 namespace {
 
 std::int32_t signed_value(Element element, std::uint32_t bits) {
@@ -62,12 +60,12 @@ std::string ValueFormat::text(Element element, std::uint32_t bits) const {
 }
 
 // By way of the text, so that 230.1 does not become 230.10000610351562.
-control::Json ValueFormat::json(Element element, std::uint32_t bits) const {
+std::string ValueFormat::json(Element element, std::uint32_t bits) const {
     const auto shown = text(element, bits);
     if (is_float && !std::isfinite(std::bit_cast<float>(in_order(bits)))) {
-        return {};
+        return "null";
     }
-    return hex && !element.is_bit() ? control::Json(shown) : control::Json::parse(shown);
+    return hex && !element.is_bit() ? '"' + shown + '"' : shown;
 }
 
-} // namespace fbsgw::ctl
+} // namespace fbsgw

@@ -1,10 +1,9 @@
-// The ways in which fbsctl shows and takes a value.
+// The ways in which fbsctl and the page show and take a value.
 #pragma once
 
-#include "control/socket.hpp"
 #include "memory/element.hpp"
 
-namespace fbsgw::ctl {
+namespace fbsgw {
 
 struct ValueFormat {
     bool is_signed = false;
@@ -18,10 +17,10 @@ struct ValueFormat {
     [[nodiscard]] std::uint32_t parse(Element element, std::string_view text) const;
 
     [[nodiscard]] std::string text(Element element, std::uint32_t bits) const;
-    [[nodiscard]] control::Json json(Element element, std::uint32_t bits) const;
+    [[nodiscard]] std::string json(Element element, std::uint32_t bits) const;
 
 private:
     [[nodiscard]] std::uint32_t in_order(std::uint32_t bits) const;
 };
 
-} // namespace fbsgw::ctl
+} // namespace fbsgw
