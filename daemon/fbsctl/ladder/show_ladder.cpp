@@ -12,6 +12,11 @@ namespace {
 
 using control::Json;
 
+std::string access_columns(const Json& use) {
+    const auto* const writing = use.at("reads") == true ? "reads, writes" : "writes";
+    return fmt::format("{:<13}  {:<11}", use.at("writes") == true ? writing : "reads", use.value("range", ""));
+}
+
 void print_uses(const Json& reply) {
     const std::size_t total = reply.at("total");
     const auto& comment = reply.at("comment");
@@ -19,13 +24,17 @@ void print_uses(const Json& reply) {
                comment.is_null() ? "" : fmt::format(" ({})", without_controls(comment.get<std::string>())), total,
                total == 1 ? "" : "s");
     for (const auto& use : reply.at("uses")) {
-        const auto* const writing = use.at("reads") == true ? "reads, writes" : "writes";
-        fmt::print("{}  {:<13}  {:<11}  {:<28}  {}\n", name_of_network(use.at("network")),
-                   use.at("writes") == true ? writing : "reads", use.value("range", ""),
+        fmt::print("{}  {}  {:<28}  {}\n", name_of_network(use.at("network")), access_columns(use),
                    without_controls(use.value("instruction", "")), without_controls(use.value("place", "")));
     }
-    if (const auto listed = reply.at("uses").size(); listed < total) {
+    for (const auto& use : reply.at("other_uses")) {
+        fmt::print("{:5}  {}  {}\n", "", access_columns(use), without_controls(use.value("user", "")));
+    }
+    if (const auto listed = reply.at("uses").size() + reply.at("other_uses").size(); listed < total) {
         fmt::print("and {} more\n", total - listed);
+    }
+    for (const auto& match : reply.at("other_matches")) {
+        fmt::print("{} ({}) also matches\n", match.value("element", ""), without_controls(match.value("comment", "")));
     }
 }
 

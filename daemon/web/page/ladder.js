@@ -45,22 +45,21 @@ function networkCard(network, chosen, room) {
 
 // The daemon sends fewer networks at a time if they are large.
 async function askForPage(first) {
-  const page = { networks: [] };
-  for (let next = first; next < Math.min(first + PAGE_LENGTH, total); next = first + page.networks.length) {
+  const networks = [];
+  for (let next = first; next < Math.min(first + PAGE_LENGTH, total); next = first + networks.length) {
     const reply = await ask("api/ladder", { first: next, count: first + PAGE_LENGTH - next });
     if (!reply.networks?.length) {
       break;
     }
-    page.version = reply.version;
-    page.networks.push(...reply.networks);
+    networks.push(...reply.networks);
   }
-  return page;
+  return networks;
 }
 
 export async function showLadder() {
   const question = ++latestQuestion;
   const chosen = chosenPlace();
-  const { networks, version } = await askForPage(chosen.first);
+  const networks = await askForPage(chosen.first);
   if (question !== latestQuestion) {
     return;
   }
@@ -76,7 +75,7 @@ export async function showLadder() {
     card?.querySelector(".is-marked")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
   scrolledTo = location.hash;
-  await showUses(version);
+  await showUses();
 }
 
 function goTo(number) {

@@ -16,8 +16,8 @@ const line = (d, isOn) => make("path", { d, class: isOn ? "on" : "off" });
 function text(x, y, anchor, caption) {
   return make("text", { x, y, "text-anchor": anchor }, ...caption.map(([words, kind = "", operand]) => {
     const piece = make("tspan", { class: kind }, words);
-    if (operand?.element) {
-      piece.dataset.element = operand.element;
+    if (operand?.element || operand?.indexed) {
+      piece.dataset.element = operand.indexed ? operand.name : operand.element; // its index may have moved on
       piece.append(make("title", {}, [operand.element, operand.comment, operand.description].filter(Boolean).join(" · ")));
     }
     return piece;

@@ -1,44 +1,65 @@
-// Where the ladder reads and writes an element, as links to its networks.
-import { ask } from "./api.js";
+// Where an element is read and written, as links to the ladder's networks.
+import { ask, atOnce } from "./api.js";
 import { byId, make } from "./dom.js";
 import { counted, networkName } from "./words.js";
 
 let wanted = "";
-let shownVersion;
+let shown = "";
 let latestQuestion = 0;
 
-function useLine({ network, statement, reads, writes, instruction, range }) {
+const titleOf = ({ element, comment }) => [element, comment].filter(Boolean).join(" ");
+
+function accessOf({ reads, writes, range }) {
   const access = [reads && "reads", writes && "writes"].filter(Boolean).join(" and ");
-  return make("li", {}, make("a", { href: `#ladder/${network}.${statement}` }, networkName(network)), " ",
-    make("span", { class: writes ? "writes" : "quiet" }, range.includes("-") ? `${access} ${range}` : access),
-    make("code", {}, instruction));
+  return make("span", { class: writes ? "writes" : "quiet" }, range.includes("-") ? `${access} ${range}` : access);
 }
 
-function contentOf({ error, element, comment, total, uses }) {
-  if (error) {
-    return [make("p", { class: "failing" }, error)];
+function useLine(use) {
+  const link = make("a", { href: `#ladder/${use.network}.${use.statement}` }, networkName(use.network));
+  return make("li", {}, link, " ", accessOf(use), make("code", {}, use.instruction));
+}
+
+const otherUseLine = (use) => make("li", {}, use.user, " ", accessOf(use));
+
+function matchButton(match) {
+  const button = make("button", {}, titleOf(match));
+  button.addEventListener("click", atOnce(() => findUses(match.element)));
+  return button;
+}
+
+function contentOf(reply) {
+  if (reply.error) {
+    return [make("p", { class: "failing" }, reply.error)];
   }
+  const lines = [...reply.other_uses.map(otherUseLine), ...reply.uses.map(useLine)];
+  const cut = lines.length < reply.total ? `, ${lines.length.toLocaleString("en")} listed` : "";
   const close = make("button", { "aria-label": "Close the list" }, "✕");
   close.addEventListener("click", () => findUses(""));
-  return [make("div", { class: "title" }, make("h3", {}, [element, comment].filter(Boolean).join(" ")),
-    make("span", { class: "quiet" }, `${counted(total, "use")}${uses.length < total ? `, the first ${uses.length}` : ""}`), close),
-  make("ol", {}, ...uses.map(useLine))];
+  const matches = reply.other_matches.map(matchButton);
+  return [
+    make("div", { class: "title" }, make("h3", {}, titleOf(reply)),
+      make("span", { class: "quiet" }, counted(reply.total, "use") + cut), close),
+    matches.length ? make("p", { class: "matches" }, "Also found: ", ...matches) : "",
+    make("ol", {}, ...lines)];
+}
+
+// It is asked for in every round, since a restart, a reload, a table or an index can change it.
+export async function showUses() {
+  const question = ++latestQuestion;
+  const reply = wanted && await ask("api/ladder", { uses: wanted });
+  const content = JSON.stringify(reply);
+  if (question !== latestQuestion || content === shown) {
+    return;
+  }
+  shown = content;
+  const scrolled = byId("uses").querySelector("ol")?.scrollTop;
+  byId("uses").replaceChildren(...(reply ? contentOf(reply) : []));
+  byId("uses").querySelector("ol")?.scrollTo(0, scrolled);
 }
 
 // With an empty name it closes the list.
-export async function findUses(name) {
+export function findUses(name) {
   wanted = name;
-  const question = ++latestQuestion;
-  const reply = name && await ask("api/ladder", { uses: name });
-  if (question === latestQuestion) {
-    byId("uses").replaceChildren(...(reply ? contentOf(reply) : []));
-  }
-}
-
-// The list changes only with the program.
-export async function showUses(version) {
-  if (version !== shownVersion) {
-    await findUses(wanted);
-    shownVersion = version;
-  }
+  byId("uses").querySelector("ol")?.scrollTo(0, 0);
+  return showUses();
 }

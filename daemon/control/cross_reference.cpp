@@ -1,0 +1,166 @@
+#include "control/cross_reference.hpp"
+
+#include "cpu/cpu.hpp"
+#include "instruction/message.hpp"
+#include "ladder/diagram/captions.hpp"
+
+namespace fbsgw::control {
+namespace {
+
+// The uses that touch one element.
+class UseList {
+public:
+    explicit UseList(Element element) : wanted_{ladder::as_contacts({element})} {}
+
+    void add(const ladder::Use& use) {
+        if (ladder::as_contacts(use.range).overlaps(wanted_)) {
+            uses.push_back(use);
+        }
+    }
+    void add_read(Range range) { add({range, {}, true, false}); }
+    void add_write(Range range) { add({range, {}, false, true}); }
+    void add_write(std::optional<Element> relay) {
+        if (relay) {
+            add_write(Range{*relay});
+        }
+    }
+
+    std::vector<ladder::Use> uses;
+
+private:
+    Range wanted_;
+};
+
+// Nothing while its index points outside the memory.
+std::optional<Range> range_now(const ladder::Statement& statement, std::size_t operand, const RegisterFile& memory) {
+    const auto first = ladder::diagram::element_now(statement, operand, memory);
+    if (!first) {
+        return std::nullopt;
+    }
+    const auto& parameter = statement.function->operands[operand];
+    Range range{*first, parameter.count};
+    if (parameter.length < statement.operands.size()) {
+        auto length = statement.operands[parameter.length].integer;
+        if (statement.operands[parameter.length].kind == ladder::Operand::Kind::element) {
+            const auto holder = ladder::diagram::element_now(statement, parameter.length, memory);
+            length = holder ? memory.read(*holder) : 0;
+        }
+        range.count *= static_cast<unsigned>(std::clamp<std::int64_t>(length, 1, UINT16_MAX));
+    }
+    return exists(range) ? range : Range{*first};
+}
+
+void add_operands(UseList& list, const ladder::Program& program, const RegisterFile& memory) {
+    for (const auto& use : program.uses) {
+        const auto before = list.uses.size();
+        if (use.varying_operand) {
+            if (const auto range = range_now(program.at(use.position), *use.varying_operand, memory)) {
+                list.add({*range, use.position, use.reads, use.writes});
+            }
+        }
+        if (list.uses.size() == before) {
+            list.add(use);
+        }
+    }
+}
+
+// `sr` is the table and the room behind it.
+void add_table(UseList& list, const link::InstructionSetup& instruction, ConstWords sr, const Cpu& cpu) {
+    const link::Table table{instruction.mode, sr};
+    if (table.check() != link::Result::ok) {
+        return;
+    }
+    if (instruction.sr) {
+        list.add_read({instruction.sr->first + 1, static_cast<unsigned>(table.extent()) - 1});
+    }
+    for (unsigned i = 0; i < table.size(); ++i) {
+        const auto row = table.row(i);
+        if (check_row(instruction.mode, cpu.port(instruction.port).channel().edition, row) != link::Result::ok) {
+            continue;
+        }
+        if (row.command == link::Command::read ||
+            (row.command == link::Command::share && row.station != cpu.station())) {
+            list.add_write(local_range(row));
+        } else {
+            list.add_read(local_range(row));
+        }
+    }
+}
+
+void add_messages(UseList& list, const link::InstructionSetup& instruction, ConstWords sr) {
+    if (instruction.sr) {
+        const auto extent = std::min(link::MessageTable::header_size + link::MessageTable{sr}.length(), sr.size());
+        list.add_read({instruction.sr->first + 1, static_cast<unsigned>(extent) - 1});
+    }
+    if (instruction.wr && instruction.wr->count > link::work_registers) {
+        list.add_write(
+            Range{instruction.wr->first + link::work_registers, instruction.wr->count - link::work_registers});
+    }
+}
+
+// In the ladder, the first register of SR and the first eight of WR are operands.
+std::vector<ladder::Use> uses_by(const Rung& rung, Element element, const Cpu& cpu) {
+    UseList list{element};
+    const auto& instruction = rung.instruction;
+    ConstWords sr = instruction.table;
+    if (instruction.sr) {
+        sr = cpu.memory().words(instruction.sr->first, instruction.sr->count);
+    }
+    if (instruction.sr && !rung.is_in_ladder) {
+        list.add_read({instruction.sr->first});
+    }
+    if (instruction.wr && !rung.is_in_ladder) {
+        list.add_write(Range{instruction.wr->first, link::work_registers});
+    }
+    if (is_free_protocol(instruction.mode)) {
+        add_messages(list, instruction, sr);
+    } else {
+        add_table(list, instruction, sr, cpu);
+    }
+    for (const auto& relay : {instruction.act, instruction.err, instruction.dn}) {
+        list.add_write(relay);
+    }
+    for (const auto& relay : instruction.ok) {
+        list.add_write(relay);
+    }
+    return std::move(list.uses);
+}
+
+std::vector<ladder::Use> uses_by(const device::TagSetup& tag, Element element) {
+    UseList list{element};
+    if (const auto into = tag.into_range()) {
+        list.add({*into, {}, tag.writable, true});
+    }
+    list.add_write(tag.ok);
+    return std::move(list.uses);
+}
+
+} // namespace
+
+CrossReference cross_reference(Element element, const ladder::Program& program, const Cpu& cpu) {
+    UseList operands{element};
+    add_operands(operands, program, cpu.memory());
+    CrossReference found{std::move(operands.uses), {}};
+    std::size_t links = 0;
+    for (const auto& rung : cpu.setup().rungs) {
+        for (const auto& use : uses_by(rung, element, cpu)) {
+            if (rung.is_in_ladder) {
+                found.in_ladder.push_back({use.range, program.links[links].position, use.reads, use.writes});
+            } else {
+                found.others.push_back({"instruction " + rung.instruction.name, use.range, use.reads, use.writes});
+            }
+        }
+        links += rung.is_in_ladder ? 1U : 0U;
+    }
+    std::ranges::stable_sort(found.in_ladder, {}, &ladder::Use::position);
+    for (const auto* const device : cpu.devices().all()) {
+        for (const auto& tag : device->tags()) {
+            for (const auto& use : uses_by(tag.setup(), element)) {
+                found.others.push_back({"tag " + tag.full_name(), use.range, use.reads, use.writes});
+            }
+        }
+    }
+    return found;
+}
+
+} // namespace fbsgw::control
