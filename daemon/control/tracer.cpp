@@ -31,14 +31,16 @@ void Tracer::Reader::add_line(std::string_view json) {
 
 void Tracer::add_reader(Client& client, std::optional<PortNumber> port, Wrapping wrapping) {
     std::erase_if(readers_, [](const Reader& reader) { return reader.feed.expired(); });
-    auto& reader = readers_.emplace_back(Reader{client.open_event_stream(), port, wrapping});
+    const auto label = port ? std::optional{label_(*port)} : std::nullopt;
+    auto& reader = readers_.emplace_back(Reader{client.open_event_stream(), label, wrapping});
     reader.add_line(R"({"tracing":true})");
     client.send(as_bytes(std::exchange(reader.lines, {})));
     host_.is_tracing = true;
 }
 
 void Tracer::record(const link::Traffic& traffic, Bytes bytes) {
-    if (std::ranges::any_of(readers_, [&](const Reader& reader) { return reader.wants(traffic.port); })) {
+    const auto label = label_(traffic.port);
+    if (std::ranges::any_of(readers_, [&](const Reader& reader) { return reader.wants(traffic.port, label); })) {
         auto timed = traffic;
         timed.time = traffic.kind == Kind::remark ? Time::clock::now() : traffic.time;
         recorder_.add(timed, bytes);
@@ -81,9 +83,10 @@ void Tracer::Reader::report_loss() {
 }
 
 void Tracer::share(const trace::Record& record) {
+    const auto label = label_(record.traffic.port);
     std::string json;
     for (auto& reader : readers_) {
-        const bool is_wanted = reader.wants(record.traffic.port);
+        const bool is_wanted = reader.wants(record.traffic.port, label);
         reader.lost += record.lost_before + (is_wanted && !reader.has_room ? 1 : 0);
         if (is_wanted && reader.has_room) {
             json = json.empty() ? json_of(record) : json;

@@ -27,14 +27,14 @@ public:
 private:
     struct Reader {
         std::weak_ptr<EventStream> feed;
-        std::optional<PortNumber> port;
+        std::optional<std::string> label; // a reload may give a remote's number to another one
         Wrapping wrapping;
         std::uint64_t lost = 0;
         bool has_room = false;
         std::string lines{};
 
-        [[nodiscard]] bool wants(PortNumber source) const {
-            return port ? *port == source : source != link::network_port;
+        [[nodiscard]] bool wants(PortNumber source, const std::string& its_label) const {
+            return label ? *label == its_label : source != link::network_port;
         }
         void add_line(std::string_view json);
         void report_loss();

@@ -2,6 +2,7 @@
 import json
 import re
 import socket
+import time
 
 from plant import Modems, fatek, mbap, rtu, wait_for
 
@@ -66,3 +67,23 @@ def test_a_reader_that_stalls_loses_lines_and_is_told_while_the_bus_goes_on(plan
     gateway.ask("stop")
     reader.settimeout(20)
     assert any(json.loads(line).get("lost", 0) > 0 for line in reader.makefile())
+
+
+def test_the_trace_of_a_remote_does_not_pass_to_the_one_that_takes_its_place(plant):
+    plc = plant.daemon("listen: [{protocol: modbus-tcp, address: 0}]", "plc")
+    yaml = """
+        remotes: {%s: {protocol: modbus-tcp, address: "127.0.0.1:%d"}}
+        devices: [{name: meter, remote: %s, station: 1, every: 20ms, tags: [{name: a, holding: 0}]}]
+    """
+
+    def polling(name):
+        return yaml % (name, plc.address()[1], name)
+    gateway = plant.daemon(polling("boiler"))
+    trace = plant.trace(gateway, "--json", "boiler")
+    for name in "chiller", "pump", "boiler":
+        plant.configure(polling(name))
+        gateway.ask("reload")
+        reloaded = time.time()
+        wait_for(lambda: gateway.status()["devices"][0]["reads"] > 1)
+    while (line := json.loads(trace.stdout.readline()))["time"] < reloaded:
+        assert line["port"] not in ("chiller", "pump")
