@@ -183,6 +183,20 @@ Json device_statuses(const GatewayView& gateway) {
     return statuses;
 }
 
+// With those of the gateway's own memory.
+Json tag_counts(const device::Devices& devices) {
+    std::size_t total = 0;
+    std::ptrdiff_t failing = 0;
+    for (const auto* const device : devices.all()) {
+        total += device->tags().size();
+        failing += std::ranges::count_if(device->tags(), [](const device::Tag& tag) {
+            const auto quality = tag.quality();
+            return quality != device::Quality::good && quality != device::Quality::unknown;
+        });
+    }
+    return {{"total", total}, {"failing", failing}};
+}
+
 Json with_load(Json status, const device::Load& load) {
     const bool has_devices = load.devices != 0;
     status["load"] = has_devices ? Json(std::ceil(1000 * load.share) / 1000) : Json();
@@ -381,6 +395,7 @@ Json status_of(const GatewayView& gateway) {
                     ? listener_status(*gateway.web(), AccessControl{{Access::Level::read_only, {}}})
                     : Json()},
         {"devices", device_statuses(gateway)},
+        {"tags", tag_counts(cpu.devices())},
         {"mqtt", mqtt_status(gateway)},
         {"certificates", certificates_status(gateway)},
         {"instructions", std::move(instructions)},

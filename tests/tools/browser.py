@@ -52,9 +52,34 @@ class Page:
         return self.browser.execute_script(
             "return [...document.querySelectorAll(arguments[0])].map((one) => one.textContent)", selector)
 
-    def fits_a_phone(self):
+    def fill(self, selector, text):
+        field = self.browser.find_element("css selector", selector)
+        field.clear()
+        field.send_keys(text)
+
+    def choose(self, selector, words):
+        self.browser.execute_script("""
+            const select = document.querySelector(arguments[0]);
+            [...select.options].find((option) => option.text === arguments[1]).selected = true;
+            ["input", "change"].forEach((name) => select.dispatchEvent(new Event(name, { bubbles: true })));
+        """, selector, words)
+
+    def is_in_sight(self, selector):
+        """Whether its middle is on the screen, with nothing in front of it."""
+        return self.browser.execute_script("""
+            const element = document.querySelector(arguments[0]);
+            const { x, y, width, height } = element.getBoundingClientRect();
+            return element.contains(document.elementFromPoint(x + width / 2, y + height / 2));""", selector)
+
+    @contextlib.contextmanager
+    def on_a_phone(self):
         self.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
                                      {"width": 360, "height": 740, "deviceScaleFactor": 2, "mobile": True})
-        widths = self.evaluate("[innerWidth, document.documentElement.scrollWidth]")
-        self.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-        return widths == [360, 360]
+        try:
+            yield
+        finally:
+            self.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+    def fits_a_phone(self):
+        with self.on_a_phone():
+            return self.evaluate("[innerWidth, document.documentElement.scrollWidth]") == [360, 360]

@@ -82,6 +82,74 @@ def test_it_shows_the_state_of_mqtt(plant, browser):
     page.await_text("#problems", "MQTT: ")
 
 
+def test_the_registers_agree_with_fbsctl_in_every_view(plant, browser):
+    page = Page(browser, plant.daemon("web: {address: 0}\nmemory: {RC5: [1, -2, 3, -4]}"))
+    page.gateway.set("--float", "R0", 12345678, -0.1)
+    browser.get(page.gateway.web() + "#registers")
+    page.await_text("#values", "R100")
+    views = {"unsigned": "", "signed": "--signed", "hex": "--hex", "32-bit": "--32bit",
+             "32-bit, signed": "--32bit --signed", "float": "--float", "float, high word first": "--float --high-first"}
+    assert page.texts("#view option") == list(views)
+    page.fill("#count", "2")
+    for element in "R0", "RC5", "DRC200", "WM8", "M0":
+        page.fill("#element", element)
+        for view, flags in views.items():
+            page.choose("#view", view)
+            printed = page.gateway.ctl("get", *flags.split(), element, 2)
+            expected = printed.stdout.replace(" = ", "").split() or [printed.stderr.removeprefix("fbsctl: ").strip()]
+            wait_for(lambda: page.texts("#values div, #register-error:not(:empty)"), expected)
+    page.fill("#element", "R0")
+    page.choose("#view", "float")
+    page.await_text("#values", "DR0\n12345678")
+
+
+def test_the_chosen_port_of_the_trace_outlasts_a_reload(page, plant):
+    page.click("nav [href='#trace']")
+    page.choose("#trace-port", "port 2")
+    page.click("#trace-button")
+    for yaml, chosen in (PLANT.replace("3: {", "4: {"), "port 2"), ("web: {address: 0}", "2 (removed)"):
+        offered = page.texts("#trace-port option")
+        plant.configure(yaml)
+        page.gateway.ask("reload")
+        wait_for(lambda: page.texts("#trace-port option") != offered)
+        assert page.texts("#trace-port :checked") == [chosen]
+
+
+def test_the_trace_shows_its_newest_line_after_a_visit_to_another_view(page):
+    def await_lines(more):
+        count = len(page.texts("#trace-lines li"))
+        wait_for(lambda: len(page.texts("#trace-lines li")) >= count + more)
+    page.click("nav [href='#trace']")
+    page.click("#trace-button")
+    await_lines(20)
+    page.click("nav [href='#ports']")
+    await_lines(10)
+    page.click("nav [href='#trace']")
+    await_lines(2)
+    assert page.is_in_sight("#trace-lines li:last-child")
+    page.evaluate("document.getElementById('trace-lines').scrollTo(0, 0)")
+    await_lines(5)
+    assert page.is_in_sight("#trace-lines li:first-child")
+
+
+def test_the_header_names_refused_tags_and_a_failed_reload(plant, browser):
+    plc = plant.daemon("listen: [{protocol: modbus-tcp, address: 0}]", "plc")
+    page = Page(browser, plant.daemon(f"""
+        web: {{address: 0}}
+        remotes: {{plc: {{protocol: modbus-tcp, address: "127.0.0.1:{plc.address()[1]}"}}}}
+        devices: [{{name: a, remote: plc, station: 1, tags: [{{name: b, holding: 0}}, {{name: c, holding: 60000}}]}}]
+    """))
+    browser.get(page.gateway.web())
+    page.await_text("#verdict.failing", "tags failing: 1")
+    plant.configure("web: {address: 0}")
+    page.gateway.ask("reload")
+    page.await_text("#verdict.good", "RUN, nothing failing")
+    plant.configure("wob: 1")
+    page.gateway.ctl("reload")
+    page.await_text("#verdict.failing", "RUN, reload failed")
+    page.await_text("#problems", "The last reload failed: ")
+
+
 def test_it_fits_a_phone(page):
     assert page.fits_a_phone()
 
@@ -90,6 +158,9 @@ def test_it_says_when_it_has_lost_the_daemon_and_recovers(page):
     page.gateway.process.send_signal(signal.SIGSTOP)
     try:
         page.await_text("#lost:not([hidden])", "The daemon does not answer")
+        with page.on_a_phone():
+            page.evaluate("scrollTo(0, document.body.scrollHeight)")
+            assert not page.is_in_sight("h1") and page.is_in_sight("#lost")
     finally:
         page.gateway.process.send_signal(signal.SIGCONT)
     wait_for(lambda: page.evaluate("document.getElementById('lost').hidden"))

@@ -58,3 +58,10 @@ def test_ten_thousand_tags_are_paged_and_filtered_by_the_daemon(open_page):
     assert page.texts("#tag-rows td:nth-child(2)") == ["–"]
     page.click("#device-cards button")
     page.await_text("#tag-range", "No tag has such a name")
+
+
+def test_the_gateway_s_own_tags_need_no_device(plant, browser):
+    page = Page(browser, plant.daemon("web: {address: 0}\nmemory: {R0: 7}\ntags: [{name: level, address: R0}]"))
+    browser.get(page.gateway.web())
+    page.await_text("nav [aria-current]", "Devices")
+    wait_for(lambda: page.texts("#tag-rows td")[:2], ["cpu.level", "7"])

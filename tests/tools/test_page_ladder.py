@@ -3,7 +3,7 @@ import pytest
 from selenium.webdriver import Keys
 
 from browser import MARKUP, Page
-from plant import wait_for
+from plant import free_port, wait_for
 
 PROGRAM = f"; {MARKUP}\nORG X0 / OR Y0 / AND NOT X1 / OUT Y0\nORG Y0 / FUN 8 R0 R1\n"
 FILLING = "".join(f"ORG M{n // 2} / AND NOT X2 / OUTS S{n // 2}\n" for n in range(1997))
@@ -38,10 +38,28 @@ def test_a_click_finds_the_uses_and_only_one_page_of_networks_is_drawn(page, pla
     wait_for(lambda: page.texts("#networks [aria-current] h3"), ["N1999"])
     assert page.evaluate("document.querySelector('.is-marked').getBoundingClientRect().bottom <= innerHeight")
     assert len(page.texts("#networks article")) == 25
-    page.browser.find_element("id", "ladder-search").clear()
-    page.click("#ladder-search")
-    page.press("n1000", Keys.ENTER)
+    page.fill("#ladder-search", "n1000" + Keys.ENTER)
     page.await_text("#network-range", "1000–1024")
     plant.write("plant.txt", PROGRAM)
     page.gateway.ask("reload")
     wait_for(lambda: page.texts("#networks h3") + page.texts("#uses a"), ["N0000", "N0001", "N0000", "N0000", "N0001"])
+
+
+def test_the_uses_follow_an_index_a_part_of_a_comment_and_a_restart(plant, browser):
+    listing = "ORG X0 / FUN 8 R0 R968Z\nORG Y0 / OUT Y1\n"
+    plant.write("plant.txt", listing)
+    plant.write("comments.txt", "REF\tCOMMENT\tDESCRIPTION\nY0\tНасос 1\t\nY1\tНасос <img src=x>\t\n")
+    yaml = f"ladder: [plant.txt, comments.txt]\nmemory: {{R4165: 32}}\nweb: {{address: {free_port()}}}"
+    page = Page(browser, plant.daemon(yaml))
+    browser.get(page.gateway.web())
+    page.await_text("#networks", "R968Z")
+    page.click("#networks .name[data-element=R968Z]")
+    wait_for(lambda: page.texts("#uses :is(h3, code)"), ["R1000", "FUN 8 MOV R0 R968Z"])
+    page.fill("#ladder-search", "насос" + Keys.ENTER)
+    wait_for(lambda: page.texts("#uses :is(h3, .matches button)"), ["Y0 Насос 1", "Y1 Насос <img src=x>"])
+    page.click("#uses .matches button")
+    wait_for(lambda: page.texts("#uses :is(a, code)"), ["N0001", "OUT Y1"])
+    page.gateway.close()
+    plant.write("plant.txt", "ORG OPEN\n" + listing)
+    plant.daemon(yaml)
+    wait_for(lambda: page.texts("#uses a"), ["N0002"])

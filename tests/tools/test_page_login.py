@@ -4,7 +4,7 @@ import hashlib
 
 from browser import Page, chromium
 from certificates import Authority
-from plant import run
+from plant import run, wait_for
 
 
 def hash_of_public_key(key_file):
@@ -28,3 +28,36 @@ def test_the_page_opens_over_tls_only_with_the_password(plant):
         page.click("nav [href='#trace']")
         page.click("#trace-button")
         page.await_text("#trace-button", "Stop")
+
+
+def test_a_changed_password_is_named_and_the_trace_goes_on_after_the_log_in(plant, browser):
+    def set_password(password):
+        assert run("htpasswd", "-cbB", plant.folder / "users", "anna", password).returncode == 0
+    set_password("old")
+    gateway = plant.daemon("""
+        web: {address: 0, password_file: users}
+        ports: {1: {device: "pty:line", timeout: 50ms}}
+        instructions: [{type: clink-md0, port: 1, en: M0, table: [{station: 5, read: R0, into: R100}]}]
+    """)
+    address = gateway.status()["web"]["address"]
+    page = Page(browser, gateway)
+    browser.get(f"http://anna:old@{address}/#trace")
+    page.await_text("#verdict", "RUN")
+    page.click("#trace-button")
+
+    def traces_a_request():
+        gateway.set("M0", 0)
+        gateway.set("M0", 1)
+        return "R0" in "".join(page.texts("#trace-lines li:nth-last-child(-n+2)"))
+    wait_for(traces_a_request)
+    set_password("new")
+    gateway.ask("reload")
+    page.await_text("#lost:not([hidden])", "asks for a new password")
+    assert page.is_in_sight("#log-in") and "interrupted" in page.texts("#trace-lines li")[-1]
+    # Selenium cannot type into the browser's dialog, and this leaves the password in the same store.
+    page.evaluate("((request) => { request.open('GET', location.origin, true, 'anna', 'new'); request.send(); })"
+                  "(new XMLHttpRequest())")
+    page.evaluate("document.getElementById('trace-lines').replaceChildren()")
+    wait_for(traces_a_request)
+    assert page.evaluate("document.getElementById('lost').hidden")
+    browser.get("about:blank")

@@ -3,13 +3,32 @@
 // A 64-bit value has more digits than a JavaScript number, and so is kept as text.
 const LONG_VALUE = /"value":(-?\d{16,})(?=[,}])/g;
 
-// Throws if the daemon does not answer, and otherwise gives its JSON, which may be {error}.
-export async function ask(path, query) {
-  // fetch() refuses an address with a password, and the page's own may have one.
-  const url = new URL(query ? `${path}?${new URLSearchParams(query)}` : path, location.origin + location.pathname);
-  const reply = await fetch(url, { signal: AbortSignal.timeout(3000) });
-  return JSON.parse((await reply.text()).replace(LONG_VALUE, '"value":"$1"'));
+// The daemon is alive, but does not serve this page.
+export class Refusal extends Error {
+  constructor(status, reason) {
+    super(reason);
+    this.needsPassword = status === 401;
+  }
 }
+
+// fetch() refuses an address with a password, and the page's own may have one.
+export const urlOf = (path, query) =>
+  new URL(query ? `${path}?${new URLSearchParams(query)}` : path, location.origin + location.pathname);
+
+// Gives the daemon's JSON, which may be {error}. It throws a Refusal, or something else if the daemon does not answer.
+export async function ask(path, query) {
+  // With this field, a wrong password gets its reply at once, and the browser opens no dialog.
+  const headers = { "X-Requested-With": "fbsgw" };
+  const reply = await fetch(urlOf(path, query), { headers, signal: AbortSignal.timeout(3000) });
+  const text = await reply.text();
+  if (reply.status >= 400 && reply.status < 500 && reply.headers.get("Content-Type") !== "application/json") {
+    throw new Refusal(reply.status, text.trim());
+  }
+  return JSON.parse(text.replace(LONG_VALUE, '"value":"$1"'));
+}
+
+// The browser opens its dialog, and then gives the password to all later requests.
+export const logIn = () => fetch(urlOf("api/get", { element: "R0" }));
 
 // Makes an event's handler of an update. If the daemon is gone, the next round of main.js says so.
 export const atOnce = (update) => () => update().catch(console.debug);

@@ -1,13 +1,12 @@
 // Shows the ports, the stations and the tables' rows, each as good or failing.
 import { chart, note } from "./chart.js";
 import { byId, make, setChildren, setText } from "./dom.js";
-import { counted, span } from "./words.js";
+import { counted, span, sum } from "./words.js";
 
 const MOST_ROWS_UNFOLDED = 32;
 const tableCards = new Map();
 
 const verdict = (isGood, words) => make("span", { class: isGood ? "good" : "failing" }, words);
-const sum = (items, count) => items.reduce((total, item) => total + count(item), 0);
 const cell = (label, content) => make("td", { "data-label": label }, content);
 
 // Stations and rows end with the same columns.
@@ -101,26 +100,9 @@ function mqttLine({ broker, state, prefix, published, history }) {
     make("span", { class: "quiet" }, facts.filter(Boolean).join(" · ")));
 }
 
-function showVerdict(status, ports) {
-  const problems = [["The program has failed", status.program_error], ["The last reload failed", status.reload_error],
-    ["Retentive memory", status.store?.problem], ["The modem", status.modem?.state === "absent" && "it does not answer"],
-    ["The modem's SIM", status.modem?.sim_problem], ["MQTT", status.mqtt?.problem],
-    ["The MQTT history", status.mqtt?.history?.problem], ...status.certificates.map((file) => ["TLS", file.warning])]
-    .filter(([, problem]) => problem);
-  byId("problems").replaceChildren(...problems.map((parts) => make("li", {}, verdict(false, parts.join(": ")))));
-  const stations = sum(ports, (port) => port.stations.filter((station) => station.state !== "ok").length);
-  const rows = sum(status.instructions, (one) => one.rows.filter((row) => row.result !== 0).length);
-  const faults = [status.degraded && "degraded", stations && `stations failing: ${stations}`, rows && `rows failing: ${rows}`]
-    .filter(Boolean);
-  const isRunning = status.state === "run";
-  setText(byId("verdict"), `${isRunning ? "RUN" : "STOP"}, ${faults.join(", ") || "nothing failing"}`);
-  byId("verdict").className = isRunning && !faults.length ? "good" : "failing";
-}
-
 export function showStatus(status) {
   const ports = [...status.ports, ...status.remotes];
   setText(byId("identity"), `${status.version} · station ${status.station} · up ${span(status.uptime_s)}`);
-  showVerdict(status, ports);
   byId("port-cards").replaceChildren(...ports.map((port) => portCard(port, status.modem)));
   byId("listeners").replaceChildren(...status.listeners.map(listenerLine), status.mqtt ? mqttLine(status.mqtt) : "");
   setChildren(byId("table-cards"), status.instructions.map(tableCard));

@@ -7,6 +7,8 @@ export function span(seconds) {
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
+export const sum = (items, count) => items.reduce((total, item) => total + count(item), 0);
+
 export const networkName = (number) => `N${`${number}`.padStart(4, "0")}`;
 
 // A tag that has no value never shows as a number.
