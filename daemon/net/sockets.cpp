@@ -63,13 +63,14 @@ void Cork::set(int value) const {
     setsockopt(socket_, IPPROTO_TCP, TCP_CORK, &value, sizeof value);
 }
 
-bool has_unacknowledged_bytes(int socket) {
+std::size_t unacknowledged_bytes(int socket) {
     int count = 0;
-    return ioctl(socket, TIOCOUTQ, &count) == 0 && count != 0;
+    ioctl(socket, TIOCOUTQ, &count);
+    return static_cast<std::size_t>(count);
 }
 
 void drop_unacknowledged_bytes(int socket) {
-    if (has_unacknowledged_bytes(socket)) {
+    if (unacknowledged_bytes(socket) != 0) {
         const linger at_once{1, 0};
         setsockopt(socket, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
     }

@@ -29,7 +29,7 @@ private:
 };
 
 // Of a TCP socket, if it is one. The second takes effect at its close, after which the kernel would go on sending them.
-bool has_unacknowledged_bytes(int socket);
+std::size_t unacknowledged_bytes(int socket);
 void drop_unacknowledged_bytes(int socket);
 
 class BoundSocket {

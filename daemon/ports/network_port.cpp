@@ -226,6 +226,8 @@ void NetworkPort::stop_reading() {
         std::exchange(tls_, {})->shut_down();
     }
     reader_.reset();
+    deadlines_.clear();
+    plain_bytes_sent_ = 0;
     if (com_port_) {
         com_port_->end();
     }
@@ -238,7 +240,7 @@ void NetworkPort::end_reading(int error) {
         // A remote device that has answered before may have closed just as this request left, and then never saw it.
         // A tag's write goes out again only if the close has come before it, so that it cannot have been read.
         const bool may_resend = runner_.cpu().port(number_).channel().may_resend ||
-                                (error != ECONNRESET && !spec_.tls && io::has_unacknowledged_bytes(socket_.get()));
+                                (error != ECONNRESET && !spec_.tls && io::unacknowledged_bytes(socket_.get()) != 0);
         if (!has_answered_ || number_ <= port_count || !may_resend) {
             held_.clear();
         }
@@ -252,6 +254,7 @@ void NetworkPort::end_reading(int error) {
 
 void NetworkPort::transmit(Bytes frame) {
     held_.assign(frame);
+    held_deadline_ = never;
     held_until_ = Time::clock::now() + runner_.cpu().port(number_).channel().settings.timeout / 2;
     if (reader_) {
         attempt([this] { send_held(); });
@@ -274,8 +277,17 @@ void NetworkPort::send_held() {
             throw io::Problem{"the device has stopped reading"};
         }
     } else {
-        send(socket_.get(), held_.bytes().data(), held_.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+        send_plain(held_.bytes());
     }
+    set_deadline();
+}
+
+ssize_t NetworkPort::send_plain(Bytes bytes) {
+    const auto sent = send(socket_.get(), bytes.data(), bytes.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (sent > 0) {
+        plain_bytes_sent_ += static_cast<std::uint64_t>(sent);
+    }
+    return sent;
 }
 
 // Half of a Telnet command would spoil all that follows, so here what does not fit ends the connection.
@@ -284,7 +296,7 @@ void NetworkPort::send_telnet() {
         return;
     }
     auto& output = com_port_->output();
-    const auto sent = send(socket_.get(), output.data(), output.size(), MSG_DONTWAIT | MSG_NOSIGNAL);
+    const auto sent = send_plain(output);
     if (sent < 0 ? errno == EAGAIN : std::cmp_less(sent, output.size())) {
         throw io::Problem{"the server has stopped reading"};
     }
@@ -325,11 +337,41 @@ void NetworkPort::reconnect() {
 }
 
 // TCP would go on trying to deliver it, and only the end of the connection stops that.
-void NetworkPort::withdraw_frame() {
+void NetworkPort::withdraw_frame(Duration grace) {
+    if (grace != Duration{}) {
+        held_deadline_ = Time::clock::now() + grace;
+        set_deadline();
+        return;
+    }
     held_.clear();
-    if (!endpoint_.is_udp && reader_ && io::has_unacknowledged_bytes(socket_.get())) {
+    if (!endpoint_.is_udp && reader_ && io::unacknowledged_bytes(socket_.get()) != 0) {
         reconnect();
     }
+}
+
+// For all that has been sent so far. A frame that still waits for the connection gets its deadline when it leaves.
+void NetworkPort::set_deadline() {
+    if (held_deadline_ != never && !endpoint_.is_udp && reader_) {
+        deadlines_.push_back({bytes_sent(), held_deadline_});
+        deadline_timer_.wake_by(held_deadline_);
+    }
+}
+
+void NetworkPort::check_deadlines() {
+    const auto now = Time::clock::now();
+    const auto unacknowledged = io::unacknowledged_bytes(socket_.get());
+    std::erase_if(deadlines_, [&](const Deadline& one) { return one.bytes + unacknowledged <= bytes_sent(); });
+    if (deadlines_.empty()) {
+        return;
+    }
+    if (const auto first = std::ranges::min(deadlines_, {}, &Deadline::time).time; now < first) {
+        deadline_timer_.wake_by(first);
+        return;
+    }
+    if (remarks_logged_.admits(now)) {
+        health_.warn("a broadcast has not reached the far end in time, and is dropped; check the network");
+    }
+    reconnect();
 }
 
 } // namespace fbsgw

@@ -7,6 +7,8 @@
 #include "ports/port_device.hpp"
 #include "telnet/com_port.hpp"
 
+#include <deque>
+
 namespace fbsgw {
 
 // Devices close idle connections, and we renew one that is stuck. Neither is a fault, so the port stays online
@@ -20,7 +22,7 @@ public:
     void transmit(Bytes frame) override;
     bool discard_output() override;
     void reconnect() override;
-    void withdraw_frame() override;
+    void withdraw_frame(Duration grace) override;
     void renew(const io::OptionalTls& tls) override;
 
     // These need RFC 2217.
@@ -29,6 +31,12 @@ public:
     [[nodiscard]] std::optional<bool> carrier() const override;
 
 private:
+    // The far end's TCP must have acknowledged that many bytes of the connection by then.
+    struct Deadline {
+        std::uint64_t bytes;
+        Time time;
+    };
+
     void wake() override;
     void close() override;
     void find_addresses();
@@ -46,8 +54,12 @@ private:
     void settle();
     void send_held();
     void send_telnet();
+    ssize_t send_plain(Bytes bytes);
+    void set_deadline();
+    void check_deadlines();
     void tell_server(const std::function<void(telnet::ComPort&)>& request);
     [[nodiscard]] bool is_negotiating() const;
+    [[nodiscard]] std::uint64_t bytes_sent() const { return tls_ ? tls_->bytes_sent() : plain_bytes_sent_; }
 
     io::Endpoint endpoint_;
     std::optional<telnet::ComPort> com_port_; // with RFC 2217
@@ -57,6 +69,9 @@ private:
     Time began_{};             // the attempt, or the connection
     Buffer held_;              // the last frame, until a byte has answered it
     Time held_until_{};
+    Time held_deadline_ = never; // for its arrival
+    std::deque<Deadline> deadlines_;
+    std::uint64_t plain_bytes_sent_ = 0;
     bool is_held_back_ = false; // it waits for an RFC 2217 server to take data
     bool has_connected_ = false;
     bool has_sent_ = false;
@@ -69,6 +84,7 @@ private:
     std::optional<io::TlsHandshake> handshake_; // which has the socket meanwhile
     std::shared_ptr<io::TlsSession> tls_;
     std::optional<io::Reader> reader_;
+    io::Timer deadline_timer_{loop_, [this] { check_deadlines(); }};
 };
 
 } // namespace fbsgw

@@ -18,7 +18,7 @@ public:
     virtual void set_dtr(bool /*on*/) {}
     [[nodiscard]] virtual std::optional<bool> carrier() const { return std::nullopt; }
     virtual void reconnect() {}
-    virtual void withdraw_frame() {}
+    virtual void withdraw_frame(Duration /*grace*/) {}
 
     // Takes the files of a reload.
     virtual void renew(const io::OptionalTls& /*tls*/) {}

@@ -116,9 +116,9 @@ void Ports::reconnect(PortNumber port) {
     }
 }
 
-void Ports::withdraw_frame(PortNumber port) {
+void Ports::withdraw_frame(PortNumber port, Duration grace) {
     if (auto* const device = find(port)) {
-        device->withdraw_frame();
+        device->withdraw_frame(grace);
     }
 }
 

@@ -27,7 +27,7 @@ public:
     void set_dtr(PortNumber port, bool on) override;
     std::optional<bool> carrier(PortNumber port) override;
     void reconnect(PortNumber port) override;
-    void withdraw_frame(PortNumber port) override;
+    void withdraw_frame(PortNumber port, Duration grace) override;
     void trace(const link::Traffic& traffic, Bytes bytes) override { on_traffic(traffic, bytes); }
 
     std::function<void(const link::Traffic&, Bytes)> on_traffic;

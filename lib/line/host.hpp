@@ -25,8 +25,9 @@ public:
 
     // The connection to a remote device has carried no reply for long.
     virtual void reconnect(PortNumber /*port*/) {}
-    // The last frame was a write, and is given up. If it is still on its way over a network, it must not arrive.
-    virtual void withdraw_frame(PortNumber /*port*/) {}
+    // The last frame was a write that got no reply. If it is still on its way over a network after `grace`, it must not
+    // arrive.
+    virtual void withdraw_frame(PortNumber /*port*/, Duration /*grace*/) {}
 
     // Called only while `is_tracing`, so that a trace costs nothing when nobody reads it.
     virtual void trace(const link::Traffic& /*traffic*/, Bytes /*bytes*/) {}

@@ -47,7 +47,7 @@ public:
     void set_open(bool open);
     void set_call_state(CallState call_state);
     void reconnect();
-    void withdraw_frame() { host_.withdraw_frame(port_); }
+    void withdraw_frame(Duration grace = {}) { host_.withdraw_frame(port_, grace); }
 
     // False while the change waits for our last frame to leave.
     bool change_line(const Line& line, Now& now);

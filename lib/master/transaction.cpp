@@ -8,6 +8,9 @@ namespace {
 // Modbus over Serial Line 2.4.1: the time that slaves get to carry out a broadcast.
 constexpr Duration turnaround_delay = 100ms;
 
+// RFC 1122 section 4.2.3.2. No reply carries the acknowledgement of a broadcast, so a device server may wait this long.
+constexpr Duration longest_tcp_ack_delay = 500ms;
+
 // Some devices ignore the first seconds of each connection, so a time-out alone is no reason for a new one.
 constexpr Duration least_silence_before_reconnect = 5s;
 
@@ -282,6 +285,9 @@ void Transaction::stop_waiting(bool is_answered) {
     channel_.may_resend = true;
     channel_.unanswered_since =
         is_answered ? never : std::min(channel_.unanswered_since, channel_.wire.timing.sent_at());
+    if (is_broadcast()) {
+        channel_.wire.withdraw_frame(std::max(timeout(), longest_tcp_ack_delay));
+    }
     if (is_answered && !reply_was_ambiguous_) {
         channel_.stations.record_timely_reply(station_);
         return;

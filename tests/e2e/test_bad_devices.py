@@ -247,3 +247,32 @@ def test_a_write_that_has_failed_behind_a_pulled_cable_does_not_arrive_later(pla
     connection.send(b"?")
     with pytest.raises(ConnectionResetError):
         connection.recv(300)
+
+
+def test_a_broadcast_behind_a_pulled_cable_does_not_arrive_later(plant):
+    def broadcast(value):
+        client.ask(mbap(1, 0, f"06 0000 {value:04X}"), mbap(1, 0, f"06 0000 {value:04X}"))
+
+    server = plant.keep(socket.create_server(("127.0.0.1", 0)))
+    server.settimeout(PATIENCE)
+    gateway = plant.daemon("""
+        ports: {2: {device: "tcp://%s:%d", line: 115200 8N1, timeout: 600ms}}
+        listen: [{protocol: modbus-tcp, address: 0}]
+        routes: [{unit: 0, port: 2}, {unit: 5, port: 2}]
+        """ % server.getsockname())
+    connection, client = plant.keep(server.accept()[0]), plant.client(gateway.address())
+    connection.settimeout(PATIENCE)
+    broadcast(1)
+    End(connection.fileno()).expect(rtu("00 06 0000 0001"))
+    with pulled_cable(connection):  # a read that hangs is not taken for the broadcast before it
+        client.ask(mbap(2, 5, "03 0000 0001"), mbap(2, 5, "83 0B"))
+    End(connection.fileno()).expect(rtu("05 03 0000 0001"))
+    with pulled_cable(connection):
+        broadcast(2)
+        wait_for(lambda: "a broadcast has not reached the far end" in gateway.log())
+        renewed = End(plant.keep(server.accept()[0]).fileno())
+    connection.send(b"?")
+    with pytest.raises(ConnectionResetError):
+        connection.recv(300)
+    broadcast(3)
+    renewed.expect(rtu("00 06 0000 0003"))

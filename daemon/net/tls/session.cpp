@@ -85,6 +85,10 @@ ssize_t TlsSession::write(Bytes bytes) {
     return sent > 0 ? static_cast<ssize_t>(sent) : -1;
 }
 
+std::uint64_t TlsSession::bytes_sent() const {
+    return BIO_number_written(SSL_get_wbio(ssl_.get()));
+}
+
 void TlsSession::shut_down() {
     if (failure_.empty()) {
         SSL_shutdown(ssl_.get());

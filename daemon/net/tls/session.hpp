@@ -28,6 +28,8 @@ public:
 
     // As send(). After EAGAIN, the next call must start with the same bytes.
     ssize_t write(Bytes bytes);
+    // As the socket counts them, with the handshake.
+    [[nodiscard]] std::uint64_t bytes_sent() const;
     // Tells the peer that nothing more comes, before the socket is closed.
     void shut_down();
 
