@@ -9,16 +9,17 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 15> mqtt_keys{
-    "broker",         "prefix",           "username",     "password_file", "ca_file",
-    "cert_file",      "key_file",         "client_id",    "keep_alive",    "commands",
-    "home_assistant", "discovery_prefix", "min_interval", "max_interval",  "history",
+constexpr std::array<std::string_view, 17> mqtt_keys{
+    "broker",       "prefix",       "username",   "password_file", "ca_file",        "cert_file",
+    "key_file",     "client_id",    "keep_alive", "commands",      "home_assistant", "discovery_prefix",
+    "min_interval", "max_interval", "history",    "max_rate",      "retain",
 };
 constexpr std::array<std::string_view, 1> history_keys{"size"};
 constexpr std::uint16_t mqtt_port = 1883;
 constexpr std::uint16_t mqtts_port = 8883;
 constexpr std::size_t longest_mqtt_text = 256;
 constexpr std::size_t longest_password = 65535;
+constexpr unsigned highest_max_rate = 50'000;
 constexpr std::uint64_t default_history_size = 64'000'000;
 
 io::Endpoint parse_broker(std::string_view text) {
@@ -147,6 +148,8 @@ void read_mqtt(const Node& node, ParseContext& context) {
     if (mqtt.max_interval != Duration{} && mqtt.max_interval < mqtt.min_interval) {
         context.diagnostics.error(fields.position("max_interval"), "'max_interval' is shorter than 'min_interval'");
     }
+    mqtt.max_rate = fields.get("max_rate", integer(1, highest_max_rate)).value_or(0);
+    mqtt.retains = fields.get("retain", parse_switch).value_or(true);
     mqtt.history_size = read_history(fields, context);
 }
 

@@ -18,6 +18,8 @@ struct Mqtt {
     std::string prefix;
     std::string discovery_prefix; // empty without Home Assistant
     bool takes_commands = false;
+    bool retains = true;
+    unsigned max_rate = 0; // messages a second; zero for no limit
     Duration min_interval{};
     Duration max_interval{};        // zero for none
     std::uint64_t history_size = 0; // zero for none

@@ -8,6 +8,9 @@ namespace fbsgw::mqtt {
 namespace {
 
 constexpr int subscription_refused = 0x80;
+// The library keeps each message of QoS 1 until its acknowledgement, even one that the broker has dropped. Only a new
+// session frees those.
+constexpr int most_unacknowledged = 1024;
 
 mosquitto* new_session(const std::string& id, Client* client) {
     [[maybe_unused]] static const int once = mosquitto_lib_init();
@@ -40,7 +43,9 @@ Failure failure_of(int result, int error) {
 
 } // namespace
 
-Client::Client(const config::Mqtt& settings) : session_{new_session(settings.client_id, this), mosquitto_destroy} {
+Client::Client(const config::Mqtt& settings)
+    : session_{new_session(settings.client_id, this), mosquitto_destroy},
+      status_topic_{Topics{settings.prefix}.status()}, retains_{settings.retains} {
     auto* const session = session_.get();
     mosquitto_connect_callback_set(session, [](mosquitto* /*session*/, void* self, int code) {
         static_cast<Client*>(self)->inbox_.connack = code;
@@ -49,6 +54,13 @@ Client::Client(const config::Mqtt& settings) : session_{new_session(settings.cli
     mosquitto_publish_callback_set(session, [](mosquitto* /*session*/, void* self, int id) {
         if (auto& client = *static_cast<Client*>(self); client.is_reading_) {
             client.inbox_.acknowledged.push_back(id);
+            --client.unacknowledged_;
+        }
+    });
+    mosquitto_unsubscribe_callback_set(session, [](mosquitto* /*session*/, void* self, int id) {
+        if (auto& client = *static_cast<Client*>(self); id == client.probe_id_) {
+            client.probe_id_ = 0;
+            client.inbox_.has_answered_probe = true;
         }
     });
     mosquitto_subscribe_callback_set(
@@ -65,8 +77,7 @@ Client::Client(const config::Mqtt& settings) : session_{new_session(settings.cli
             {message->topic, std::string{payload.substr(0, longest_command + 1)}, message->retain});
     });
     check(mosquitto_int_option(session, MOSQ_OPT_SEND_MAXIMUM, most_unacknowledged));
-    check(
-        mosquitto_will_set(session, Topics{settings.prefix}.status().c_str(), offline.size(), offline.data(), 1, true));
+    check(mosquitto_will_set(session, status_topic_.c_str(), offline.size(), offline.data(), 0, retains_));
     if (!settings.username.empty()) {
         check(mosquitto_username_pw_set(session, settings.username.c_str(),
                                         settings.password ? settings.password->c_str() : nullptr));
@@ -108,14 +119,21 @@ bool Client::has_unsent() const {
 }
 
 void Client::publish(const std::string& topic, std::string_view payload, bool is_retained) {
-    check(mosquitto_publish(session_.get(), nullptr, topic.c_str(), static_cast<int>(payload.size()), payload.data(), 0,
-                            is_retained));
+    send(topic, payload, 0, is_retained && retains_);
 }
 
 int Client::publish_reliably(const std::string& topic, std::string_view payload) {
+    if (++unacknowledged_ > most_unacknowledged && !failure_) {
+        failure_ = {Failure::Cause::no_answer, "the broker has left many messages without an acknowledgement"};
+    }
+    return send(topic, payload, 1, false);
+}
+
+int Client::send(const std::string& topic, std::string_view payload, int qos, bool is_retained) {
     int id = 0;
-    check(mosquitto_publish(session_.get(), &id, topic.c_str(), static_cast<int>(payload.size()), payload.data(), 1,
-                            false));
+    longest_message_ = std::max(longest_message_, topic.size() + payload.size());
+    check(mosquitto_publish(session_.get(), &id, topic.c_str(), static_cast<int>(payload.size()), payload.data(), qos,
+                            is_retained));
     return id;
 }
 
@@ -124,12 +142,24 @@ void Client::subscribe(const std::string& filter) {
     check(mosquitto_subscribe(session_.get(), &subscriptions_.emplace_back(), filter.c_str(), 0));
 }
 
-void Client::fetch_retained(const std::string& topic) {
-    check(mosquitto_subscribe(session_.get(), nullptr, topic.c_str(), 0));
-    check(mosquitto_unsubscribe(session_.get(), nullptr, topic.c_str()));
+void Client::try_to_subscribe(const std::string& filter) {
+    check(mosquitto_subscribe(session_.get(), nullptr, filter.c_str(), 0));
 }
 
+void Client::fetch_retained(const std::string& filter) {
+    try_to_subscribe(filter);
+    check(mosquitto_unsubscribe(session_.get(), nullptr, filter.c_str()));
+}
+
+// The library keeps its pings to itself. MQTT 3.1.1 section 3.10.4: an UNSUBSCRIBE is answered even if there is no such
+// subscription.
+void Client::probe() {
+    check(mosquitto_unsubscribe(session_.get(), &probe_id_, status_topic_.c_str()));
+}
+
+// After DISCONNECT the broker drops the will.
 void Client::disconnect() {
+    publish(status_topic_, offline, true);
     mosquitto_disconnect(session_.get());
 }
 

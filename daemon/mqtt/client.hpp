@@ -9,15 +9,13 @@ struct mosquitto;
 
 namespace fbsgw::mqtt {
 
-// The library holds back what goes beyond this.
-inline constexpr unsigned most_unacknowledged = 64;
-
 // What the broker has sent. The library's callbacks only fill this in.
 struct Inbox {
     std::optional<int> connack;
     std::vector<Message> messages;
     std::vector<int> acknowledged; // the ids of QoS 1 messages
     bool has_refused_subscription = false;
+    bool has_answered_probe = false;
 
     [[nodiscard]] std::size_t size() const { return messages.size() + acknowledged.size(); }
 };
@@ -46,16 +44,29 @@ public:
     // With QoS 1. Returns the id that the acknowledgement will have.
     int publish_reliably(const std::string& topic, std::string_view payload);
     void subscribe(const std::string& filter);
-    // Asks for the topic's retained message alone. The broker may refuse.
-    void fetch_retained(const std::string& topic);
+    // The broker may refuse these two. The second asks for the retained messages alone.
+    void try_to_subscribe(const std::string& filter);
+    void fetch_retained(const std::string& filter);
+    // Asks for an answer, and changes nothing. One at a time.
+    void probe();
+    // Sets the status to offline first, as the will does.
     void disconnect();
 
+    // The topic and the payload of the longest message so far, in bytes.
+    [[nodiscard]] std::size_t longest_message() const { return longest_message_; }
+
 private:
+    int send(const std::string& topic, std::string_view payload, int qos, bool is_retained);
     void check(int result);
 
     std::shared_ptr<mosquitto> session_;
+    std::string status_topic_;
+    bool retains_;
     Inbox inbox_;
     std::vector<int> subscriptions_; // the ids of those that await their SUBACK
+    int probe_id_ = 0;
+    int unacknowledged_ = 0;
+    std::size_t longest_message_ = 0;
     bool is_reading_ = false;
     std::optional<Failure> failure_;
 };

@@ -11,6 +11,20 @@ namespace {
 // Beyond these a command could get no result, and so it is not obeyed.
 constexpr std::size_t most_unsent_results = 1024;
 constexpr std::size_t longest_command_topic = 1024;
+// A shorter one would need probes all the time, and a link that is always quick.
+constexpr Duration shortest_command_expiry = 3s;
+
+Duration command_expiry(const device::Device& device) {
+    return std::max(device.setup().write_expiry, shortest_command_expiry);
+}
+
+void require_fresh(const device::Tag& tag, Duration age) {
+    if (tag.setup().writable && age > command_expiry(tag.device())) {
+        throw BadInput{
+            "the command has expired, as the link to the broker may have held it back for {} s; send it again",
+            age / 1s};
+    }
+}
 
 } // namespace
 
@@ -42,7 +56,7 @@ std::string parse_command(const Message& message) {
     return json.get<std::string>();
 }
 
-bool Commands::take(const Message& message) {
+bool Commands::take(const Message& message, Time not_before) {
     const auto start = topics_.prefix + "/set/";
     const auto slash = message.topic.find('/', start.size());
     if (!message.topic.starts_with(start) || slash == std::string::npos) {
@@ -60,7 +74,9 @@ bool Commands::take(const Message& message) {
     runner_.handle([&](Cpu& cpu) {
         try {
             const auto text = parse_command(message);
-            cpu.write_tag(cpu.devices().at(device + '.' + tag), text, done);
+            const auto& target = cpu.devices().at(device + '.' + tag);
+            require_fresh(target, cpu.now() - not_before);
+            cpu.write_tag(target, text, done);
         } catch (const BadInput& mistake) {
             if (failures_logged_.admits(cpu.now())) {
                 log(Severity::warning,
@@ -70,6 +86,20 @@ bool Commands::take(const Message& message) {
         }
     });
     return true;
+}
+
+Duration Commands::probe_interval() {
+    const auto& devices = runner_.cpu().devices();
+    if (std::exchange(generation_, devices.generation()) != devices.generation()) {
+        std::optional<Duration> shortest;
+        for (const auto* const device : devices.all()) {
+            if (std::ranges::any_of(device->setup().tags, &device::TagSetup::writable)) {
+                shortest = std::min(shortest.value_or(Duration::max()), command_expiry(*device));
+            }
+        }
+        probe_interval_ = shortest.value_or(device::default_write_expiry) / 2;
+    }
+    return probe_interval_;
 }
 
 void Commands::finish(const std::string& result_topic, const std::optional<std::string>& error) {

@@ -23,8 +23,11 @@ public:
     void watch(std::function<void()> on_result) { on_result_ = std::move(on_result); }
 
     [[nodiscard]] std::string filter() const { return topics_.of_tag("set", "+", "+"); }
-    // False if it is no command.
-    bool take(const Message& message);
+    // False if it is no command. MQTT 3.1.1 gives a message no time, so it counts as having left the broker at
+    // `not_before`.
+    bool take(const Message& message, Time not_before);
+    // How often `not_before` must move on, so that no fresh command counts as expired.
+    Duration probe_interval();
     std::optional<Message> next_result();
 
     [[nodiscard]] std::uint64_t succeeded() const { return succeeded_; }
@@ -39,6 +42,8 @@ private:
     std::deque<Message> results_;
     std::uint64_t succeeded_ = 0;
     std::uint64_t failed_ = 0;
+    std::optional<std::uint64_t> generation_;
+    Duration probe_interval_{};
     LogRateLimit failures_logged_;
     io::CallbackGuard guard_; // a write may outlast a reload
 };

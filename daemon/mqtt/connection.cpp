@@ -9,9 +9,10 @@ namespace {
 
 constexpr Duration first_pause = 250ms;
 constexpr Duration longest_pause = 10s;
-// MQTT 3.1.1 does not say why a connection ends. A second client with our id ends it whenever that one reconnects.
+// MQTT 3.1.1 does not say why a connection ends. A second client with our id ends it whenever that one reconnects,
+// and the broker does for a message that it does not take.
 constexpr Duration settled_connection = 30s;
-constexpr unsigned takeovers_before_blame = 3;
+constexpr unsigned closes_before_blame = 3;
 // Then the serial ports get their turn.
 constexpr unsigned messages_in_a_turn = 32;
 // The messages of several turns share a packet, since sending one costs more than many messages do.
@@ -19,6 +20,30 @@ constexpr unsigned most_corked = 512;
 
 io::Descriptor copy_of(int socket) {
     return io::Descriptor{io::checked(fcntl(socket, F_DUPFD_CLOEXEC, 0), "watch the connection")};
+}
+
+// A broker that has taken a full round of our messages is unlikely to object to them.
+Failure failure_of_closes(const config::Mqtt& settings, std::size_t longest_message, bool has_taken_all) {
+    auto objections = fmt::format("messages of {} bytes", longest_message);
+    if (settings.history_size != 0) {
+        objections += ", QoS 1 (which 'history' needs)";
+    }
+    if (settings.retains) {
+        objections += ", retained messages (set 'retain: false')";
+    }
+    objections += " or one of our topics";
+    const auto id = in_quotes(settings.client_id);
+    if (has_taken_all) {
+        return {
+            Failure::Cause::client_id,
+            fmt::format("the broker keeps closing the connection, so the client id {} is probably in use; give each "
+                        "gateway its own 'client_id', or else see in the broker's log whether it refuses {}",
+                        id, objections)};
+    }
+    return {Failure::Cause::rejected,
+            fmt::format("the broker keeps closing the connection at our first messages; see in its log whether it "
+                        "refuses {}, or whether the client id {} is in use",
+                        objections, id)};
 }
 
 } // namespace
@@ -36,10 +61,9 @@ Connection::Connection(io::Loop& loop, const config::Mqtt& settings, User& user)
     retry_now();
 }
 
-// After DISCONNECT the broker drops the will. If this cannot be sent, the will says the same.
+// If this cannot be sent, the will says the same.
 Connection::~Connection() {
     if (link_ && !link_->client->has_unsent()) {
-        link_->client->publish(Topics{settings_.prefix}.status(), offline, true);
         link_->client->disconnect();
     }
 }
@@ -51,8 +75,8 @@ void Connection::retry_now() {
 void Connection::wake() {
     const auto now = Time::clock::now();
     if (link_) {
-        if (takeovers_ != 0 && now >= link_->since + settled_connection) {
-            takeovers_ = 0;
+        if (closes_ != 0 && now >= link_->since + settled_connection) {
+            closes_ = 0;
             if (std::exchange(failure_, {})) {
                 health_.recover("connected", now);
             }
@@ -74,7 +98,7 @@ void Connection::wake() {
 void Connection::begin(const Connector::Outcome& outcome) {
     connector_.reset();
     if (const auto* const failure = std::get_if<Failure>(&outcome)) {
-        takeovers_ = 0;
+        closes_ = 0;
         fail(*failure);
         return;
     }
@@ -85,7 +109,8 @@ void Connection::begin(const Connector::Outcome& outcome) {
         return;
     }
     ++connects_;
-    if (takeovers_ < takeovers_before_blame) {
+    confirmed_until_ = Time::clock::now(); // the session is clean, and has no subscription yet
+    if (closes_ < closes_before_blame) {
         failure_.reset();
         pause_ = {};
         health_.recover("connected", Time::clock::now());
@@ -106,7 +131,13 @@ void Connection::read() {
         client.read();
     }
     link_->input.arm();
-    user_.on_input(std::exchange(inbox, {}));
+    const auto input = std::exchange(inbox, {});
+    user_.on_input(input);
+    // Only now, as these messages may have come ahead of the answer.
+    if (input.has_answered_probe) {
+        confirmed_until_ = std::exchange(link_->probed_at, never);
+        user_.on_confirmed();
+    }
     send();
 }
 
@@ -122,14 +153,9 @@ void Connection::send() {
     if (end_if_failed() || !link_ || link_->awaits_room) {
         return;
     }
-    auto& client = *link_->client;
-    unsigned count = 0;
-    for (; count < messages_in_a_turn && !client.failure() && !client.has_unsent() && user_.publish_next(client);
-         ++count) {
-        if (!link_->cork) {
-            link_->cork.emplace(link_->output_socket.get());
-        }
-    }
+    const auto& client = *link_->client;
+    const auto count = publish_some(*link_);
+    probe_if_due(*link_);
     link_->corked += count;
     if (count < messages_in_a_turn || client.has_unsent() || link_->corked >= most_corked) {
         link_->cork.reset();
@@ -143,19 +169,58 @@ void Connection::send() {
     end_if_failed();
 }
 
+unsigned Connection::publish_some(Link& link) {
+    const auto now = Time::clock::now();
+    auto& client = *link.client;
+    unsigned count = 0;
+    for (; count < messages_in_a_turn && !client.failure() && !client.has_unsent(); ++count) {
+        if (const auto turn = pace_.next_turn(now); turn > now) {
+            timer_.wake_by(turn);
+            break;
+        }
+        if (!user_.publish_next(client)) {
+            link.caught_up_at = std::min(link.caught_up_at, now);
+            break;
+        }
+        pace_.count_message(now);
+        if (!link.cork) {
+            link.cork.emplace(link.output_socket.get());
+        }
+    }
+    return count;
+}
+
+// One at a time. So the first answer after a stall confirms only the time of the stall's beginning.
+void Connection::probe_if_due(Link& link) {
+    if (link.probed_at != never) {
+        return;
+    }
+    auto due = user_.next_probe();
+    if (link.caught_up_at > confirmed_until_) {
+        due = std::min(due, link.caught_up_at);
+    }
+    if (const auto now = Time::clock::now(); now >= due) {
+        link.probed_at = now;
+        link.client->probe();
+    } else {
+        timer_.wake_by(due);
+    }
+}
+
 bool Connection::end_if_failed() {
-    auto failure = link_ ? link_->client->failure() : std::nullopt;
+    if (!link_) {
+        return false;
+    }
+    auto failure = link_->client->failure();
     if (!failure) {
         return false;
     }
-    link_.reset();
-    takeovers_ = failure->cause == Failure::Cause::lost ? takeovers_ + 1 : 0;
-    if (takeovers_ >= takeovers_before_blame) {
-        failure = {Failure::Cause::client_id,
-                   fmt::format("the broker keeps closing the connection, so the client id {} is probably in use; give "
-                               "each gateway its own 'client_id'",
-                               in_quotes(settings_.client_id))};
+    closes_ = failure->cause == Failure::Cause::lost ? closes_ + 1 : 0;
+    if (closes_ >= closes_before_blame) {
+        failure =
+            failure_of_closes(settings_, link_->client->longest_message(), link_->caught_up_at <= confirmed_until_);
     }
+    link_.reset();
     fail(*failure);
     return true;
 }

@@ -3,6 +3,7 @@
 
 #include "io/health.hpp"
 #include "mqtt/connector.hpp"
+#include "mqtt/pace.hpp"
 #include "net/sockets.hpp"
 
 namespace fbsgw::mqtt {
@@ -15,6 +16,9 @@ public:
         virtual void on_input(const Inbox& inbox) = 0;
         // Publishes one message, or returns false if there is none at present.
         virtual bool publish_next(Client& client) = 0;
+        // When a probe is to move confirmed_until() on, and that one has done so.
+        virtual Time next_probe() = 0;
+        virtual void on_confirmed() = 0;
 
     protected:
         ~User() = default;
@@ -27,13 +31,19 @@ public:
     Connection(const Connection&) = delete;
     Connection& operator=(const Connection&) = delete;
 
-    // Asks the user for messages for as long as the socket takes them.
+    // Asks the user for messages for as long as the socket and the pace take them.
     void send();
     // For a reload, which may have corrected the cause.
     void retry_now();
+    // The broker has dropped messages.
+    void slow_down() { pace_.slow_down(Time::clock::now()); }
 
+    // When the last answered probe was sent. The broker has read all that went before it, and all that is still to come
+    // has left the broker after it.
+    [[nodiscard]] Time confirmed_until() const { return confirmed_until_; }
+    [[nodiscard]] const Pace& pace() const { return pace_; }
     [[nodiscard]] bool is_up() const { return link_.has_value(); }
-    // It may be up and have one: a connection that keeps being taken over.
+    // It may be up and have one: a connection that keeps being closed.
     [[nodiscard]] const std::optional<Failure>& failure() const { return failure_; }
     [[nodiscard]] std::uint64_t connects() const { return connects_; }
     [[nodiscard]] std::uint64_t published() const { return published_; }
@@ -52,6 +62,8 @@ private:
         std::optional<io::Cork> cork;
         unsigned corked = 0; // messages
         Time since = Time::clock::now();
+        Time caught_up_at = never; // when there was first nothing left to publish
+        Time probed_at = never;    // while the answer is awaited
         bool awaits_room = false;
     };
 
@@ -59,6 +71,8 @@ private:
     void begin(const Connector::Outcome& outcome);
     void read();
     void write();
+    unsigned publish_some(Link& link);
+    void probe_if_due(Link& link);
     bool end_if_failed();
     void fail(Failure failure);
 
@@ -68,7 +82,9 @@ private:
     Health health_;
     std::optional<Failure> failure_;
     Duration pause_{};
-    unsigned takeovers_ = 0; // short connections in a row that the broker has closed, with no refusal between them
+    Pace pace_{settings_.max_rate};
+    Time confirmed_until_{};
+    unsigned closes_ = 0; // short connections in a row that the broker has closed, with no refusal between them
     std::uint64_t connects_ = 0;
     std::uint64_t published_ = 0;
     io::Timer timer_{loop_, [this] { wake(); }};

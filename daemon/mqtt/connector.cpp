@@ -16,11 +16,14 @@ constexpr Duration time_to_connect = 5s;
 constexpr Duration time_to_log_in = 10s;
 constexpr std::size_t most_addresses = 4;
 
-// MQTT 3.1.1 section 3.2.2.3.
-Failure failure_of_connack(int code) {
+// MQTT 3.1.1 section 3.2.2.3. It has no code for a keep-alive that is too long, and mosquitto uses 2.
+Failure failure_of_connack(int code, const config::Mqtt& settings) {
     switch (code) {
     case 1: return {Cause::protocol, "the broker does not take MQTT 3.1.1"};
-    case 2: return {Cause::client_id, "the broker refuses our client id; set another 'client_id'"};
+    case 2:
+        return {Cause::client_id, fmt::format("the broker refuses our client id, or a keep-alive as long as {} s; set "
+                                              "another 'client_id', or a shorter 'keep_alive'",
+                                              settings.keep_alive / 1s)};
     case 3: return {Cause::refused, "the broker says that it is unavailable"};
     case 4:
     case 5:
@@ -28,6 +31,17 @@ Failure failure_of_connack(int code) {
                 "not authorized: the user name or the password is wrong; check 'username' and 'password_file'"};
     default: return {Cause::protocol, fmt::format("the broker refuses the connection with code {}", code)};
     }
+}
+
+// MQTT 3.1.1 has no code for a will or a size that the broker does not take.
+Failure failure_of_early_close(const config::Mqtt& settings) {
+    std::string text = "the connection is closed before the log-in; ";
+    if (settings.retains) {
+        text += "set 'retain: false' if the broker has no retained messages, or else ";
+    }
+    text += "check the port, mqtt:// or mqtts://, the broker's limit on a packet's size, and whether it needs our "
+            "certificate";
+    return {Cause::protocol, text};
 }
 
 Failure failure_of_tls(const io::BorrowedTls& tls) {
@@ -119,13 +133,12 @@ std::optional<Failure> Connector::await_connack(Client& client) const {
     for (const auto deadline = Time::clock::now() + time_to_log_in; events != 0;) {
         client.read();
         if (const auto code = client.inbox().connack) {
-            return *code == 0 ? std::nullopt : std::optional{failure_of_connack(*code)};
+            return *code == 0 ? std::nullopt : std::optional{failure_of_connack(*code, settings_)};
         }
         client.write();
         // In TLS the library takes a closed socket for one that needs more time.
         if (client.failure() || (events & (POLLERR | POLLHUP | POLLRDHUP)) != 0) {
-            return Failure{Cause::protocol, "the connection is closed before the log-in; check the port, mqtt:// or "
-                                            "mqtts://, and whether the broker needs our certificate"};
+            return failure_of_early_close(settings_);
         }
         events = await(client.socket(), POLLIN | POLLRDHUP, deadline);
     }

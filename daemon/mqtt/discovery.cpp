@@ -1,5 +1,7 @@
 #include "mqtt/discovery.hpp"
 
+#include "io/log.hpp"
+
 namespace fbsgw::mqtt {
 namespace {
 
@@ -8,19 +10,36 @@ constexpr std::string_view last_level = "/config";
 constexpr std::size_t most_leftovers = 10'000;
 constexpr std::size_t longest_leftover = 1024;
 
+// Home Assistant keeps this whatever its discovery prefix is, unless its user also changes the birth message.
+constexpr std::string_view usual_birth_topic = "homeassistant/status";
+constexpr std::array<Duration, 2> repeats_after{2s, 30s};
+
 } // namespace
 
-std::string Discovery::configurations_filter() const {
-    return fmt::format("{}/+/{}/+{}", settings_.discovery_prefix, node_id(settings_), last_level);
+void Discovery::subscribe(Client& client) const {
+    const auto own_status = Topics{settings_.prefix}.status();
+    const auto birth_topic = settings_.discovery_prefix + "/status";
+    if (birth_topic != own_status) {
+        client.subscribe(birth_topic);
+    }
+    if (usual_birth_topic != own_status && usual_birth_topic != birth_topic) {
+        client.try_to_subscribe(std::string{usual_birth_topic});
+    }
+    if (settings_.retains) {
+        client.subscribe(fmt::format("{}/+/{}/+{}", settings_.discovery_prefix, node_id(settings_), last_level));
+    }
 }
 
 void Discovery::announce_all() {
-    generation_ = devices_.generation();
+    if (std::exchange(generation_, devices_.generation()) != devices_.generation()) {
+        leftovers_.merge(announced_);
+    }
     next_device_ = next_tag_ = 0;
 }
 
 bool Discovery::is_birth(const Message& message) const {
-    return message.topic == birth_filter() && message.payload == online && !message.is_retained;
+    return (message.topic == usual_birth_topic || message.topic == settings_.discovery_prefix + "/status") &&
+           message.payload == online && !message.is_retained;
 }
 
 void Discovery::review(const Message& message) {
@@ -47,10 +66,28 @@ std::optional<Message> Discovery::next() {
     }
     for (const auto all = devices_.all(); next_device_ < all.size(); ++next_device_, next_tag_ = 0) {
         if (const auto tags = all[next_device_]->tags(); next_tag_ < tags.size()) {
-            return entity_configuration(tags[next_tag_++], settings_);
+            return announce(tags[next_tag_++]);
         }
     }
     return std::nullopt;
+}
+
+Message Discovery::announce(const device::Tag& tag) {
+    auto entity = entity_configuration(tag, settings_);
+    const auto now = Time::clock::now();
+    if (!settings_.retains) {
+        announced_.insert(entity.topic);
+        announced_at_ = now;
+        repeats_ = 0;
+    }
+    return entity;
+}
+
+Time Discovery::next_repeat() const {
+    if (announced_at_ == never || repeats_ >= repeats_after.size()) {
+        return never;
+    }
+    return announced_at_ + repeats_after[repeats_];
 }
 
 } // namespace fbsgw::mqtt

@@ -1,8 +1,10 @@
 // Announces the tags to Home Assistant, and withdraws those that are gone. The broker's retained messages tell what
-// was announced, even before a restart.
+// was announced, even before a restart. Without them, only this run's announcements are known.
 #pragma once
 
+#include "base/rate_limit.hpp"
 #include "device/devices.hpp"
+#include "mqtt/client.hpp"
 #include "mqtt/entity.hpp"
 
 #include <set>
@@ -15,8 +17,7 @@ public:
     Discovery(const config::Mqtt& settings, const device::Devices& devices) : settings_{settings}, devices_{devices} {}
 
     // Subscribing again brings the retained configurations again, which is how a reload's leftovers are found.
-    [[nodiscard]] std::string birth_filter() const { return settings_.discovery_prefix + "/status"; }
-    [[nodiscard]] std::string configurations_filter() const;
+    void subscribe(Client& client) const;
 
     // Whether the devices differ from those last announced.
     [[nodiscard]] bool is_outdated() const { return generation_ != devices_.generation(); }
@@ -28,7 +29,13 @@ public:
 
     std::optional<Message> next();
 
+    // Home Assistant subscribes to an entity's topics only some time after its configuration has come. So states that
+    // are not retained must be repeated.
+    [[nodiscard]] Time next_repeat() const;
+    void note_repeat() { ++repeats_; }
+
 private:
+    Message announce(const device::Tag& tag);
     [[nodiscard]] bool is_current(const std::string& topic) const;
 
     const config::Mqtt& settings_;
@@ -37,6 +44,10 @@ private:
     std::size_t next_device_ = 0;
     std::size_t next_tag_ = 0;
     std::set<std::string> leftovers_;
+    std::set<std::string> announced_; // only without retained messages, as are the next two
+    Time announced_at_ = never;
+    std::size_t repeats_ = 0;
+    LogRateLimit classes_logged_;
 };
 
 } // namespace fbsgw::mqtt

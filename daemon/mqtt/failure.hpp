@@ -9,10 +9,11 @@ namespace fbsgw::mqtt {
 struct Failure {
     // clang-format off
     enum class Cause : std::uint8_t {
-        look_up, refused, unreachable, no_answer, not_authorized, wrong_name, clock, tls, client_id, protocol, lost};
-    static constexpr std::array<std::string_view, 11> cause_names{
+        look_up, refused, unreachable, no_answer, not_authorized, wrong_name, clock, tls, client_id, protocol, lost,
+        rejected};
+    static constexpr std::array<std::string_view, 12> cause_names{
         "look-up", "refused", "unreachable", "no-answer", "not-authorized", "wrong-name", "clock", "tls", "client-id",
-        "protocol", "lost"};
+        "protocol", "lost", "rejected"};
     // clang-format on
 
     Cause cause = Cause::lost;

@@ -5,6 +5,22 @@ namespace {
 
 constexpr std::string_view subscription_refused_text =
     "the broker refuses a subscription, so commands or Home Assistant do not work; check its access rules";
+constexpr std::string_view history_ignored_text =
+    "the broker does not acknowledge the history's records; check its access rules and its limits";
+
+std::string quota_text(unsigned rate) {
+    return fmt::format("the broker has dropped messages, so they go again at {} a second; if it has a quota, set "
+                       "'max_rate' below that",
+                       rate);
+}
+
+// `message` is a pointer or an optional.
+bool publish_if_any(Client& client, const auto& message) {
+    if (message) {
+        client.publish(message->topic, message->payload, message->is_retained);
+    }
+    return static_cast<bool>(message);
+}
 
 // The library does not say which of them has signed the broker's certificate.
 bool keeps_every_ca(const io::TlsContext& earlier, const io::TlsContext& renewed) {
@@ -57,7 +73,16 @@ std::string Publisher::problem() const {
     if (const auto& failure = connection_.failure()) {
         return failure->text;
     }
-    return std::string{is_subscription_refused_ ? subscription_refused_text : ""};
+    if (is_subscription_refused_) {
+        return std::string{subscription_refused_text};
+    }
+    if (replay_.state() == Replay::State::ignored) {
+        return std::string{history_ignored_text};
+    }
+    if (const auto rate = connection_.pace().reduced_rate()) {
+        return quota_text(*rate);
+    }
+    return {};
 }
 
 // By way of the loop, as this is called from within the CPU.
@@ -71,15 +96,72 @@ void Publisher::take_turn_soon() {
 }
 
 void Publisher::take_turn() {
-    timer_.wake_by(values_.update(Time::clock::now()));
+    const auto now = Time::clock::now();
+    timer_.wake_by(values_.update(now));
+    if (connection_.is_up()) {
+        if (now >= replay_.deadline()) {
+            retry_history();
+        }
+        timer_.wake_by(replay_.deadline());
+    }
+    if (discovery_) {
+        if (now >= discovery_->next_repeat()) {
+            discovery_->note_repeat();
+            send_states_again();
+        }
+        timer_.wake_by(discovery_->next_repeat());
+    }
     replay_.allow(history_.commit());
     connection_.send();
 }
 
+// Leftovers are looked for only once, since a broker may close the connection for a subscription that it forbids.
 void Publisher::on_connected() {
-    has_greeted_ = is_subscription_refused_ = false;
-    values_.send_all_again(Time::clock::now());
+    is_subscription_refused_ = false;
+    send_all_again();
+    if (connection_.connects() == 1) {
+        values_.look_for_leftovers();
+    }
     replay_.start_again();
+}
+
+void Publisher::send_all_again() {
+    has_subscribed_ = false;
+    send_states_again();
+}
+
+void Publisher::send_states_again() {
+    has_said_online_ = false;
+    values_.send_all_again(Time::clock::now());
+}
+
+// Messages of QoS 0 were probably dropped with the record. If the retry is dropped too, the rate is not the cause, as
+// it goes first after a pause.
+void Publisher::retry_history() {
+    const auto earlier = replay_.state();
+    replay_.retry();
+    if (earlier == Replay::State::flowing) {
+        connection_.slow_down();
+        send_all_again();
+        values_.look_for_leftovers();
+        connection_.warn(quota_text(connection_.pace().reduced_rate().value_or(0)));
+    } else if (earlier == Replay::State::retrying) {
+        connection_.warn(history_ignored_text);
+    }
+}
+
+Time Publisher::next_probe() {
+    const auto confirmed_until = connection_.confirmed_until();
+    auto due = replay_.next_probe(confirmed_until);
+    if (settings_.takes_commands) {
+        due = std::min(due, confirmed_until + commands_->probe_interval());
+    }
+    return due;
+}
+
+void Publisher::on_confirmed() {
+    replay_.note_confirmed(connection_.confirmed_until(), Time::clock::now());
+    timer_.wake_by(replay_.deadline());
 }
 
 void Publisher::on_input(const Inbox& inbox) {
@@ -94,7 +176,7 @@ void Publisher::on_input(const Inbox& inbox) {
 
 void Publisher::take(const Message& message) {
     values_.review(message, Time::clock::now());
-    if ((settings_.takes_commands && commands_->take(message)) || !discovery_) {
+    if ((settings_.takes_commands && commands_->take(message, connection_.confirmed_until())) || !discovery_) {
         return;
     }
     if (discovery_->is_birth(message)) {
@@ -105,37 +187,48 @@ void Publisher::take(const Message& message) {
     }
 }
 
-// Whoever sees "online" can send a command, as the subscriptions go first.
-bool Publisher::publish_next(Client& client) {
-    const bool is_first = !std::exchange(has_greeted_, true);
+void Publisher::subscribe(Client& client) {
+    const bool is_first = !std::exchange(has_subscribed_, true);
     if (discovery_ && (is_first || discovery_->is_outdated())) {
-        client.subscribe(discovery_->birth_filter());
-        client.subscribe(discovery_->configurations_filter());
+        discovery_->subscribe(client);
         discovery_->announce_all();
     }
-    if (is_first) {
-        if (settings_.takes_commands) {
-            client.subscribe(commands_->filter());
-        }
+    if (is_first && settings_.takes_commands) {
+        client.subscribe(commands_->filter());
+    }
+}
+
+// Whoever sees "online" can send a command, as the subscriptions go first.
+bool Publisher::publish_next(Client& client) {
+    if (replay_.state() != Replay::State::flowing && replay_.publish_next(client, timer_)) {
+        return true;
+    }
+    subscribe(client);
+    if (!std::exchange(has_said_online_, true)) {
         client.publish(topics_.status(), online, true);
         return true;
     }
-    if (const auto topic = values_.next_in_doubt()) {
-        client.fetch_retained(*topic);
+    if (const auto filter = values_.next_in_doubt()) {
+        client.fetch_retained(*filter);
         return true;
     }
-    const auto send = [&](const auto& message) {
-        if (message) {
-            client.publish(message->topic, message->payload, message->is_retained);
-        }
-        return static_cast<bool>(message);
-    };
-    if (send(commands_->next_result()) || (discovery_ && send(discovery_->next()))) {
+    if (publish_if_any(client, commands_->next_result())) {
         return true;
     }
-    // The history's window bounds its share of the line, and values that never pause must not starve it.
-    const bool has_replayed = replay_.publish_next(client, timer_);
-    return send(values_.next()) || has_replayed;
+    if (discovery_ && publish_if_any(client, discovery_->next())) {
+        timer_.wake_by(discovery_->next_repeat());
+        return true;
+    }
+    return publish_value_or_record(client);
+}
+
+// By turns. The history's window bounds its share of the line, and values that never pause must not starve it.
+bool Publisher::publish_value_or_record(Client& client) {
+    if (std::exchange(is_turn_of_history_, false) && replay_.publish_next(client, timer_)) {
+        return true;
+    }
+    is_turn_of_history_ = true;
+    return publish_if_any(client, values_.next()) || replay_.publish_next(client, timer_);
 }
 
 } // namespace fbsgw::mqtt

@@ -38,7 +38,14 @@ private:
     void on_connected() override;
     void on_input(const Inbox& inbox) override;
     bool publish_next(Client& client) override;
+    Time next_probe() override;
+    void on_confirmed() override;
 
+    void send_all_again();
+    void send_states_again();
+    void retry_history();
+    void subscribe(Client& client);
+    bool publish_value_or_record(Client& client);
     void take_turn();
     void take_turn_soon();
     void take(const Message& message);
@@ -52,7 +59,9 @@ private:
     std::unique_ptr<Commands> commands_;
     std::optional<Discovery> discovery_;
     Replay replay_{history_, topics_.history()};
-    bool has_greeted_ = false;
+    bool has_subscribed_ = false;
+    bool has_said_online_ = false;
+    bool is_turn_of_history_ = true;
     bool is_subscription_refused_ = false;
     bool is_turn_posted_ = false;
     io::CallbackGuard guard_;

@@ -8,6 +8,7 @@ namespace {
 constexpr std::string_view no_value = "null";
 // Of reloads while the broker is away.
 constexpr std::size_t most_withdrawn = 100'000;
+constexpr std::size_t longest_withdrawn = 1024;
 
 std::string json_of(const device::Reading& reading) {
     if (reading.quality != device::Quality::good || !reading.value) {
@@ -122,7 +123,9 @@ void Values::publish(TagState& state, Time now) {
 
 void Values::doubt(TagState& state) {
     state.was_in_doubt = true;
-    in_doubt_.push_back(topics_.of_tag("value", state.tag->device().name(), state.name));
+    if (settings_.retains) {
+        in_doubt_.push_back(topics_.of_tag("value", state.tag->device().name(), state.name));
+    }
 }
 
 // A tag goes a little early with others, so that the list is walked at most ten times in an interval.
@@ -170,6 +173,13 @@ void Values::queue(const device::Device& device) {
     }
 }
 
+void Values::look_for_leftovers() {
+    if (settings_.retains) {
+        in_doubt_.push_back(topics_.status("+"));
+        in_doubt_.push_back(topics_.of_tag("value", "+", "+"));
+    }
+}
+
 std::optional<std::string> Values::next_in_doubt() {
     if (in_doubt_.empty()) {
         return std::nullopt;
@@ -180,16 +190,32 @@ std::optional<std::string> Values::next_in_doubt() {
 }
 
 void Values::review(const Message& retained, Time now) {
-    const auto start = topics_.prefix + "/value/";
-    if (!retained.topic.starts_with(start) || retained.payload == no_value) {
+    follow_reload();
+    const auto& topic = retained.topic;
+    if (const auto start = topics_.status(""); topic.starts_with(start)) {
+        if (devices_.find_device(std::string_view{topic}.substr(start.size())) == nullptr) {
+            withdraw_leftover(retained);
+        }
         return;
     }
-    follow_reload();
-    auto name = retained.topic.substr(start.size());
+    const auto start = topics_.prefix + "/value/";
+    if (!topic.starts_with(start)) {
+        return;
+    }
+    auto name = topic.substr(start.size());
     std::ranges::replace(name, '/', '.');
-    if (const auto* const tag = devices_.find(name); tag != nullptr && state_of(*tag).json.empty()) {
-        state_of(*tag).json = no_value;
-        queue(state_of(*tag), now);
+    const auto* const tag = devices_.find(name);
+    if (tag == nullptr) {
+        withdraw_leftover(retained);
+    } else if (auto& state = state_of(*tag); state.was_in_doubt && state.json.empty() && retained.payload != no_value) {
+        state.json = no_value;
+        queue(state, now);
+    }
+}
+
+void Values::withdraw_leftover(const Message& message) {
+    if (message.is_retained && message.topic.size() <= longest_withdrawn && withdrawn_.size() < most_withdrawn) {
+        withdrawn_.push_back(message.topic);
     }
 }
 

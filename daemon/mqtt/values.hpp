@@ -31,8 +31,10 @@ public:
     // Null if there is none. It lasts until the next call.
     const Message* next();
 
-    // A tag that fails from its first read gets no `null`, unless the broker still has a value of an earlier run. These
-    // give the topics to ask for, and take the answers.
+    // The broker may still have messages of an earlier run. Those of devices and tags that are gone are cleared. A tag
+    // that fails from its first read gets no `null`, unless the broker has a value for it. These give the filters to
+    // ask for, and take the answers.
+    void look_for_leftovers();
     std::optional<std::string> next_in_doubt();
     void review(const Message& retained, Time now);
 
@@ -57,6 +59,7 @@ private:
     void note_change(TagState& state, Time now);
     void publish(TagState& state, Time now);
     void doubt(TagState& state);
+    void withdraw_leftover(const Message& message);
     void repeat_unchanged(Time now);
     void queue(TagState& state, Time now);
     void queue(const device::Device& device);

@@ -9,6 +9,7 @@ import socket
 import subprocess
 import textwrap
 import threading
+import time
 
 from plant import PATIENCE, free_port, run, wait_for
 
@@ -107,6 +108,8 @@ class Link(threading.Thread):
     def __init__(self, plant, broker):
         super().__init__(daemon=True)
         self.broker, self.is_cut, self.lost, self.ends = broker, False, 0, []
+        self.flows = threading.Event()
+        self.flows.set()
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.port = self.listener.getsockname()[1]
         plant.keep(self).start()
@@ -118,10 +121,24 @@ class Link(threading.Thread):
                 with contextlib.suppress(OSError), near, socket.create_connection(address) as far:
                     self.ends = [near, far]
                     while data := (source := select.select(self.ends, [], [])[0][0]).recv(65536):
+                        self.flows.wait()
                         if self.is_cut:
                             self.lost += len(data)
+                        elif source is near:
+                            far.sendall(self.screen(data))
                         else:
-                            (far if source is near else near).sendall(data)
+                            near.sendall(data)
+
+    def screen(self, data):
+        """What the broker gets of the gateway's bytes."""
+        return data
+
+    @contextlib.contextmanager
+    def stalled(self):
+        """The bytes wait, as TCP's do in an outage."""
+        self.flows.clear()
+        yield
+        self.flows.set()
 
     def mend(self):
         """What was lost has spoilt the stream, so the connection ends."""
@@ -131,9 +148,51 @@ class Link(threading.Thread):
         self.is_cut = False
 
     def close(self):
+        self.flows.set()
         self.mend()
         self.listener.shutdown(socket.SHUT_RDWR)
         self.listener.close()
+
+
+class LossyLink(Link):
+    """Drops each PUBLISH, without a word, for whose packet `drops` is true."""
+
+    def __init__(self, plant, broker, drops):
+        self.drops, self.dropped, self.unread = drops, 0, b""
+        super().__init__(plant, broker)
+
+    def take_packet(self):
+        """MQTT 3.1.1 section 2.2.3."""
+        length = 0
+        for place, byte in enumerate(self.unread[1:5]):
+            length += (byte & 0x7F) << 7 * place
+            if byte < 0x80 and len(self.unread) >= (end := place + 2 + length):
+                packet, self.unread = self.unread[:end], self.unread[end:]
+                return packet
+        return None
+
+    def screen(self, data):
+        self.unread += data
+        passed = b""
+        while packet := self.take_packet():
+            if packet[0] >> 4 == 3 and self.drops(packet):
+                self.dropped += 1
+            else:
+                passed += packet
+        return passed
+
+
+def quota(count):
+    """For a LossyLink: that many in any second."""
+    times = []
+
+    def drops(_):
+        now = time.monotonic()
+        if len(times) >= count and now - times[-count] < 1:
+            return True
+        times.append(now)
+        return False
+    return drops
 
 
 def mqtt(port, keys="", scheme="mqtt", host="127.0.0.1"):

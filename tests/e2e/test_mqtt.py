@@ -1,12 +1,13 @@
 """Values, commands and the connection, against mosquitto."""
 import json
 import socket
+import subprocess
 import time
 import urllib.request
 
 import pytest
 
-from broker import Broker, add_password, await_mqtt, mqtt
+from broker import Broker, Link, add_password, await_mqtt, mqtt
 from certificates import Authority
 from plant import BIN, PATIENCE, free_port, run, wait_for
 from test_tags import gateway_with
@@ -52,6 +53,25 @@ def test_nor_does_it_stand_for_a_tag_that_has_never_been_answered(plant):
     plant.pty("line")
     plant.daemon(mqtt(broker.port) + SILENT)
     wait_for(lambda: broker.retained("gw/value/#"), {"gw/value/pump/speed": "null"})
+
+
+def test_what_was_renamed_during_a_restart_is_cleared(plant):
+    broker = Broker(plant)
+    others = {"gw/hall-2/status/pump": "online", "gw/hall-2/value/pump/speed": "1"}
+    for topic, payload in {"gw/status/old": "online", "gw/value/old/a": "1", "gw/value/cpu/old": "1", **others}.items():
+        broker.publish(topic, payload, "-r")
+    plant.daemon(mqtt(broker.port) + OWN)
+    wait_for(lambda: broker.retained("gw/#"), {
+        "gw/status": "online", "gw/status/cpu": "online", "gw/value/cpu/a": "0", "gw/value/cpu/b": "0", **others})
+
+
+def test_a_tag_that_is_still_being_read_keeps_its_value_of_an_earlier_run(plant):
+    broker = Broker(plant)
+    broker.publish("gw/value/pump/speed", "999", "-r")
+    broker.publish("gw/value/pump/zz_old", "1", "-r")
+    plant.pty("line")
+    plant.daemon(mqtt(broker.port) + SILENT.replace("100ms", "25s"))
+    wait_for(lambda: broker.retained("gw/value/#"), {"gw/value/pump/speed": "999"})
 
 
 def test_a_reload_of_the_mqtt_keys_loses_no_result_and_no_withdrawal(plant):
@@ -173,6 +193,33 @@ def test_commands_are_off_by_default_and_are_not_kept_for_an_absent_gateway(plan
     assert (seen.on("gw/result/cpu/a"), seen.on("gw/result/cpu/b")) == ([], ['{"ok": true}'] * 2)
 
 
+def test_a_command_expires_in_a_stalled_link_and_not_in_an_idle_one(plant):
+    def start(prefix, port):
+        return plant.daemon(mqtt(port, "commands: true").replace("gw", prefix) + """
+remotes: {far: {protocol: modbus-tcp, address: "%s:%d"}}
+devices: [{name: pump, remote: far, write_expiry: 3s, tags: [{name: speed, holding: 0, writable: true}]}]
+""" % pump.address(), prefix)
+
+    broker = Broker(plant)
+    link, seen = Link(plant, broker), broker.subscribe()
+    pump = plant.daemon("listen: [{protocol: modbus-tcp, address: 0}]", "pump")
+    start("idle", broker.port)
+    gateway = start("stalled", link.port)
+    for prefix in "idle", "stalled":
+        seen.await_last(f"{prefix}/value/pump/speed", "0")
+    with link.stalled():
+        broker.publish("stalled/set/pump/speed", "1")
+        expiry = time.monotonic() + 3
+        gateway.set("pump.speed", 2)
+        wait_for(lambda: time.monotonic() > expiry)
+    wait_for(lambda: ["has expired" in result for result in seen.on("stalled/result/pump/speed")], [True])
+    assert pump.get("R0") == [2]
+    for value, prefix in enumerate(["idle", "stalled"], 3):
+        broker.publish(f"{prefix}/set/pump/speed", str(value))
+        seen.await_last(f"{prefix}/result/pump/speed", '{"ok": true}')
+        assert pump.get("R0") == [value]
+
+
 def test_a_password_comes_from_a_credential_and_is_never_shown(plant):
     add_password(plant, "hall", "right-secret")
     broker = Broker(plant, "password_file passwords")
@@ -231,6 +278,33 @@ def test_a_failed_handshake_has_its_true_cause(plant, issued, keys, cause, words
     gateway = plant.daemon(mqtt(Broker(plant, TLS).guarded, keys, "mqtts", "localhost"))
     await_mqtt(gateway, "cause", cause)
     wait_for(lambda: words in gateway.log())
+
+
+@pytest.mark.parametrize("limit, keys, cause, words, cure", [
+    ("retain_available false", "", "protocol", "set 'retain: false'", "retain: false"),
+    ("max_qos 0", "history: true", "rejected", "QoS 1 (which 'history' needs)", ""),
+    ("max_packet_size 200", "home_assistant: true", "rejected", "whether it refuses messages of", ""),
+], ids=["retain", "qos", "size"])
+def test_a_limit_of_the_broker_is_named_and_can_be_met(plant, limit, keys, cause, words, cure):
+    broker = Broker(plant, f"allow_anonymous true\n{limit}")
+    gateway = plant.daemon(mqtt(broker.guarded, keys) + OWN)
+    await_mqtt(gateway, "cause", cause)
+    wait_for(lambda: words in gateway.log())
+    values = plant.start("mosquitto_sub", "-h", "127.0.0.1", "-p", broker.port, "-t", "gw/value/cpu/a", "-R", "-C", 3,
+                         stdout=subprocess.DEVNULL)
+    plant.configure(mqtt(broker.guarded, f"max_interval: 100ms, {cure}") + OWN)
+    gateway.ask("reload")
+    assert values.wait(PATIENCE) == 0
+    assert [gateway.status()["mqtt"][field] for field in ("connects", "problem")] == [1, None]
+
+
+def test_a_refused_id_may_also_mean_too_long_a_keep_alive(plant):
+    """This CONNACK is what a mosquitto newer than Debian 12's sends for its `max_keepalive`."""
+    server = plant.keep(socket.create_server(("127.0.0.1", 0)))
+    server.settimeout(PATIENCE)
+    gateway = plant.daemon(mqtt(server.getsockname()[1], "keep_alive: 2min"))
+    plant.keep(server.accept()[0]).send(bytes.fromhex("20 02 00 02"))
+    wait_for(lambda: "120 s; set another 'client_id', or a shorter 'keep_alive'" in gateway.log())
 
 
 @pytest.mark.parametrize("scheme", ["mqtt", "mqtts"])

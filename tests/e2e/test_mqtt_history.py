@@ -3,7 +3,7 @@ import random
 import shutil
 import time
 
-from broker import Broker, Link, await_mqtt, mqtt
+from broker import Broker, Link, LossyLink, await_mqtt, mqtt, quota
 from plant import ROOT, free_port, wait_for
 
 TAGS = "tags: [{name: count, address: D0}]\n"
@@ -71,6 +71,53 @@ def test_seeded_outages_leave_no_gap(plant):
     assert [record["time"] for record in records] == sorted(record["time"] for record in records)
     assert link.lost > 0 and history_of(gateway)["dropped"] == 0
     wait_for(lambda: segments(plant), [])
+
+
+MANY_TAGS = "tags:\n" + "".join(f"- {{name: t{n}, address: D{n}}}\n" for n in range(130))
+MANY_VALUES = {f"gw/value/cpu/t{n}": "0" for n in range(130)}
+
+
+def test_what_a_quota_has_dropped_goes_again_more_slowly(plant):
+    broker = Broker(plant)
+    link, seen = LossyLink(plant, broker, quota(100)), broker.subscribe("gw/history")
+    gateway = plant.daemon(mqtt(link.port, "history: true, max_rate: 50000") + MANY_TAGS)
+    wait_for(lambda: gateway.status()["mqtt"]["published"] > 130)
+    with link.stalled():  # so that the last record arrives in the same second as the values before it
+        gateway.set("D0", *[1] * 130)
+        wait_for(lambda: gateway.status()["mqtt"]["published"] > 260)
+        gateway.set("D0", 2)
+        wait_for(lambda: history_of(gateway)["records"] >= 2)
+    wait_for(lambda: "set 'max_rate'" in (gateway.status()["mqtt"]["problem"] or ""))
+    wait_for(lambda: broker.retained("gw/value/#") == {**dict.fromkeys(MANY_VALUES, "1"), "gw/value/cpu/t0": "2"})
+    wait_for(lambda: sorted(record["values"]["t0"] for record in seen.history()), [0, 1, 2])
+    assert gateway.status()["degraded"] and gateway.status()["mqtt"]["connects"] == 1
+    wait_for(lambda: history_of(gateway)["records"], 0)
+
+
+def test_max_rate_keeps_within_a_quota(plant):
+    broker = Broker(plant)
+    link = LossyLink(plant, broker, quota(100))
+    gateway = plant.daemon(mqtt(link.port, "history: true, max_rate: 70") + MANY_TAGS)
+    wait_for(lambda: broker.retained("gw/value/#") == MANY_VALUES)
+    assert (link.dropped, history_of(gateway)["records"], gateway.status()["degraded"]) == (0, 0, False)
+
+
+def test_a_broker_that_ignores_the_history_is_reported_and_a_stalled_link_is_no_quota(plant):
+    def problem_of(gateway):
+        return gateway.status()["mqtt"]["problem"] or ""
+
+    broker = Broker(plant)
+    lossy, slow = LossyLink(plant, broker, lambda packet: b"gw/history" in packet), Link(plant, broker)
+    stalled = plant.daemon(recording(slow.port).replace("gw", "other"), "other")
+    await_mqtt(stalled, "state", "connected")
+    with slow.stalled():
+        stalled.set("D0", 1)
+        ignored = plant.daemon(mqtt(lossy.port, "history: true") + TAGS)
+        wait_for(lambda: "does not acknowledge the history" in problem_of(ignored))
+    lossy.drops = lambda _: False
+    for gateway in stalled, ignored:
+        wait_for(lambda: history_of(gateway)["records"], 0)
+    assert problem_of(stalled) == "" and "at 80 a second" in problem_of(ignored)
 
 
 def test_a_backlog_has_its_times_and_stays_off_the_value_topics(plant):

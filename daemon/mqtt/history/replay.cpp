@@ -5,11 +5,15 @@ namespace {
 
 // A live value waits behind no more than this on a slow link.
 constexpr std::size_t most_bytes_in_flight = 16384;
+constexpr std::size_t most_in_flight = 64;
 constexpr std::size_t most_allowed = 4096;
+constexpr Duration wait_before_probe = 1s;
+constexpr Duration longest_wait_after_probe = 1min;
 
 } // namespace
 
 void Replay::start_again() {
+    state_ = State::flowing;
     last_sent_ = 0;
     in_flight_.clear();
     bytes_in_flight_ = allowed_ = 0;
@@ -21,16 +25,18 @@ void Replay::allow(std::size_t records) {
 
 bool Replay::publish_next(Client& client, io::Timer& timer) {
     const auto* const record = history_.after(last_sent_);
-    if (record == nullptr || in_flight_.size() >= most_unacknowledged || bytes_in_flight_ >= most_bytes_in_flight) {
+    if (record == nullptr || in_flight_.size() >= most_in_flight || bytes_in_flight_ >= most_bytes_in_flight ||
+        (state_ != State::flowing && !in_flight_.empty())) {
         return false;
     }
+    const auto now = Time::clock::now();
     if (allowed_ != 0) {
         --allowed_;
-    } else if (!pace_.admits(Time::clock::now())) {
+    } else if (!pace_.admits(now)) {
         timer.wake_by(pace_.next_burst());
         return false;
     }
-    in_flight_.push_back({client.publish_reliably(topic_, record->json), record->seq, record->json.size()});
+    in_flight_.push_back({client.publish_reliably(topic_, record->json), record->seq, record->json.size(), now});
     bytes_in_flight_ += record->json.size();
     last_sent_ = record->seq;
     return true;
@@ -50,7 +56,38 @@ void Replay::acknowledge(std::span<const int> ids) {
         bytes_in_flight_ -= in_flight_.front().size;
     }
     if (done != 0) {
+        state_ = State::flowing;
         history_.acknowledge(done);
+    }
+}
+
+Time Replay::next_probe(Time confirmed_until) const {
+    if (in_flight_.empty() || in_flight_.front().sent_at < confirmed_until) {
+        return never;
+    }
+    return in_flight_.front().sent_at + wait_before_probe;
+}
+
+void Replay::note_confirmed(Time confirmed_until, Time now) {
+    for (auto& record : in_flight_) {
+        if (record.sent_at < confirmed_until) {
+            record.deadline = std::min(record.deadline, now + wait_after_probe_);
+        }
+    }
+}
+
+Time Replay::deadline() const {
+    return in_flight_.empty() ? never : in_flight_.front().deadline;
+}
+
+void Replay::retry() {
+    const bool is_first_retry = state_ == State::flowing;
+    start_again();
+    if (is_first_retry) {
+        state_ = State::retrying;
+    } else {
+        state_ = State::ignored;
+        wait_after_probe_ = std::min(2 * wait_after_probe_, longest_wait_after_probe);
     }
 }
 

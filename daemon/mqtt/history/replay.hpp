@@ -1,4 +1,5 @@
-// Sends the history's records in order, and lets each go at its PUBACK.
+// Sends the history's records in order, and lets each go at its PUBACK. A broker with a quota drops its excess without
+// one, so a record that it has passed over goes again.
 #pragma once
 
 #include "mqtt/client.hpp"
@@ -19,16 +20,32 @@ public:
     bool publish_next(Client& client, io::Timer& timer);
     void acknowledge(std::span<const int> ids);
 
+    // A probe tells a dropped record from a slow link. These take Connection::confirmed_until().
+    [[nodiscard]] Time next_probe(Time confirmed_until) const;
+    void note_confirmed(Time confirmed_until, Time now);
+    // From when the oldest record counts as dropped. It then goes again, and alone until it is acknowledged.
+    [[nodiscard]] Time deadline() const;
+    void retry();
+
+    // `ignored` is after a retry has been dropped too.
+    enum class State : std::uint8_t { flowing, retrying, ignored };
+    [[nodiscard]] State state() const { return state_; }
+
 private:
     struct InFlight {
         int id;
         std::uint64_t seq;
         std::size_t size;
+        Time sent_at;
+        Time deadline = never;
         bool is_acknowledged = false;
     };
 
     History& history_;
     std::string topic_;
+    State state_ = State::flowing;
+    // A broker may answer a probe at once, and a record only when it has stored it. This grows for one that takes long.
+    Duration wait_after_probe_ = 2s;
     std::uint64_t last_sent_ = 0;
     std::deque<InFlight> in_flight_;
     std::size_t bytes_in_flight_ = 0;
