@@ -73,14 +73,20 @@ std::optional<Message> Discovery::next() {
 }
 
 Message Discovery::announce(const device::Tag& tag) {
-    auto entity = entity_configuration(tag, settings_);
+    auto entity = entity_for(tag, settings_);
     const auto now = Time::clock::now();
+    if (entity.lacks_its_class && classes_logged_.admits(now)) {
+        log(Severity::warning,
+            fmt::format("Home Assistant: {} goes without its device_class '{}', which is unknown, or "
+                        "does not fit its kind of entity, its unit or its state_class",
+                        tag.full_name(), tag.setup().device_class));
+    }
     if (!settings_.retains) {
-        announced_.insert(entity.topic);
+        announced_.insert(entity.configuration.topic);
         announced_at_ = now;
         repeats_ = 0;
     }
-    return entity;
+    return std::move(entity.configuration);
 }
 
 Time Discovery::next_repeat() const {

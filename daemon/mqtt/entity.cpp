@@ -4,6 +4,7 @@
 #include "base/text.hpp"
 #include "device/device.hpp"
 #include "io/json.hpp"
+#include "mqtt/entity_classes.hpp"
 
 namespace fbsgw::mqtt {
 namespace {
@@ -11,39 +12,10 @@ namespace {
 using Json = nlohmann::ordered_json;
 using device::TagSetup;
 
-// Home Assistant refuses an entity whose unit is not one of its class.
-struct DeviceClass {
-    std::string_view name;
-    std::string_view units; // each between two bars
-    std::string_view state_class = "measurement";
-    bool follows_from_unit = true;
-};
-
-constexpr std::string_view meter = "total_increasing";
-constexpr std::array<DeviceClass, 19> device_classes{{
-    {"voltage", "|V|mV|µV|kV|MV|"},
-    {"current", "|A|mA|µA|"},
-    {"power", "|mW|W|kW|MW|GW|TW|"},
-    {"apparent_power", "|mVA|VA|kVA|"},
-    {"reactive_power", "|mvar|var|kvar|"},
-    {"frequency", "|mHz|Hz|kHz|MHz|GHz|"},
-    {"energy", "|mWh|Wh|kWh|MWh|GWh|TWh|J|kJ|MJ|GJ|cal|kcal|Mcal|Gcal|", meter},
-    {"reactive_energy", "|varh|kvarh|", meter},
-    {"temperature", "|°C|°F|K|"},
-    {"pressure", "|mPa|Pa|hPa|kPa|mbar|cbar|bar|mmHg|inHg|psi|"},
-    {"volume_flow_rate", "|m³/h|m³/min|m³/s|L/h|L/min|L/s|mL/s|ft³/min|gal/min|gal/h|gal/d|"},
-    {"illuminance", "|lx|"},
-    {"duration", "|d|h|min|s|ms|µs|"},
-    {"power_factor", "||%|", "measurement", false},
-    {"humidity", "|%|", "measurement", false},
-    {"battery", "|%|", "measurement", false},
-    {"moisture", "|%|", "measurement", false},
-    {"water", "|L|gal|m³|ft³|CCF|MCF|", meter, false},
-    {"gas", "|L|m³|ft³|CCF|MCF|", meter, false},
-}};
-
 constexpr double smallest_step = 0.001;
 constexpr unsigned longest_state = 255;
+// A text shows `null` as "None", and Home Assistant takes no text beyond `max`.
+constexpr unsigned length_of_none = 4;
 
 // Names may have _ in them, so the device's length tells where it ends.
 std::string object_id(const device::Tag& tag) {
@@ -65,42 +37,31 @@ std::string_view component_of(const TagSetup& tag, const config::Mqtt& settings)
 }
 
 void add_classes(Json& entity, const TagSetup& tag, bool is_sensor) {
-    const auto fits = [&](const DeviceClass& one) {
-        return one.units.find('|' + tag.unit + '|') != std::string_view::npos;
-    };
-    const auto* const known = std::ranges::find_if(device_classes, [&](const DeviceClass& one) {
-        return tag.device_class.empty() ? one.follows_from_unit && fits(one) : one.name == tag.device_class;
-    });
-    std::string_view name = tag.device_class;
-    std::string_view state_class = "measurement";
-    if (known != device_classes.end()) {
-        name = fits(*known) ? known->name : "";
-        state_class = known->state_class;
+    const auto classes = classes_of_number(tag);
+    if (!classes.unit.empty()) {
+        entity["unit_of_measurement"] = classes.unit;
     }
-    // A count that can also fall, such as a net energy, is no meter reading.
-    if (state_class == meter && (tag.scale.is_negative() || (tag.min && tag.min->is_negative()))) {
-        state_class = "total";
-    }
-    if (!tag.unit.empty()) {
-        entity["unit_of_measurement"] = tag.unit;
-    }
-    if (!name.empty()) {
-        entity["device_class"] = name;
+    if (!classes.device_class.empty()) {
+        entity["device_class"] = classes.device_class;
     }
     if (is_sensor) {
-        entity["state_class"] = tag.state_class.empty() ? state_class : tag.state_class;
+        entity["state_class"] = classes.state_class;
     }
 }
 
-// A state outside the range would be thrown away.
 void add_range(Json& entity, const TagSetup& tag) {
     const auto limits = limits_of(tag);
     const bool is_float = tag.type == device::Type::float32 || tag.type == device::Type::float64;
     constexpr auto largest = std::numeric_limits<double>::max();
-    entity["min"] = std::max(limits.lowest.to_double(), -largest);
-    entity["max"] = std::min(limits.highest.to_double(), largest);
+    const auto lowest = std::max(limits.lowest.to_double(), -largest);
+    const auto highest = std::min(limits.highest.to_double(), largest);
+    entity["min"] = lowest;
+    entity["max"] = highest;
     entity["step"] = is_float ? smallest_step : std::max(std::abs(tag.scale.to_double()), smallest_step);
     entity["mode"] = "box";
+    // The range limits only writes. Home Assistant would discard a reading outside it, and go on showing the last one.
+    entity["value_template"] = "{{ value_json if value_json is number and " + Json(lowest).dump() +
+                               " <= value_json <= " + Json(highest).dump() + " else None }}";
 }
 
 void add_options(Json& entity, const TagSetup& tag) {
@@ -123,7 +84,7 @@ void add_value_keys(Json& entity, const TagSetup& tag, std::string_view componen
     } else if (tag.is_switch()) {
         entity["payload_on"] = "1";
         entity["payload_off"] = "0";
-        if (component == "binary_sensor" && !tag.device_class.empty()) {
+        if (component == "binary_sensor" && is_class_of_binary_sensor(tag.device_class)) {
             entity["device_class"] = tag.device_class;
         }
     } else if (tag.type != device::Type::string) {
@@ -132,7 +93,7 @@ void add_value_keys(Json& entity, const TagSetup& tag, std::string_view componen
     if (component == "number") {
         add_range(entity, tag);
     } else if (component == "text") {
-        entity["max"] = std::min(2 * tag.length, longest_state);
+        entity["max"] = std::clamp(2 * tag.length, length_of_none, longest_state);
         entity["command_template"] = "{{ value | tojson }}";
     }
 }
@@ -170,7 +131,7 @@ std::string entity_topic(const device::Tag& tag, const config::Mqtt& settings) {
                        node_id(settings), object_id(tag));
 }
 
-Message entity_configuration(const device::Tag& tag, const config::Mqtt& settings) {
+Entity entity_for(const device::Tag& tag, const config::Mqtt& settings) {
     const Topics topics{settings.prefix};
     const auto& setup = tag.setup();
     const auto& device = tag.device();
@@ -191,7 +152,8 @@ Message entity_configuration(const device::Tag& tag, const config::Mqtt& setting
         entity["command_topic"] = topics.of_tag("set", device.name(), setup.name);
     }
     add_value_keys(entity, setup, component);
-    return {entity_topic(tag, settings), io::json_text(entity), true};
+    const bool lacks_its_class = !setup.device_class.empty() && entity.value("device_class", "") != setup.device_class;
+    return {{entity_topic(tag, settings), io::json_text(entity), true}, lacks_its_class};
 }
 
 } // namespace fbsgw::mqtt

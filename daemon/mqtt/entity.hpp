@@ -14,6 +14,11 @@ std::string node_id(const config::Mqtt& settings);
 std::string tag_named_by(std::string_view object_id);
 
 std::string entity_topic(const device::Tag& tag, const config::Mqtt& settings);
-Message entity_configuration(const device::Tag& tag, const config::Mqtt& settings);
+
+struct Entity {
+    Message configuration;
+    bool lacks_its_class; // the tag has a `device_class` that had to be left out
+};
+Entity entity_for(const device::Tag& tag, const config::Mqtt& settings);
 
 } // namespace fbsgw::mqtt

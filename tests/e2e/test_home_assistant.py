@@ -1,8 +1,9 @@
-"""Discovery, against the rules of Home Assistant's documentation. Its templates are run in Jinja, as it does."""
+"""Discovery, against the rules in Home Assistant's source. Its templates are run in Jinja, as it does."""
 import json
 import re
 
 import jinja2
+import pytest
 
 from broker import Broker, mqtt
 from plant import wait_for
@@ -12,7 +13,7 @@ memory: {R0: [2305, 0, 1, 7], M0: 1}
 tags:
   - {name: voltage, address: R0, scale: 0.1, unit: V}
   - {name: energy, address: R10, type: uint32, unit: kWh}
-  - {name: odd_unit, address: R12, unit: kwh, device_class: energy}
+  - {name: odd_unit, address: R12, unit: kWt, device_class: energy}
   - {name: share, address: R13, unit: "%"}
   - {name: damp, address: R14, unit: "%", device_class: humidity}
   - {name: set_point, address: R15, type: int16, scale: 0.5, unit: °C, writable: true, min: -20, max: 180}
@@ -22,6 +23,7 @@ tags:
   - {name: alarm, address: M1}
   - {name: label, address: R20, type: string, length: 4, writable: true}
 """
+ONE_TAG = "tags: [{name: a, address: R0}]"
 
 
 def announcing(broker, tags=TAGS, commands="true"):
@@ -48,7 +50,7 @@ def test_each_tag_is_an_entity_that_follows_the_rules(plant):
 
     assert pick("component", "device_class", "state_class", "unit_of_measurement") == {
         "voltage": ("sensor", "voltage", "measurement", "V"), "energy": ("sensor", "energy", "total_increasing", "kWh"),
-        "odd_unit": ("sensor", None, "total_increasing", "kwh"), "share": ("sensor", None, "measurement", "%"),
+        "odd_unit": ("sensor", None, "total_increasing", "kWt"), "share": ("sensor", None, "measurement", "%"),
         "damp": ("sensor", "humidity", "measurement", "%"), "set_point": ("number", "temperature", None, "°C"),
         "mode": ("select", None, None, None), "phase": ("sensor", "enum", None, None),
         "pump": ("switch", None, None, None), "alarm": ("binary_sensor", None, None, None),
@@ -63,6 +65,7 @@ def test_each_tag_is_an_entity_that_follows_the_rules(plant):
 
     assert [state(name) for name in ("voltage", "mode", "phase")] == ["230.5", "heat", "None"]
     assert (state("pump"), state("alarm")) == (found["pump"]["payload_on"], found["alarm"]["payload_off"])
+    assert [state("set_point", value) for value in ("-20.5", "-20", "180", "180.5")] == ["None", "-20", "180", "None"]
     for name, entity in found.items():
         assert state(name, "null") == "None" and entity["availability_mode"] == "all"
         assert [retained[one["topic"]] for one in entity["availability"]] == ["online", "online"]
@@ -74,13 +77,81 @@ def test_each_tag_is_an_entity_that_follows_the_rules(plant):
     wait_for(lambda: gateway.get("cpu.pump", "cpu.mode", "cpu.set_point", "cpu.label"), [0, "idle", 21.5, "null"])
 
 
-def test_its_birth_brings_the_configurations_and_then_the_states(plant):
+# The keys of a tag, and its device class, state class and unit by components/sensor/const.py.
+CLASSES = {
+    "unit: m³, device_class: volume": ("volume", "total", "m³"),
+    "unit: m3, device_class: water": ("water", "total_increasing", "m³"),
+    "unit: L, device_class: volume, state_class: measurement": (None, "measurement", "L"),
+    "unit: L, device_class: volume_storage": ("volume_storage", "measurement", "L"),
+    "unit: EUR, device_class: monetary": ("monetary", "total", "EUR"),
+    "unit: EUR, device_class: monetary, state_class: total_increasing": (None, "total_increasing", "EUR"),
+    "unit: kWh, state_class: measurement": ("energy_storage", "measurement", "kWh"),
+    "unit: kWh, device_class: energy, state_class: measurement": (None, "measurement", "kWh"),
+    "unit: kWh, type: int16, min: -5": ("energy", "total", "kWh"),
+    "unit: W, state_class: total": (None, "total", "W"),
+    "unit: h, state_class: total_increasing": ("duration", "total_increasing", "h"),
+    "unit: °, device_class: wind_direction": ("wind_direction", "measurement_angle", "°"),
+    "unit: rpm, device_class: speed": (None, "measurement", "rpm"),
+    "unit: V, device_class: votlage": (None, "measurement", "V"),
+    "device_class: timestamp": (None, "measurement", None),
+    "device_class: ph": ("ph", "measurement", None),
+    "unit: ug/m3, device_class: pm25": ("pm25", "measurement", "µg/m³"),
+    "unit: '%RH', device_class: humidity": ("humidity", "measurement", "%"),
+    "unit: KWH": ("energy", "total_increasing", "kWh"),
+    "unit: kW·h": ("energy", "total_increasing", "kWh"),
+    "unit: MWH": ("energy", "total_increasing", "MWh"),
+    "unit: kVArh": ("reactive_energy", "total_increasing", "kvarh"),
+    "unit: VAr": ("reactive_power", "measurement", "var"),
+    "unit: Volts": ("voltage", "measurement", "V"),
+    "unit: l/min": ("volume_flow_rate", "measurement", "L/min"),
+    "unit: ℃": ("temperature", "measurement", "°C"),
+    "unit: deg C": ("temperature", "measurement", "°C"),
+    "unit: mW": ("power", "measurement", "mW"),
+    "unit: MW": ("power", "measurement", "MW"),
+    **{f"unit: {unit}": (None, "measurement", unit) for unit in ("MPa", "mpa", "mwh", "mS", "pA", "H", "m3", "V|kV")},
+    "bit: 0, device_class: problem": ("problem", None, None),
+    "bit: 0, device_class: voltage": (None, None, None),
+}
+
+
+def test_the_classes_and_the_unit_fit_each_other(plant):
+    broker = Broker(plant)
+    tags = "".join(f"- {{name: t{n}, address: R{n}, {keys}}}\n" for n, keys in enumerate(CLASSES))
+    gateway = plant.daemon(announcing(broker, "tags:\n" + tags))
+    wait_for(lambda: len(entities(broker)), len(CLASSES))
+    found = entities(broker)
+    assert {keys: tuple(map(found[f"t{n}"].get, ["device_class", "state_class", "unit_of_measurement"]))
+            for n, keys in enumerate(CLASSES)} == CLASSES
+    wait_for(lambda: "cpu.t13 goes without its device_class 'votlage'" in gateway.log())
+
+
+def last_levels(seen, count):
+    return [topic.rpartition("/")[2] for topic, _ in seen.messages[-count:]]
+
+
+@pytest.mark.parametrize("prefix, birth", [("homeassistant", "homeassistant"), ("ha", "homeassistant"), ("ha", "ha")])
+def test_its_birth_brings_the_configurations_and_then_the_states(plant, prefix, birth):
     broker = Broker(plant)
     seen = broker.subscribe()
-    plant.daemon(announcing(broker, "tags: [{name: a, address: R0}]"))
+    plant.daemon(mqtt(broker.port, f"home_assistant: true, discovery_prefix: {prefix}") + ONE_TAG)
     seen.await_last("gw/value/cpu/a", "0")
-    broker.publish("homeassistant/status", "online")
-    wait_for(lambda: [topic.rpartition("/")[2] for topic, _ in seen.messages[-4:]], ["status", "config", "cpu", "a"])
+    broker.publish(f"{birth}/status", "online")
+    wait_for(lambda: (len(seen.on("gw/value/cpu/a")), last_levels(seen, 4)), (2, ["status", "config", "cpu", "a"]))
+
+
+def test_without_retained_messages_the_states_come_again_and_a_reload_still_withdraws(plant):
+    broker = Broker(plant)
+    seen = broker.subscribe()
+    yaml = mqtt(broker.port, "home_assistant: true, retain: false") + ONE_TAG
+    gateway = plant.daemon(yaml)
+    wait_for(lambda: last_levels(seen, 6), ["config", "cpu", "a", "status", "cpu", "a"])
+    topic = seen.messages[-6][0]
+    plant.configure(yaml.replace("name: a", "name: b"))
+    gateway.ask("reload")
+    seen.await_last(topic, "")
+    gateway.kill()
+    seen.await_last("gw/status", "offline")
+    assert broker.retained("gw/#") == broker.retained("homeassistant/#") == {}
 
 
 def test_a_removed_or_changed_tag_is_withdrawn_even_across_a_restart(plant):
