@@ -3,8 +3,10 @@ import random
 import shutil
 import time
 
+import pytest
+
 from broker import Broker, Link, LossyLink, await_mqtt, mqtt, quota
-from plant import ROOT, free_port, wait_for
+from plant import ROOT, free_port, run, wait_for
 
 TAGS = "tags: [{name: count, address: D0}]\n"
 COUNTING = "program: count.lua\nscan_time: 2ms\n"
@@ -200,6 +202,25 @@ def test_a_disk_that_takes_nothing_stops_nothing(plant):
     link.mend()
     records = drain(gateway, seen)
     assert [record["seq"] for record in records] == list(range(1, len(records) + 1))
+
+
+def test_the_history_leaves_room_for_the_memory(plant):
+    (plant.folder / "state").mkdir()
+    small_disk = ["unshare", "--user", "--map-root-user", "--mount", "sh", "-c",
+                  'mount -t tmpfs -o size=1200k small "$0" && exec "$@"', plant.folder / "state"]
+    if (trial := run(*small_disk, "true")).returncode != 0:
+        pytest.skip(f"a small disk needs a mount namespace: {trial.stderr}")
+    plant.write("count.lua", "function scan() for n = 0, 129 do D[n] = (D[n] + 1) % 30000 end end")
+    gateway = plant.daemon(recording(free_port(), "64MB", "100ms").replace(TAGS, MANY_TAGS) + COUNTING,
+                           wrapper=small_disk)
+    wait_for(lambda: "cannot write" in (history_of(gateway)["problem"] or ""))
+    gateway.ask("stop")
+    saves = gateway.status()["store"]["saves"]
+    gateway.set("D0", *[65535] * 3000)
+    wait_for(lambda: gateway.status()["store"]["saves"] > saves)
+    disk = gateway.proc("root") / plant.folder.relative_to("/") / "state"
+    assert shutil.disk_usage(disk).free > 3 * 141_044  # the largest snapshot in docs/memory.md
+    assert list((disk / "history").glob("*-*")) and gateway.status()["store"]["state"] == "ok"
 
 
 def test_a_file_that_cannot_be_read_for_a_while_is_not_given_up(plant):

@@ -6,6 +6,7 @@
 #include "io/descriptor.hpp"
 
 #include <fcntl.h>
+#include <sys/statvfs.h>
 
 namespace fbsgw::mqtt {
 namespace {
@@ -14,6 +15,21 @@ namespace fs = std::filesystem;
 
 // JSON readers keep a number exact up to here.
 constexpr std::uint64_t highest_seq = std::uint64_t{1} << 53;
+
+// The memory's snapshots share the disk, and matter more. During a save there are three, of about 150 kB at worst.
+constexpr std::uint64_t bytes_left_free = 1'000'000;
+constexpr std::uint64_t files_left_free = 16;
+
+// A file system without such a limit reports a total of 0.
+bool has_room_for(const Segment& segment, const fs::path& place) {
+    struct statvfs space{};
+    if (statvfs(place.c_str(), &space) != 0) {
+        return true; // the write will tell what is wrong
+    }
+    const auto free_bytes = std::uint64_t{space.f_bavail} * space.f_frsize;
+    return (space.f_blocks == 0 || free_bytes >= segment.room() + bytes_left_free) &&
+           (space.f_files == 0 || space.f_favail > files_left_free);
+}
 
 // 0 if there is none.
 std::uint64_t seq_behind(std::string_view text, std::string_view key) {
@@ -74,6 +90,11 @@ void HistoryFolder::remove(const Segment& segment) const {
 }
 
 void HistoryFolder::write(const Segment& segment, std::string_view text) const {
+    std::error_code ignored;
+    if (!has_room_for(segment, fs::exists(path_, ignored) ? path_ : path_.parent_path())) {
+        throw io::Problem{"cannot write in {}: the disk is nearly full, and the rest is kept for the retentive memory",
+                          path_.string()};
+    }
     write_file(segment.name(), text);
 }
 
