@@ -41,7 +41,7 @@ class Authority:
 
     def issue(self, name, days=(-1, 365), names="IP:127.0.0.1,DNS:localhost", subject=None):
         self.openssl("req", *NEW_KEY, "-keyout", f"{name}.key", "-out", f"{name}.csr",
-                     "-subj", f"/CN={subject or name}", "-addext", f"subjectAltName={names}")
+                     "-subj", f"/CN={subject or name}", *(["-addext", f"subjectAltName={names}"] if names else []))
         self.openssl("ca", "-batch", "-notext", "-config", f"{self.name}.cnf", "-cert", self.file,
                      "-keyfile", f"{self.name}.key", "-in", f"{name}.csr", "-out", f"{name}.pem",
                      "-startdate", in_days(days[0]), "-enddate", in_days(days[1]))

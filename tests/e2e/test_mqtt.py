@@ -280,6 +280,13 @@ def test_a_failed_handshake_has_its_true_cause(plant, issued, keys, cause, words
     wait_for(lambda: words in gateway.log())
 
 
+def test_a_certificate_with_an_address_only_in_its_cn_needs_subject_alt_name(plant):
+    Authority(plant).issue("broker", names=None, subject="127.0.0.1").issue("gw")
+    gateway = plant.daemon(mqtt(Broker(plant, TLS).guarded, FILES, "mqtts"))
+    await_mqtt(gateway, "cause", "wrong-name")
+    assert "subjectAltName=IP:127.0.0.1" in gateway.status()["mqtt"]["problem"]
+
+
 @pytest.mark.parametrize("limit, keys, cause, words, cure", [
     ("retain_available false", "", "protocol", "set 'retain: false'", "retain: false"),
     ("max_qos 0", "history: true", "rejected", "QoS 1 (which 'history' needs)", ""),

@@ -7,8 +7,15 @@ namespace fbsgw::io {
 std::string describe_bad_certificate(long result, const std::string& host) {
     switch (result) {
     case X509_V_ERR_HOSTNAME_MISMATCH:
+        return fmt::format(
+            "its certificate is not for the name {0}; use a name that the certificate lists, or issue it "
+            "with subjectAltName=DNS:{0}",
+            host);
     case X509_V_ERR_IP_ADDRESS_MISMATCH:
-        return fmt::format("its certificate is not for the name {}; use a name that the certificate lists", host);
+        return fmt::format(
+            "its certificate is not for the name {0}; use a name that the certificate lists, or issue it "
+            "with subjectAltName=IP:{0}, as an address in the CN does not count",
+            host);
     case X509_V_ERR_CERT_HAS_EXPIRED: return "its certificate has expired; renew it, or set this machine's clock";
     case X509_V_ERR_CERT_NOT_YET_VALID: return "its certificate is not valid yet; set this machine's clock";
     case X509_V_ERR_UNABLE_TO_GET_ISSUER_CERT:
