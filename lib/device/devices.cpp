@@ -34,23 +34,52 @@ const Tag& Devices::at(std::string_view name) const {
 
 std::string Devices::advice_on(std::string_view name) const {
     constexpr std::size_t most_listed = 12;
+    // Anybody can send wrong names, and suggest() is too slow for a large plant. So it gets only the likeliest tags.
+    constexpr std::size_t most_compared = 16;
     if (listed_.empty()) {
         return "the configuration has no devices or tags";
     }
+    // The letters between the common start and the common end.
+    const auto difference = [](std::string_view a, std::string_view b) {
+        const auto [shorter, longer] = std::minmax({a.size(), b.size()});
+        std::size_t same = 0;
+        while (same < shorter && a[same] == b[same]) {
+            ++same;
+        }
+        for (std::size_t back = 1; same < shorter && a[a.size() - back] == b[b.size() - back]; ++back) {
+            ++same;
+        }
+        return longer - same;
+    };
     const auto dot = std::min(name.find('.'), name.size());
     const auto* const device = find_device(name.substr(0, dot));
-    std::vector<std::string> names;
-    for (const auto* const one : listed_) {
-        for (const auto& tag : device == nullptr || one == device ? one->tags() : std::span<const Tag>{}) {
-            if (tag.setup().name == name) {
-                return fmt::format("did you mean '{}'?", tag.full_name());
+    const auto device_part = lower_case(name.substr(0, dot));
+    const auto tag_part = lower_case(name.substr(std::min(dot + 1, name.size())));
+    std::multimap<std::size_t, const Tag*> likeliest;
+    auto too_different = SIZE_MAX;
+    for (const auto* const one : device != nullptr ? std::span{&device, 1} : all()) {
+        if (const auto* const tag = one->find(name)) {
+            return fmt::format("did you mean '{}'?", tag->full_name());
+        }
+        const auto of_device = difference(device_part, one->name());
+        for (const auto& tag : one->tags()) {
+            if (const auto sum = of_device + difference(tag_part, tag.setup().name); sum < too_different) {
+                likeliest.emplace(sum, &tag);
             }
-            names.push_back(tag.full_name());
+            if (likeliest.size() > most_compared) {
+                too_different = likeliest.extract(std::prev(likeliest.end())).key();
+            }
         }
     }
-    const auto advice = suggest(name, std::vector<std::string_view>{names.begin(), names.end()});
-    return advice.ends_with('?') || (!names.empty() && names.size() <= most_listed) ? advice
-                                                                                    : "'fbsctl tags' lists them";
+    std::vector<std::string> names;
+    std::ranges::transform(likeliest, std::back_inserter(names),
+                           [](const auto& one) { return one.second->full_name(); });
+    std::ranges::sort(names);
+    auto advice = suggest(name, std::vector<std::string_view>{names.begin(), names.end()});
+    if (advice.ends_with('?') || (!names.empty() && names.size() <= most_listed)) {
+        return advice;
+    }
+    return "'fbsctl tags' lists them";
 }
 
 Load Devices::load(PortNumber port) const {

@@ -220,6 +220,23 @@ devices: [{name: pump, remote: far, write_expiry: 3s, tags: [{name: speed, holdi
         assert pump.get("R0") == [value]
 
 
+def test_commands_for_unknown_tags_do_not_hold_up_a_large_plant(plant):
+    def cpu_ticks():
+        return sum(map(int, gateway.proc("stat").read_text().split()[13:15]))
+
+    broker = Broker(plant)
+    seen = broker.subscribe("gw/result/#")
+    tags = "".join(f"- {{name: supply_temperature_{n}, address: R{n % 3000}}}\n" for n in range(5000))
+    gateway = plant.daemon(mqtt(broker.port, "commands: true") + "tags:\n" + tags)
+    wait_for(lambda: gateway.status()["mqtt"]["published"] > 5000)
+    start_up = cpu_ticks()
+    for topic in "cpv/supply_temperature_4321", "cpu/suply_temperature_4321":
+        broker.publish(f"gw/set/{topic}", "1", "--repeat", "10")
+        wait_for(lambda: ["did you mean 'cpu.supply_temperature_4321'" in result
+                          for result in seen.on(f"gw/result/{topic}")], [True] * 10)
+    assert cpu_ticks() - start_up <= start_up  # a measure that holds on any machine and in any build
+
+
 def test_a_password_comes_from_a_credential_and_is_never_shown(plant):
     add_password(plant, "hall", "right-secret")
     broker = Broker(plant, "password_file passwords")
