@@ -6,8 +6,12 @@
 
 namespace fbsgw::disk {
 
-// Up to 16 MiB, for `decode_text()` or a file that may not be text. Throws BadInput.
+// Up to 16 MiB, for `decode_text()` or a file that may not be text. It takes only a plain file, since a pipe or a
+// device may keep its reader waiting for ever. Throws BadInput.
 std::string read_bytes(const std::filesystem::path& file);
+
+// The same, but `-` stands for standard input, whatever that is.
+std::string read_bytes_or_input(const std::string& name);
 
 // As UTF-8 with LF line ends, and without a byte order mark. Throws BadInput.
 std::string read_text(const std::filesystem::path& file);

@@ -8,8 +8,8 @@ namespace fbsgw::ctl {
 
 void import_map(const Invocation& invocation) {
     const auto& name = invocation.words.front();
-    const auto result = importer::import_map(disk::read_bytes(name == "-" ? "/dev/stdin" : name),
-                                             name == "-" ? "standard input" : name, invocation.import_flags);
+    const auto result = importer::import_map(disk::read_bytes_or_input(name), name == "-" ? "standard input" : name,
+                                             invocation.import_flags);
     fmt::print("{}", result.profile);
     const bool is_written = std::fflush(stdout) == 0;
     for (const auto& note : result.notes) {

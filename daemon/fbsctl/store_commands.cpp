@@ -1,6 +1,7 @@
 // The commands that deal with files: reload, save, backup and restore.
 #include "base/text.hpp"
 #include "disk/durable.hpp"
+#include "disk/encoding.hpp"
 #include "disk/text_file.hpp"
 #include "fbsctl/actions.hpp"
 #include "fbsctl/client.hpp"
@@ -61,7 +62,7 @@ void backup(const Invocation& invocation) {
 
 void restore(const Invocation& invocation) {
     const auto& name = invocation.words.front();
-    const auto text = disk::read_text(name == "-" ? "/dev/stdin" : name);
+    const auto text = disk::decode_unicode(disk::read_bytes_or_input(name), name);
     std::unique_ptr<Image> image;
     try {
         image = parse_image(text, ImageChecksum::none);
