@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "fbsctl/client.hpp"
 #include "fbsctl/status_text.hpp"
+#include "fbsctl/terminal_text.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -17,14 +18,14 @@ using control::Json;
 
 void change_state(const Invocation& invocation, std::string_view command) {
     const auto reply = Client{invocation.socket}.ask({{"command", command}});
-    fmt::print("{}\n", invocation.json ? reply.dump() : "the CPU is in " + upper_case(command));
+    print_text("{}\n", invocation.json ? reply.dump() : "the CPU is in " + upper_case(command));
 }
 
 } // namespace
 
 void show_status(const Invocation& invocation) {
     const auto status = Client{invocation.socket}.ask({{"command", "status"}});
-    fmt::print("{}", invocation.json ? status.dump(2) + '\n' : status_text(status));
+    print_text("{}", invocation.json ? status.dump(2) + '\n' : status_text(status));
 }
 
 void run(const Invocation& invocation) {
@@ -47,7 +48,7 @@ void dial(const Invocation& invocation) {
         std::this_thread::sleep_for(look_period);
         modem = client.ask({{"command", "status"}}).at("modem");
     }
-    fmt::print("{}", invocation.json ? modem.dump() + '\n' : modem_line(modem));
+    print_text("{}", invocation.json ? modem.dump() + '\n' : modem_line(modem));
     if (invocation.waits && (!modem.is_object() || modem.at("state") != "connected" || modem.at("incoming") == true)) {
         throw io::Problem{"the call was not connected"};
     }
@@ -55,7 +56,7 @@ void dial(const Invocation& invocation) {
 
 void hang_up(const Invocation& invocation) {
     const auto modem = Client{invocation.socket}.ask({{"command", "hangup"}});
-    fmt::print("{}", invocation.json ? modem.dump() + '\n' : modem_line(modem));
+    print_text("{}", invocation.json ? modem.dump() + '\n' : modem_line(modem));
 }
 
 } // namespace fbsgw::ctl

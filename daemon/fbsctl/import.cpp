@@ -1,6 +1,7 @@
 #include "base/text.hpp"
 #include "disk/text_file.hpp"
 #include "fbsctl/actions.hpp"
+#include "fbsctl/terminal_text.hpp"
 
 #include <cstdio>
 
@@ -10,10 +11,10 @@ void import_map(const Invocation& invocation) {
     const auto& name = invocation.words.front();
     const auto result = importer::import_map(disk::read_bytes_or_input(name), name == "-" ? "standard input" : name,
                                              invocation.import_flags);
-    fmt::print("{}", result.profile);
+    print_text("{}", result.profile);
     const bool is_written = std::fflush(stdout) == 0;
     for (const auto& note : result.notes) {
-        fmt::print(stderr, "{}\n", note);
+        print_text(stderr, "{}\n", note);
     }
     if (result.profile.empty()) {
         throw BadInput{"no row gives a tag, so there is no profile"};

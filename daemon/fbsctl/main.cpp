@@ -1,6 +1,7 @@
 // fbsctl: the operator's command line.
 #include "base/text.hpp"
 #include "fbsctl/actions.hpp"
+#include "fbsctl/terminal_text.hpp"
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
@@ -160,7 +161,7 @@ int main(int argc, char** argv) {
     try {
         return fbsgw::ctl::carry_out(argc, argv);
     } catch (const std::exception& failure) {
-        std::fprintf(stderr, "fbsctl: %s\n", failure.what());
+        std::fprintf(stderr, "fbsctl: %s\n", fbsgw::ctl::lines_without_controls(failure.what()).c_str());
         return EXIT_FAILURE;
     }
 }

@@ -5,6 +5,7 @@
 #include "disk/text_file.hpp"
 #include "fbsctl/actions.hpp"
 #include "fbsctl/client.hpp"
+#include "fbsctl/terminal_text.hpp"
 #include "memory/image.hpp"
 
 #include <nlohmann/json.hpp>
@@ -22,7 +23,7 @@ Json ask_patiently(const Invocation& invocation, const Json& request) {
 }
 
 void print_outcome(const Invocation& invocation, const Json& reply, std::string_view words) {
-    fmt::print("{}\n", invocation.json ? reply.dump() : words);
+    print_text("{}\n", invocation.json ? reply.dump() : words);
 }
 
 } // namespace
@@ -45,7 +46,7 @@ void backup(const Invocation& invocation) {
     const auto reply = Client{invocation.socket}.ask({{"command", "backup"}});
     const auto text = reply.at("text").get<std::string>();
     if (invocation.words.empty() || invocation.words.front() == "-") {
-        fmt::print("{}", invocation.json ? reply.dump() + '\n' : text);
+        print_text("{}", invocation.json ? reply.dump() + '\n' : text);
         if (std::fflush(stdout) != 0) {
             io::checked(-1, "write the backup");
         }

@@ -4,6 +4,7 @@
 #include "fbsctl/capture.hpp"
 #include "fbsctl/client.hpp"
 #include "fbsctl/status_text.hpp"
+#include "fbsctl/terminal_text.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -61,7 +62,7 @@ void trace(const Invocation& invocation) {
         if (capture && !entry.value("bytes", "").empty()) {
             capture->add(frame_of(entry));
         }
-        fmt::print(out, "{}\n", invocation.json ? entry.dump() : trace_line(entry));
+        print_text(out, "{}\n", invocation.json ? entry.dump() : trace_line(entry));
         std::fflush(out);
     }
 }

@@ -4,6 +4,7 @@
 #include "fbsctl/client.hpp"
 #include "fbsctl/status_text.hpp"
 #include "fbsctl/tag_rows.hpp"
+#include "fbsctl/terminal_text.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -95,13 +96,13 @@ void print_values(const std::vector<NamedValue>& values, const Invocation& invoc
     std::set<std::string_view> names;
     for (const auto& [name, shown] : values) {
         if (!invocation.json) {
-            fmt::print("{}{}{} = {}\n", time, time.empty() ? "" : "  ", name, shown);
+            print_text("{}{}{} = {}\n", time, time.empty() ? "" : "  ", name, shown);
         } else if (names.insert(name).second) {
             members += fmt::format(R"({}"{}":{})", members.empty() ? "" : ",", name, shown);
         }
     }
     if (invocation.json) {
-        fmt::print("{{{}}}\n", members);
+        print_text("{{{}}}\n", members);
     }
     std::fflush(stdout);
 }
@@ -169,13 +170,13 @@ void show_tags(const Invocation& invocation) {
     const auto reply = Client{invocation.socket}.ask_for_line(request);
     const auto rows = parse_tag_rows(reply);
     if (invocation.json) {
-        fmt::print("{}", reply);
+        print_text("{}", reply);
     } else if (!rows.empty()) {
-        fmt::print("{}", tag_table(rows));
+        print_text("{}", tag_table(rows));
     } else if (invocation.words.empty()) {
-        fmt::print("there are no tags; add 'devices' or 'tags' to the configuration\n");
+        print_text("there are no tags; add 'devices' or 'tags' to the configuration\n");
     } else {
-        fmt::print("no tag matches {}\n", in_quotes(invocation.words.front()));
+        print_text("no tag matches {}\n", in_quotes(invocation.words.front()));
     }
 }
 

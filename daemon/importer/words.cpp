@@ -1,24 +1,12 @@
 #include "importer/words.hpp"
 
 #include "base/text.hpp"
+#include "base/unicode.hpp"
 
 #include <algorithm>
 
 namespace fbsgw::importer {
 namespace {
-
-bool continues_character(char c) {
-    return (static_cast<unsigned char>(c) & 0xC0U) == 0x80;
-}
-
-char32_t code_of(std::string_view character) {
-    const auto first = static_cast<unsigned char>(character.front());
-    char32_t code = character.size() == 1 ? first : first & (0x7FU >> std::min<std::size_t>(character.size(), 4));
-    for (const char c : character.substr(1)) {
-        code = code << 6U | (static_cast<unsigned char>(c) & 0x3FU);
-    }
-    return code;
-}
 
 bool is_blank(char32_t code) {
     return code <= ' ' || (code >= 0x7F && code <= 0xA0) || (code >= 0x2000 && code <= 0x200A) || code == 0x2028 ||
@@ -27,8 +15,8 @@ bool is_blank(char32_t code) {
 
 // The soft hyphen, marks of no width, those that turn the direction of writing, and what YAML does not allow.
 bool is_invisible(char32_t code) {
-    return code == 0xAD || code == 0x200B || code == 0x200E || code == 0x200F || (code >= 0x202A && code <= 0x202E) ||
-           (code >= 0x2060 && code <= 0x2069) || code == 0xFEFF || code == 0xFFFE || code == 0xFFFF;
+    return code == 0xAD || code == 0x200B || is_bidi_control(code) || (code >= 0x2060 && code <= 0x2065) ||
+           code == 0xFEFF || code == 0xFFFE || code == 0xFFFF;
 }
 
 // A Chinese or Japanese keyboard may give letters, digits and the signs of numbers in their full-width forms.
@@ -40,16 +28,6 @@ std::string in_half_width(std::string_view character, char32_t code) {
 }
 
 } // namespace
-
-std::string_view take_character(std::string_view& text) {
-    std::size_t size = 1;
-    while (size < text.size() && continues_character(text[size])) {
-        ++size;
-    }
-    const auto character = text.substr(0, size);
-    text.remove_prefix(size);
-    return character;
-}
 
 std::string_view take_while(std::string_view& text, std::string_view alphabet) {
     const auto taken = text.substr(0, text.find_first_not_of(alphabet));
@@ -68,7 +46,7 @@ std::string one_line(std::string_view text) {
     bool follows_blank = false;
     while (!text.empty()) {
         const auto character = take_character(text);
-        const auto code = code_of(character);
+        const auto code = code_of(character).value_or(' ');
         if (is_blank(code)) {
             follows_blank = !line.empty();
         } else if (!is_invisible(code)) {

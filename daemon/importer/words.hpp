@@ -18,8 +18,6 @@ constexpr bool is_ascii(char c) {
     return static_cast<unsigned char>(c) < 0x80;
 }
 
-// Takes one character off the front of `text`, which is not empty.
-std::string_view take_character(std::string_view& text);
 // Takes all that is in `alphabet` off the front.
 std::string_view take_while(std::string_view& text, std::string_view alphabet);
 // Takes `start` off the front, if it is there.

@@ -1,5 +1,7 @@
 #include "io/log.hpp"
 
+#include "base/unicode.hpp"
+
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
@@ -45,11 +47,12 @@ LogWriter::~LogWriter() {
 
 void log(Severity severity, std::string_view text) {
     constexpr std::array levels{spdlog::level::info, spdlog::level::warn, spdlog::level::err};
-    spdlog::default_logger_raw()->log(levels[static_cast<std::size_t>(severity)], "{}{}", priority_of(severity), text);
+    spdlog::default_logger_raw()->log(levels[static_cast<std::size_t>(severity)], "{}{}", priority_of(severity),
+                                      without_controls(text));
 }
 
 void print_plainly(Severity severity, std::string_view text) {
-    std::fputs(fmt::format("{}{}\n", priority_of(severity), text).c_str(), stderr);
+    std::fputs(fmt::format("{}{}\n", priority_of(severity), without_controls(text)).c_str(), stderr);
 }
 
 } // namespace fbsgw

@@ -1,4 +1,5 @@
 // The daemon's log, on standard error. Where that is the journal, lines carry their priority and no time.
+// Each text becomes one line, in which nothing can act on a terminal.
 #pragma once
 
 #include "base/severity.hpp"

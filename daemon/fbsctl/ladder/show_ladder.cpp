@@ -20,27 +20,27 @@ std::string access_columns(const Json& use) {
 void print_uses(const Json& reply) {
     const std::size_t total = reply.at("total");
     const auto& comment = reply.at("comment");
-    fmt::print("{}{} is used {} time{}\n", reply.value("element", ""),
+    print_text("{}{} is used {} time{}\n", reply.value("element", ""),
                comment.is_null() ? "" : fmt::format(" ({})", without_controls(comment.get<std::string>())), total,
                total == 1 ? "" : "s");
     for (const auto& use : reply.at("uses")) {
-        fmt::print("{}  {}  {:<28}  {}\n", name_of_network(use.at("network")), access_columns(use),
+        print_text("{}  {}  {:<28}  {}\n", name_of_network(use.at("network")), access_columns(use),
                    without_controls(use.value("instruction", "")), without_controls(use.value("place", "")));
     }
     for (const auto& use : reply.at("other_uses")) {
-        fmt::print("{:5}  {}  {}\n", "", access_columns(use), without_controls(use.value("user", "")));
+        print_text("{:5}  {}  {}\n", "", access_columns(use), without_controls(use.value("user", "")));
     }
     if (const auto listed = reply.at("uses").size() + reply.at("other_uses").size(); listed < total) {
-        fmt::print("and {} more\n", total - listed);
+        print_text("and {} more\n", total - listed);
     }
     for (const auto& match : reply.at("other_matches")) {
-        fmt::print("{} ({}) also matches\n", match.value("element", ""), without_controls(match.value("comment", "")));
+        print_text("{} ({}) also matches\n", match.value("element", ""), without_controls(match.value("comment", "")));
     }
 }
 
 void print_networks(const Json& reply, bool as_json) {
     for (const auto& network : reply.at("networks")) {
-        fmt::print("{}\n", as_json ? network.dump() : network_text(network));
+        print_text("{}\n", as_json ? network.dump() : network_text(network));
     }
 }
 
@@ -50,12 +50,12 @@ void show_ladder(const Invocation& invocation) {
     Client client{invocation.socket};
     if (invocation.uses) {
         const auto reply = client.ask({{"command", "ladder"}, {"uses", *invocation.uses}});
-        invocation.json ? fmt::print("{}\n", reply.dump()) : print_uses(reply);
+        invocation.json ? print_text("{}\n", reply.dump()) : print_uses(reply);
         return;
     }
     const auto first = client.ask({{"command", "ladder"}, {"first", invocation.network.value_or("0")}, {"count", 1}});
     if (!invocation.json && first.at("state") == "stop") {
-        fmt::print("The CPU is in STOP, so no power flows.\n\n");
+        print_text("The CPU is in STOP, so no power flows.\n\n");
     }
     print_networks(first, invocation.json);
     for (std::size_t next = 1; !invocation.network && next < first.at("total");) {

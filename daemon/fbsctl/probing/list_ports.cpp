@@ -3,6 +3,7 @@
 #include "fbsctl/actions.hpp"
 #include "fbsctl/client.hpp"
 #include "fbsctl/probing/device_info.hpp"
+#include "fbsctl/terminal_text.hpp"
 #include "io/json.hpp"
 
 namespace fbsgw::ctl {
@@ -72,7 +73,7 @@ void list_ports(const Invocation& invocation) {
     if (text.empty()) {
         text = "This machine has no serial device. Plug an adapter in, or enable a UART in the board's settings.\n";
     }
-    fmt::print("{}", invocation.json ? io::json_text(list, 2) + '\n' : text);
+    print_text("{}", invocation.json ? io::json_text(list, 2) + '\n' : text);
 }
 
 } // namespace fbsgw::ctl

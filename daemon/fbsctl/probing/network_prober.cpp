@@ -1,5 +1,6 @@
 #include "fbsctl/probing/network_prober.hpp"
 
+#include "fbsctl/terminal_text.hpp"
 #include "net/tls/handshake.hpp"
 #include "telnet/com_port.hpp"
 
@@ -95,7 +96,7 @@ public:
         com_port_.receive(bytes, sink);
         flush();
         if (const auto remark = com_port_.take_remark(); !remark.empty()) {
-            fmt::print(stderr, "Note: {}.\n", remark);
+            print_text(stderr, "Note: {}.\n", remark);
         }
     }
 

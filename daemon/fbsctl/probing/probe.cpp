@@ -1,6 +1,7 @@
 // fbsctl probe.
 #include "base/text.hpp"
 #include "fbsctl/probing/items.hpp"
+#include "fbsctl/terminal_text.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -96,11 +97,11 @@ void print_probed(const Invocation& invocation, const Probe& probe) {
         const auto bits = high << 16 | probe.words[place];
         object[probe.items.name_of(place)] = control::Json::parse(invocation.view.json(probe.shape, bits));
         if (!invocation.json) {
-            fmt::print("{} = {}\n", probe.items.name_of(place), invocation.view.text(probe.shape, bits));
+            print_text("{} = {}\n", probe.items.name_of(place), invocation.view.text(probe.shape, bits));
         }
     }
     if (invocation.json) {
-        fmt::print("{}\n", object.dump());
+        print_text("{}\n", object.dump());
     }
 }
 
@@ -116,7 +117,7 @@ void probe(const Invocation& invocation) {
     question.message = message;
     const auto answer = target.prober->ask(question);
     if (answer.needs_echo) {
-        fmt::print(stderr, "Note: our own frames come back. The port needs 'echo: true'{}.\n",
+        print_text(stderr, "Note: our own frames come back. The port needs 'echo: true'{}.\n",
                    target.label.empty() ? ", and a write with probe needs --echo" : "");
     }
     if (answer.needs_echo && same_bytes(answer.message, message.bytes())) {

@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "fbsctl/client.hpp"
 #include "fbsctl/probing/device_info.hpp"
+#include "fbsctl/terminal_text.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -85,7 +86,7 @@ Target reach_through_daemon(const Invocation& invocation, const Json& status, co
     if (invocation.echo || invocation.rs485) {
         throw BadInput{"the daemon holds {}, so set 'echo' or 'rs485' in its configuration, and reload", device};
     }
-    fmt::print(stderr, "The daemon holds {}, so this goes through it.\n", device);
+    print_text(stderr, "The daemon holds {}, so this goes through it.\n", device);
     return target;
 }
 
@@ -123,7 +124,7 @@ Target reach(const Invocation& invocation) {
         Target target{nullptr, name, without_line(endpoint)};
         target.prober = open_directly(spec, invocation.echo);
         if (!holders.empty()) {
-            fmt::print(stderr, "Note: {} also has it open, and may take the replies.\n", to_string(holders));
+            print_text(stderr, "Note: {} also has it open, and may take the replies.\n", to_string(holders));
         }
         return target;
     } catch (const io::Problem& problem) {

@@ -2,6 +2,7 @@
 #include "fbsctl/probing/scan.hpp"
 
 #include "base/text.hpp"
+#include "fbsctl/terminal_text.hpp"
 #include "master/stations.hpp"
 
 #include <nlohmann/json.hpp>
@@ -91,7 +92,7 @@ public:
 
     void say(std::string_view words) const {
         wipe();
-        fmt::print(stderr, "{}\n", words);
+        print_text(stderr, "{}\n", words);
     }
 
 private:
@@ -256,7 +257,7 @@ void scan(const Invocation& invocation) {
         throw io::Problem{"{}", why_nothing(search, invocation, target)};
     }
     progress.say(fmt::format("stations found: {}", search.result.finds.size()));
-    fmt::print("{}", invocation.json ? survey_as_json(search.result).dump() + '\n'
+    print_text("{}", invocation.json ? survey_as_json(search.result).dump() + '\n'
                                      : yaml_for(search.result, target, invocation));
 }
 

@@ -1,6 +1,7 @@
 #include "importer/columns/names.hpp"
 
 #include "base/text.hpp"
+#include "base/unicode.hpp"
 #include "importer/words.hpp"
 
 #include <map>
