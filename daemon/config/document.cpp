@@ -30,6 +30,11 @@ constexpr std::size_t first_allowance = std::size_t{32} << 20;
 // yaml-cpp holds a value back in some 300 bytes.
 constexpr std::size_t most_allowance_per_value = 1024;
 
+// To YAML it is a letter, so outside quotes it silently becomes part of a key or a value.
+constexpr std::string_view no_break_space = "\xC2\xA0";
+constexpr const char* stray_space_message =
+    "this is a non-breaking space, as web pages have; type a plain one, or put the text in quotes";
+
 struct BeyondLimit : YAML::ParserException {
     using ParserException::ParserException;
 };
@@ -74,8 +79,14 @@ public:
     void OnDocumentEnd() override {}
     void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { add(begin(Node::Kind::empty, mark, anchor)); }
 
-    void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+    void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                   const std::string& text) override {
+        // YAML 1.2, 6.9.1: only a plain scalar has the tag "?".
+        if (const auto space = text.find(no_break_space); space != std::string::npos && tag == "?") {
+            auto place = mark;
+            place.column += static_cast<int>(space);
+            throw YAML::ParserException{place, stray_space_message};
+        }
         auto scalar = begin(Node::Kind::text, mark, anchor);
         scalar.node.text = text;
         count(text.size() / bytes_per_value, mark);
@@ -188,30 +199,50 @@ private:
     std::size_t values_outside_rows_ = 0;
 };
 
-// What editors and web pages slip into a file. yaml-cpp either takes these or complains of something else.
-bool check_lines(std::string_view text, Diagnostics& diagnostics) {
-    constexpr std::string_view no_break_space = "\xC2\xA0";
+// Gives `check` each line with its number. False if that has reported an error.
+template <typename Check>
+bool check_each_line(std::string_view text, const Diagnostics& diagnostics, Check check) {
     const auto before = diagnostics.errors();
-    int number = 0;
-    while (!text.empty()) {
-        ++number;
-        const auto whole = text.substr(0, text.find('\n'));
-        text.remove_prefix(std::min(whole.size() + 1, text.size()));
-        const auto line = whole.substr(0, whole.find('#'));
-        const auto indent = line.find_first_not_of(" \t");
-        const auto at = [&](std::size_t offset) { return Position{number, static_cast<int>(offset) + 1}; };
-        if (const auto tab = line.find('\t'); indent != std::string_view::npos && tab < indent) {
-            diagnostics.error(at(tab), "this line is indented with a tab; YAML needs spaces");
-        } else if (const auto space = line.find(no_break_space); space != std::string_view::npos) {
-            diagnostics.error(at(space), "this is a non-breaking space, as web pages have; type a plain one");
-        } else if (line.starts_with("```")) {
-            diagnostics.error(at(0), "this line was copied along with the example; remove it");
-        }
+    for (int number = 1; !text.empty(); ++number) {
+        const auto line = text.substr(0, text.find('\n'));
+        text.remove_prefix(std::min(line.size() + 1, text.size()));
+        check(line, number);
     }
     return diagnostics.errors() == before;
 }
 
+// What editors and web pages slip into a file. yaml-cpp either takes these or complains of something else.
+bool check_line_starts(std::string_view text, Diagnostics& diagnostics) {
+    return check_each_line(text, diagnostics, [&](std::string_view whole, int number) {
+        const auto line = whole.substr(0, whole.find('#'));
+        const auto indent = line.find_first_not_of(" \t");
+        if (const auto tab = line.find('\t'); indent != std::string_view::npos && tab < indent) {
+            diagnostics.error({number, static_cast<int>(tab) + 1},
+                              "this line is indented with a tab; YAML needs spaces");
+        } else if (line.starts_with("```")) {
+            diagnostics.error({number, 1}, "this line was copied along with the example; remove it");
+        }
+    });
+}
+
+// For a file that yaml-cpp has refused at `failure`, which may be lines behind the space that is the cause.
+bool check_spaces(std::string_view text, Position failure, Diagnostics& diagnostics) {
+    return check_each_line(text, diagnostics, [&](std::string_view line, int number) {
+        auto space = line.substr(0, line.find_first_of("#\"'")).find(no_break_space);
+        const auto column = std::min(static_cast<std::size_t>(failure.column - 1), line.size());
+        if (number == failure.line && line.substr(column).starts_with(no_break_space)) {
+            space = std::min(space, column);
+        }
+        if (space != std::string_view::npos) {
+            diagnostics.error({number, static_cast<int>(space) + 1}, "{}", stray_space_message);
+        }
+    });
+}
+
 std::string in_plain_words(const std::string& message) {
+    if (message == stray_space_message) {
+        return message;
+    }
     if (message == YAML::ErrorMsg::END_OF_MAP || message == YAML::ErrorMsg::END_OF_SEQ ||
         message == YAML::ErrorMsg::BLOCK_ENTRY) {
         return "this line does not line up with those above it; check its indentation";
@@ -265,7 +296,7 @@ std::optional<Node> parse_within(std::size_t allowance, std::string_view text, D
 } // namespace
 
 std::optional<Node> parse_document(const std::string& text, Diagnostics& diagnostics) {
-    if (!check_lines(text, diagnostics)) {
+    if (!check_line_starts(text, diagnostics)) {
         return std::nullopt;
     }
     try {
@@ -277,7 +308,9 @@ std::optional<Node> parse_document(const std::string& text, Diagnostics& diagnos
     } catch (const BeyondLimit& limit) {
         diagnostics.error(position_of(limit.mark), "{}", limit.msg);
     } catch (const YAML::Exception& failure) {
-        diagnostics.error(position_of(failure.mark), "{}", in_plain_words(failure.msg));
+        if (check_spaces(text, position_of(failure.mark), diagnostics)) {
+            diagnostics.error(position_of(failure.mark), "{}", in_plain_words(failure.msg));
+        }
     }
     return std::nullopt;
 }

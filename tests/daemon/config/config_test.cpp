@@ -92,11 +92,25 @@ TEST_CASE("YAML: every error of a file is reported in one go, in order and with 
            "plant.yaml:12:1: 'station' is given twice; it is also in line 1\n");
 }
 
+TEST_CASE("YAML: a non-breaking space in quotes or in a block of text is part of the text") {
+    for (const std::string text : {"\"10\u00A0kV\"", "'10\u00A0kV' # a\u00A0b", "|\n      10\u00A0kV",
+                                   ">-\n      10\u00A0kV", "\"\\\n      10\u00A0kV\""}) {
+        CAPTURE(text);
+        const auto config = config_of("tags:\n  - name: a\n    address: R0\n    description: " + text + '\n');
+        CHECK(config->setup.devices.at(0).tags.at(0).description == "10\u00A0kV");
+    }
+}
+
 TEST_CASE("YAML: each mistake gets one error, which names its cause") {
     const std::vector<std::pair<std::string, std::string>> cases{
         {"ports:\n\t1: {device: a}", "2:1: this line is indented with a tab"},
         {"ports: {1: {device: a}", "closing '}' is missing"},
         {"station:\u00A01", "1:9: this is a non-breaking space"},
+        {"station:\u00A01\nedition: fbs", "1:9: this is a non-breaking space"},
+        {"ports:\n\u00A0\u00A01: {device: a}", "2:1: this is a non-breaking space"},
+        {"ports: {1: {device: \"a\", line: 9600\u00A08N1}}", "1:36: this is a non-breaking space"},
+        {"edition: \"fbs\"\u00A0# the usual", "1:15: this is a non-breaking space"},
+        {"a: \"1\u00A0\"\nports: {1: {device: a}", "closing '}' is missing"},
         {"```yaml\nstation: 1", "1:1: this line was copied"},
         {"station:1", "a space after each ':'"},
         {"station:\nports:", "1:1: the value is missing"},
