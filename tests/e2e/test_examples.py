@@ -1,8 +1,11 @@
 """The files in config/examples and the demo, run as they are shipped."""
+import itertools
 import os
 import re
 import shlex
 import signal
+import socket
+import struct
 import subprocess
 
 import pytest
@@ -140,6 +143,32 @@ def test_the_demo_shows_one_round(plant):
     assert result.returncode == 0, result.stderr
     assert re.search(r"2[23]\d\.\d V .* 2[23]\d\.\d V .* bottles", result.stdout)
     assert os.listdir(plant.folder) == []
+
+
+def process_behind(control_socket):
+    with socket.socket(socket.AF_UNIX) as client:
+        client.connect(str(control_socket))
+        return struct.unpack("3i", client.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))[0]
+
+
+@pytest.mark.parametrize("name, row", [
+    ("meter-5", r"\S+  no answer +2\d\d\.\d V .* bottles"),
+    ("meter-6", r"\S+  2\d\d\.\d V .* kW +no answer .* bottles"),
+    ("plc", r"\S+  2\d\d\.\d V .* 2\d\d\.\d V .* no answer"),
+])
+def test_the_demo_goes_on_without_a_device_and_shows_no_value_for_it(plant, name, row):
+    demo = plant.start(DEMO, BIN, env={**os.environ, "TMPDIR": str(plant.folder)}, stdout=subprocess.PIPE, text=True)
+    try:
+        while "bottles" not in next(demo.stdout):
+            pass
+        [control] = plant.folder.glob(f"*/{name}.sock")
+        os.kill(process_behind(control), signal.SIGTERM)
+        rows = itertools.islice(demo.stdout, PATIENCE)
+        assert re.match(row, next(line for line in rows if "no answer" in line))
+        assert re.match(row, next(rows))
+    finally:
+        demo.terminate()
+        assert demo.wait(PATIENCE) == 0
 
 
 @pytest.mark.parametrize("interrupt", [os.killpg, os.kill])
