@@ -45,6 +45,7 @@ Gateway::Gateway(io::Loop& loop, std::string file, config::Config& config)
       pin_file_{loop, pin_file_in(retentive_memory_.directory(), control_socket_)}, program_{make_program(config)},
       runner_{loop, with_pin_file(config.setup), retentive_memory_.memory(), ports_, program_.get()} {
     ports_.on_traffic = [this](const link::Traffic& traffic, Bytes bytes) { tracer_.record(traffic, bytes); };
+    runner_.cpu().watch_writes([this](Range written) { retentive_memory_.follow_write(written); });
     plan_descriptors(config);
     ports_.open(loop, runner_, config.devices);
     replace_listeners(config);

@@ -38,7 +38,7 @@ bool has_same_values(const Image& one, const Image& other) {
 
 RetentiveMemory::RetentiveMemory(io::Loop& loop, store::Settings settings, const Setup& setup)
     : settings_{with_default_directory(std::move(settings))}, snapshots_{directory()}, timer_{loop, [this] { tick(); }},
-      worker_{loop} {
+      early_timer_{loop, [this] { save_early(); }}, worker_{loop} {
     if (directory().empty()) {
         log(Severity::info, "memory is not kept across restarts, as there is no state_dir");
         live_.start_from(setup.memory, 0);
@@ -89,8 +89,37 @@ void RetentiveMemory::use(const store::Settings& settings) {
 
 void RetentiveMemory::tick() {
     timer_.wake_by(Time::clock::now() + settings_.save_interval);
+    save_unasked();
+}
+
+void RetentiveMemory::save_unasked() {
     if (waiting_.empty()) {
         save([](const std::string& /*problem*/) {});
+    }
+}
+
+// Another save may have come first.
+void RetentiveMemory::save_early() {
+    if (is_early_save_due_) {
+        save_unasked();
+    }
+}
+
+// An HMI that writes the same values over and over, or only what is not retained, must not use up the early saves.
+void RetentiveMemory::follow_write(Range written) {
+    if (!latest_ || is_early_save_due_ || memory().equals(latest_->memory, written) ||
+        std::ranges::none_of(settings_.retained, [&](Range range) { return range.overlaps(written); })) {
+        return;
+    }
+    const auto now = Time::clock::now();
+    if (early_saves_.admits(now)) {
+        is_early_save_due_ = true;
+        early_timer_.wake_by(now + store::early_save_delay);
+    } else if (limits_logged_.admits(now)) {
+        log(Severity::warning,
+            fmt::format("retentive memory: writes have caused {} saves within an hour, so further ones wait for "
+                        "save_interval; if a client changes {} all the time, take that out of 'retain'",
+                        store::most_early_saves, to_string(written)));
     }
 }
 
@@ -112,7 +141,9 @@ void RetentiveMemory::save(Saved then) {
 
 void RetentiveMemory::begin_save() {
     is_saving_ = true;
-    worker_.run([this, waiting = std::exchange(waiting_, {}), image = image()] {
+    is_early_save_due_ = false;
+    latest_ = image();
+    worker_.run([this, waiting = std::exchange(waiting_, {}), image = latest_] {
         return [this, waiting, outcome = write(image)] {
             is_saving_ = false;
             take_note(outcome);
@@ -128,6 +159,7 @@ void RetentiveMemory::begin_save() {
 
 RetentiveMemory::Outcome RetentiveMemory::write(std::shared_ptr<const Image> image) {
     if (on_disk_ && has_same_values(*on_disk_, *image) && snapshots_.is_in_place()) {
+        on_disk_ = std::move(image); // so that only one copy stays
         return {};
     }
     on_disk_.reset();

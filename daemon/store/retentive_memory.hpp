@@ -1,9 +1,11 @@
 // Keeps the retentive memory: in RAM against a crash, and on the disk, now and then, against a power cut.
 #pragma once
 
+#include "base/rate_limit.hpp"
 #include "cpu/setup.hpp"
 #include "io/health.hpp"
 #include "io/worker.hpp"
+#include "store/early_saves.hpp"
 #include "store/live_memory.hpp"
 #include "store/settings.hpp"
 
@@ -23,6 +25,9 @@ public:
     using Saved = std::function<void(const std::string& problem)>;
     void save(Saved then);
 
+    // After a client or an operator has written these elements. If that has changed a retained value, it is saved soon.
+    void follow_write(Range written);
+
     // The last save, after the loop has stopped.
     void close();
 
@@ -40,6 +45,8 @@ public:
 private:
     void load(const Setup& setup);
     void tick();
+    void save_unasked();
+    void save_early();
     void begin_save();
 
     struct Outcome {
@@ -67,8 +74,13 @@ private:
     std::optional<Time> last_save_;
 
     bool is_saving_ = false;
-    std::vector<Saved> waiting_; // for a save that has not begun
+    std::vector<Saved> waiting_;          // for a save that has not begun
+    std::shared_ptr<const Image> latest_; // of the last save that has begun
+    bool is_early_save_due_ = false;
+    store::EarlySaves early_saves_;
+    RateLimit limits_logged_{1, 1h};
     io::Timer timer_;
+    io::Timer early_timer_;
     io::Worker worker_;
 };
 

@@ -227,11 +227,15 @@ void Cpu::write(Element first, std::span<const std::uint32_t> values) {
     for (unsigned i = 0; i < range.count; ++i) {
         memory_.write(first + i, values[i]);
     }
+    on_write_(range);
     follow_command();
 }
 
 void Cpu::write_tag(const device::Tag& tag, std::string_view text, device::WriteDone done) {
     devices_.write(tag, text, now_, std::move(done));
+    if (tag.device().setup().is_own_memory()) {
+        on_write_(place_of(tag.setup()).elements());
+    }
     follow_command();
 }
 

@@ -53,6 +53,11 @@ public:
     void dial(std::optional<modem::Number> number);
     void hang_up();
 
+    // `notify` is told of the elements that a client or an operator has just written, before their scan.
+    void watch_writes(const std::function<void(Range)>& notify) {
+        on_write_ = slaves_.modbus.on_write = slaves_.fatek.on_write = notify;
+    }
+
     // Writes all of the image but read-only ranges and the setup's tables, and returns what it has left out.
     std::vector<Range> restore(const Image& image);
 
@@ -103,6 +108,7 @@ private:
     RegisterFile& memory_;
     RunState state_;
     link::Slaves slaves_;
+    std::function<void(Range)> on_write_ = [](Range /*written*/) {};
     std::deque<link::Port> ports_;
     std::deque<link::RoutedRequests> routed_requests_; // one for each port
     ModemPort modem_;

@@ -170,6 +170,7 @@ Error Slave::control_relay(FieldReader& fields, AccessControl& guard) {
         memory_.set_disabled(relay, control == RelayControl::disable);
     } else {
         memory_.set_relay(relay, control == RelayControl::set);
+        on_write({relay});
     }
     memory_.mark_written();
     return Error::none;
@@ -202,6 +203,7 @@ Error Slave::write_run(FieldReader& fields, Command command, AccessControl& guar
     for (unsigned i = 0; i < range.count; ++i) {
         memory_.write(range.first + i, values[i]);
     }
+    on_write(range);
     memory_.mark_written();
     return Error::none;
 }
@@ -220,7 +222,10 @@ Error Slave::write_mixed(FieldReader& fields, AccessControl& guard) {
     if (const auto error = rehearsal.finish(); error != Error::none) {
         return error;
     }
-    for_each_name(fields, [&](Element element) { memory_.write(element, fields.value(element.width)); });
+    for_each_name(fields, [&](Element element) {
+        memory_.write(element, fields.value(element.width));
+        on_write({element});
+    });
     memory_.mark_written();
     return Error::none;
 }

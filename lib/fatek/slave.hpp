@@ -6,6 +6,8 @@
 #include "memory/register_file.hpp"
 #include "memory/run_state.hpp"
 
+#include <functional>
+
 namespace fbsgw::fatek {
 
 class FieldReader;
@@ -19,6 +21,9 @@ public:
 
     // Puts the whole frame of the answer in `reply`, or nothing for a broadcast. A failed command changes nothing.
     void serve(const Frame& request, AccessControl& guard, Buffer& reply);
+
+    // Is told of the elements that a request has just written.
+    std::function<void(Range)> on_write = [](Range /*written*/) {};
 
 private:
     Error carry_out(const Frame& request, AccessControl& guard, Buffer& reply);

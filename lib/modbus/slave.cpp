@@ -160,6 +160,7 @@ Exception Slave::store(Table table, unsigned address, unsigned count, Bytes data
             register_at(*place, i) = word_at(data, std::size_t{2} * i);
         }
     }
+    on_write(place->elements(count));
     memory_.mark_written();
     return Exception::none;
 }

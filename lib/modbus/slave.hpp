@@ -5,6 +5,8 @@
 #include "modbus/address_map.hpp"
 #include "modbus/diagnostics.hpp"
 
+#include <functional>
+
 namespace fbsgw::modbus {
 
 // Which half of C200-C255 has the lower address. The manual does not say.
@@ -19,6 +21,9 @@ public:
     // Appends the answer to `request`, a PDU of at least one byte. It returns the exception, if there is one, and
     // then nothing has changed.
     Exception serve(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);
+
+    // Is told of the elements that a request has just written.
+    std::function<void(Range)> on_write = [](Range /*written*/) {};
 
 private:
     Exception carry_out(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);

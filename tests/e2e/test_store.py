@@ -3,12 +3,14 @@ import random
 import resource
 import shutil
 import struct
+import textwrap
 import threading
+import time
 import zlib
 
 import pytest
 
-from plant import BIN, ROOT, run, wait_for
+from plant import BIN, ROOT, fatek, mbap, run, wait_for
 
 KEPT = "state_dir: state\n"
 
@@ -56,17 +58,56 @@ def test_every_acknowledged_write_survives_kill_9(plant):
     assert not list(plant.folder.glob("state/*damaged*"))
 
 
+def is_on_disk(plant, line):
+    return line in run("cat", plant.folder / "state/memory").stdout
+
+
 def test_a_power_cut_loses_only_what_came_after_the_last_save(plant):
-    gateway = plant.daemon(KEPT + "save_interval: 100ms")
-    gateway.set("R0", 1)
-    wait_for(lambda: "R0: [1]" in run("cat", plant.folder / "state/memory").stdout)
+    plant.write("logic.lua", "function scan() R[0], R[1], R[2] = R[3000], R[3001], R[3002] end")
+    gateway = plant.daemon(KEPT + "program: logic.lua\nsave_interval: 100ms")
+    gateway.set("R3000", 1)
+    wait_for(lambda: is_on_disk(plant, "R0: [1]"))
     cut_power(plant, gateway)
-    gateway = plant.daemon(KEPT)
-    gateway.set("R1", 2)
+    gateway = plant.daemon(KEPT + "program: logic.lua\nmemory: {R3000: 1}")
+    gateway.set("R3001", 2)
     gateway.ask("save")
-    gateway.set("R2", 3)
+    gateway.set("R3002", 3)
     cut_power(plant, gateway)
     assert plant.daemon(KEPT).get("R0", 3) == [1, 2, 0]
+
+
+def test_what_a_client_or_an_operator_writes_is_on_the_disk_within_2_s(plant):
+    gateway = plant.daemon(KEPT + textwrap.dedent("""
+        save_interval: 1h
+        ports: {1: {device: "pty:line"}}
+        listen: [{protocol: modbus-tcp, address: 0}]
+        tags: [{name: level, address: D9, writable: true}]"""))
+    network, line = plant.client(gateway.address()), plant.open("line")
+    for saved, write in {
+        "R0: [42]": lambda: network.ask(mbap(1, 1, "06 0000 002A"), mbap(1, 1, "06 0000 002A")),
+        "R100: [7]": lambda: line.ask(fatek("014701R001000007"), fatek("01470")),
+        "R200: [8]": lambda: line.ask(fatek("014901R002000008"), fatek("01490")),
+        "M800: [1]": lambda: line.ask(fatek("01423M0800"), fatek("01420")),
+        "F5: [9]": lambda: gateway.set("F5", 9),
+        "D9: [80]": lambda: gateway.set("cpu.level", 80),
+    }.items():
+        write()
+        written = time.monotonic()
+        wait_for(lambda: is_on_disk(plant, saved))
+        assert time.monotonic() - written < 2
+    cut_power(plant, gateway)
+    assert plant.daemon(KEPT).get("R0", "R100", "R200", "M800", "F5", "D9") == [42, 7, 8, 1, 9, 80]
+
+
+def test_writes_that_change_no_retained_value_cause_no_save(plant):
+    plant.write("logic.lua", "function scan() R[0] = R[0] + 1 end")
+    gateway = plant.daemon(KEPT + "program: logic.lua\nsave_interval: 1h\nmemory: {D0: 5}")
+    gateway.ask("save")
+    before = gateway.status()
+    while (now := gateway.status())["uptime_s"] < before["uptime_s"] + 2:
+        gateway.set("D0", 5)
+        gateway.set("R3000", random.randrange(65536))
+    assert now["store"]["saves"] == before["store"]["saves"]
 
 
 def test_the_disk_is_written_only_after_a_change_and_never_by_the_loop(plant):
