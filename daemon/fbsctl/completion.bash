@@ -8,7 +8,7 @@ _fbsgw() {
         compopt -o default
         return
         ;;
-    --table | --first-address | --factor | --order | --decimal | --length)
+    --table | --first-address | --factor | --order | --decimal | --length | --halves)
         words=$("$program" import --help 2>/dev/null | sed -n "s/^  $previous \([^ ]*\).*/\1/p")
         mapfile -t COMPREPLY < <(compgen -W "${words//|/ }" -- "$current")
         return

@@ -51,6 +51,7 @@ void add_import_options(CLI::App& command, Invocation& invocation) {
     option("--type", flags.types, "NAME=TYPE", "What a type's name means, as in INT=int32");
     option("--decimal", flags.decimal, "point|comma", "The decimal mark");
     option("--length", flags.length, "registers|bytes", "What a length counts");
+    option("--halves", flags.halves, "join|keep", "Whether rows such as Power H and Power L are one value");
     option("--code-page", flags.code_page, "NAME", "Of a file that is not Unicode, as in 1250 or BIG5");
     option("--device", flags.device, "NAME", "One of several devices in the map");
 }

@@ -18,6 +18,7 @@ struct Flags {
     std::string order{};
     std::string decimal{};
     std::string length{};
+    std::string halves{};
     std::string code_page{};
     std::string device{};
     std::vector<std::string> columns{}; // KEY=HEADING

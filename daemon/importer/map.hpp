@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,6 +33,7 @@ private:
 
 struct Row : ByColumn<std::string> {
     unsigned line = 0;
+    std::string last_name{}; // the same as the name, unless a second column has one too
 };
 
 // A known layout tells what its cells alone do not.
@@ -42,6 +44,7 @@ struct Map {
     char separator = ',';
     ByColumn<std::string> headings{}; // empty for a column that the map lacks
     std::vector<Row> rows{};
+    std::optional<unsigned> first_address{}; // the number of address 0 on the wire, if the layout has settled it
 };
 
 } // namespace fbsgw::importer

@@ -39,7 +39,8 @@ Options::Options(const Flags& flags)
       factor{either<Factor>("--factor", flags.factor, "multiply", "divide")},
       order{choice_of<device::Order>("--order", flags.order, device::order_names)},
       decimal{either<DecimalMark>("--decimal", flags.decimal, "point", "comma")},
-      length{either<LengthUnit>("--length", flags.length, "registers", "bytes")}, device{flags.device} {
+      length{either<LengthUnit>("--length", flags.length, "registers", "bytes")},
+      halves{either<Halves>("--halves", flags.halves, "join", "keep")}, device{flags.device} {
     if (const auto place = choice_of<std::size_t>("--table", flags.table, table_keys)) {
         table = tables.at(*place);
     }

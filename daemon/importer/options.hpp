@@ -11,6 +11,7 @@ namespace fbsgw::importer {
 
 enum class Factor : std::uint8_t { multiply, divide };
 enum class DecimalMark : std::uint8_t { point, comma };
+enum class Halves : std::uint8_t { join, keep };
 
 struct Options {
     // Throws BadInput.
@@ -22,6 +23,7 @@ struct Options {
     std::optional<device::Order> order;
     std::optional<DecimalMark> decimal;
     std::optional<LengthUnit> length;
+    std::optional<Halves> halves;
     std::string device;
     std::map<Column, std::string> columns; // a heading, a column's number, or nothing for a column to ignore
     std::map<std::string, MapType> types;  // by `bare()` name

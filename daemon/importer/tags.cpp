@@ -4,6 +4,8 @@
 #include "importer/columns/formats.hpp"
 #include "importer/columns/names.hpp"
 #include "importer/columns/scales.hpp"
+#include "importer/columns/states.hpp"
+#include "importer/halves.hpp"
 #include "importer/words.hpp"
 
 #include <algorithm>
@@ -13,23 +15,18 @@ namespace {
 
 constexpr std::size_t longest_description = 200;
 constexpr std::size_t longest_unit = 32;
-constexpr std::size_t longest_state = 60;
-constexpr std::size_t most_states = 64;
+constexpr std::size_t most_states = 1024; // as many as a profile's tag can have
 constexpr std::size_t most_states_of_map = 40'000;
 
-// "0=Off; 1=On". Nothing unless the whole cell is such a list.
-std::vector<device::State> states_in(std::string_view cell) {
-    std::vector<device::State> states;
-    for (const auto part : split(cell, cell.find(';') != std::string_view::npos ? ";" : ",")) {
-        const auto sides = split(part, "=:");
-        const auto value = sides.size() == 2 ? to_number(sides[0]) : std::nullopt;
-        if (!value || sides[1].size() > longest_state || states.size() == most_states ||
-            std::ranges::find(states, *value, &device::State::value) != states.end()) {
-            return {};
+// Takes the list of states out of the row, so that it is read neither as a range nor as a unit.
+std::string take_state_list(Row& row) {
+    std::string list;
+    for (const auto column : {Column::unit, Column::values}) {
+        if (lists_states(row[column])) {
+            list = std::exchange(row[column], {});
         }
-        states.push_back({*value, std::string{sides[1]}});
     }
-    return states;
+    return list;
 }
 
 // The one device whose rows are taken, where a map has several.
@@ -80,7 +77,7 @@ class TagReader {
 public:
     TagReader(const Map& map, std::string_view file_name, const Options& options, Notes& notes)
         : addresses_{map, file_name, options, notes}, formats_{map, options, notes}, scales_{map, options, notes},
-          notes_{notes} {
+          options_{options}, notes_{notes} {
         device_.port = 1;
         device_.protocol = addresses_.is_fatek() ? link::Protocol::fatek : link::Protocol::modbus_rtu;
     }
@@ -88,7 +85,8 @@ public:
     [[nodiscard]] const device::DeviceSetup& device() const { return device_; }
 
     // Throws BadInput.
-    [[nodiscard]] device::TagSetup read(const Row& row) const {
+    [[nodiscard]] device::TagSetup read(Row row) const {
+        const auto states = take_state_list(row);
         const auto text = addresses_.text_of(row);
         const auto type = formats_.type_of(row);
         device::TagSetup tag;
@@ -98,8 +96,19 @@ public:
         scales_.read(row, tag);
         read_texts(row, tag);
         check_as_written(tag);
-        add_states(row, tag);
+        add_states(row, states, tag);
         return tag;
+    }
+
+    // Nothing unless the two rows are the halves of one value. Throws BadInput.
+    [[nodiscard]] std::optional<device::TagSetup> joined(const RowTag& first, const RowTag& second) const {
+        auto whole = join_halves(first, second, options_, notes_);
+        if (!whole) {
+            return std::nullopt;
+        }
+        read_texts(whole->row, whole->tag);
+        device::check(whole->tag, device_);
+        return std::move(whole->tag);
     }
 
 private:
@@ -123,24 +132,32 @@ private:
         device::check(tag, device_);
     }
 
-    void add_states(const Row& row, device::TagSetup& tag) const {
+    void add_states(const Row& row, std::string_view list, device::TagSetup& tag) const {
+        if (!list.empty()) {
+            try {
+                tag.states = states_in(list);
+                device::check(tag, device_);
+            } catch (const BadInput& mistake) {
+                tag.states.clear();
+                notes_.remark(row.line, fmt::format("its states are not taken: {}", mistake.what()));
+            }
+        }
+        if (tag.states.size() > most_states) {
+            notes_.remark(row.line, fmt::format("a tag has at most {} states, so those from {} on are not taken",
+                                                most_states, tag.states[most_states].value));
+            tag.states.resize(most_states);
+        }
         const auto& cell = row[Column::values];
-        tag.states = states_in(cell);
         if (!cell.empty() && tag.states.empty() && tag.writable && !tag.is_switch() && !tag.min && !tag.max) {
             notes_.remark(row.line,
                           fmt::format("{} gives neither limits nor states, so any value can be written", shown(cell)));
-        }
-        try {
-            device::check(tag, device_);
-        } catch (const BadInput& mistake) {
-            tag.states.clear();
-            notes_.remark(row.line, fmt::format("its states are not taken: {}", mistake.what()));
         }
     }
 
     AddressReader addresses_;
     FormatReader formats_;
     ScaleReader scales_;
+    const Options& options_;
     Notes& notes_;
     device::DeviceSetup device_;
 };
@@ -164,14 +181,23 @@ device::DeviceSetup device_of(const Map& map, std::string_view file_name, const 
     auto device = reader.device();
     std::vector<std::pair<unsigned, std::string>> sources; // each tag's line, and its first name
     std::size_t states = 0;
+    std::optional<RowTag> previous; // of the last tag, unless that is joined already
     for (const auto& row : map.rows) {
         try {
             if (!row[Column::device].empty() && row[Column::device] != chosen) {
                 throw BadInput{"it is of the device {}", shown(row[Column::device])};
             }
-            device.tags.push_back(reader.read(row));
-            states += device.tags.back().states.size();
-            sources.emplace_back(row.line, device.tags.back().name);
+            RowTag next{row, reader.read(row)};
+            if (auto whole = previous ? reader.joined(*previous, next) : std::nullopt) {
+                sources.back().second = whole->name;
+                device.tags.back() = std::move(*whole);
+                previous.reset();
+                continue;
+            }
+            device.tags.push_back(next.tag);
+            states += next.tag.states.size();
+            sources.emplace_back(row.line, next.tag.name);
+            previous = std::move(next);
         } catch (const BadInput& mistake) {
             notes.leave_out(row.line, mistake.what());
         }

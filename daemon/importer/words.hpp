@@ -40,4 +40,8 @@ inline bool is_in(std::string_view list, std::string_view word) {
     return place_in(list, word).has_value();
 }
 
+inline bool is_not_available(std::string_view cell) {
+    return is_in("n/a N/A n.a. N.A.", cell);
+}
+
 } // namespace fbsgw::importer

@@ -17,7 +17,8 @@ void register_map(Input input) {
                                      .first_address = flag(1, "1"),
                                      .factor = flag(2, "divide"),
                                      .order = flag(4, "DCBA"),
-                                     .decimal = flag(7, "comma")});
+                                     .decimal = flag(7, "comma"),
+                                     .halves = flag(3, "join")});
     } catch (const BadInput&) {
         return;
     }

@@ -10,9 +10,7 @@ namespace {
 
 using modbus::Table;
 
-constexpr unsigned last_address = 0xFFFF;
-
-// ioBroker, for one, saves each table under its name.
+// Some programs save each table under its name.
 std::optional<Table> table_in(std::string_view file_name) {
     const auto name = bare(file_name.substr(file_name.rfind('/') + 1));
     for (const std::string_view word : {"holding", "discrete", "coils", "inputreg"}) {
@@ -56,19 +54,36 @@ bool has_two_registers(const Row& row) {
 
 device::ModbusAddress on_wire(Table table, unsigned number, unsigned first, const Row& row) {
     if (number < first) {
-        throw BadInput{"{} does not exist if the addresses count from 1; give --first-address 0",
-                       shown(row[Column::address])};
+        throw BadInput{"{} does not exist if the addresses count from {}; correct it, or give --first-address 0",
+                       shown(row[Column::address]), first};
     }
-    if (number - first > last_address) {
-        throw BadInput{"{} is past {}, the last address", shown(row[Column::address]), last_address + first};
+    if (number - first > last_wire_address) {
+        throw BadInput{"{} is past {}, the last address", shown(row[Column::address]), last_wire_address + first};
     }
     return {table, number - first};
 }
 
+bool names_switch(const Row& row, const AddressText& text) {
+    const auto type = parse_type(row[Column::type]);
+    return type && type->type == device::Type::boolean && !text.suffix && row[Column::bit].empty();
+}
+
 } // namespace
 
+struct AddressReader::Survey {
+    std::size_t elements = 0;
+    std::size_t references = 0;
+    std::size_t numbers = 0;
+    std::size_t perhaps_coils = 0;
+    std::size_t prefixed = 0; // of the last two
+    bool has_zero_reference = false;
+    bool has_zero = false;
+    bool has_hex = false;
+};
+
 AddressReader::AddressReader(const Map& map, std::string_view file_name, const Options& options, Notes& notes)
-    : options_{options}, notes_{notes}, layout_{map.layout}, table_in_file_name_{table_in(file_name)} {
+    : options_{options}, notes_{notes}, layout_{map.layout}, has_only_plain_numbers_{map.first_address.has_value()},
+      table_in_file_name_{table_in(file_name)} {
     const auto heading = bare(map.headings[Column::address]);
     is_hex_ = heading.find("hex") != std::string::npos;
     if (const auto found = std::ranges::find_if(map.rows, shows_hex); !is_hex_ && found != map.rows.end()) {
@@ -80,16 +95,17 @@ AddressReader::AddressReader(const Map& map, std::string_view file_name, const O
         notes.doubt("some addresses are marked as hex, and the others are read as decimal. If all are hex, put 'hex' "
                     "into the column's heading");
     }
-    survey(map);
+    // The majority decides, so that one slip does not change the meaning of all the other rows.
+    const auto found = survey(map);
+    const auto plain = found.numbers + found.perhaps_coils;
+    is_fatek_ = found.elements > found.references + plain;
+    has_references_ = found.references > found.numbers && (!found.has_zero || found.references > plain);
+    choose_first_addresses(found);
+    first_number_ = map.first_address.value_or(first_number_);
 }
 
-// The majority decides, so that one slip does not change the meaning of all the other rows.
-void AddressReader::survey(const Map& map) {
-    std::size_t elements = 0;
-    std::size_t references = 0;
-    std::size_t numbers = 0;
-    std::size_t perhaps_coils = 0;
-    bool has_zero_reference = false;
+AddressReader::Survey AddressReader::survey(const Map& map) {
+    Survey found;
     for (const auto& row : map.rows) {
         const auto text = parse_address(row[Column::address], is_hex_);
         if (!text) {
@@ -99,25 +115,40 @@ void AddressReader::survey(const Map& map) {
             registers_with_bits_.insert(text->element ? text->element->number : text->number);
         }
         if (text->element) {
-            ++elements;
+            ++found.elements;
         } else if (table_of_reference(row, *text)) {
-            ++references;
-            has_zero_reference = has_zero_reference || number_in_reference(*text) == 0;
+            ++found.references;
+            found.has_zero_reference |= number_in_reference(*text) == 0;
         } else {
             const bool is_switch = !row[Column::type].empty() && may_be_switch(row);
-            ++(is_switch ? perhaps_coils : numbers);
-            has_zero_ = has_zero_ || text->number == 0;
+            ++(is_switch ? found.perhaps_coils : found.numbers);
+            found.prefixed += text->table ? 1U : 0U;
+            found.has_zero |= text->number == 0;
+            found.has_hex |= text->digits == 0;
         }
+        has_switches_without_table_ |= !text->table && row[Column::table].empty() && names_switch(row, *text);
     }
-    is_fatek_ = elements > references + numbers + perhaps_coils;
-    has_references_ = references > numbers && (!has_zero_ || references > numbers + perhaps_coils);
-    has_zero_ = has_references_ ? has_zero_reference : has_zero_;
+    return found;
+}
+
+void AddressReader::choose_first_addresses(const Survey& found) {
+    if (has_references_) {
+        first_reference_ = options_.first_address.value_or(found.has_zero_reference ? 0 : 1);
+        // The few plain numbers count as the references do, unless a 0 or hex shows them to be those on the wire.
+        is_first_number_known_ = found.has_zero || found.has_hex;
+        first_number_ = is_first_number_known_ ? 0 : first_reference_;
+        return;
+    }
+    // A prefix such as 4x is the manner of references, which count from 1.
+    const bool counts_from_one = 2 * found.prefixed > found.numbers + found.perhaps_coils && !found.has_zero;
+    first_number_ = options_.first_address.value_or(counts_from_one ? 1 : 0);
+    is_first_number_known_ = found.has_zero || layout_ == Layout::modpoll;
 }
 
 std::optional<Table> AddressReader::table_of_reference(const Row& row, const AddressText& text) const {
     const bool is_said_to_be_plain = layout_ == Layout::modpoll || (options_.table && options_.first_address);
-    if ((text.digits != 5 && text.digits != 6) || text.table ||
-        (is_said_to_be_plain && text.number <= last_address + 1)) {
+    if ((text.digits != 5 && text.digits != 6) || text.table || has_only_plain_numbers_ ||
+        (is_said_to_be_plain && text.number <= last_wire_address + 1)) {
         return std::nullopt;
     }
     const auto digit = text.number / (text.digits == 5 ? 10'000U : 100'000U);
@@ -169,7 +200,7 @@ device::Address AddressReader::address_of(const Row& row, std::optional<device::
         throw BadInput{"{} is not a Modbus table; write holding, input, coil or discrete", shown(row[Column::table])};
     }
     if (const auto table = table_of_reference(row, text);
-        table && (has_references_ || text.number > last_address + 1)) {
+        table && (has_references_ || text.number > last_wire_address + 1)) {
         return from_reference(*table, number_in_reference(text), row);
     }
     const bool is_switch = type == device::Type::boolean && !text.suffix && row[Column::bit].empty();
@@ -186,49 +217,74 @@ device::Address AddressReader::address_of(const Row& row, std::optional<device::
 }
 
 device::ModbusAddress AddressReader::from_reference(Table table, unsigned number, const Row& row) const {
-    const auto first = options_.first_address.value_or(has_references_ && has_zero_ ? 0 : 1);
-    if (!options_.first_address && (first == 0 || text_of(row).digits == 5)) {
-        notes_.doubt(fmt::format("the addresses are read as references, so 4000{0} is holding register 0 on the wire "
-                                 "and 3000{0} is input register 0. --first-address {0} confirms that. If they are "
-                                 "plain numbers, give both --table and --first-address",
-                                 first));
+    const bool may_be_plain = text_of(row).digits == 5;
+    const auto reading = fmt::format("the addresses are read as references, so 4000{0} is holding register 0 on the "
+                                     "wire and 3000{0} is input register 0",
+                                     first_reference_);
+    constexpr std::string_view otherwise = "If they are plain numbers, give both --table and --first-address";
+    if (!options_.first_address && (first_reference_ == 0 || may_be_plain)) {
+        notes_.doubt(fmt::format("{}. --first-address {} confirms that. {}", reading, first_reference_, otherwise));
+    } else if (first_reference_ == 0 && may_be_plain) {
+        notes_.remark(fmt::format("{}. {}", reading, otherwise));
     }
-    return on_wire(table, number, first, row);
+    return on_wire(table, number, first_reference_, row);
 }
 
 device::ModbusAddress AddressReader::from_number(const Row& row, const AddressText& text, bool is_switch) const {
-    auto table = text.table ? text.table : parse_table(row[Column::table]);
-    if (!table && is_switch && !options_.table && !table_in_file_name_) {
-        table = Table::coils;
-        notes_.doubt(
-            "the map names no table, so on/off values are read as coils. --table gives one table for all rows");
+    auto table = text.table;
+    if (!table) {
+        table = parse_table(row[Column::table]);
     }
-    if (!table && !options_.table) {
-        table = table_in_file_name_.value_or(Table::holding_registers);
-        notes_.doubt(fmt::format("the map names no table, so '{0}' is taken{1}. --table {0} confirms that; the choices "
-                                 "are holding, input, coil and discrete",
-                                 key_of(*table), table_in_file_name_ ? " from the file's name" : ""));
+    if (!table) {
+        table = assumed_table(is_switch);
     }
-    // A prefix such as 4x is the manner of references, which count from 1.
-    const bool counts_from_one = text.table && !has_zero_;
-    const auto first = options_.first_address.value_or(counts_from_one ? 1 : 0);
-    if (!options_.first_address && layout_ != Layout::modpoll && (!has_zero_ || has_references_)) {
-        notes_.doubt(
-            fmt::format("the map does not tell whether its addresses count from 0 or from 1, so {0} is read as "
-                        "address 0 on the wire. --first-address {0} confirms that, and --first-address {1} "
-                        "moves them all by one",
-                        first, 1 - first));
+    if (!has_only_plain_numbers_ && layout_ != Layout::modpoll) {
+        doubt_plain_number(text);
     }
-    const bool looks_like_reference = text.digits == 5 && !text.table && text.number > 30'000 && text.number < 50'000;
-    if (looks_like_reference && options_.table && options_.first_address) {
+    return on_wire(*table, text.number, first_number_, row);
+}
+
+Table AddressReader::assumed_table(bool is_switch) const {
+    if (options_.table) {
+        return *options_.table;
+    }
+    const auto table = table_in_file_name_.value_or(Table::holding_registers);
+    // No one table would leave all the rows of such a map where they are.
+    if ((has_switches_without_table_ || is_switch) && !table_in_file_name_) {
+        notes_.doubt("the map names no table, so on/off values are read as coils, and any others as holding registers. "
+                     "A column with each row's table settles it, and --table gives one table for all rows");
+        return is_switch ? Table::coils : table;
+    }
+    if (has_references_) {
+        notes_.doubt(fmt::format("rows that name no table, unlike the references, are taken as '{}'. Write them as "
+                                 "references too",
+                                 key_of(table)));
+        return table;
+    }
+    notes_.doubt(fmt::format("the map names no table, so '{0}' is taken{1}. --table {0} confirms that; the choices are "
+                             "holding, input, coil and discrete",
+                             key_of(table), table_in_file_name_ ? " from the file's name" : ""));
+    return table;
+}
+
+void AddressReader::doubt_plain_number(const AddressText& text) const {
+    if (!options_.first_address && !is_first_number_known_) {
+        notes_.doubt(fmt::format("the map does not tell whether its addresses count from 0 or from 1, so {0} is "
+                                 "read as address 0 on the wire. --first-address {0} confirms that, and "
+                                 "--first-address {1} moves them all by one",
+                                 first_number_, 1 - first_number_));
+    }
+    if (text.digits != 5 || text.table || text.number <= 30'000 || text.number >= 50'000) {
+        return;
+    }
+    if (options_.table && options_.first_address) {
         notes_.remark("with both --table and --first-address, 40001 is a plain number and not a reference");
-    } else if (looks_like_reference && layout_ != Layout::modpoll) {
-        notes_.doubt(
-            "addresses such as 30001 and 40001 are read as plain numbers, since they do not fit their table or "
-            "the other rows. --table with --first-address confirms that. If they are references, correct "
-            "those rows");
+        return;
     }
-    return on_wire(table.value_or(options_.table.value_or(Table::holding_registers)), text.number, first, row);
+    notes_.doubt(
+        "addresses such as 30001 and 40001 are read as plain numbers, since they do not fit their table or the "
+        "other rows. If they are references, correct those rows. If no address is, give both --table and "
+        "--first-address");
 }
 
 } // namespace fbsgw::importer

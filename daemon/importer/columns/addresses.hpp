@@ -6,6 +6,8 @@
 
 namespace fbsgw::importer {
 
+inline constexpr unsigned last_wire_address = 0xFFFF;
+
 inline constexpr std::array tables{modbus::Table::holding_registers, modbus::Table::input_registers,
                                    modbus::Table::coils, modbus::Table::discrete_inputs};
 // In a profile, and behind --table.
@@ -49,19 +51,28 @@ public:
     [[nodiscard]] device::Address address_of(const Row& row, std::optional<device::Type> type) const;
 
 private:
-    void survey(const Map& map);
+    struct Survey;
+    [[nodiscard]] Survey survey(const Map& map);
+    void choose_first_addresses(const Survey& found);
     [[nodiscard]] std::optional<modbus::Table> table_of_reference(const Row& row, const AddressText& text) const;
     [[nodiscard]] device::ModbusAddress from_reference(modbus::Table table, unsigned number, const Row& row) const;
     [[nodiscard]] device::ModbusAddress from_number(const Row& row, const AddressText& text, bool is_switch) const;
+    [[nodiscard]] modbus::Table assumed_table(bool is_switch) const;
+    void doubt_plain_number(const AddressText& text) const;
 
     const Options& options_;
     Notes& notes_;
     Layout layout_;
+    bool has_only_plain_numbers_;
     std::optional<modbus::Table> table_in_file_name_;
     bool is_hex_ = false;
     bool is_fatek_ = false;
     bool has_references_ = false;
-    bool has_zero_ = false;
+    bool has_switches_without_table_ = false;
+    // What stands for address 0 on the wire. Only one of the two is ever in doubt, so that one flag can confirm it.
+    unsigned first_reference_ = 1;
+    unsigned first_number_ = 0;
+    bool is_first_number_known_ = false;
     std::set<unsigned> registers_with_bits_;
 };
 

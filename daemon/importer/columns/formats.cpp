@@ -3,6 +3,8 @@
 #include "base/text.hpp"
 #include "importer/words.hpp"
 
+#include <algorithm>
+
 namespace fbsgw::importer {
 namespace {
 
@@ -45,6 +47,26 @@ std::optional<LengthUnit> length_unit_of(const Map& map) {
     return votes[0] > votes[1] ? LengthUnit::registers : LengthUnit::bytes;
 }
 
+// For a row without a type, but with two registers.
+MapType widened(MapType type) {
+    if (type.type == device::Type::uint16) {
+        type.type = device::Type::uint32;
+    } else if (type.type == device::Type::int16) {
+        type.type = device::Type::int32;
+    }
+    return type;
+}
+
+// Some mean only the words by "little-endian", and some the bytes too.
+bool says_little_endian(std::string_view cell) {
+    return is_in("le little littleendian lsb", bare(cell));
+}
+
+// "MSB_LSB" tells only of the two bytes of a register.
+bool says_no_word_order(std::string_view cell) {
+    return cell.empty() || bare(cell) == "msblsb";
+}
+
 // From "3", "8-15" or an address such as 40001.3.
 std::optional<device::BitField> bits_of(const Row& row, const AddressText& text, const MapType& type) {
     auto first = text.suffix;
@@ -69,7 +91,16 @@ std::optional<device::BitField> bits_of(const Row& row, const AddressText& text,
 
 FormatReader::FormatReader(const Map& map, const Options& options, Notes& notes)
     : options_{options}, notes_{notes}, layout_{map.layout},
-      length_unit_{options.length ? options.length : length_unit_of(map)} {}
+      length_unit_{options.length ? options.length : length_unit_of(map)} {
+    const auto any_row = [&](bool (*says)(std::string_view)) {
+        return std::ranges::any_of(map.rows, [&](const Row& row) {
+            const auto type = parse_type(row[Column::type]);
+            const bool is_one_register = type && type->doubt.empty() && registers_of(type->type) <= 1;
+            return !is_one_register && says(row[Column::order]);
+        });
+    };
+    guesses_both_orders_ = any_row(says_little_endian) && any_row(says_no_word_order);
+}
 
 std::optional<MapType> FormatReader::type_of(const Row& row) const {
     const auto& cell = row[Column::type];
@@ -120,7 +151,7 @@ MapType FormatReader::settled_type(const Row& row, const AddressText& text) cons
         return {Type::uint32};
     }
     if (const auto given = options_.types.find("none"); given != options_.types.end() && !text.suffix) {
-        return given->second;
+        return length == 2 ? widened(given->second) : given->second;
     }
     if (!text.suffix && row[Column::bit].empty()) {
         notes_.doubt("a register without a type is read as a whole number without a sign. --type none=uint16 confirms "
@@ -158,10 +189,12 @@ device::Order FormatReader::order_of(const Row& row, const MapType& type, bool i
     if (const auto order = parse_order(cell)) {
         return *order;
     }
-    // Some mean only the words by "little-endian", and some the bytes too.
-    const bool is_little_endian = is_in("le little littleendian lsb", bare(cell));
-    if (!cell.empty() && !is_little_endian) {
-        throw BadInput{"{} is not a byte order such as ABCD or CDAB", shown(cell)};
+    const bool is_little_endian = says_little_endian(cell);
+    if (!is_little_endian && !says_no_word_order(cell)) {
+        if (!options_.order) {
+            throw BadInput{"{} is not a byte order such as ABCD or CDAB; --order says what it is", shown(cell)};
+        }
+        return *options_.order;
     }
     if (registers_of(type.type) == 1) {
         return Order::abcd;
@@ -171,9 +204,16 @@ device::Order FormatReader::order_of(const Row& row, const MapType& type, bool i
     }
     // Kepware's Modbus drivers start with "First word low", and its export leaves that setting out.
     const bool is_low_first = is_little_endian || layout_ == Layout::kepware;
-    notes_.doubt(fmt::format("the map does not tell the exact order of values in several registers, so the {} word is "
-                             "taken first. --order {} confirms that; the choices are ABCD, CDAB, BADC and DCBA",
-                             is_low_first ? "low" : "high", is_low_first ? "CDAB" : "ABCD"));
+    if (guesses_both_orders_) {
+        notes_.doubt("the map does not tell the exact order of values in several registers, so the low word is taken "
+                     "first only where it says little-endian. Write ABCD, CDAB, BADC or DCBA in each row, or give one "
+                     "of them for all with --order");
+    } else {
+        notes_.doubt(
+            fmt::format("the map does not tell the exact order of values in several registers, so the {} word is "
+                        "taken first. --order {} confirms that; the choices are ABCD, CDAB, BADC and DCBA",
+                        is_low_first ? "low" : "high", is_low_first ? "CDAB" : "ABCD"));
+    }
     return is_low_first ? Order::cdab : Order::abcd;
 }
 

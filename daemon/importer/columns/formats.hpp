@@ -23,6 +23,7 @@ private:
     const Options& options_;
     Notes& notes_;
     Layout layout_;
+    bool guesses_both_orders_ = false;
     std::optional<LengthUnit> length_unit_; // of the length column, if the user or the map tells it
 };
 

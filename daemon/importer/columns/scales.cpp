@@ -156,7 +156,7 @@ Factor ScaleReader::sense_of(Column column, bool has_times_sign) const {
 // "0.1", "x10", "/10" or "1/10".
 Decimal ScaleReader::scale_in(const Row& row, Column column) const {
     std::string_view cell = row[column];
-    if (cell.empty()) {
+    if (cell.empty() || is_not_available(cell)) {
         return one();
     }
     if (const auto slash = cell.find('/'); slash != std::string_view::npos) {
@@ -278,6 +278,12 @@ void ScaleReader::read(const Row& row, device::TagSetup& tag) const {
     read_two_points(row, tag);
     read_unit(row, tag);
     read_limits(row, tag);
+    const auto lacks = [&](Column column) { return is_not_available(row[column]); };
+    if (!tag.is_scaled() && (lacks(Column::scale) || lacks(Column::factor) || lacks(Column::divisor))) {
+        notes_.doubt("a scale of 'n/a' is taken as 1, but it may also mean that the scale is not known. Write 1 or the "
+                     "scale in its place");
+        notes_.remark(row.line, "its scale is 'n/a'");
+    }
 }
 
 } // namespace fbsgw::importer

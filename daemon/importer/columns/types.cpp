@@ -55,8 +55,8 @@ constexpr std::array<Family, 4> families{{
 }};
 
 constexpr std::array<std::string_view, 4> order_words{
-    "abcd 1234 ab be bebe big bigendian msb msw mswfirst highwordfirst highfirst",
-    "cdab 3412 sw bele swap swapped wordswap wordswapped swapwords lsw lswfirst lowwordfirst lowfirst",
+    "abcd 1234 ab be bebe big bigendian msb msw mswfirst mswlsw highwordfirst highfirst",
+    "cdab 3412 sw bele swap swapped wordswap wordswapped swapwords lsw lswfirst lswmsw lowwordfirst lowfirst",
     "badc 2143 ba sb lebe byteswap byteswapped swapbytes",
     "dcba 4321 lele",
 };

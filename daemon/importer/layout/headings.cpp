@@ -96,9 +96,18 @@ bool is_known_heading(std::string_view heading) {
     return std::ranges::any_of(forms_of(heading), [](std::string_view form) { return known.contains(form); });
 }
 
+// A column's number is never looked for among the cells.
+std::optional<std::size_t> place_by_number(std::string_view given) {
+    const auto number = to_number(given);
+    if (!number || *number < 1 || *number > most_columns) {
+        return std::nullopt;
+    }
+    return *number - 1;
+}
+
 std::optional<std::size_t> place_of_heading(const Record& header, std::string_view heading) {
     const auto found = std::ranges::find(header.cells, lower_case(one_line(heading)), lower_case);
-    if (heading.empty() || found == header.cells.end()) {
+    if (heading.empty() || place_by_number(heading) || found == header.cells.end()) {
         return std::nullopt;
     }
     return static_cast<std::size_t>(found - header.cells.begin());
@@ -137,8 +146,8 @@ std::size_t place_of_given(const Record& header, std::string_view heading) {
     if (const auto place = place_of_heading(header, heading)) {
         return *place;
     }
-    if (const auto number = to_number(heading); number && *number >= 1 && *number <= most_columns) {
-        return *number - 1;
+    if (const auto place = place_by_number(heading)) {
+        return *place;
     }
     throw BadInput{"--column: no column has the heading {}; give a heading, or a column's number from 1",
                    shown(heading)};
@@ -146,7 +155,19 @@ std::size_t place_of_given(const Record& header, std::string_view heading) {
 
 } // namespace
 
+std::string_view numbered_address_cell(const Record& record, const Options& options) {
+    const auto given = options.columns.find(Column::address);
+    if (given == options.columns.end()) {
+        return {};
+    }
+    return record.at(place_by_number(given->second).value_or(most_columns));
+}
+
 std::size_t header_score(const Record& record, const Options& options) {
+    // A value may well be called "Mode" and have the unit "min".
+    if (parse_address(numbered_address_cell(record, options))) {
+        return 0;
+    }
     const auto is_given = [&](const auto& given) { return place_of_heading(record, given.second).has_value(); };
     const auto given = static_cast<std::size_t>(std::ranges::count_if(options.columns, is_given));
     const auto known = static_cast<std::size_t>(std::ranges::count_if(record.cells, is_known_heading));
@@ -165,7 +186,7 @@ Layout layout_of(const Record& header) {
     if (has("tagname address respectdatatype")) {
         return Layout::kepware;
     }
-    if (has("len factor role room")) {
+    if (has("len factor role room") || (has("role room") && place_of_heading(header, "_address"))) {
         return Layout::iobroker;
     }
     return has("title info id size factor") ? Layout::nibe : Layout::general;
@@ -195,6 +216,9 @@ Places place_columns(const Record& header, std::span<const Record> body, const O
         place_by({Column::name, "comment"});
     }
     std::ranges::for_each(meanings, place_by);
+    if (layout_of(header) == Layout::iobroker) {
+        place_by({Column::access, "wp"});
+    }
     place_by({Column::address, "address register ref"}); // so that each row is told what is wrong with its cell
     return places;
 }

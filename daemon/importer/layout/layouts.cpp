@@ -20,10 +20,8 @@ struct Shape {
 
 // A map without a header has the user's --column numbers to go by.
 std::size_t headerless_score(std::span<const Record> records, const Options& options) {
-    const auto address = options.columns.find(Column::address);
-    const auto number = address == options.columns.end() ? 0 : to_number(address->second).value_or(0);
     return static_cast<std::size_t>(std::ranges::count_if(
-        records, [&](const Record& record) { return number != 0 && is_address(record.at(number - 1)); }));
+        records, [&](const Record& record) { return is_address(numbered_address_cell(record, options)); }));
 }
 
 // The separator is the one under which the start of the text makes the most sense.
@@ -55,10 +53,11 @@ void name_unused_columns(const Record& header, std::span<const Record> body, con
         used.insert(chosen.begin(), chosen.end());
     }
     std::string unused;
-    for (std::size_t place = 0; place < header.cells.size(); ++place) {
-        if (!used.contains(place) && !header.at(place).empty() &&
+    for (std::size_t place = 0; place < std::min(header.width, most_columns); ++place) {
+        if (!used.contains(place) &&
             std::ranges::any_of(body, [&](const Record& record) { return !record.at(place).empty(); })) {
-            unused += (unused.empty() ? "" : ", ") + shown(header.at(place));
+            unused += unused.empty() ? "" : ", ";
+            unused += header.at(place).empty() ? fmt::format("number {}", place + 1) : shown(header.at(place));
         }
     }
     if (!unused.empty()) {
@@ -84,9 +83,6 @@ bool offsets_repeat_addresses(std::span<const Row> rows) {
 }
 
 void review_columns(Map& map, const Options& options, Notes& notes) {
-    if (map.layout != Layout::general) {
-        return;
-    }
     if (!options.columns.contains(Column::address) && bare(map.headings[Column::address]) == "id") {
         notes.doubt("the column 'ID' is taken as the address, but it may only count the rows. --column "
                     "address=HEADING settles it");
@@ -118,11 +114,24 @@ std::optional<modbus::Table> table_in_title(std::string_view title) {
     return named.size() == 1 ? *named.begin() : std::nullopt;
 }
 
+// Whether a dash or "n/a" stands for an empty cell. Of a scale, "n/a" may also mean that it is not known.
+bool says_nothing(std::string_view cell, Column column) {
+    const bool is_scale = column == Column::scale || column == Column::factor || column == Column::divisor;
+    return is_in("- -- – —", cell) || (is_not_available(cell) && !is_scale);
+}
+
+// As a spreadsheet saves them.
+bool are_all_as_wide(const Record& header, std::span<const Record> body) {
+    return std::ranges::all_of(body,
+                               [&](const Record& record) { return record.width >= header.width || record.width == 1; });
+}
+
 // Turns the records below a header into rows.
 class BodyReader {
 public:
-    BodyReader(const Record& header, const Places& places, Notes& notes)
-        : header_{header}, places_{places}, notes_{notes} {}
+    BodyReader(const Record& header, std::span<const Record> body, char separator, const Places& places, Notes& notes)
+        : header_{header}, places_{places}, notes_{notes}, separator_{separator},
+          is_padded_{are_all_as_wide(header, body)} {}
 
     std::optional<Row> read(const Record& record) {
         if (is_section_title(record)) {
@@ -136,16 +145,7 @@ public:
             notes_.remark(record.line, "the header is repeated");
             return std::nullopt;
         }
-        Row row;
-        row.line = record.line;
-        for (std::size_t key = 0; key < column_keys.size(); ++key) {
-            const auto column = static_cast<Column>(key);
-            for (const auto place : places_[column]) {
-                if (row[column].empty() && !is_in("- -- – — n/a N/A", record.at(place))) {
-                    row[column] = record.at(place);
-                }
-            }
-        }
+        auto row = row_of(record);
         if (row[Column::table].empty()) {
             row[Column::table] = section_;
         }
@@ -165,15 +165,49 @@ public:
     }
 
 private:
+    [[nodiscard]] Row row_of(const Record& record) const {
+        Row row;
+        row.line = record.line;
+        for (std::size_t key = 0; key < column_keys.size(); ++key) {
+            const auto column = static_cast<Column>(key);
+            for (const auto place : places_[column]) {
+                if (row[column].empty() && !says_nothing(record.at(place), column)) {
+                    row[column] = record.at(place);
+                }
+            }
+        }
+        for (const auto place : places_[Column::name]) {
+            if (!record.at(place).empty() && !says_nothing(record.at(place), Column::name)) {
+                row.last_name = record.at(place);
+            }
+        }
+        return row;
+    }
+
+    // Whether two cells may be one number, such as 0,1 or 40,001, that lacks its quotes.
+    [[nodiscard]] bool may_split_number(const Record& record) const {
+        if (separator_ != ',' || (is_padded_ && record.width == header_.width)) {
+            return false;
+        }
+        for (std::size_t place = 0; place + 1 < record.cells.size(); ++place) {
+            const auto is_here = [&](Column column) { return places_[column] == std::vector{place}; };
+            const bool is_whole = std::ranges::any_of(
+                std::array{Column::address, Column::table, Column::length, Column::bit, Column::device}, is_here);
+            const auto& right = record.cells[place + 1];
+            if (to_number(record.cells[place]) && to_number(right) && (!is_whole || right.size() == 3)) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     // A separator without quotes around it has moved the cells behind it, which is harmless only in a last text.
     bool take_surplus(const Record& record, Row& row) {
         if (header_.cells.empty() || record.cells.size() <= header_.cells.size()) {
             return true;
         }
         const auto last = header_.cells.size() - 1;
-        const bool splits_number = std::ranges::adjacent_find(record.cells, [](const auto& left, const auto& right) {
-                                       return to_number(left) && to_number(right);
-                                   }) != record.cells.end();
+        const bool splits_number = may_split_number(record);
         if (places_[Column::description] == std::vector{last} && !splits_number) {
             for (auto place = last + 1; place < record.cells.size(); ++place) {
                 row[Column::description] += record.at(place).empty() ? "" : ", " + record.cells[place];
@@ -192,6 +226,8 @@ private:
     const Record& header_;
     const Places& places_;
     Notes& notes_;
+    char separator_;
+    bool is_padded_;
     std::string section_;
 };
 
@@ -213,7 +249,7 @@ Map read_table(std::span<const Record> records, const Shape& shape, const Option
             map.headings[static_cast<Column>(key)] = heading.empty() ? column_keys.at(key) : heading;
         }
     }
-    BodyReader reader{header, places, notes};
+    BodyReader reader{header, body, shape.format.separator, places, notes};
     for (const auto& title : records.first(shape.header.value_or(0))) {
         if (!reader.is_section_title(title)) {
             notes.remark(title.line,
@@ -225,7 +261,11 @@ Map read_table(std::span<const Record> records, const Shape& shape, const Option
             map.rows.push_back(std::move(*row));
         }
     }
-    review_columns(map, options, notes);
+    if (map.layout == Layout::iobroker) {
+        read_as_iobroker(header, map, options, notes);
+    } else if (map.layout == Layout::general) {
+        review_columns(map, options, notes);
+    }
     return map;
 }
 

@@ -14,6 +14,8 @@ Map read_map(std::string_view text, const Options& options, Notes& notes);
 
 // In headings.cpp.
 
+// Empty unless --column gives the addresses' column by its number.
+std::string_view numbered_address_cell(const Record& record, const Options& options);
 // How many of the record's cells are known headings; 0 unless they are enough for a header.
 std::size_t header_score(const Record& record, const Options& options);
 Layout layout_of(const Record& header);
@@ -21,6 +23,11 @@ Layout layout_of(const Record& header);
 using Places = ByColumn<std::vector<std::size_t>>;
 // Goes by the headings, and by the cells below where a heading has several meanings. Throws BadInput.
 Places place_columns(const Record& header, std::span<const Record> body, const Options& options);
+
+// In iobroker.cpp.
+
+// Gives the rows their table, and the map its first address.
+void read_as_iobroker(const Record& header, Map& map, const Options& options, Notes& notes);
 
 // In modpoll.cpp.
 

@@ -43,6 +43,7 @@ void add_ref(const Record& ref, const Record& poll, std::string_view device, Map
     for (std::size_t place = 0; place < ref_columns.size(); ++place) {
         row[ref_columns.at(place)] = ref.at(place + 1);
     }
+    row.last_name = row[Column::name];
     row[Column::device] = device;
     row[Column::table] = poll.at(1);
     row[Column::order] = poll.at(4);

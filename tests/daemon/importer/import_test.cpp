@@ -44,6 +44,43 @@ std::string refusal_of(const std::string& map, const Flags& flags = {}) {
     return "nothing";
 }
 
+// Each flag that a doubt gives as in "--table input confirms".
+Flags with_confirming_flags(const Imported& made) {
+    Flags flags;
+    for (const auto& [name, value] :
+         {std::pair{"--table", &flags.table}, {"--first-address", &flags.first_address}, {"--order", &flags.order}}) {
+        for (const auto* const word : {"0", "1", "holding", "input", "ABCD", "CDAB"}) {
+            if (made.says(fmt::format("{} {} confirms", name, word))) {
+                CHECK(value->empty());
+                *value = word;
+            }
+        }
+    }
+    if (made.says("--type none=uint16 confirms")) {
+        flags.types = {"none=uint16"};
+    }
+    return flags;
+}
+
+// The headings of ioBroker's four tables, as in the adapter's src-admin/src/Tabs.
+constexpr std::string_view iobroker_start = "_address\tname\tdescription\t";
+constexpr std::string_view iobroker_holding =
+    "unit\ttype\tlen\tfactor\toffset\tformula\trole\troom\tpoll\twp\tcw\tisScale";
+constexpr std::string_view iobroker_input = "unit\ttype\tlen\tfactor\toffset\tformula\trole\troom\tcw\tisScale";
+constexpr std::string_view iobroker_coils = "formula\trole\troom\tpoll\twp\tcw\tisScale";
+constexpr std::string_view iobroker_discrete = "formula\trole\troom\tcw\tisScale";
+
+// Its tags are a, b and so on.
+std::string iobroker_export(std::string_view headings, std::initializer_list<unsigned> addresses) {
+    auto map = fmt::format("{}{}\n", iobroker_start, headings);
+    char name = 'a';
+    for (const auto address : addresses) {
+        map +=
+            fmt::format("{}\t{}\t\t\t{}\n", address, name++, headings.starts_with("unit") ? "uint16be\t1\t1" : "level");
+    }
+    return map;
+}
+
 std::string as_utf16(std::u16string_view text) {
     std::string bytes = "\xFF\xFE";
     for (const auto unit : text) {
@@ -91,6 +128,41 @@ TEST_CASE("import: each doubt names the flag that settles it") {
     CHECK(settled.tags == "Energy, input: 2999, type: uint32, scale: 0.1\nCount, input: 3001, type: int32\n");
     CHECK(settled.profile.find("\norder: CDAB\n") != std::string::npos);
     CHECK(settled.says("0 doubts"));
+}
+
+TEST_CASE("import: the flags that are said to confirm the doubts move nothing") {
+    const std::string by_function = "Name,Function,Address,Type\n";
+    const std::string by_address = "Name,Address,Type,Length,Order\n";
+    for (const auto& map : {
+             by_function + "volts,4,33049,uint16\nrun,5,5000,bool\n",
+             by_function + "a,3,40001,uint16\nb,3,40002,uint16\nc,1,0,bool\n",
+             by_function + "a,3,40001,uint16\nb,3,40002,uint16\nc,3,0x64,uint16\n",
+             by_address + "a,40001,uint16\nb,30002,uint16\nc,0x64,uint16\n",
+             by_address + "a,4x0001,uint16\nb,4x0002,uint16\nc,7,uint16\n",
+             by_address + "a,400001,uint16\nb,7,uint16\nc,8,uint16\n",
+             by_address + "a,7,uint16\nb,8,bool\n",
+             by_address + "a,7,uint32,,little\nb,9,uint32\n",
+             by_address + "a,7,,2\nb,9,,1\nc,10,float32,2\n",
+             iobroker_export(iobroker_holding, {45'100}),
+             iobroker_export(iobroker_input, {51'070}),
+         }) {
+        CAPTURE(map);
+        const auto guessed = imported(map);
+        REQUIRE(guessed.says(" confirms"));
+        const auto confirmed = imported(map, with_confirming_flags(guessed));
+        const auto without_comments = [](const Imported& made) {
+            return made.profile.substr(made.profile.find('\n', made.profile.rfind('#')));
+        };
+        CHECK(without_comments(confirmed) == without_comments(guessed));
+        CHECK_FALSE(confirmed.says(" confirms"));
+    }
+}
+
+TEST_CASE("import: all addresses of a map count from the same number") {
+    const std::string map = "Name,Function,Address,Type\nvolts,4,33049,uint16\nrun,5,5000,bool\n";
+    CHECK(imported(map).tags == "volts, input: 3048\nrun, coil: 4999\n");
+    CHECK(imported(map, {.first_address = "0"}).says("note: the addresses are read as references"));
+    CHECK(imported(map, {.table = "input", .first_address = "0"}).tags == "volts, input: 33049\nrun, coil: 5000\n");
 }
 
 TEST_CASE("import: five digits are a reference, unless both flags make them a plain number") {
@@ -168,7 +240,7 @@ TEST_CASE("import: modpoll's rows give the table, the order and addresses on the
     CHECK(made.says("0 doubts"));
 }
 
-TEST_CASE("import: ioBroker's factor multiplies, and its file's name gives the table") {
+TEST_CASE("import: ioBroker's factor multiplies, and its formula is not taken") {
     const auto made =
         imported("_address\tname\tdescription\tunit\ttype\tlen\tfactor\toffset\tformula\trole\troom\tcw\tisScale\n"
                  "0\tZähler\t\tkwh\tint32sw\t2\t0,01\t0\t\tvalue\t\tfalse\tfalse\n"
@@ -176,7 +248,47 @@ TEST_CASE("import: ioBroker's factor multiplies, and its file's name gives the t
                  {}, "input-registers.tsv");
     CHECK(made.tags == "Zaehler, input: 0, type: int32, scale: 0.01, unit: kWh\n");
     CHECK(made.says("input-registers.tsv:3: left out: a tag has a scale and an offset, but no formula"));
+}
+
+TEST_CASE("import: a file's name may give the table") {
+    const auto made = imported("Name,Address,Type\na,0,uint16\n", {}, "input-registers.csv");
+    CHECK(made.tags == "a, input: 0\n");
     CHECK(made.says("from the file's name"));
+}
+
+// The adapter adds 40001, 30001, 1 or 10001 to an address to make its alias.
+TEST_CASE("import: an export of ioBroker is one table, which its columns name") {
+    const auto tags_of = [](std::string_view headings, std::initializer_list<unsigned> addresses) {
+        return imported(iobroker_export(headings, addresses), {}, "discrete-outputs.tsv").tags;
+    };
+    CHECK(tags_of(iobroker_holding, {35'000, 45'000}) == "a, holding: 35000\nb, holding: 45000\n");
+    CHECK(tags_of(iobroker_holding, {40'000, 40'002}) == "a, holding: 40000\nb, holding: 40002\n");
+    CHECK(tags_of(iobroker_holding, {40'005, 97'345, 101'441}) ==
+          "a, holding: 4\nb, holding: 57344\nc, holding: 61440\n");
+    CHECK(tags_of(iobroker_input, {30'001, 40'029}) == "a, input: 0\nb, input: 10028\n");
+    CHECK(tags_of(iobroker_input, {51'070}) == "a, input: 51070\n");
+    CHECK(tags_of(iobroker_coils, {0, 32}) == "a, coil: 0\nb, coil: 32\n");
+    CHECK(tags_of(iobroker_coils, {1, 32}) == "a, coil: 0\nb, coil: 31\n");
+    CHECK(tags_of(iobroker_discrete, {10'001}) == "a, discrete: 0\n");
+}
+
+TEST_CASE("import: ioBroker's aliases are a doubt, unless an address shows whether they were on") {
+    const auto map = iobroker_export(iobroker_holding, {45'100});
+    CHECK(imported(map).says("1 doubt"));
+    CHECK(imported(map, {.first_address = "1"}).tags == "a, holding: 5099\n");
+    CHECK(imported(map, {.first_address = "0"}).tags == "a, holding: 45100\n");
+    CHECK(imported(map, {.table = "holding", .first_address = "1"}).tags == "a, holding: 45099\n");
+    CHECK(imported(iobroker_export(iobroker_holding, {35'000})).says("0 doubts"));
+    CHECK(imported(iobroker_export(iobroker_holding, {97'345})).says("0 doubts"));
+}
+
+TEST_CASE("import: ioBroker's factor 0 is 1, and wp makes a row writable") {
+    CHECK(imported(iobroker_export(iobroker_holding, {}) +
+                   "1\ta\t\t\tuint16be\t1\t0\t0\t\tlevel\t\ttrue\ttrue\tfalse\tfalse\n"
+                   "2\tb\t\t\tuint16be\t1\t0,1\t0\t\tlevel\t\ttrue\tfalse\tfalse\tfalse\n")
+              .tags == "a, holding: 1, writable: true\nb, holding: 2, scale: 0.1\n");
+    CHECK(imported(iobroker_export(iobroker_coils, {}) + "0\ta\t\t\tlevel\t\ttrue\ttrue\tfalse\tfalse\n").tags ==
+          "a, coil: 0, writable: true\n");
 }
 
 TEST_CASE("import: Kepware scales by two points, and names bits and strings in the address") {
@@ -237,6 +349,97 @@ TEST_CASE("import: full-width digits and separate accents read as the usual ones
 TEST_CASE("import: --column names a column by its heading or its number") {
     CHECK(imported("Was,Wo\nDruck,300001\n", {.columns = {"name=Was", "address=wo"}}).tags == "Druck, input: 0\n");
     CHECK(imported("Druck;300001\n", {.columns = {"name=1", "address=2"}}).tags == "Druck, input: 0\n");
+}
+
+TEST_CASE("import: no row is taken for a header because of a column's number or its own words") {
+    const Flags flags{.columns = {"name=1", "address=2", "type=3"}};
+    CHECK(imported("temp,2,int16\nload,7,int16\n", flags).tags ==
+          "temp, holding: 2, type: int16\nload, holding: 7, type: int16\n");
+    CHECK(imported("load,7,uint16\nMode,8,uint16,min\n", flags).tags == "load, holding: 7\nMode, holding: 8\n");
+    CHECK(imported("Name,Register,Kind\nload,3,uint16\n", flags).tags == "load, holding: 3\n");
+    CHECK(imported("a,3,10\nb,4,0.1\n", {.columns = {"name=1", "address=2", "scale=3"}}).tags ==
+          "a, holding: 3, scale: 10\nb, holding: 4, scale: 0.1\n");
+}
+
+TEST_CASE("import: the two halves of a value become one tag") {
+    const std::string start = "Name,Address,Type,Unit\n";
+    const auto made = imported(start + "Power H,3,uint16,0.1W\nPower L,4,uint16,0.1W\nVolts,5,uint16\n");
+    CHECK(made.tags == "Power, holding: 3, type: uint32, scale: 0.1, unit: W\nVolts, holding: 5\n");
+    CHECK(made.profile.find("\norder: ABCD\n") != std::string::npos);
+    CHECK(made.says("--halves"));
+    const auto low_first = imported(start + "Sum (low word),3,uint16,Wh\nSum (high word),4,int16\n");
+    CHECK(low_first.tags == "Sum, holding: 3, type: int32, unit: Wh\n");
+    CHECK(low_first.profile.find("\norder: CDAB\n") != std::string::npos);
+    CHECK_FALSE(low_first.says("--halves"));
+    CHECK(imported("Variable name,Documented name,Address\nSolar,PpvH,3\n,ppv L,4\n").tags ==
+          "Solar, holding: 3, type: uint32\n");
+    CHECK(imported(start + "P_H,3\nP_L,4\n", {.halves = "keep"}).tags == "P_H, holding: 3\nP_L, holding: 4\n");
+}
+
+TEST_CASE("import: rows that may be two limits are not joined unasked") {
+    const std::string start = "Name,Address,Access,Unit\n";
+    for (const auto* const rows : {"Alarm high,3\nAlarm low,4\n", "Alarm H,3,RW\nAlarm L,4,RW\n"}) {
+        CHECK(imported(start + rows).says("2 tags"));
+        CHECK(imported(start + rows).says("are kept as two values"));
+        CHECK(imported(start + rows, {.halves = "join"}).tags.starts_with("Alarm, holding: 3, type: uint32"));
+    }
+    CHECK(imported(start + "Sum H,3,R,MWh\nSum L,4,R,kWh\n").says("2 tags"));
+    for (const auto* const rows : {"Power H,3\nPower L,5\n", "Power H,3\nSpeed L,4\n", "Peach,3\nPeacl,4\n"}) {
+        CHECK_FALSE(imported(start + rows).says("high and low"));
+    }
+}
+
+TEST_CASE("import: states are read in each of their spellings, also under Unit") {
+    for (const std::string heading : {"Values", "Unit"}) {
+        for (const std::string cell : {R"({"0": "idle", "1": "r\u0075n"})", "0=idle;1=run", "0: idle, 1: run;",
+                                       "0:idle 1:run", "{0: 'idle', 1: 'run'}", "0x0 = idle; 0x1 = run"}) {
+            CAPTURE(cell);
+            CHECK(imported(fmt::format("Name\tAddress\t{}\na\t400001\t{}\n", heading, cell)).tags ==
+                  "a, holding: 0, states: {0: idle, 1: run}\n");
+        }
+    }
+    const std::string start = "Name\tAddress\tType\tAccess\tValues\na\t400001\tint16\tRW\t";
+    CHECK(imported(start + "-1=at 10:30, 90~280 V; 2=b").tags ==
+          "a, holding: 0, type: int16, states: {-1: \"at 10:30, 90~280 V\", 2: b}, writable: true\n");
+    CHECK(imported(start + "00:00-23:59").tags.find("states") == std::string::npos);
+    for (const auto* const cell : {R"({"b0": "door"})", "1=Up; 1=Down", "{{codes}}"}) {
+        CHECK(imported(start + cell).says("map.csv:2: note: its states are not taken"));
+    }
+}
+
+TEST_CASE("import: a tag gets as many states as a profile can hold, and the rest are named") {
+    auto map = "Name,Address,Values\na,400001,0=" + std::string(300, 'a');
+    for (unsigned value = 1; value <= 1024; ++value) {
+        map += fmt::format(";{0}=code {0}", value);
+    }
+    const auto made = imported(map);
+    CHECK(made.tags.ends_with("1023: \"code 1023\"}\n"));
+    CHECK(made.says("those from 1024 on are not taken"));
+}
+
+TEST_CASE("import: a scale of n/a is a doubt, unless the value cannot have one") {
+    const std::string start = "Name,Address,Type,Length,Gain\n";
+    CHECK(imported(start + "a,400001,uint16,1,N/A\n").says("doubt: a scale of 'n/a'"));
+    CHECK(imported(start + "a,400001,string,4 words,N/A\nb,400005,uint16,1,-\n").says("0 doubts"));
+}
+
+TEST_CASE("import: a remark under an empty heading costs no row, but a split number does") {
+    const std::string start = "Name,Address,Length,Multiplier,Offset,\n";
+    const auto made = imported(start + "a,400001,1,2,5,new in 2.0\nb,400002,1,1,0,\n");
+    CHECK(made.tags == "a, holding: 0, scale: 2, offset: 5\nb, holding: 1\n");
+    CHECK(made.says("columns that are not used: number 6"));
+    CHECK(imported("Name,Address,Length,\na,400001,1,new\nb,400002,1\n").says("0 rows left out"));
+    CHECK(imported(start + "a,400001,1,2,5,0,\n").says("it has more cells than the header"));
+    CHECK(imported(start + "a,400001,1,2,5,0\nb,400002,1,1,0\n").says("it has more cells than the header"));
+}
+
+TEST_CASE("import: --order settles an order that the map names in its own words") {
+    const std::string start = "Name,Address,Type,Order\na,400001,uint32,";
+    CHECK(imported(start + "MSB_LSB").says("--order ABCD confirms"));
+    CHECK(imported(start + "Intel").says("left out: 'Intel' is not a byte order such as ABCD or CDAB; --order"));
+    for (const auto* const order : {"MSB_LSB", "Intel"}) {
+        CHECK(imported(start + order, {.order = "DCBA"}).tags == "a, holding: 0, type: uint32, order: DCBA\n");
+    }
 }
 
 TEST_CASE("import: what is no map, or beyond a limit, is refused with the cure") {
