@@ -177,17 +177,19 @@ bool Transaction::unwrap_tcp(const Received& received, StationMessage& reply) {
                                        : modbus::tcp::defect_of(received.frame, channel_.wire.input().size());
     const auto expected = expected_shape(terms_.protocol, check_ ? check_message_.bytes() : message_);
     const auto shape = shape_of(terms_.protocol, reply.message).value_or(ReplyShape{});
-    // A run of relays that is one byte longer may also be the whole reply to an older request.
+    // Registers with more than one byte to spare may be four bytes wide. A longer run of relays may also be the whole
+    // reply to an older request.
     const bool has_relays = shape.function <= static_cast<std::uint8_t>(modbus::Function::read_discrete_inputs);
     const auto overdue = channel_.overdue.requests();
     const auto has_its_length = [&](const SentRequest& one) {
         return one.reply.function == shape.function && one.reply.value == shape.value;
     };
-    if (shape.kind == ReplyShape::Kind::data && shape.function == expected.function &&
-        shape.value == expected.value + 1 && !(has_relays && std::ranges::any_of(overdue, has_its_length))) {
+    const bool is_padded = has_relays ? shape.value > expected.value && std::ranges::none_of(overdue, has_its_length)
+                                      : shape.value == expected.value + 1;
+    if (shape.kind == ReplyShape::Kind::data && shape.function == expected.function && is_padded) {
         defect = Defect::padding;
-        scratch_.assign(reply.message.first(reply.message.size() - 1));
-        --scratch_[2];
+        scratch_.assign(reply.message.first(reply.message.size() - (shape.value - expected.value)));
+        scratch_[2] = low_byte(expected.value);
         reply.message = scratch_.bytes();
     }
     if (!channel_.trusts_transaction_ids()) {

@@ -58,7 +58,7 @@ std::string text_in(ConstWords registers) {
         bytes += {static_cast<char>(high_byte(word)), static_cast<char>(low_byte(word))};
     }
     bytes.resize(std::min(bytes.find('\0'), bytes.size()));
-    bytes.resize(bytes.find_last_not_of(' ') + 1);
+    bytes.resize(bytes.find_last_not_of(" \xFF") + 1); // FFH is erased flash, and never a part of UTF-8
     return as_utf8(bytes);
 }
 

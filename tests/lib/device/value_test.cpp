@@ -96,6 +96,13 @@ TEST_CASE("markers, NaN, infinities and bad BCD are no values") {
     }
 }
 
+TEST_CASE("a string ends before its padding, which may be erased flash") {
+    const auto tag = tag_with("type: string, length: 2");
+    CHECK(value_of(tag, "4142 FFFF") == "AB");
+    CHECK(value_of(tag, "4120 FFFF") == "A");
+    CHECK(value_of(tag, "FFFF FFFF").empty());
+}
+
 TEST_CASE("a value that a tag cannot take is refused with the reason") {
     const auto refusal = [](const std::string& keys, std::string_view text) -> std::string {
         try {

@@ -59,6 +59,15 @@ TEST_CASE("remotes: relays that come with padding are read again after a lost re
     }
 }
 
+TEST_CASE("remotes: a lenient one may pad its relays with any number of bytes") {
+    for (const std::string framing : {"lenient", "strict"}) {
+        Bench bench{inverter_yaml("framing: " + framing, "{station: 1, read: 000001, into: M0}")};
+        const auto id = word_at(bench.await(inverter), 0);
+        bench.receive(inverter, mbap(id, "01 01 03 01 00 00"));
+        CHECK(bench.on("M0") == (framing == "lenient"));
+    }
+}
+
 TEST_CASE("remotes: the late reply to a longer run of relays is not taken for a padded one") {
     Bench bench{inverter_yaml("framing: lenient", "{station: 1, read: 000001, into: M0, count: 16}, "
                                                   "{station: 1, read: 000101, into: M100, count: 8}")};
