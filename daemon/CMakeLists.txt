@@ -22,6 +22,7 @@ add_folder(store fbsgw_disk fbsgw_io fbsgw_cpu)
 add_folder(program fbsgw_cpu PkgConfig::lua)
 add_folder(config fbsgw_serial fbsgw_program PkgConfig::yaml)
 add_folder(importer fbsgw_disk fbsgw_device nlohmann_json::nlohmann_json ${CSV_LIBRARY})
+add_folder(project fbsgw_config fbsgw_store)
 add_folder(ports fbsgw_config)
 add_folder(mqtt fbsgw_ports fbsgw_store nlohmann_json::nlohmann_json PkgConfig::mosquitto)
 add_folder(control fbsgw_mqtt fbsgw_trace)
@@ -70,12 +71,13 @@ function(add_program name)
     install(TARGETS ${name})
 endfunction()
 
-add_program(fbsgwd fbsgw_web PkgConfig::systemd)
+add_program(fbsgwd fbsgw_web fbsgw_project PkgConfig::systemd)
 add_program(fbsctl fbsgw_importer fbsgw_instruction fbsgw_serial PkgConfig::modbus)
 
 # What no transaction passes through is built for size, as all of it ends up resident.
 if(NOT FBSGW_SANITIZE)
-    foreach(target fbsgwd fbsgw_fbsgwd fbsgw_web fbsgw_control fbsgw_config fbsgw_store fbsctl fbsgw_fbsctl)
+    foreach(target fbsgwd fbsgw_fbsgwd fbsgw_web fbsgw_control fbsgw_config fbsgw_store fbsgw_project
+            fbsctl fbsgw_fbsctl)
         target_compile_options(${target} PRIVATE -Os)
     endforeach()
 endif()

@@ -1,5 +1,6 @@
 #include "config/default_paths.hpp"
 #include "config/sections.hpp"
+#include "disk/encoding.hpp"
 #include "disk/text_file.hpp"
 #include "program/program.hpp"
 
@@ -8,15 +9,18 @@
 namespace fbsgw::config {
 namespace {
 
-constexpr std::array<std::string_view, 22> file_keys{
-    "station", "edition", "state_dir", "control_socket", "ports",  "listen",        "memory",  "instructions",
-    "ror",     "program", "scan_time", "counter_words",  "retain", "save_interval", "remotes", "routes",
-    "web",     "devices", "tags",      "ladder",         "tables", "mqtt",
+constexpr std::array<std::string_view, 26> file_keys{
+    "station",      "edition", "state_dir", "control_socket", "ports",         "listen", "memory",
+    "instructions", "ror",     "program",   "scan_time",      "counter_words", "retain", "save_interval",
+    "remotes",      "routes",  "web",       "devices",        "tags",          "ladder", "tables",
+    "mqtt",         "io",      "start",     "restart",        "lost_after",
 };
 
 constexpr std::array editions{link::fbs, link::fbs_early, link::fb};
 constexpr std::array edition_names{link::fbs.name, link::fbs_early.name, link::fb.name};
 constexpr std::array<std::string_view, 2> word_orders{"low-first", "high-first"};
+constexpr std::array<std::string_view, 2> start_choices{"run", "stop"};
+constexpr std::array<std::string_view, 2> restart_choices{"automatic", "manual"};
 
 void read_cpu(const Fields& fields, Setup& setup) {
     setup.edition = editions[fields.get("edition", choice<std::size_t>(edition_names)).value_or(0)];
@@ -26,6 +30,8 @@ void read_cpu(const Fields& fields, Setup& setup) {
     }
     setup.counter_words =
         fields.get("counter_words", choice<modbus::WordOrder>(word_orders)).value_or(setup.counter_words);
+    setup.starts_in_stop = fields.get("start", choice<bool>(start_choices)).value_or(false);
+    setup.restarts_manually = fields.get("restart", choice<bool>(restart_choices)).value_or(false);
 }
 
 void read_paths(const Fields& fields, ParseContext& context) {
@@ -47,12 +53,13 @@ void read_program(const Fields& fields, ParseContext& context) {
     context.config.setup.ladder.scan_time = scan_time.value_or(program::default_scan_time);
     auto source = fields.get("program", [&](std::string_view text) {
         const auto file = context.parse_path(text);
-        return program::Source{file.string(), disk::read_text(file), scan_time.value_or(program::default_scan_time)};
+        return program::Source{file.string(), context.read_text(file), scan_time.value_or(program::default_scan_time)};
     });
     if (!source) {
         return;
     }
-    if (const auto flaw = program::check(*source, context.config.setup.memory, context.config.setup.devices)) {
+    auto& setup = context.config.setup;
+    if (const auto flaw = program::check(*source, setup.memory, setup.devices, setup.uses)) {
         const bool may_be_ladder = flaw->is_certain && !source->file.ends_with(".lua");
         const auto* const advice = may_be_ladder ? "; 'program' takes Lua, and a listing goes under 'ladder'" : "";
         context.diagnostics.add({source->file, {flaw->line, 1}, flaw->is_certain, flaw->cause + advice});
@@ -61,7 +68,7 @@ void read_program(const Fields& fields, ParseContext& context) {
 }
 
 std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem::path& directory,
-                                  Diagnostics& diagnostics) {
+                                  Diagnostics& diagnostics, const Files* copy) {
     const auto root = parse_document(text, diagnostics);
     if (!root) {
         return nullptr;
@@ -70,7 +77,7 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
         diagnostics.note({}, "the file sets nothing, so there are no ports and no listeners");
     }
     auto config = std::make_unique<Config>();
-    ParseContext context{*config, diagnostics, directory, text, {}, {}};
+    ParseContext context{*config, diagnostics, directory, text, copy, {}, {}};
     const Fields fields{*root, diagnostics, "the file", file_keys};
     const auto section = [&](std::string_view key, void (*read)(const Node&, ParseContext&)) {
         if (const auto* const node = fields.find(key)) {
@@ -91,6 +98,7 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
     section("ror", read_read_only);
     section("instructions", read_instructions);
     read_devices(fields, context);
+    section("io", read_io);
     section("tables", read_tables);
     section("ladder", read_ladder);
     section("memory", read_memory);
@@ -98,9 +106,22 @@ std::unique_ptr<Config> read_file(const std::string& text, const std::filesystem
     read_program(fields, context);
     review_instructions(context);
     note_cycling_writes(context);
-    note_overloaded_lines(context);
     review_ladder(context);
+    wire_devices(context);
+    note_overloaded_lines(context);
+    config->setup.retained = config->store.retained;
     return diagnostics.errors() == 0 ? std::move(config) : nullptr;
+}
+
+std::string bytes_of(const std::filesystem::path& file, const Files* copy) {
+    if (copy == nullptr) {
+        return disk::read_bytes(file);
+    }
+    const auto found = copy->find(std::filesystem::absolute(file).lexically_normal());
+    if (found == copy->end()) {
+        throw BadInput{"there is no copy of {}", file.string()};
+    }
+    return found->second;
 }
 
 } // namespace
@@ -112,6 +133,14 @@ std::filesystem::path ParseContext::parse_path(std::string_view text) const {
     return (directory / trimmed(text)).lexically_normal();
 }
 
+std::string ParseContext::read_bytes(const std::filesystem::path& file) const {
+    return config.files[file] = bytes_of(file, copy);
+}
+
+std::string ParseContext::read_text(const std::filesystem::path& file) const {
+    return disk::decode_unicode(read_bytes(file), file.string());
+}
+
 std::filesystem::path ParseContext::parse_secret_path(std::string_view text) const {
     auto path = parse_path(text);
     const char* const credentials = std::getenv("CREDENTIALS_DIRECTORY");
@@ -121,19 +150,25 @@ std::filesystem::path ParseContext::parse_secret_path(std::string_view text) con
     return !exists(path, ignored) && exists(credential, ignored) ? credential : path;
 }
 
-std::unique_ptr<Config> load(const std::filesystem::path& file, Diagnostics& diagnostics) {
+std::unique_ptr<Config> load(const std::filesystem::path& file, Diagnostics& diagnostics, const Files* copy) {
     try {
-        return parse(disk::read_text(file), std::filesystem::absolute(file).parent_path(), diagnostics);
+        const auto path = std::filesystem::absolute(file);
+        auto bytes = bytes_of(file, copy);
+        auto config = parse(disk::decode_unicode(bytes, file.string()), path.parent_path(), diagnostics, copy);
+        if (config) {
+            config->files[path.lexically_normal()] = std::move(bytes);
+        }
+        return config;
     } catch (const std::exception& failure) {
         diagnostics.add_last(describe_failure(failure));
         return nullptr;
     }
 }
 
-std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory,
-                              Diagnostics& diagnostics) {
+std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Diagnostics& diagnostics,
+                              const Files* copy) {
     try {
-        return read_file(text, directory, diagnostics);
+        return read_file(text, directory, diagnostics, copy);
     } catch (const Diagnostics::TooMany&) {
         return nullptr;
     }

@@ -13,6 +13,7 @@
 #include "store/settings.hpp"
 
 #include <filesystem>
+#include <map>
 
 namespace fbsgw::config {
 
@@ -50,6 +51,9 @@ struct Web {
     std::shared_ptr<const io::Passwords> passwords; // null for none
 };
 
+// The bytes of a configuration and of the programs and profiles that it names, by their full paths. Never a secret.
+using Files = std::map<std::filesystem::path, std::string>;
+
 struct Config {
     Setup setup;
     std::vector<std::optional<io::DeviceSpec>> devices{port_count}; // one for each of the setup's ports
@@ -59,15 +63,18 @@ struct Config {
     std::filesystem::path control_socket;
     std::optional<program::Source> program;
     store::Settings store;
+    Files files;
 };
 
-// Null if the file has errors. These touch no device and no socket.
-std::unique_ptr<Config> load(const std::filesystem::path& file, Diagnostics& diagnostics);
-std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory,
-                              Diagnostics& diagnostics);
+// Null if the file has errors. These touch no device and no socket. A `copy` stands in for the disk.
+std::unique_ptr<Config> load(const std::filesystem::path& file, Diagnostics& diagnostics, const Files* copy = nullptr);
+std::unique_ptr<Config> parse(const std::string& text, const std::filesystem::path& directory, Diagnostics& diagnostics,
+                              const Files* copy = nullptr);
 
 // For --check: one line for each port or remote that has devices.
 std::string describe_loads(const Setup& setup);
+// Likewise the outputs, in lines that begin with "outputs on", and what can make the program wait.
+std::string describe_outputs(const Config& config);
 
 // Numbers the remotes as they are in `running`, so that a reload disturbs none but those that change. The place of one
 // that has gone stays empty until the next reload.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/config.hpp"
+#include "config/devices/tag_defaults.hpp"
 #include "config/fields.hpp"
 #include "config/memory_use.hpp"
 
@@ -14,10 +15,12 @@ struct ParseContext {
     Diagnostics& diagnostics;
     std::filesystem::path directory; // that relative paths start from
     std::string_view file_text;
+    const Files* copy; // null for the disk
     MemoryUse memory_use;
-    std::vector<Fields> instructions;         // one for each rung
-    std::set<std::string> names{};            // of the instructions
-    std::vector<Position> device_positions{}; // one for each device but `cpu`, which is the last
+    std::vector<Fields> instructions;           // one for each rung
+    std::set<std::string> names{};              // of the instructions
+    std::vector<Position> device_positions{};   // one for each device but `cpu`, which is the last
+    std::vector<TagDefaults> device_defaults{}; // likewise
 
     // Those under `tables`, each with its type, its SR and its `ok` relays; and the ladder's FUN150 and FUN151.
     std::vector<std::pair<link::InstructionSetup, Position>> tables{};
@@ -27,7 +30,10 @@ struct ParseContext {
     [[nodiscard]] PortNumber parse_port(std::string_view text) const;
     [[nodiscard]] PortNumber parse_remote(std::string_view name) const;
     [[nodiscard]] std::filesystem::path parse_path(std::string_view text) const;
-    // The same, or else the systemd credential of that name.
+    // For a file that belongs to the configuration, and so goes into Config::files.
+    [[nodiscard]] std::string read_bytes(const std::filesystem::path& file) const;
+    [[nodiscard]] std::string read_text(const std::filesystem::path& file) const;
+    // Like parse_path(), or else the systemd credential of that name.
     [[nodiscard]] std::filesystem::path parse_secret_path(std::string_view text) const;
 
     // What the tables of an instruction on this port may hold.
@@ -65,6 +71,9 @@ void read_retained(const Node& node, ParseContext& context);
 void read_memory(const Node& node, ParseContext& context);
 // The keys `devices` and `tags`.
 void read_devices(const Fields& file, ParseContext& context);
+void read_io(const Node& node, ParseContext& context);
+// For an `into`, an `ok` relay or the elements of `io`.
+void claim_for_device(Range range, std::string owner, Position position, ParseContext& context);
 // The key `tls` of `owner`, and the keys inside it.
 io::OptionalTls read_tls(const Fields& owner, io::TlsContext::Role role, ParseContext& context);
 io::OptionalTls read_tls_files(const Fields& fields, io::TlsContext::Role role, ParseContext& context);
@@ -78,6 +87,7 @@ void note_overloaded_lines(ParseContext& context);
 // The first row that writes to a device, in the table that the CPU starts with.
 std::optional<unsigned> find_write(const link::InstructionSetup& instruction, Setup& setup);
 void review_ladder(ParseContext& context);
+void wire_devices(ParseContext& context);
 
 // SR or WR: from `first` to the end of its area, which must leave room for `size`. Throws BadInput.
 Range operand_room(Element first, unsigned size, const link::Edition& edition);

@@ -8,6 +8,7 @@
 #include "control/socket.hpp"
 #include "control/status.hpp"
 #include "control/tags.hpp"
+#include "control/terminals.hpp"
 #include "io/json.hpp"
 
 namespace fbsgw {
@@ -64,7 +65,31 @@ Json start(const Json& /*request*/, GatewayControl& gateway) {
     if (!cpu.state().running) {
         throw BadInput{"the program failed at once: {}", cpu.program_error()};
     }
+    if (cpu.state().is_waiting) {
+        throw BadInput{"the CPU is in RUN, but the program waits: {}", cpu.waiting_cause()};
+    }
     return {{"state", "run"}};
+}
+
+Json show_io(const Json& /*request*/, GatewayControl& gateway) {
+    return control::terminals_of(gateway.cpu());
+}
+
+Json force(const Json& request, GatewayControl& gateway) {
+    if (request.contains("element")) {
+        gateway.cpu().force(
+            {parse_relay(as_typed(request["element"])), parse_switch(as_typed(field(request, "value")))});
+    }
+    return control::forces_of(gateway.cpu());
+}
+
+Json release(const Json& request, GatewayControl& gateway) {
+    if (request.value("all", Json{}) == true) {
+        gateway.cpu().release(std::nullopt);
+    } else {
+        gateway.cpu().release(parse_relay(as_typed(field(request, "element"))));
+    }
+    return control::forces_of(gateway.cpu());
 }
 
 Json stop(const Json& /*request*/, GatewayControl& gateway) {
@@ -249,9 +274,9 @@ void carry_out(std::string_view line, GatewayControl& gateway, Client& client) {
     if (!request.is_object()) {
         throw BadInput{R"(a request is one line of JSON, such as {{"command": "status"}})"};
     }
-    constexpr std::array<std::string_view, 15> names{"status",  "get",    "set",    "tags",   "run",
-                                                     "stop",    "dial",   "hangup", "backup", "save",
-                                                     "restore", "reload", "trace",  "ask",    "ladder"};
+    constexpr std::array<std::string_view, 18> names{"status", "get",    "set",    "tags", "run",     "stop",
+                                                     "dial",   "hangup", "backup", "save", "restore", "reload",
+                                                     "trace",  "ask",    "ladder", "io",   "force",   "release"};
     constexpr std::array commands{at_once<status>,
                                   by_subject<get_tags, at_once<get>>,
                                   by_subject<set_tag, at_once<set>>,
@@ -266,7 +291,10 @@ void carry_out(std::string_view line, GatewayControl& gateway, Client& client) {
                                   reload,
                                   follow_trace,
                                   ask,
-                                  at_once<show_ladder>};
+                                  at_once<show_ladder>,
+                                  at_once<show_io>,
+                                  at_once<force>,
+                                  at_once<release>};
     static_assert(commands.size() == names.size());
     commands[parse_choice(as_typed(field(request, "command")), names)](request, gateway, client);
 }

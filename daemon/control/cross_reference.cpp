@@ -129,9 +129,20 @@ std::vector<ladder::Use> uses_by(const Rung& rung, Element element, const Cpu& c
 std::vector<ladder::Use> uses_by(const device::TagSetup& tag, Element element) {
     UseList list{element};
     if (const auto into = tag.into_range()) {
-        list.add({*into, {}, tag.writable, true});
+        list.add({*into, {}, tag.writable, tag.role != device::Role::output});
     }
     list.add_write(tag.ok);
+    return std::move(list.uses);
+}
+
+std::vector<ladder::Use> uses_by_io_and_ok(const device::DeviceSetup& device, Element element) {
+    UseList list{element};
+    for (const auto& [value, terminal, tag] : device.terminals) {
+        if (tag.empty() && terminal.elements) {
+            list.add({*terminal.elements, {}, !terminal.is_input(), terminal.is_input()});
+        }
+    }
+    list.add_write(device.ok);
     return std::move(list.uses);
 }
 
@@ -158,6 +169,9 @@ CrossReference cross_reference(Element element, const ladder::Program& program, 
             for (const auto& use : uses_by(tag.setup(), element)) {
                 found.others.push_back({"tag " + tag.full_name(), use.range, use.reads, use.writes});
             }
+        }
+        for (const auto& use : uses_by_io_and_ok(device->setup(), element)) {
+            found.others.push_back({"device " + device->name(), use.range, use.reads, use.writes});
         }
     }
     return found;

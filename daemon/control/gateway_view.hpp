@@ -34,6 +34,8 @@ public:
     [[nodiscard]] virtual const mqtt::Publisher* mqtt() const = 0;
     [[nodiscard]] virtual std::string program_file() const = 0;
     [[nodiscard]] virtual const std::string& reload_error() const = 0; // the first of the last reload
+    [[nodiscard]] virtual const std::string& start_error() const = 0;  // for which it runs on the last good files
+    [[nodiscard]] virtual const std::string& run_record_problem() const = 0;
 
     // How people name a port: by its number, a remote by its name, and the listeners as "network".
     [[nodiscard]] std::string label_of(PortNumber number) const;

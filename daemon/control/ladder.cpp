@@ -92,11 +92,11 @@ Json ladder_of(const Cpu& cpu, const Arguments& argument) {
     auto listed = Json::array();
     std::size_t statements = 0;
     for (auto n = *first; n < networks.size() && listed.size() < most && statements < enough_statements_in_reply; ++n) {
-        listed.push_back(live_network(*interpreter, cpu.memory(), cpu.state().running, n));
+        listed.push_back(live_network(*interpreter, cpu.memory(), cpu.state().is_executing(), n));
         statements += networks[n].statements.size();
     }
     return {{"version", cpu.ladder().version()},
-            {"state", cpu.state().running ? "run" : "stop"},
+            {"state", cpu.state().is_executing() ? "run" : "stop"},
             {"total", networks.size()},
             {"networks", std::move(listed)}};
 }

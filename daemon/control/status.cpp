@@ -3,6 +3,7 @@
 #include "base/text.hpp"
 #include "control/gateway_view.hpp"
 #include "control/mqtt_status.hpp"
+#include "control/terminals.hpp"
 #include "control/tls_status.hpp"
 #include "ladder/interpreter.hpp"
 
@@ -132,7 +133,7 @@ Json instruction_status(const link::Instruction& instruction, const Cpu& cpu) {
         {"type", name_of(setup.mode)},
         {"port", remote ? Json() : Json(setup.port)},
         {"remote", remote ? Json(remote->name) : Json()},
-        {"state", cpu.state().running ? state_of(instruction) : "stopped"},
+        {"state", cpu.state().is_executing() ? state_of(instruction) : "stopped"},
         {"transactions", instruction.results().transactions()},
         {"failures", instruction.results().failures()},
         {"result", report ? Json(static_cast<unsigned>(report->result)) : Json()},
@@ -309,6 +310,9 @@ std::string problems_of(const GatewayView& gateway) {
     };
     const auto& cpu = gateway.cpu();
     add("program", cpu.program_error());
+    add("the program waits", cpu.state().is_waiting ? cpu.waiting_cause() : "");
+    add("inputs and outputs", control::io_problem(cpu));
+    add("it runs on the last good files", gateway.start_error());
     for (PortNumber number = 1; number <= cpu.last_port(); ++number) {
         if (const auto* const device = gateway.port(number)) {
             add(cpu.port(number).channel().wire.log.name(), device->problem());
@@ -323,6 +327,7 @@ std::string problems_of(const GatewayView& gateway) {
     add("MQTT", mqtt_problem(gateway));
     add("TLS", certificate_problem(gateway));
     add("retentive memory", gateway.retentive_memory().problem());
+    add("STOP is not kept", gateway.run_record_problem());
     return problems;
 }
 
@@ -344,7 +349,9 @@ Json values_of(std::string_view element, std::string_view count, const Cpu& cpu)
 
 std::string summary_of(const GatewayView& gateway) {
     const auto problems = problems_of(gateway);
-    return fmt::format("station {} in {}{}{}", gateway.cpu().station(), gateway.cpu().state().running ? "RUN" : "STOP",
+    const auto& cpu = gateway.cpu();
+    const auto forces = cpu.forces().empty() ? "" : fmt::format(", FORCED relays: {}", cpu.forces().size());
+    return fmt::format("station {} in {}{}{}{}", cpu.station(), cpu.state().running ? "RUN" : "STOP", forces,
                        problems.empty() ? "" : ", DEGRADED", problems);
 }
 
@@ -377,7 +384,8 @@ Json status_of(const GatewayView& gateway) {
     return {
         {"version", FBSGW_VERSION},
         {"station", cpu.station()},
-        {"state", cpu.state().running ? "run" : "stop"},
+        {"state", name_of(cpu.state())},
+        {"waiting", text_or_null(cpu.waiting_cause())},
         {"degraded", !problems_of(gateway).empty()},
         {"uptime_s", in_units(cpu.now() - gateway.started(), 1s)},
         {"scans", cpu.scans()},
@@ -386,6 +394,9 @@ Json status_of(const GatewayView& gateway) {
         {"watchdog", cpu.state().watchdog},
         {"program_error", text_or_null(cpu.program_error())},
         {"reload_error", text_or_null(gateway.reload_error())},
+        {"start_error", text_or_null(gateway.start_error())},
+        {"io", control::io_status(cpu)},
+        {"forces", control::forces_of(cpu)},
         {"store", store_status(gateway.retentive_memory(), cpu.now())},
         {"ports", std::move(ports)},
         {"remotes", std::move(remotes)},

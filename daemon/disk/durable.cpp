@@ -9,14 +9,18 @@
 namespace fbsgw::disk {
 namespace {
 
-void write_and_sync(const std::string& file, std::string_view text, mode_t mode) {
+io::Descriptor write_draft(const std::string& file, std::string_view text, std::filesystem::perms permissions) {
     const auto attempt = "write " + file;
-    const io::Descriptor out{io::checked(open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode), attempt)};
+    if (unlink(file.c_str()) != 0 && errno != ENOENT) { // a power cut may have left one
+        io::checked(-1, attempt);
+    }
+    io::Descriptor out{io::checked(
+        open(file.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, static_cast<mode_t>(permissions)), attempt)};
     while (!text.empty()) {
         const auto written = io::checked(static_cast<int>(write(out.get(), text.data(), text.size())), attempt);
         text.remove_prefix(static_cast<std::size_t>(written));
     }
-    io::checked(fsync(out.get()), attempt);
+    return out;
 }
 
 } // namespace
@@ -24,11 +28,8 @@ void write_and_sync(const std::string& file, std::string_view text, mode_t mode)
 void replace(const std::filesystem::path& file, std::string_view text, const std::filesystem::path& previous,
              std::filesystem::perms permissions) {
     const auto draft = file.string() + ".partial";
-    if (unlink(draft.c_str()) != 0 && errno != ENOENT) { // a power cut may have left one
-        io::checked(-1, "write " + draft);
-    }
     try {
-        write_and_sync(draft, text, static_cast<mode_t>(permissions));
+        io::checked(fsync(write_draft(draft, text, permissions).get()), "write " + draft);
         if (!previous.empty() && std::rename(file.c_str(), previous.c_str()) != 0 && errno != ENOENT) {
             io::checked(-1, "replace " + previous.string());
         }
@@ -38,6 +39,12 @@ void replace(const std::filesystem::path& file, std::string_view text, const std
         throw;
     }
     sync_directory(std::filesystem::absolute(file).parent_path());
+}
+
+void replace_without_waiting(const std::filesystem::path& file, std::string_view text) {
+    const auto draft = file.string() + ".partial";
+    write_draft(draft, text, std::filesystem::perms::owner_read | std::filesystem::perms::owner_write);
+    io::checked(std::rename(draft.c_str(), file.c_str()), "replace " + file.string());
 }
 
 void sync_directory(const std::filesystem::path& directory) {

@@ -14,6 +14,9 @@ inline constexpr std::filesystem::perms usual_permissions{0666};
 void replace(const std::filesystem::path& file, std::string_view text, const std::filesystem::path& previous = {},
              std::filesystem::perms permissions = usual_permissions);
 
+// For a file in RAM: whole and new after a crash of ours, but not after a power cut.
+void replace_without_waiting(const std::filesystem::path& file, std::string_view text);
+
 // Makes the names in it last.
 void sync_directory(const std::filesystem::path& directory);
 

@@ -17,6 +17,7 @@ struct Invocation {
     std::vector<std::string> words; // what follows the command
     std::string interval = "100ms";
     bool waits = false;
+    bool releases_all = false;
     std::string pcap;
     std::optional<std::string> network;
     std::optional<std::string> uses;
@@ -50,6 +51,11 @@ void get(const Invocation& invocation);
 void set(const Invocation& invocation);
 void watch(const Invocation& invocation);
 void show_tags(const Invocation& invocation);
+
+// In terminals.cpp.
+void show_io(const Invocation& invocation);
+void force(const Invocation& invocation);
+void release(const Invocation& invocation);
 
 // In store_commands.cpp.
 void reload(const Invocation& invocation);

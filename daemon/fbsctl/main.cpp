@@ -104,6 +104,13 @@ int carry_out(int argc, char** argv) {
     watching->add_option("--interval", invocation.interval, "How often to look")
         ->type_name("TIME")
         ->capture_default_str();
+    command("io", "List the inputs and outputs, and whether their devices have confirmed them", show_io);
+    command("force", "Hold a relay on or off, or list those that are forced: force X3 1", force)
+        ->add_option("RELAY", invocation.words, "The relay and its value")
+        ->expected(0, 2);
+    auto* const releasing = command("release", "End a force: release X3", release);
+    releasing->add_flag("--all", invocation.releases_all, "Every force")
+        ->excludes(releasing->add_option("RELAY", invocation.words, "The relay")->expected(0, 1));
     auto* const drawing = command("ladder", "Draw the ladder, with live values: ladder --network 12", show_ladder);
     drawing->add_option("--uses", invocation.uses, "List where it is read and written")
         ->type_name("ELEMENT")

@@ -1,5 +1,7 @@
 #include "fbsctl/status_text.hpp"
 
+#include "base/text.hpp"
+
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
@@ -150,6 +152,26 @@ std::string ladder_lines(const Json& ladder) {
     return lines + (unlisted == 0 ? "" : fmt::format("  SKIPPED: {} more\n", unlisted));
 }
 
+std::string io_lines(const Json& status) {
+    std::string lines;
+    if (!status.value("waiting", Json{}).is_null()) {
+        lines += "the program WAITS: " + text(status, "waiting") + '\n';
+    }
+    if (const auto io = status.value("io", Json{}); !io.is_null()) {
+        const bool is_safe = io.at("safe") == true && io.at("drives_outputs") == true;
+        lines += fmt::format("io  {} inputs  {} outputs{}\n", text(io, "inputs"), text(io, "outputs"),
+                             is_safe ? "  the outputs get their safe values" : "");
+        if (!io.at("problem").is_null()) {
+            lines += "  FAILING: " + text(io, "problem") + '\n';
+        }
+    }
+    const auto forces = status.value("forces", Json::object());
+    for (const auto& force : forces.items()) {
+        lines += fmt::format("FORCED {}: {}\n", force.value() == 1 ? "on" : "off", force.key());
+    }
+    return lines;
+}
+
 std::string client_fault_lines(const Json& listener) {
     if (listener.value("last_fault", Json{}).is_null()) {
         return "";
@@ -265,9 +287,8 @@ std::string modem_line(const Json& modem) {
 
 std::string status_text(const Json& status) {
     auto lines = fmt::format("station {}  {}{}  fbsgwd {}, up {}\n", text(status, "station"),
-                             text(status, "state") == "run" ? "RUN" : "STOP",
-                             status.at("degraded").get<bool>() ? "  DEGRADED" : "", text(status, "version"),
-                             span_of(status.at("uptime_s").get<double>()));
+                             upper_case(text(status, "state")), status.at("degraded").get<bool>() ? "  DEGRADED" : "",
+                             text(status, "version"), span_of(status.at("uptime_s").get<double>()));
     if (!status.at("program_error").is_null()) {
         lines += fmt::format("{}: {}\n", status.at("watchdog") == true ? "watchdog: the program failed" : "stopped",
                              text(status, "program_error"));
@@ -275,9 +296,13 @@ std::string status_text(const Json& status) {
         lines += fmt::format("program {}  {} scans\n", text(status, "program"), text(status, "scans"));
     }
     lines += ladder_lines(status.value("ladder", Json{}));
+    lines += io_lines(status);
     lines += store_lines(status.value("store", Json{}));
     if (!status.value("reload_error", Json{}).is_null()) {
         lines += "the last reload FAILED: " + text(status, "reload_error") + '\n';
+    }
+    if (!status.value("start_error", Json{}).is_null()) {
+        lines += "it runs on its copy of the LAST GOOD FILES: " + text(status, "start_error") + '\n';
     }
     for (const auto& port : status.at("ports")) {
         lines += port_lines(port);

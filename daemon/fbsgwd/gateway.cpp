@@ -38,14 +38,22 @@ std::shared_ptr<config::Config> read_again(const std::string& file, Gateway::Rel
 
 } // namespace
 
-Gateway::Gateway(io::Loop& loop, std::string file, config::Config& config)
+Gateway::Gateway(io::Loop& loop, std::string file, config::Config& config, std::string start_error)
     : loop_{loop}, file_{std::move(file)}, control_socket_{config.control_socket}, state_dir_{config.store.directory},
-      retentive_memory_{loop, config.store, config.setup},
+      start_error_{std::move(start_error)}, retentive_memory_{loop, config.store, config.setup},
       // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of the unique_ptr member
       pin_file_{loop, pin_file_in(retentive_memory_.directory(), control_socket_)}, program_{make_program(config)},
       runner_{loop, with_pin_file(config.setup), retentive_memory_.memory(), ports_, program_.get()} {
     ports_.on_traffic = [this](const link::Traffic& traffic, Bytes bytes) { tracer_.record(traffic, bytes); };
     runner_.cpu().watch_writes([this](Range written) { retentive_memory_.follow_write(written); });
+    auto kept = run_record_.found();
+    // Whoever starts the daemon on a broken file is there to decide. After a crash nobody is.
+    kept.has_started_in_stop = kept.has_started_in_stop || (!start_error_.empty() && !run_record_.has_found_crash());
+    runner_.handle([&](Cpu& cpu) { cpu.resume(kept, [this](const KeptState& state) { run_record_.keep(state); }); });
+    if (kept.is_stopped) {
+        log(Severity::warning, "the CPU is in STOP, as it was when the daemon ended; 'fbsctl run' starts it");
+    }
+    last_good_files_.keep(config.files);
     plan_descriptors(config);
     ports_.open(loop, runner_, config.devices);
     replace_listeners(config);
@@ -73,12 +81,13 @@ void Gateway::reload(const std::function<void(const Reloaded&)>& then) {
         Reloaded outcome;
         const auto config = read_again(file_, outcome);
         return [this, then, config, outcome] {
-            const auto* const modem = ports_[special::modem_port];
-            const bool loses_modem =
-                config && modem != nullptr && modem->spec() != config->devices[special::modem_port - 1];
-            in_turn(loses_modem, [this, then, config, outcome = outcome]() mutable {
+            if (config) {
+                prepare_reload(config);
+            }
+            in_turn([this, then, config, outcome = outcome]() mutable {
                 end_reload(config.get(), outcome);
                 ports_.when_started([then, outcome] { then(outcome); });
+                return true;
             });
         };
     };
@@ -110,6 +119,8 @@ void Gateway::end_reload(config::Config* config, Reloaded& outcome) {
     }
     try {
         apply(*config);
+        start_error_.clear();
+        last_good_files_.keep(config->files);
         log(Severity::info, file_ + " is reloaded");
     } catch (const std::exception& failure) {
         reload_error_ = fmt::format("{}: only a part of it is in use, so reload it again: {}", file_,
@@ -179,35 +190,9 @@ void Gateway::replace_mqtt(const config::Config& config) {
 void Gateway::close() {
     mqtt_.reset();
     retentive_memory_.close();
+    run_record_.close();
+    last_good_files_.close();
     history_.close();
-}
-
-void Gateway::shut_down() {
-    in_turn(true, [this] {
-        turns_.clear();
-        loop_.stop();
-    });
-}
-
-void Gateway::in_turn(bool ends_call, std::function<void()> action) {
-    turns_.push_back({ends_call, std::move(action)});
-    take_turns();
-}
-
-void Gateway::take_turns() {
-    constexpr Duration look_period = 10ms;
-    while (!turns_.empty()) {
-        if (turns_.front().ends_call) {
-            runner_.handle([](Cpu& cpu) { cpu.release_modem(); });
-            if (!cpu().modem().is_released()) {
-                turn_timer_.wake_by(Time::clock::now() + look_period);
-                return;
-            }
-        }
-        const auto action = std::move(turns_.front().action);
-        turns_.pop_front();
-        action();
-    }
 }
 
 } // namespace fbsgw

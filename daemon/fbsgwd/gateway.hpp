@@ -5,17 +5,19 @@
 #include "mqtt/publisher.hpp"
 #include "ports/ports.hpp"
 #include "program/program.hpp"
+#include "project/last_good_files.hpp"
 #include "store/pin_file.hpp"
+#include "store/run_record.hpp"
 #include "web/server.hpp"
 
 namespace fbsgw {
 
 class Gateway final : public GatewayControl {
 public:
-    // Throws store::InUse.
-    Gateway(io::Loop& loop, std::string file, config::Config& config);
+    // With a `start_error`, `config` is from the last good files. Throws store::InUse.
+    Gateway(io::Loop& loop, std::string file, config::Config& config, std::string start_error = {});
 
-    // Ends the modem's call, if there is one, and then stops the loop.
+    // Makes the outputs safe, finishes the writes, ends the modem's call, and then stops the loop.
     void shut_down();
     // The last saves, after the loop has stopped.
     void close();
@@ -36,6 +38,8 @@ public:
     [[nodiscard]] const mqtt::Publisher* mqtt() const override { return mqtt_ ? &*mqtt_ : nullptr; }
     [[nodiscard]] std::string program_file() const override { return program_ ? program_->source().file : ""; }
     [[nodiscard]] const std::string& reload_error() const override { return reload_error_; }
+    [[nodiscard]] const std::string& start_error() const override { return start_error_; }
+    [[nodiscard]] const std::string& run_record_problem() const override { return run_record_.problem(); }
 
 private:
     [[nodiscard]] std::unique_ptr<program::Program> make_program(const config::Config& config);
@@ -45,22 +49,28 @@ private:
     void replace_listeners(const config::Config& config);
     void replace_mqtt(const config::Config& config);
 
-    // Reloads and the shutdown take place in order, and one that closes port 1's device ends the modem's call first.
-    struct Turn {
-        bool ends_call;
-        std::function<void()> action;
-    };
-    void in_turn(bool ends_call, std::function<void()> action);
+    // The steps of reloads and of the shutdown take place in order. Each is called until it returns true.
+    using Turn = std::function<bool()>;
+    void in_turn(Turn turn);
     void take_turns();
+    void prepare_reload(const std::shared_ptr<const config::Config>& config);
+    [[nodiscard]] std::vector<PortNumber> ports_closed_by(const config::Config& config) const;
+    bool await_safe_outputs(Time until) const;
+    bool await_writes(Time until);
+    bool await_end_of_call();
 
     io::Loop& loop_;
     std::string file_;
     std::filesystem::path control_socket_;
     std::filesystem::path state_dir_;
     std::string reload_error_;
+    std::string start_error_;
+    bool is_shutting_down_ = false;
     Time started_ = Time::clock::now();
 
     RetentiveMemory retentive_memory_;
+    store::RunRecord run_record_{loop_, retentive_memory_.directory()};
+    project::LastGoodFiles last_good_files_{loop_, file_, retentive_memory_.directory()};
     store::PinFile pin_file_;
     Ports ports_;
     Tracer tracer_{loop_, ports_, [this](PortNumber number) { return label_of(number); }};

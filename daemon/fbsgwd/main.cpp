@@ -15,24 +15,42 @@
 namespace fbsgw {
 namespace {
 
-std::unique_ptr<config::Config> load_and_report(const std::string& file, bool only_checks) {
-    using Occasion = config::Diagnostics::Occasion;
-    config::Diagnostics diagnostics{file, only_checks ? Occasion::check : Occasion::start};
+using Occasion = config::Diagnostics::Occasion;
+
+struct Loaded {
+    std::unique_ptr<config::Config> config; // null with errors
+    std::string first_error;
+};
+
+Loaded load_and_report(const std::string& file, Occasion occasion) {
+    config::Diagnostics diagnostics{file, occasion};
     auto config = config::load(file, diagnostics);
-    for (const auto& message : diagnostics.messages()) {
+    const auto messages = diagnostics.messages();
+    for (const auto& message : messages) {
         print_plainly(config ? Severity::warning : Severity::error, message);
+    }
+    auto first_error = config || messages.empty() ? "" : messages.front();
+    return {std::move(config), std::move(first_error)};
+}
+
+std::unique_ptr<config::Config> load_last_good_files(const std::string& file) {
+    const auto copy = project::find_last_good_files(file);
+    config::Diagnostics diagnostics{file, Occasion::start};
+    auto config = copy ? config::load(file, diagnostics, &*copy) : nullptr;
+    if (config) {
+        print_plainly(Severity::error, file + " has errors, so the daemon starts from its copy of the last good files");
     }
     return config;
 }
 
-void serve(const std::string& file, std::unique_ptr<config::Config> config) {
+void serve(const std::string& file, std::unique_ptr<config::Config> config, const std::string& start_error) {
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN); // a file size limit is one more way for a disk to be full
     mallopt(M_ARENA_MAX, 1);       // the helper threads are too idle to need heaps of their own
     const LogWriter log_writer;
     log(Severity::info, "fbsgwd " FBSGW_VERSION " is starting");
     io::Loop loop;
-    const auto gateway = std::make_unique<Gateway>(loop, file, *config);
+    const auto gateway = std::make_unique<Gateway>(loop, file, *config, start_error);
     config.reset();
     malloc_trim(0); // a large file's tree
     Service service{loop, [&] { return summary_of(*gateway); }};
@@ -61,14 +79,17 @@ int run(int argc, char** argv) {
     } catch (const CLI::ParseError& outcome) {
         return app.exit(outcome) == 0 ? EX_OK : EX_USAGE;
     }
-    auto config = load_and_report(file, check);
+    auto [config, first_error] = load_and_report(file, check ? Occasion::check : Occasion::start);
+    if (!config && !check) {
+        config = load_last_good_files(file);
+    }
     if (!config) {
         return EX_CONFIG;
     }
     if (check) {
-        fmt::print("{}{}: OK\n", config::describe_loads(config->setup), file);
+        fmt::print("{}{}{}: OK\n", config::describe_loads(config->setup), config::describe_outputs(*config), file);
     } else {
-        serve(file, std::move(config));
+        serve(file, std::move(config), first_error);
     }
     return EX_OK;
 }

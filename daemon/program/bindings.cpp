@@ -49,6 +49,10 @@ int read_element(lua_State* lua) {
     auto& environment = environment_of(lua);
     const auto element = element_of(lua);
     const auto value = environment.memory->read(element);
+    if (element.is_bit()) {
+        const Sandbox::Uninterrupted guard;
+        environment.tags->note_read(element);
+    }
     if (!element.is_bit()) {
         lua_pushinteger(lua, value);
         return 1;
@@ -87,7 +91,9 @@ int write_element(lua_State* lua) {
     }
     const auto value = value_for(lua, element);
     if (!special::calendar.overlaps({element}) && !special::pulses.overlaps({element})) {
+        const Sandbox::Uninterrupted guard;
         memory.drive(element, value);
+        environment_of(lua).tags->note_write(element);
     }
     return 0;
 }

@@ -1,5 +1,7 @@
 #include "program/program.hpp"
 
+#include "program/named_uses.hpp"
+
 #include <fmt/core.h>
 
 namespace fbsgw::program {
@@ -65,11 +67,12 @@ void Program::log(std::string_view text) {
 }
 
 std::optional<CompileError> check(const Source& source, const RegisterFile& memory,
-                                  std::span<const device::DeviceSetup> devices) {
+                                  std::span<const device::DeviceSetup> devices, device::ProgramUses& uses) {
+    add_named_uses(source.text, uses);
     const auto scratch = std::make_unique<RegisterFile>(memory);
     scratch->set_relay(special::running, true);
     scratch->set_relay(special::first_scan, true);
-    ProgramTags tags{devices};
+    ProgramTags tags{devices, uses};
     Environment environment{
         .text = source.text, .memory = scratch.get(), .tags = &tags, .log = [](std::string_view /*text*/) {}};
     Sandbox sandbox{&environment};

@@ -19,6 +19,7 @@ public:
     void use_tags(device::Devices& devices) override;
     std::optional<std::string> start(RegisterFile& memory, Time now) override;
     std::optional<std::string> scan(Time now) override;
+    void stop(Time now) override { tags_.finish(now); }
     [[nodiscard]] Time next_scan() const override;
 
     [[nodiscard]] const Source& source() const { return source_; }
@@ -29,7 +30,7 @@ private:
 
     Source source_;
     Host& host_;
-    ProgramTags tags_{std::span<const device::DeviceSetup>{}};
+    ProgramTags tags_;
     Environment environment_;
     std::unique_ptr<Sandbox> sandbox_;
     Time started_{};
@@ -43,8 +44,8 @@ struct CompileError {
     bool is_certain = true; // it would fail whatever the memory held
 };
 
-// Compiles the program, and tries its top level and one scan on a copy of `memory`.
+// Compiles the program, and tries its top level and one scan on a copy of `memory`. Adds what it uses to `uses`.
 std::optional<CompileError> check(const Source& source, const RegisterFile& memory,
-                                  std::span<const device::DeviceSetup> devices);
+                                  std::span<const device::DeviceSetup> devices, device::ProgramUses& uses);
 
 } // namespace fbsgw::program

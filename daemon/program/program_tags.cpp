@@ -18,6 +18,11 @@ bool has_value(const device::Tag& tag, std::string_view text, Time now) {
     }
 }
 
+// The truth of these is in the gateway, so no device is waited for.
+bool is_set_at_once(const device::Tag& tag) {
+    return tag.device().setup().is_own_memory() || becomes_driven_output(tag.setup(), device::ProgramWrite::to_tag);
+}
+
 } // namespace
 
 const device::TagSetup& ProgramTags::setup_of(std::string_view name) const {
@@ -40,7 +45,7 @@ device::Reading ProgramTags::read(std::string_view name) const {
         static_cast<void>(setup_of(name));
         return {};
     }
-    return devices_->at(name).reading(now_);
+    return devices_->reading_for_program(devices_->at(name), now_);
 }
 
 void ProgramTags::assign(std::string_view name, std::string_view text) {
@@ -48,6 +53,7 @@ void ProgramTags::assign(std::string_view name, std::string_view text) {
         throw BadInput{"{} is not writable; give it 'writable: true'", name};
     }
     if (devices_ == nullptr) {
+        trial_uses_->assigned_tags.emplace(name);
         return;
     }
     const auto& tag = devices_->at(name);
@@ -58,13 +64,42 @@ void ProgramTags::assign(std::string_view name, std::string_view text) {
         assignment.is_due = true;
     }
     assignment.scan = scans_;
-    if (assignment.is_due && tag.device().setup().is_own_memory()) {
+    if (assignment.is_due && is_set_at_once(tag)) {
         send(place->first, assignment);
     }
 }
 
+void ProgramTags::withhold(std::string_view name) {
+    if (!setup_of(name).writable || name.substr(0, name.find('.')) != device::own_name) {
+        throw BadInput{"the tag {} cannot hold nil", name};
+    }
+    if (devices_ != nullptr) {
+        devices_->withhold(devices_->at(name));
+    }
+}
+
+void ProgramTags::assign_inexact(std::string_view name, std::string_view text) {
+    const auto& setup = setup_of(name);
+    if (devices_ == nullptr || !setup.writable ||
+        (setup.type != device::Type::uint64 && setup.type != device::Type::int64)) {
+        assign(name, text);
+        return;
+    }
+    log_(fmt::format(
+        "{} was not set: a float as large as {} may have lost digits; give an integer, or the digits as text", name,
+        text));
+}
+
+void ProgramTags::note_write(Element element) const {
+    if (devices_ != nullptr) {
+        devices_->note_program_write({element});
+    } else if (trial_uses_ != nullptr) {
+        trial_uses_->writes.add({element});
+    }
+}
+
 bool ProgramTags::is_needless_repeat(const device::Tag& tag, const Assignment& last) const {
-    if (tag.device().setup().is_own_memory()) {
+    if (is_set_at_once(tag)) {
         return false;
     }
     const bool is_held = last.scan + 1 >= scans_;
@@ -77,6 +112,7 @@ void ProgramTags::begin_scan(Time now) {
 }
 
 void ProgramTags::end_scan() {
+    ended_scans_ = scans_;
     for (auto& [name, assignment] : assignments_) {
         if (assignment.outcome && assignment.outcome->is_known) {
             if (const auto error = std::exchange(assignment.outcome, nullptr)->error) {
@@ -89,14 +125,24 @@ void ProgramTags::end_scan() {
     }
 }
 
+void ProgramTags::finish(Time now) {
+    now_ = now;
+    for (auto& [name, assignment] : assignments_) {
+        if (assignment.is_due && assignment.scan <= ended_scans_) {
+            send(name, assignment);
+        }
+    }
+    assignments_.clear();
+}
+
 // A value out of range comes from the plant as often as from a slip in the program, so it does not stop the CPU.
 void ProgramTags::send(const std::string& name, Assignment& assignment) {
     assignment.is_due = false;
     assignment.sent_at = now_;
     const auto outcome = assignment.outcome = std::make_shared<Outcome>();
     try {
-        devices_->write(devices_->at(name), assignment.text, now_,
-                        [outcome](const std::optional<std::string>& error) { *outcome = {true, error}; });
+        devices_->assign(devices_->at(name), assignment.text, now_,
+                         [outcome](const std::optional<std::string>& error) { *outcome = {true, error}; });
     } catch (const BadInput& refusal) {
         *outcome = {true, refusal.what()};
     }

@@ -12,9 +12,11 @@ class ProgramTags {
 public:
     using Log = std::function<void(std::string_view)>;
 
+    ProgramTags() = default;
     ProgramTags(device::Devices& devices, Log log) : devices_{&devices}, log_{std::move(log)} {}
-    // For a trial run, in which no tag has been read and nothing is written.
-    explicit ProgramTags(std::span<const device::DeviceSetup> setups) : setups_{setups} {}
+    // For a trial run, in which no tag has been read and nothing is written. `uses` gets what the run does.
+    ProgramTags(std::span<const device::DeviceSetup> setups, device::ProgramUses& uses)
+        : setups_{setups}, trial_uses_{&uses} {}
 
     [[nodiscard]] bool is_empty() const { return devices_ != nullptr ? devices_->all().empty() : setups_.empty(); }
 
@@ -22,10 +24,22 @@ public:
     [[nodiscard]] const device::TagSetup& setup_of(std::string_view name) const;
     [[nodiscard]] device::Reading read(std::string_view name) const;
     void assign(std::string_view name, std::string_view text);
+    // For nil, which only a tag of `cpu` takes, and for a float that has lost digits of a whole number.
+    void withhold(std::string_view name);
+    void assign_inexact(std::string_view name, std::string_view text);
+
+    void note_read(Element element) const {
+        if (trial_uses_ != nullptr) {
+            trial_uses_->reads.add({element});
+        }
+    }
+    void note_write(Element element) const;
 
     void begin_scan(Time now);
     // Sends each tag's latest value, unless the device is still busy with an earlier one.
     void end_scan();
+    // When the program stops: sends those too, but nothing of a scan that has failed.
+    void finish(Time now);
 
 private:
     struct Outcome {
@@ -45,10 +59,12 @@ private:
 
     device::Devices* devices_ = nullptr;
     std::span<const device::DeviceSetup> setups_;
+    device::ProgramUses* trial_uses_ = nullptr;
     Log log_;
     std::map<std::string, Assignment, std::less<>> assignments_;
     Time now_{};
     std::uint64_t scans_ = 0;
+    std::uint64_t ended_scans_ = 0;
 };
 
 } // namespace fbsgw::program

@@ -11,6 +11,9 @@
 namespace fbsgw::program {
 namespace {
 
+// Above it, a float cannot hold every whole number.
+constexpr double last_exact_float = 0x1p53;
+
 std::string_view text_at(lua_State* lua, int place) {
     std::size_t size = 0;
     const char* const text = luaL_checklstring(lua, place, &size);
@@ -71,15 +74,24 @@ void push_all_digits_if_whole(lua_State* lua, double number) {
 
 int write_tag(lua_State* lua) {
     const auto name = text_at(lua, 2);
+    if (lua_isnil(lua, 3)) {
+        use_tags(lua, [&](Environment& environment) { environment.tags->withhold(name); });
+        return 0;
+    }
+    const bool is_float = lua_type(lua, 3) == LUA_TNUMBER && lua_isinteger(lua, 3) == 0;
     if (lua_isboolean(lua, 3)) {
         lua_pushstring(lua, lua_toboolean(lua, 3) != 0 ? "1" : "0");
-    } else if (lua_type(lua, 3) == LUA_TNUMBER && lua_isinteger(lua, 3) == 0) {
+    } else if (is_float) {
         push_all_digits_if_whole(lua, lua_tonumber(lua, 3));
     } else if (lua_isstring(lua, 3) == 0) {
         luaL_error(lua, "the tag %s cannot hold %s", name.data(), luaL_typename(lua, 3));
     }
     const auto text = text_at(lua, lua_gettop(lua));
-    use_tags(lua, [&](Environment& environment) { environment.tags->assign(name, text); });
+    if (is_float && std::abs(lua_tonumber(lua, 3)) > last_exact_float) {
+        use_tags(lua, [&](Environment& environment) { environment.tags->assign_inexact(name, text); });
+    } else {
+        use_tags(lua, [&](Environment& environment) { environment.tags->assign(name, text); });
+    }
     return 0;
 }
 

@@ -34,6 +34,11 @@ std::filesystem::path live_path_for(const std::filesystem::path& state_directory
                        crc32(as_bytes((error ? state_directory : real).native())), extension);
 }
 
+bool is_our_file(const std::filesystem::path& path) {
+    struct stat status{};
+    return lstat(path.c_str(), &status) == 0 && status.st_uid == geteuid();
+}
+
 struct LiveMemory::Contents {
     std::atomic<std::uint32_t> mark; // the layout, once the rest is valid
     std::array<std::atomic<Fingerprint>, 2> on_disk;

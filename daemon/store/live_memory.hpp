@@ -8,6 +8,9 @@ namespace fbsgw::store {
 // Of a file in RAM that belongs to this state directory.
 std::filesystem::path live_path_for(const std::filesystem::path& state_directory, std::string_view extension);
 
+// Others can put files in /dev/shm too. False if there is none.
+bool is_our_file(const std::filesystem::path& path);
+
 class LiveMemory {
 public:
     // In the process's own memory.

@@ -21,11 +21,18 @@ struct Metric {
 };
 
 // clang-format off
-constexpr std::array<Metric, 4> gateway_metrics{{
-    {"running",        "state",    "1 in RUN, 0 in STOP.", "run"},
-    {"degraded",       "degraded", "1 while some part has failed; the status says which."},
-    {"uptime_seconds", "uptime_s", "Time since the daemon started."},
-    {"scans_total",    "scans",    "Scans of the CPU."},
+constexpr std::array<Metric, 5> gateway_metrics{{
+    {"running",         "state",    "1 in RUN, 0 in STOP and while the program waits.", "run"},
+    {"program_waiting", "state",    "1 while the program waits for a lost input or output.", "waiting"},
+    {"degraded",        "degraded", "1 while some part has failed; the status says which."},
+    {"uptime_seconds",  "uptime_s", "Time since the daemon started."},
+    {"scans_total",     "scans",    "Scans of the CPU."},
+}};
+constexpr std::array<Metric, 4> io_metrics{{
+    {"io_lost",             "lost",             "Inputs and outputs that are lost."},
+    {"io_differing",        "differing",        "Outputs whose device does not take or keep their value."},
+    {"io_safe",             "safe",             "1 while the outputs get their safe values."},
+    {"io_unconfirmed_safe", "unconfirmed_safe", "Outputs that have not confirmed their safe value."},
 }};
 constexpr std::array<Metric, 6> ladder_metrics{{
     {"ladder_scans_total",           "scans",            "Scans of the ladder since it was loaded or started."},
@@ -191,6 +198,9 @@ std::string metrics_of(const Json& status) {
         "# HELP fbsgw_build_info The daemon's version.\n# TYPE fbsgw_build_info gauge\nfbsgw_build_info{{{}}} 1\n",
         label("version", status.at("version")));
     add_families(text, gateway_metrics, gateway);
+    text += header_of("forced_relays", "Relays that are forced.");
+    text += fmt::format("fbsgw_forced_relays {}\n", status.at("forces").size());
+    add_families(text, io_metrics, {{"", &status.at("io")}});
     add_families(text, ladder_metrics, {{"", &status.at("ladder")}});
     add_families(text, store_metrics, {{"", &status.at("store")}});
     add_families(text, modem_metrics, {{"", &status.at("modem")}});

@@ -1,7 +1,5 @@
 #include "cpu/cpu.hpp"
 
-#include "base/text.hpp"
-
 namespace fbsgw {
 namespace {
 
@@ -54,6 +52,7 @@ bool Cpu::poll_ports(Now& now) {
     if (devices_.poll(now)) {
         owe_scans(1);
     }
+    output_rows_.poll(now);
     bool any = false;
     for (auto& port : ports_) {
         const auto progress = port.poll(now);
@@ -102,16 +101,20 @@ void Cpu::follow_command() {
 void Cpu::scan() {
     ++scans_;
     owed_scans_ -= std::min(owed_scans_, 1U);
-    follow_run_state();
+    follow_run_and_stop();
+    // Only a write can change them, and that asks for a full scan.
+    const bool have_forces_changed = now_ >= instructions_.next_full_scan() && forces_.follow_memory(now_);
+    if (have_forces_changed) {
+        devices_.show_readings(); // in the relays that are released
+    }
+    devices_.show_ok_relays(now_);
+    follow_interlock(image_.latch(now_));
+    follow_execution();
     for (auto& port : ports_) {
         port.show_ready();
     }
-    if (state_.running) {
-        memory_.drive(special::scan_toggle, memory_.relay(special::scan_toggle) ? 0 : 1);
-        run_ladder();
-        memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
-        run_program();
-        follow_run_state();
+    if (interlock_.state() == process::Interlock::State::running) {
+        solve();
     }
     if (ladder_.interpreter() != nullptr) {
         calendar_.follow_relays(memory_);
@@ -119,50 +122,42 @@ void Cpu::scan() {
         calendar_.forget_setting();
     }
     // Only a full scan reads the settings: after a write, with a program, and when an instruction that rests is due.
-    const bool is_full =
-        program_ != nullptr || ladder_.interpreter() != nullptr || now_ >= instructions_.next_full_scan();
+    const bool is_full = has_program() || now_ >= instructions_.next_full_scan();
     if (is_full) {
         station_.follow_register(memory_, host_, now_);
         for (auto& port : ports_) {
-            port.read_settings(station(), state_.running, now_);
+            port.read_settings(station(), executes_, now_);
         }
         instructions_.begin_full_scan(setup_.rungs);
     }
     if (modem_.scan(state_.running, now_)) {
         owe_scans(1);
     }
-    if (state_.running) {
+    if (executes_) {
         owe_scans(instructions_.scan(is_full, now_));
         owe_scans(instructions_.grant_ports(now_));
     }
-    devices_.scan(now_);
-    if (std::exchange(is_first_scan_, false)) {
-        owe_scans(1);
+    devices_.queue_writes(now_);
+    if (program_ != nullptr && devices_.take_new_uses(learnt_uses_)) {
+        wire_devices();
     }
+    image_.commit(executes_, now_);
+    keep_state(have_forces_changed);
     plan_next_scan();
 }
 
-void Cpu::follow_run_state() {
-    memory_.drive(special::running, state_.running ? 1 : 0);
-    if (state_.running == std::exchange(was_running_, state_.running)) {
-        return;
-    }
-    is_first_scan_ = state_.running;
-    if (state_.running) {
-        state_.watchdog = false;
-        program_error_.clear();
-        if (scans_ > 1) { // at power-up the memory is as it should be
-            ladder_.start(setup_.memory);
-        }
-    } else {
-        memory_.drive(special::first_scan, 0);
-        instructions_.stop(now_);
+void Cpu::solve() {
+    devices_.set_awaiting_first_scan(false);
+    memory_.drive(special::scan_toggle, memory_.relay(special::scan_toggle) ? 0 : 1);
+    run_ladder();
+    memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
+    run_program();
+    if (std::exchange(is_first_scan_, false)) {
         owe_scans(1);
     }
-    ladder_.show(state_);
-    if (changes_logged_.admits(now_)) {
-        host_.report(Severity::info,
-                     state_.running ? "the CPU is in RUN" : "the CPU is in STOP; the slaves go on answering");
+    follow_run_and_stop();
+    if (!state_.running) {
+        follow_execution();
     }
 }
 
@@ -171,12 +166,15 @@ void Cpu::run_ladder() {
         return;
     }
     station_.follow_register(memory_, host_, now_); // so that the ladder finds R4055 showing it
-    if (auto halt = ladder_.scan(now_)) {
-        program_error_ = std::move(halt->cause);
-        state_ = {.running = false, .watchdog = halt->is_fault};
-        host_.report(Severity::error, (halt->is_fault ? "the ladder failed: " : "") + program_error_);
+    if (auto failure = ladder_.scan(now_)) {
+        fail_program("the ladder", std::move(*failure));
+        return;
     }
-    owe_scans(ladder_.needs_another_scan() ? 1 : 0);
+    ladder_.take_first_writes([this](Range range) { devices_.note_program_write(range); });
+    follow_emergency_stop();
+    if (ladder_.needs_another_scan()) {
+        owe_scans(1);
+    }
 }
 
 void Cpu::run_program() {
@@ -192,21 +190,26 @@ void Cpu::run_program() {
         failure = program_->scan(now_);
     }
     if (failure) {
-        program_error_ = std::move(*failure);
-        state_ = {.running = false, .watchdog = true};
-        host_.report(Severity::error, "the program failed: " + program_error_);
+        fail_program("the program", std::move(*failure));
     }
 }
 
 void Cpu::plan_next_scan() {
-    next_scan_ = never;
-    if (!state_.running) {
+    next_scan_ = std::min({image_.next_scan(), devices_.next_scan(), first_pass_until_});
+    if (interlock_.next_change() > now_) {
+        next_scan_ = std::min(next_scan_, interlock_.next_change());
+    }
+    if (!executes_) {
         return;
     }
-    next_scan_ = std::min(instructions_.next_scan(), ladder_.next_scan());
+    next_scan_ = std::min(next_scan_, instructions_.next_scan());
     if (contact_tick_ != Duration{}) {
         next_scan_ = std::min(next_scan_, next_multiple(now_, contact_tick_));
     }
+    if (interlock_.state() == process::Interlock::State::paused) {
+        return;
+    }
+    next_scan_ = std::min(next_scan_, ladder_.next_scan());
     if (program_ != nullptr) {
         next_scan_ = std::min(next_scan_, program_->next_scan());
     }
@@ -216,68 +219,6 @@ void Cpu::route_request(PortNumber port, link::RoutedRequest routed) {
     routed_requests_[port - 1].take(std::move(routed), now_);
     ports_[port - 1].ask_in_background(routed_requests_[port - 1]);
     advance();
-}
-
-void Cpu::write(Element first, std::span<const std::uint32_t> values) {
-    const Range range{first, static_cast<unsigned>(values.size())};
-    require_exists(range);
-    if (memory_.is_read_only(range)) {
-        throw BadInput{"{} touches a read-only (ror) range; change it in the configuration file", to_string(range)};
-    }
-    for (unsigned i = 0; i < range.count; ++i) {
-        memory_.write(first + i, values[i]);
-    }
-    on_write_(range);
-    follow_command();
-}
-
-void Cpu::write_tag(const device::Tag& tag, std::string_view text, device::WriteDone done) {
-    devices_.write(tag, text, now_, std::move(done));
-    if (tag.device().setup().is_own_memory()) {
-        on_write_(place_of(tag.setup()).elements());
-    }
-    follow_command();
-}
-
-std::vector<Range> Cpu::restore(const Image& image) {
-    std::vector<Range> left_out;
-    for (const auto& range : image.ranges) {
-        for (unsigned i = 0; i < range.count; ++i) {
-            const auto element = range.first + i;
-            if (!memory_.is_read_only({element}) && !is_among(setup_.tables, element)) {
-                memory_.copy_from(image.memory, {element});
-            } else if (!left_out.empty() && left_out.back().last() + 1 == element) {
-                ++left_out.back().count;
-            } else {
-                left_out.push_back({element});
-            }
-        }
-    }
-    devices_.disregard_changes();
-    follow_command();
-    return left_out;
-}
-
-void Cpu::set_running(bool running) {
-    state_.command(running);
-    follow_command();
-}
-
-void Cpu::dial(std::optional<modem::Number> number) {
-    modem_.dial(std::move(number), now_);
-    follow_command();
-}
-
-void Cpu::hang_up() {
-    modem_.hang_up();
-    follow_command();
-}
-
-void Cpu::release_modem() {
-    if (!modem_.is_releasing()) {
-        modem_.set_releasing(true);
-        follow_command();
-    }
 }
 
 } // namespace fbsgw

@@ -3,13 +3,16 @@
 
 #include "cpu/clock.hpp"
 #include "cpu/instruction_list.hpp"
+#include "cpu/kept_state.hpp"
 #include "cpu/ladder_runner.hpp"
 #include "cpu/modem_port.hpp"
 #include "cpu/station_number.hpp"
 #include "cpu/user_program.hpp"
 #include "device/devices.hpp"
+#include "instruction/output_rows.hpp"
 #include "memory/image.hpp"
 #include "port/routed_requests.hpp"
+#include "process/interlock.hpp"
 
 namespace fbsgw {
 
@@ -20,6 +23,9 @@ public:
     Cpu(const Setup& setup, RegisterFile& memory, Host& host, UserProgram* user_program);
     Cpu(const Cpu&) = delete;
     Cpu& operator=(const Cpu&) = delete;
+
+    // Before the first advance(). `keep` gets each change from then on, and must not call back into the CPU.
+    void resume(const KeptState& kept, std::function<void(const KeptState&)> keep);
 
     void set_time(Time now, WallTime wall_time);
     void advance();
@@ -50,20 +56,27 @@ public:
     void write(Element first, std::span<const std::uint32_t> values);
     void write_tag(const device::Tag& tag, std::string_view text, device::WriteDone done);
     void set_running(bool running);
+    void force(process::Force force);
+    // Without a relay, all.
+    void release(std::optional<Element> relay);
     void dial(std::optional<modem::Number> number);
     void hang_up();
 
     // `notify` is told of the elements that a client or an operator has just written, before their scan.
-    void watch_writes(const std::function<void(Range)>& notify) {
-        on_write_ = slaves_.modbus.on_write = slaves_.fatek.on_write = notify;
-    }
+    void watch_writes(std::function<void(Range)> notify) { devices_.client_memory().on_write = std::move(notify); }
 
-    // Writes all of the image but read-only ranges and the setup's tables, and returns what it has left out.
+    // Writes all of the image but read-only ranges, the setup's tables and live outputs. Returns what it has left out.
     std::vector<Range> restore(const Image& image);
 
     // Changes over to another setup, and disturbs nothing that the two have in common. Another `user_program` starts
     // afresh. Nothing is sent before the next advance().
     void reload(const Setup& setup, UserProgram* user_program);
+
+    // Before a reload closes this port: its outputs take their safe values. That takes until image() has no unsafe
+    // ones.
+    void release_outputs(PortNumber port);
+    // The program stops for good, and clients can no longer write to devices.
+    void shut_down();
 
     // Before port 1's device is closed: ends the modem's call, which takes until modem().has_parted(). The modem then
     // rests until a reload.
@@ -73,6 +86,12 @@ public:
     [[nodiscard]] const Setup& setup() const { return setup_; }
     [[nodiscard]] const RunState& state() const { return state_; }
     [[nodiscard]] const std::string& program_error() const { return program_error_; }
+    // Why the program does not scan, although the CPU is in RUN. Otherwise empty.
+    [[nodiscard]] std::string waiting_cause() const;
+    [[nodiscard]] bool has_outputs() const;
+    [[nodiscard]] const process::ProcessImage& image() const { return image_; }
+    [[nodiscard]] const link::OutputRows& output_rows() const { return output_rows_; }
+    [[nodiscard]] const std::vector<process::Force>& forces() const { return forces_.all(); }
     [[nodiscard]] std::uint8_t station() const { return station_.value(); }
     [[nodiscard]] std::uint64_t scans() const { return scans_; }
     [[nodiscard]] const link::Port& port(PortNumber number) const { return ports_[number - 1]; }
@@ -90,45 +109,75 @@ public:
 private:
     link::Port& add_ports(std::size_t count);
     void install(const Setup& setup, std::span<const Range> rewritten);
+    void install_output_rows();
+    void wire_devices();
 
     bool poll_ports(Now& now);
     bool is_scan_due(Now& now);
     void scan();
     bool scan_if_written();
     void follow_command();
-    void follow_run_state();
+    void solve();
     void run_ladder();
     void run_program();
     void plan_next_scan();
     void owe_scans(unsigned count) { owed_scans_ = std::max(owed_scans_, count); }
+
+    // In run_control.cpp.
+    [[nodiscard]] bool has_program() const { return program_ != nullptr || ladder_.interpreter() != nullptr; }
+    [[nodiscard]] bool obeys_emergency_stop() const { return has_program() || has_outputs(); }
+    void follow_run_and_stop();
+    void enter_run();
+    void follow_emergency_stop();
+    void fail_program(std::string_view what, std::string cause);
+    bool awaits_first_pass();
+    void follow_interlock(const process::Readiness& readiness);
+    void follow_execution();
+    void start_programs();
+    void stop_programs();
+    void keep_state(bool have_forces_changed);
 
     Host& host_;
     UserProgram* program_;
     Setup setup_;
     RegisterFile& memory_;
     RunState state_;
-    link::Slaves slaves_;
-    std::function<void(Range)> on_write_ = [](Range /*written*/) {};
+    Time now_{};
     std::deque<link::Port> ports_;
+    process::ProcessImage image_{memory_, host_};
+    process::Forces forces_{memory_, host_};
+    device::Devices devices_{memory_, ports_, image_, now_};
+    link::OutputRows output_rows_{ports_};
+    link::Slaves slaves_;
     std::deque<link::RoutedRequests> routed_requests_; // one for each port
     ModemPort modem_;
-    InstructionList instructions_{memory_, ports_};
+    InstructionList instructions_{memory_, ports_, output_rows_};
     LadderRunner ladder_{memory_, instructions_, ports_};
-    device::Devices devices_{memory_, ports_};
-    Duration contact_tick_{}; // how often a clock relay in some contact changes
+    device::LearntUses learnt_uses_; // of the Lua program
+    Duration contact_tick_{};        // how often a clock relay in some contact changes
 
-    Time now_{};
     Time next_pulse_{};
     Calendar calendar_;
     Time deadline_{};
     Time next_scan_ = never;
     unsigned owed_scans_ = 1;
     std::uint64_t scans_ = 0;
-    bool was_running_ = false;
-    bool is_first_scan_ = false;
-    std::string program_error_;
     StationNumber station_;
+
+    process::Interlock interlock_;
+    bool was_in_run_ = false; // in the last scan
+    bool has_been_in_run_ = false;
+    bool executes_ = false;            // in RUN, and the interlock allows it
+    bool starts_as_from_stop_ = false; // and not as at power-up
+    bool is_first_scan_ = false;
+    bool is_shutting_down_ = false;
+    Time first_pass_until_ = never;
+    std::string program_error_;
+    std::string lost_terminal_; // the last one that the program has waited for
+    KeptState kept_;            // without the forces
+    std::function<void(const KeptState&)> keep_;
     LogRateLimit changes_logged_; // of RUN and STOP
+    LogRateLimit waits_logged_;
 };
 
 } // namespace fbsgw

@@ -24,12 +24,19 @@ Duration shortest_tick(const std::vector<Rung>& rungs) {
     return {};
 }
 
+std::string name_of_remote(const link::PortOptions& options) {
+    return options.remote ? options.remote->name : "";
+}
+
 } // namespace
 
 Cpu::Cpu(const Setup& setup, RegisterFile& memory, Host& host, UserProgram* user_program)
-    : host_{host}, program_{user_program}, memory_{memory}, slaves_{{memory_, state_}, {memory_, setup.counter_words}},
+    : host_{host}, program_{user_program}, memory_{memory}, state_{.running = !setup.starts_in_stop},
+      slaves_{{devices_.client_memory(), state_}, {devices_.client_memory(), setup.counter_words}},
       modem_{add_ports(special::modem_port), host} {
+    image_.add_source(output_rows_);
     install(setup, {});
+    devices_.set_awaiting_first_scan(has_program());
 }
 
 // Returns the last of that many.
@@ -46,13 +53,25 @@ void Cpu::reload(const Setup& setup, UserProgram* user_program) {
         station_.reset(); // until R4055 defines another
     }
     modem_.set_releasing(false);
+    const bool has_new_program = program_ != user_program;
+    if (has_new_program && program_ != nullptr) {
+        program_->stop(now_);
+    }
+    program_ = user_program;
     const auto ladder_before = ladder_.version();
-    install(setup, setup.write_changes(setup_, memory_));
+    const auto rewritten = setup.write_changes(setup_, memory_);
+    if (has_new_program) {
+        learnt_uses_ = {};
+    }
+    install(setup, rewritten);
+    if (!has_program()) {
+        devices_.set_awaiting_first_scan(false);
+    }
     if (ladder_.version() != ladder_before) {
         state_.resume_after_failure();
     }
-    if (std::exchange(program_, user_program) != user_program) {
-        is_first_scan_ = state_.running;
+    if (has_new_program) {
+        is_first_scan_ = executes_;
         state_.resume_after_failure();
     }
     scan();
@@ -60,18 +79,25 @@ void Cpu::reload(const Setup& setup, UserProgram* user_program) {
 
 void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     add_ports(setup.ports.size());
-    for (std::size_t i = 0; i < setup.ports.size(); ++i) {
-        if (i < setup_.ports.size() && setup.ports[i].remote != setup_.ports[i].remote) {
-            ports_[i].channel().stations.forget();
+    for (PortNumber port = 1; port <= last_port(); ++port) {
+        auto& channel = ports_[port - 1].channel();
+        const auto options = port <= setup.ports.size() ? setup.ports[port - 1] : link::PortOptions{};
+        if (options.remote != channel.options.remote) {
+            channel.stations.forget();
         }
-        ports_[i].use(setup.edition, setup.ports[i]);
+        if (!options.fitted || name_of_remote(options) != name_of_remote(channel.options)) {
+            output_rows_.forget(port, now_);
+        }
+        ports_[port - 1].use(setup.edition, options);
     }
     slaves_.modbus.use(setup.counter_words);
     modem_.use(setup.modem);
     instructions_.replace(setup_, setup, rewritten, now_);
-    devices_.replace(setup.devices, now_);
+    const auto polled_before = setup_.polled_stations();
+    setup_ = setup;
+    wire_devices();
     const auto polled = setup.polled_stations();
-    for (const auto& [port, station] : setup_.polled_stations()) {
+    for (const auto& [port, station] : polled_before) {
         if (!polled.contains({port, station})) {
             ports_[port - 1].channel().stations.unlist(station);
         }
@@ -80,11 +106,30 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
         routed_requests_.pop_back();
         ports_.pop_back();
     }
-    ladder_.use(setup, now_);
+    ladder_.use(setup_, now_);
     ladder_.show(state_);
-    devices_.disregard_changes();
+    install_output_rows();
     contact_tick_ = shortest_tick(setup.rungs);
-    setup_ = setup;
+}
+
+void Cpu::install_output_rows() {
+    output_rows_.set_has_program(has_program());
+    output_rows_.owe_those([this](PortNumber port, const link::Row& row) {
+        return std::ranges::none_of(instructions_.all(), [&](const link::Instruction& instruction) {
+            return instruction.setup().port == port && instruction.writes_outputs_like(row);
+        });
+    });
+}
+
+void Cpu::wire_devices() {
+    if (!learnt_uses_.is_empty()) {
+        learnt_uses_.add_to(setup_.uses);
+        for (auto& device : setup_.devices) {
+            wire(device, setup_.uses);
+        }
+    }
+    devices_.replace(setup_.devices, now_);
+    devices_.disregard_changes();
 }
 
 } // namespace fbsgw

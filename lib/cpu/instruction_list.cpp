@@ -42,7 +42,7 @@ void InstructionList::replace(const Setup& before, const Setup& setup, std::span
             instructions_.splice(instructions_.end(), old, *survivor);
             instructions_.back().rename(wanted.name);
         } else {
-            port.attach(instructions_.emplace_back(wanted, port.channel()));
+            port.attach(instructions_.emplace_back(wanted, port.channel(), output_rows_));
         }
         if (setup.rungs[i].is_in_ladder) {
             in_ladder_.push_back({&instructions_.back(), instructions_.back().inputs()});

@@ -14,7 +14,8 @@ namespace fbsgw {
 // A full one visits all.
 class InstructionList {
 public:
-    InstructionList(RegisterFile& memory, std::deque<link::Port>& ports) : memory_{memory}, ports_{ports} {}
+    InstructionList(RegisterFile& memory, std::deque<link::Port>& ports, link::OutputRows& output_rows)
+        : memory_{memory}, ports_{ports}, output_rows_{output_rows} {}
 
     [[nodiscard]] const std::list<link::Instruction>& all() const { return instructions_; }
 
@@ -64,6 +65,7 @@ private:
 
     RegisterFile& memory_;
     std::deque<link::Port>& ports_;
+    link::OutputRows& output_rows_;
     std::list<link::Instruction> instructions_;
     std::vector<Entry> entries_; // in the same order
     std::unordered_map<const link::PortUser*, Entry*> entry_of_;

@@ -32,20 +32,29 @@ private:
 
 Marks marks_of(const Setup& setup) {
     Marks marks;
-    for (const auto& range : setup.ladder.retained) {
+    for (const auto& range : setup.retained) {
         marks.add(range, is_retentive);
     }
     for (const auto& range : setup.tables) {
         marks.add(range, is_left_alone);
     }
+    const auto leave_alone = [&](const device::TagSetup& tag) {
+        if (const auto into = tag.into_range(); into && tag.role != device::Role::output) {
+            marks.add(*into, is_left_alone);
+        }
+        if (tag.ok) {
+            marks.add({*tag.ok}, is_left_alone);
+        }
+    };
     for (const auto& device : setup.devices) {
         for (const auto& tag : device.tags) {
-            if (const auto into = tag.into_range()) {
-                marks.add(*into, is_left_alone);
-            }
-            if (tag.ok) {
-                marks.add({*tag.ok}, is_left_alone);
-            }
+            leave_alone(tag);
+        }
+        for (const auto& wired : device.terminals) {
+            leave_alone(wired.value);
+        }
+        if (device.ok) {
+            marks.add({*device.ok}, is_left_alone);
         }
     }
     return marks;
@@ -80,6 +89,21 @@ LadderMemory::LadderMemory(const Setup& setup) {
 void LadderMemory::reset_non_retentive(RegisterFile& memory, const RegisterFile& start_up) const {
     for (std::size_t i = 0; i < parts_.size(); i += 2) {
         for_each_element(parts_[i], [&](Element element) { memory.drive(element, start_up.read(element)); });
+    }
+}
+
+void reset_outputs(const Setup& setup, RegisterFile& memory) {
+    for (const auto& device : setup.devices) {
+        for (const auto& [value, terminal, tag] : device.terminals) {
+            if (terminal.is_input() || !terminal.elements) {
+                continue;
+            }
+            for_each_element(std::array{*terminal.elements}, [&](Element element) {
+                if (!is_among(setup.retained, element)) {
+                    memory.drive(element, setup.memory.read(element));
+                }
+            });
+        }
     }
 }
 

@@ -54,6 +54,7 @@ void LadderRunner::use(const Setup& setup, Time now) {
         return;
     }
     areas_ = LadderMemory{setup};
+    first_writes_ = FirstWrites{*program, setup.devices};
     scan_time_ = setup.ladder.scan_time;
     if (interpreter_ && interpreter_->program().listing == program->listing &&
         interpreter_->program().options == program->options) {
@@ -69,19 +70,16 @@ void LadderRunner::use(const Setup& setup, Time now) {
     memory_.drive(special::clock_is_fitted, 1);
 }
 
-void LadderRunner::start(const RegisterFile& start_up) {
-    if (interpreter_) {
-        areas_.reset_non_retentive(memory_, start_up);
-        memory_.drive(special::emergency_stop, 0);
-        is_first_scan_ = true;
-    }
+void LadderRunner::start() {
+    is_first_scan_ = true;
+    first_writes_.begin_run();
 }
 
 void LadderRunner::show(const RunState& state) {
     if (!interpreter_) {
         return;
     }
-    auto status = state.running ? status_run : 0;
+    auto status = state.is_executing() ? status_run : 0;
     if (state.watchdog) {
         status |= memory_.relay(special::flow_error) ? status_flow_error : status_watchdog;
     } else if (!state.running && memory_.relay(special::emergency_stop)) {
@@ -90,15 +88,12 @@ void LadderRunner::show(const RunState& state) {
     memory_.word(special::cpu_status) = static_cast<std::uint16_t>(status);
 }
 
-std::optional<LadderRunner::Halt> LadderRunner::scan(Time now) {
+std::optional<std::string> LadderRunner::scan(Time now) {
     if (!interpreter_) {
         return std::nullopt;
     }
     last_scan_ = now;
     links_->begin_scan();
-    if (auto halt = follow_emergency_stop()) {
-        return halt;
-    }
     memory_.drive(special::first_scan, is_first_scan_ ? 1 : 0);
     if (std::exchange(is_first_scan_, false)) {
         interpreter_->start(now);
@@ -108,10 +103,16 @@ std::optional<LadderRunner::Halt> LadderRunner::scan(Time now) {
     if (auto fault = interpreter_->scan(now)) {
         memory_.word(special::stop_reason) =
             memory_.relay(special::flow_error) ? stopped_by_flow_error : stopped_by_watchdog;
-        return Halt{std::move(fault->text)};
+        return std::move(fault->text);
     }
     areas_.follow_clear_relays(memory_);
-    return follow_emergency_stop();
+    return std::nullopt;
+}
+
+void LadderRunner::take_first_writes(const std::function<void(Range)>& visit) {
+    if (interpreter_ && first_writes_.is_any_awaited()) {
+        first_writes_.take(*interpreter_, visit);
+    }
 }
 
 void LadderRunner::show_replies() {
@@ -119,17 +120,6 @@ void LadderRunner::show_replies() {
         const auto replies = ports_[i].replies();
         memory_.drive(special::has_answered[i], std::exchange(replies_[i], replies) != replies ? 1 : 0);
     }
-}
-
-std::optional<LadderRunner::Halt> LadderRunner::follow_emergency_stop() {
-    if (!memory_.relay(special::emergency_stop)) {
-        return std::nullopt;
-    }
-    constexpr auto outputs = from_to(Y(0), Y(255));
-    for (unsigned i = 0; i < outputs.count; ++i) {
-        memory_.drive(outputs.first + i, 0);
-    }
-    return Halt{"M1912, the emergency stop, is on, so every Y is off; 'fbsctl run' clears it", false};
 }
 
 bool LadderRunner::needs_another_scan() const {

@@ -1,14 +1,11 @@
 // The ladder program's part of the CPU: its start, its scan, and the special relays and registers that come with it.
 #pragma once
 
+#include "cpu/first_writes.hpp"
 #include "cpu/instruction_list.hpp"
 #include "cpu/ladder_memory.hpp"
 
 namespace fbsgw {
-
-namespace ladder {
-class Interpreter;
-}
 
 class LadderRunner {
 public:
@@ -24,16 +21,14 @@ public:
 
     // Between two scans, once the instructions are those of `setup`. A program that is the same runs on undisturbed.
     void use(const Setup& setup, Time now);
-    // The change to RUN. All that is not retentive goes back to its value in `start_up`.
-    void start(const RegisterFile& start_up);
+    // The next scan is a first one.
+    void start();
     void show(const RunState& state);
 
-    // Why the CPU must stop.
-    struct Halt {
-        std::string cause;
-        bool is_fault = true;
-    };
-    std::optional<Halt> scan(Time now);
+    // Returns the cause of a failure, which stops the CPU.
+    std::optional<std::string> scan(Time now);
+    // After a scan: visits the settings that it has written for the first time in this RUN.
+    void take_first_writes(const std::function<void(Range)>& visit);
 
     // Whether the last scan has seen an edge of FUN150 or FUN151, which the networks above it have yet to see.
     [[nodiscard]] bool needs_another_scan() const;
@@ -43,13 +38,13 @@ private:
     class Links;
 
     void show_replies();
-    [[nodiscard]] std::optional<Halt> follow_emergency_stop();
 
     RegisterFile& memory_;
     const std::deque<link::Port>& ports_;
     std::unique_ptr<Links> links_;
     std::unique_ptr<ladder::Interpreter> interpreter_;
     LadderMemory areas_;
+    FirstWrites first_writes_;
     Duration scan_time_{};
     unsigned version_ = 0;
     bool is_first_scan_ = true;

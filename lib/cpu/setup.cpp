@@ -72,7 +72,7 @@ device::Load Setup::planned_load(PortNumber port) const {
             const device::LineCost cost{one, settings, options.remote.has_value()};
             ++load.devices;
             for (const auto& read : plan_reads(points_of(one), device::ReadLimits{one}, cost)) {
-                load.add_request(cost.of(read.parts), read.every);
+                load.add_request(cost.of(read.parts), one.binding_period(read.every));
             }
         }
     }

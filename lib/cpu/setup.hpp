@@ -3,6 +3,7 @@
 
 #include "cpu/contact.hpp"
 #include "device/reading/load.hpp"
+#include "device/wiring.hpp"
 #include "instruction/instruction.hpp"
 #include "modbus/slave.hpp"
 #include "modem/settings.hpp"
@@ -48,7 +49,6 @@ struct UnitRoute {
 struct LadderSetup {
     std::shared_ptr<const ladder::Program> program; // null without one
     Duration scan_time{};                           // the longest pause between two scans
-    std::vector<Range> retained;                    // what the change to RUN does not clear
     Time (*clock)() = nullptr;                      // for the watchdog and the scan times
 };
 
@@ -61,7 +61,12 @@ struct Setup {
     LadderSetup ladder;
     std::vector<Rung> rungs; // the file's, and then one for each of the ladder's links, in their order
     std::vector<device::DeviceSetup> devices;
+    device::ProgramUses uses;     // by which the devices are wired
+    bool has_output_rows = false; // in the tables that it starts with
+    bool starts_in_stop = false;
+    bool restarts_manually = false; // after a lost terminal
     RegisterFile memory;
+    std::vector<Range> retained; // what the change to RUN does not clear
 
     // The parts of `memory` that the file spells out, which win over retained values.
     std::vector<Range> tables;

@@ -21,6 +21,9 @@ public:
     virtual std::optional<std::string> start(RegisterFile& memory, Time now) = 0;
     virtual std::optional<std::string> scan(Time now) = 0;
 
+    // After its last scan, also if that has failed: what it still holds back must now go to the devices.
+    virtual void stop(Time /*now*/) {}
+
     // When it wants the next scan, should nothing call for one earlier.
     [[nodiscard]] virtual Time next_scan() const = 0;
 };

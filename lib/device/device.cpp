@@ -1,34 +1,120 @@
 #include "device/device.hpp"
 
+#include "master/back_off.hpp"
+
+#include <map>
+
 namespace fbsgw::device {
 namespace {
+
+constexpr Duration longest_back_off_with_terminals = 1s;
+constexpr int tries_in_lost_after = 10;
 
 std::string_view name_of_tag(const Tag* tag) {
     return tag->setup().name;
 }
 
+Quality quality_after(Quality before, link::Fault fault) {
+    if (fault.is_from_station()) {
+        return Quality::refused;
+    }
+    return before == Quality::unknown ? Quality::unknown : Quality::stale;
+}
+
+bool is_output(const process::Terminal* terminal) {
+    return terminal != nullptr && !terminal->setup().is_input();
+}
+
 } // namespace
 
-Device::Device(DeviceSetup setup, Outputs& outputs) : setup_{std::move(setup)}, outputs_{outputs} {
+Device::Device(DeviceSetup setup, Destinations& destinations)
+    : setup_{std::move(setup)}, destinations_{destinations}, has_ok_relay_{setup_.ok.has_value()} {
     std::size_t words = 0;
     for (const auto& tag : setup_.tags) {
         words += raw_size(tag);
     }
+    for (const auto& wired : setup_.terminals) {
+        words += raw_size(wired.value);
+    }
     raw_values_.resize(words);
-    tags_.reserve(setup_.tags.size());
-    by_place_.reserve(setup_.tags.size());
+    tags_.reserve(setup_.tags.size() + setup_.terminals.size());
+    by_place_.reserve(tags_.capacity());
     by_name_.reserve(setup_.tags.size());
-    Words rest = raw_values_;
+    Words room = raw_values_;
     for (const auto& one : setup_.tags) {
-        auto& tag = tags_.emplace_back(*this, one, rest.first(raw_size(one)));
-        rest = rest.subspan(raw_size(one));
-        by_place_.push_back({place_of(one), &tag});
-        by_name_.push_back(&tag);
+        by_name_.push_back(&add_tag(one, room));
+        has_ok_relay_ = has_ok_relay_ || one.ok;
+    }
+    for (const auto& wired : setup_.terminals) {
+        add_terminal(wired, add_tag(wired.value, room));
     }
     std::ranges::sort(by_place_, {}, &Placed::place);
     std::ranges::sort(by_name_, {}, name_of_tag);
+    std::ranges::stable_sort(outputs_, {}, &PlacedOutput::place);
     health_.state = setup_.is_own_memory() ? Health::State::online : Health::State::unknown;
     clear_ok_relays(); // a retained one would vouch for an old value
+}
+
+Tag& Device::add_tag(const TagSetup& setup, Words& room) {
+    auto& tag = tags_.emplace_back(*this, setup, room.first(raw_size(setup)));
+    room = room.subspan(raw_size(setup));
+    if (setup.readable) {
+        by_place_.push_back({place_of(setup), &tag});
+    }
+    return tag;
+}
+
+void Device::add_terminal(const WiredTerminal& wired, Tag& value) {
+    if (wired.terminal.is_input()) {
+        terminals_.push_back(std::make_unique<process::Terminal>(wired.terminal));
+    } else {
+        auto output = std::make_unique<process::Output>(wired.terminal);
+        outputs_.push_back({place_of(wired.value), &wired, output.get()});
+        terminals_.push_back(std::move(output));
+    }
+    value.terminal_ = terminals_.back().get();
+}
+
+void Device::inherit(const Device& old) {
+    std::multimap<Address, const Tag*> by_address;
+    for (const auto& tag : old.tags_) {
+        by_address.emplace(tag.setup().address, &tag);
+    }
+    for (auto& tag : tags_) {
+        const auto& setup = tag.setup();
+        for (auto [one, end] = by_address.equal_range(setup.address); one != end; ++one) {
+            const auto& before = one->second->setup();
+            if (setup.has_layout_of(before) && setup.readable == before.readable) {
+                inherit(tag, *one->second);
+            }
+        }
+    }
+    if (old.name() == name()) {
+        health_ = old.health_;
+    } else {
+        health_.state = old.health_.state;
+    }
+}
+
+void Device::inherit(Tag& tag, const Tag& old) {
+    if (is_output(tag.terminal_) && is_output(old.terminal_)) {
+        auto& output = static_cast<process::Output&>(*tag.terminal_);
+        const auto& setup = output.setup();
+        output = static_cast<const process::Output&>(*old.terminal_);
+        output.use(setup);
+    }
+    if (tag.was_tried() || tag.setup().invalid != old.setup().invalid) {
+        return;
+    }
+    std::ranges::copy(old.raw_, tag.raw_.begin());
+    tag.read_at_ = old.read_at_;
+    tag.fault_ = old.fault_;
+    tag.quality_ = old.quality_;
+    tag.is_withheld_ = old.is_withheld_;
+    tag.loss_ = old.loss_;
+    if (tag.terminal_ != nullptr && !is_output(tag.terminal_)) {
+        tag.terminal_->take_over(old.read_at_ == never ? Words{} : tag.raw_, old.loss_, describe(old.fault_));
+    }
 }
 
 const Tag* Device::find(std::string_view tag_name) const {
@@ -36,74 +122,129 @@ const Tag* Device::find(std::string_view tag_name) const {
     return found != by_name_.end() && name_of_tag(*found) == tag_name ? *found : nullptr;
 }
 
+void Device::add_terminals(process::Terminals& terminals) {
+    for (const auto& terminal : terminals_) {
+        if (terminal->setup().is_input()) {
+            terminals.inputs.push_back(terminal.get());
+        } else {
+            terminals.outputs.push_back(static_cast<process::Output*>(terminal.get()));
+        }
+    }
+}
+
+std::vector<process::Output*> Device::outputs_of(const Tag& tag) const {
+    std::vector<process::Output*> found;
+    for (const auto& one : std::ranges::equal_range(outputs_, place_of(tag.setup()), {}, &PlacedOutput::place)) {
+        if (one.wired->tag == tag.setup().name) {
+            found.push_back(one.output);
+        }
+    }
+    return found;
+}
+
+Duration Device::longest_pause_after_failure() const {
+    Duration longest = link::longest_back_off;
+    for (const auto& terminal : terminals_) {
+        if (!terminal->is_lost()) {
+            longest = std::min(longest, terminal->setup().lost_after / tries_in_lost_after);
+        }
+        if (!terminal->setup().is_removed) {
+            longest = std::min(longest, longest_back_off_with_terminals);
+        }
+    }
+    return longest;
+}
+
 void Device::store(const Place& place, ConstWords cells, Time now) {
-    for_each_within(by_place_, place, [&](const Placed& one) {
-        store(*one.tag, cells.subspan(one.place.first - place.first, one.place.count), now);
-    });
+    for_each_within(by_place_, place,
+                    [&](const Placed& one) { store(*one.tag, one.place.cells_within(place, cells), now); });
 }
 
 void Device::store(Tag& tag, ConstWords cells, Time now) {
     TagCells room; // extract() fills what is used
     const auto raw = Words{room}.first(tag.raw_.size());
     extract(tag.setup(), cells, raw);
-    if (!is_valid(tag.setup(), raw)) {
+    // Whatever an output holds, it is only a value to be replaced.
+    if (!is_valid(tag.setup(), raw) && !is_output(tag.terminal_)) {
         tag.read_at_ = never;
-        set_quality(tag, Quality::invalid, {});
+        fail(tag, Quality::invalid, {}, Failure::one_try, now);
         return;
     }
-    if (!std::ranges::equal(raw, tag.raw_)) {
+    const bool has_changed = !std::ranges::equal(raw, tag.raw_);
+    if (has_changed) {
         std::ranges::copy(raw, tag.raw_.begin());
-        outputs_.feed.add_if_beyond_deadband(tag);
+    }
+    if (tag.terminal_ != nullptr) {
+        tag.terminal_->report(raw, now);
+    } else if (has_changed) {
+        destinations_.feed.add_if_beyond_deadband(tag);
     }
     tag.read_at_ = now;
+    tag.loss_.succeed();
     set_quality(tag, Quality::good, {});
 }
 
 void Device::show(const Tag& tag) {
-    if (const auto& ok = tag.setup().ok) {
-        outputs_.memory.drive(*ok, tag.quality_ == Quality::good ? 1 : 0);
+    const auto& setup = tag.setup();
+    const bool is_good = tag.quality_ == Quality::good;
+    if (setup.ok) {
+        destinations_.memory.drive(*setup.ok, is_good ? 1 : 0);
     }
-    const auto range = tag.setup().into_range();
-    if (!range || tag.quality_ != Quality::good) {
+    const auto range = setup.into_range();
+    if (!range || setup.role == Role::input || setup.role == Role::output) {
         return;
     }
-    // Another port's transaction may have changed it since the last scan.
-    if (tag.setup().writable && (tag.waiting_changes_ != 0 || outputs_.writable_intos.has_changed(*range))) {
-        return;
+    ConstWords value = tag.raw_;
+    if (!is_good) {
+        if (!setup.fallback || !*setup.fallback) {
+            return;
+        }
+        value = **setup.fallback;
     }
-    drive_cells(outputs_.memory, range->first, tag.raw_);
-    if (tag.setup().writable) {
-        outputs_.writable_intos.disregard(*range);
+    if (!setup.is_setting()) {
+        drive_cells(destinations_.memory, range->first, value);
+    } else if (tag.waiting_changes_ == 0 && !destinations_.intos.has_unwritten(*range)) {
+        drive_cells(destinations_.memory, range->first, value);
+        destinations_.intos.disregard(*range);
     }
 }
 
-void Device::fail(const Place& place, link::Fault fault) {
-    for_each_within(by_place_, place, [&](const Placed& one) { fail(*one.tag, fault); });
+void Device::fail(const Place& place, link::Fault fault, Time now) {
+    for_each_within(by_place_, place, [&](const Placed& one) {
+        fail(*one.tag, quality_after(one.tag->quality_, fault), fault, Failure::one_try, now);
+    });
 }
 
-void Device::fail(Tag& tag, link::Fault fault) {
-    const auto unanswered = tag.quality_ == Quality::unknown ? Quality::unknown : Quality::stale;
-    set_quality(tag, fault.is_from_station() ? Quality::refused : unanswered, fault);
+void Device::fail(Tag& tag, Quality quality, link::Fault fault, Failure failure, Time now) {
+    tag.loss_.fail(failure, now);
+    if (tag.terminal_ != nullptr) {
+        tag.terminal_->report_failure(fault ? describe(fault) : "the device sends no valid value", failure, now);
+    }
+    set_quality(tag, quality, fault);
 }
 
-void Device::outdate(const Place& place, link::Fault fault, Time since) {
+void Device::outdate(const Place& place, link::Fault fault, Time since, Time now) {
     for_each_within(by_place_, place, [&](const Placed& one) {
         if (one.tag->quality_ == Quality::good && one.tag->read_at_ < since) {
-            set_quality(*one.tag, Quality::stale, fault);
+            fail(*one.tag, Quality::stale, fault, Failure::final, now);
         }
     });
 }
 
-void Device::refuse(const Place& place, link::Fault fault) {
+void Device::refuse(const Place& place, link::Fault fault, Time now) {
     for (const auto& one : std::ranges::equal_range(by_place_, place, {}, &Placed::place)) {
-        set_quality(*one.tag, Quality::refused, fault);
+        fail(*one.tag, Quality::refused, fault, Failure::final, now);
     }
 }
 
 void Device::set_quality(Tag& tag, Quality quality, link::Fault fault) {
     const bool is_first_fault = !std::exchange(tag.fault_, fault) && fault;
-    if (std::exchange(tag.quality_, quality) != quality || is_first_fault) {
-        outputs_.feed.add(tag);
+    const bool is_news = std::exchange(tag.quality_, quality) != quality || is_first_fault;
+    if (tag.terminal_ != nullptr) {
+        return;
+    }
+    if (is_news) {
+        destinations_.feed.add(tag);
     }
     show(tag);
 }
@@ -112,32 +253,52 @@ void Device::set_online() {
     set_state(Health::State::online);
 }
 
-void Device::set_offline(link::Fault fault) {
+// A silent station is asked too seldom for each of its reads to have three tries. A closed port fails each at once.
+void Device::set_offline(link::Fault fault, Time now) {
     set_state(Health::State::offline);
     for (auto& tag : tags_) {
-        fail(tag, fault);
+        fail(tag, quality_after(tag.quality_, fault), fault, fault.is_outage() ? Failure::one_try : Failure::final,
+             now);
     }
 }
 
 void Device::set_state(Health::State state) {
-    if (std::exchange(health_.state, state) != state) {
-        outputs_.feed.add(*this);
+    const bool is_listed = terminals_.empty() || !terminals_.front()->setup().is_removed;
+    if (std::exchange(health_.state, state) != state && is_listed) {
+        destinations_.feed.add(*this);
     }
 }
 
 void Device::clear_ok_relays() {
+    if (setup_.ok) {
+        destinations_.memory.drive(*setup_.ok, 0);
+    }
     for (const auto& tag : setup_.tags) {
         if (tag.ok) {
-            outputs_.memory.drive(*tag.ok, 0);
+            destinations_.memory.drive(*tag.ok, 0);
         }
+    }
+}
+
+void Device::show_ok_relay(Time now) {
+    if (setup_.ok) {
+        const bool is_ok = health_.state == Health::State::online &&
+                           std::ranges::all_of(terminals_, [&](const auto& one) { return now < one->lost_at(); });
+        destinations_.memory.drive(*setup_.ok, is_ok ? 1 : 0);
     }
 }
 
 void Device::refresh(const Tag& tag) {
     TagCells room{};
     const auto cells = Words{room}.first(tag.setup().registers());
-    read_cells(outputs_.memory, std::get<Element>(tag.setup().address), cells);
+    read_cells(destinations_.memory, std::get<Element>(tag.setup().address), cells);
     store(own(tag), cells, {});
+}
+
+void Device::set_withheld(const Tag& tag, bool is_withheld) {
+    if (std::exchange(own(tag).is_withheld_, is_withheld) != is_withheld) {
+        destinations_.feed.add(tag);
+    }
 }
 
 } // namespace fbsgw::device

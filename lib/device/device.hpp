@@ -2,8 +2,9 @@
 #pragma once
 
 #include "device/change_feed.hpp"
-#include "device/memory_watch.hpp"
+#include "device/intos.hpp"
 #include "device/place.hpp"
+#include "process/source.hpp"
 
 namespace fbsgw::device {
 
@@ -34,75 +35,112 @@ constexpr std::string_view name_of(Health::State state) {
 }
 
 // Where the readings of all devices go.
-struct Outputs {
-    explicit Outputs(RegisterFile& cpu_memory) : memory{cpu_memory}, writable_intos{cpu_memory} {}
+struct Destinations {
+    Destinations(RegisterFile& cpu_memory, const Time& now) : memory{cpu_memory}, intos{cpu_memory, now} {}
 
     RegisterFile& memory;
-    MemoryWatch writable_intos;
+    Intos intos;
     ChangeFeed feed;
+    bool awaits_first_scan = false; // of a program, which has yet to work out the values in the memory
+};
+
+// An output, with its place in the device.
+struct PlacedOutput {
+    Place place;
+    const WiredTerminal* wired;
+    process::Output* output;
 };
 
 class Device {
 public:
-    Device(DeviceSetup setup, Outputs& outputs);
+    Device(DeviceSetup setup, Destinations& destinations);
     Device(const Device&) = delete;
     Device& operator=(const Device&) = delete;
 
     [[nodiscard]] const DeviceSetup& setup() const { return setup_; }
     [[nodiscard]] const std::string& name() const { return setup_.name; }
     // In the order of the setup.
-    [[nodiscard]] std::span<const Tag> tags() const { return tags_; }
+    [[nodiscard]] std::span<const Tag> tags() const { return std::span{tags_}.first(setup_.tags.size()); }
+    [[nodiscard]] std::span<const Tag> values_of_terminals() const {
+        return std::span{tags_}.subspan(setup_.tags.size());
+    }
     // Null if there is none.
     [[nodiscard]] const Tag* find(std::string_view tag_name) const;
     [[nodiscard]] const Health& health() const { return health_; }
+    // Whether a client can tell from an `ok` relay that its values are old.
+    [[nodiscard]] bool has_ok_relay() const { return has_ok_relay_; }
 
     // The rest is for those who poll and write it.
 
     [[nodiscard]] Health& health() { return health_; }
     // A reload may give its remote another number.
     void renumber(PortNumber port) { setup_.port = port; }
+    // At a reload, from a device at the same station: the readings and the terminals that both have.
+    void inherit(const Device& old);
+
+    void add_terminals(process::Terminals& terminals);
+    // Sorted by place.
+    [[nodiscard]] std::span<const PlacedOutput> outputs() const { return outputs_; }
+    // Those of a tag that is an output. It has one for each relay of its `into`, or else just one.
+    [[nodiscard]] std::vector<process::Output*> outputs_of(const Tag& tag) const;
+    // A terminal must get its three tries before it is lost, and be missed for no longer than it is away.
+    [[nodiscard]] Duration longest_pause_after_failure() const;
 
     // For the tags within the place, with their `into` and `ok`.
     void store(const Place& place, ConstWords cells, Time now);
-    void fail(const Place& place, link::Fault fault);
+    void fail(const Place& place, link::Fault fault, Time now);
     // Those that have not been read since then become stale.
-    void outdate(const Place& place, link::Fault fault, Time since);
+    void outdate(const Place& place, link::Fault fault, Time since, Time now);
     // For the tags of just this place.
-    void refuse(const Place& place, link::Fault fault);
+    void refuse(const Place& place, link::Fault fault, Time now);
+    // For a tag that cannot be read.
+    void store_written(const Tag& tag, ConstWords cells, Time now) { store(own(tag), cells, now); }
 
     void set_online();
-    void set_offline(link::Fault fault);
+    void set_offline(link::Fault fault, Time now);
     void clear_ok_relays();
+    // The device's own is on while it answers, and none of its terminals is lost.
+    void show_ok_relay(Time now);
 
     // While a change of `into` waits to be written, `into` keeps it, whatever the polls bring.
     [[nodiscard]] static unsigned waiting_changes(const Tag& tag) { return tag.waiting_changes_; }
     void begin_change(const Tag& tag) { ++own(tag).waiting_changes_; }
     void end_change(const Tag& tag) { --own(tag).waiting_changes_; }
-    // Sets `ok`, and puts a good value into `into`.
+    // Sets `ok`, and puts a good value or the fallback into `into`.
     void show(const Tag& tag);
 
     // For a tag of the gateway's own memory.
-    [[nodiscard]] const RegisterFile& memory() const { return outputs_.memory; }
+    [[nodiscard]] const RegisterFile& memory() const { return destinations_.memory; }
+    [[nodiscard]] bool awaits_first_scan() const { return destinations_.awaits_first_scan; }
     void refresh(const Tag& tag);
+    void set_withheld(const Tag& tag, bool is_withheld);
 
 private:
+    using Failure = process::LossWatch::Failure;
+
     struct Placed {
         Place place;
         Tag* tag;
     };
 
     Tag& own(const Tag& tag) { return tags_[static_cast<std::size_t>(&tag - tags_.data())]; }
+    Tag& add_tag(const TagSetup& setup, Words& room);
+    void add_terminal(const WiredTerminal& wired, Tag& value);
+    static void inherit(Tag& tag, const Tag& old);
     void store(Tag& tag, ConstWords cells, Time now);
-    void fail(Tag& tag, link::Fault fault);
+    void fail(Tag& tag, Quality quality, link::Fault fault, Failure failure, Time now);
     void set_quality(Tag& tag, Quality quality, link::Fault fault);
     void set_state(Health::State state);
 
     DeviceSetup setup_;
-    Outputs& outputs_;
+    Destinations& destinations_;
     std::vector<std::uint16_t> raw_values_;
-    std::vector<Tag> tags_;
-    std::vector<Placed> by_place_;
+    std::vector<Tag> tags_;        // and then the values of the terminals
+    std::vector<Placed> by_place_; // those that can be read
     std::vector<const Tag*> by_name_;
+    std::vector<std::unique_ptr<process::Terminal>> terminals_;
+    std::vector<PlacedOutput> outputs_;
+    bool has_ok_relay_ = false;
     Health health_;
 };
 

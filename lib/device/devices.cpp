@@ -4,15 +4,19 @@
 #include "memory/special.hpp"
 
 namespace fbsgw::device {
-namespace {
 
-Raw raw_in_into(const RegisterFile& memory, const TagSetup& tag) {
-    Raw raw(raw_size(tag));
-    read_cells(memory, tag.into.value_or(Element{}), raw);
-    return raw;
+Devices::Devices(RegisterFile& memory, std::deque<link::Port>& ports, process::ProcessImage& image, const Time& now)
+    : destinations_{memory, now}, own_tags_{memory}, ports_{ports}, image_{image} {
+    image.add_source(*this);
 }
 
-} // namespace
+std::vector<const Device*> Devices::with_removed_outputs() const {
+    auto devices = listed_;
+    for (const auto& one : removed_outputs_) {
+        devices.push_back(&one.device);
+    }
+    return devices;
+}
 
 const Device* Devices::find_device(std::string_view name) const {
     const auto found = devices_.find(name);
@@ -87,40 +91,8 @@ Load Devices::load(PortNumber port) const {
     return found != pollers_.end() ? found->second.load() : Load{};
 }
 
-void Devices::write(const Tag& tag, std::string_view text, Time now, WriteDone done) {
-    auto raw = parse_write(tag.setup(), text);
-    auto& device = device_of(tag);
-    if (!device.device.setup().is_own_memory()) {
-        device.writes.add_command(tag, std::move(raw), std::move(done), now);
-        poller_of(device).follow_writes(device, now);
-        return;
-    }
-    write_own(tag, raw);
-    ++device.device.health().writes;
-    if (done) {
-        done(std::nullopt);
-    }
-}
-
-void Devices::write_own(const Tag& tag, ConstWords raw) {
-    auto& memory = outputs_.memory;
-    const auto range = place_of(tag.setup()).elements();
-    if (memory.is_read_only(range)) {
-        throw BadInput{"{} touches a read-only (ror) range; change it in the configuration file", to_string(range)};
-    }
-    for (auto number = range.first.number; holds_relays(range.first.area) && number < range.end(); ++number) {
-        if (const Element relay{range.first.area, Width::bit, number}; memory.is_disabled(relay)) {
-            throw BadInput{"{} is disabled; enable it first", to_string(relay)};
-        }
-    }
-    Raw cells(tag.setup().registers());
-    read_cells(memory, range.first, cells);
-    insert(tag.setup(), raw, cells);
-    drive_cells(memory, range.first, cells);
-}
-
 void Devices::watch(std::function<void()> notify) {
-    outputs_.feed.watch(std::move(notify));
+    destinations_.feed.watch(std::move(notify));
     watch_own_tags();
     name_all();
 }
@@ -130,7 +102,7 @@ void Devices::watch_own_tags() {
     std::vector<MemoryWatch::Watched> watched;
     watches_clock_ = false;
     for (auto& [name, one] : devices_) {
-        if (!one.device.setup().is_own_memory() || !outputs_.feed.is_watched()) {
+        if (!one.device.setup().is_own_memory() || !destinations_.feed.is_watched()) {
             continue;
         }
         for (const auto& tag : one.device.tags()) {
@@ -145,9 +117,9 @@ void Devices::watch_own_tags() {
 
 void Devices::name_all() {
     for (const auto* const device : listed_) {
-        outputs_.feed.add(*device);
+        destinations_.feed.add(*device);
         for (const auto& tag : device->tags()) {
-            outputs_.feed.add(tag);
+            destinations_.feed.add(tag);
         }
     }
 }
@@ -165,22 +137,120 @@ bool Devices::poll(Now& now) {
     return calls_for_scan;
 }
 
-void Devices::scan(Time now) {
-    outputs_.writable_intos.take_changes([&](const Tag& tag) {
-        auto& device = device_of(tag);
-        device.writes.add_change(tag, raw_in_into(outputs_.memory, tag.setup()), now);
-        poller_of(device).follow_writes(device, now);
+void Devices::show_ok_relays(Time now) {
+    for (auto* const device : with_ok_relay_) {
+        device->show_ok_relay(now);
+    }
+}
+
+void Devices::begin_run() {
+    destinations_.intos.begin_run();
+    for (auto* const output : image_.terminals().outputs) {
+        if (output->setup().kind == process::TerminalSetup::Kind::output) {
+            output->assigned.clear();
+        }
+    }
+}
+
+void Devices::queue_writes(Time now) {
+    destinations_.intos.take_writes([&](const Tag& tag) {
+        if (!is_becoming_output(tag)) {
+            auto& device = device_of(tag);
+            device.writes.add_change(tag, raw_in_into(destinations_.memory, tag.setup()), now);
+            poller_of(device).follow_writes(device, now);
+        }
     });
+    for (auto* const output : image_.terminals().outputs) {
+        if (const auto& elements = output->setup().elements; elements && elements->count > 1) {
+            output->rests_until = destinations_.intos.awaits_rest_until(elements->first);
+        }
+    }
     own_tags_.take_changes([&](const Tag& tag) { device_of(tag).device.refresh(tag); });
 }
 
+void Devices::add_terminals(process::Terminals& terminals) {
+    for (const auto* const device : listed_) {
+        devices_.at(device->name()).device.add_terminals(terminals);
+    }
+    for (auto& one : removed_outputs_) {
+        one.device.add_terminals(terminals);
+    }
+}
+
+void Devices::follow_commit(bool /*are_live*/, Time now) {
+    for (auto* const device : with_outputs_) {
+        if (device->outputs.follow_commit(now)) {
+            poller_of(*device).follow_outputs(now);
+        }
+    }
+    if (!removed_outputs_.empty()) {
+        forget_safe_outputs(now);
+    }
+}
+
+void Devices::set_awaiting_first_scan(bool awaits) {
+    if (std::exchange(destinations_.awaits_first_scan, awaits) == awaits) {
+        return;
+    }
+    if (const auto* const own = find_device(own_name)) {
+        for (const auto& tag : own->tags()) {
+            destinations_.feed.add(tag);
+        }
+    }
+}
+
+bool Devices::has_tried_every_tag() const {
+    // From the back, as the devices are polled in order.
+    return std::all_of(listed_.rbegin(), listed_.rend(), [](const Device* device) {
+        const auto tags = device->tags();
+        return device->setup().is_own_memory() || std::all_of(tags.rbegin(), tags.rend(), [](const Tag& tag) {
+                   return tag.was_tried() || !tag.setup().readable;
+               });
+    });
+}
+
 void Devices::disregard_changes() {
-    outputs_.writable_intos.take_changes([](const Tag& /*tag*/) {});
+    destinations_.intos.forget_writes();
+    show_readings();
+}
+
+void Devices::show_readings() {
     for (auto& [name, one] : devices_) {
         for (const auto& tag : one.device.tags()) {
             one.device.show(tag);
         }
     }
+}
+
+void Devices::release_outputs(PortNumber port) {
+    for (const auto* const device : with_outputs_) {
+        for (const auto& placed : device->device.outputs()) {
+            placed.output->is_closing = placed.output->is_closing || device->device.setup().port == port;
+        }
+    }
+}
+
+void Devices::close() {
+    is_closed_ = true;
+    destinations_.intos.close();
+}
+
+bool Devices::has_writes_to_finish() const {
+    return std::ranges::any_of(devices_, [](const auto& one) {
+        return one.second.writes.next_turn() != never && one.second.device.health().state != Health::State::offline;
+    });
+}
+
+std::vector<std::string> Devices::drop_all_writes(Time now) {
+    std::vector<std::string> unsent;
+    for (auto& [name, device] : devices_) {
+        if (device.writes.next_turn() != never) {
+            poller_of(device).release(device, now);
+            device.writes.add_unsent(unsent);
+            device.writes.fail_all("the gateway is stopping");
+        }
+    }
+    return unsent;
 }
 
 void Devices::drop_writes(PortNumber port, Time now) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "device/device_poller.hpp"
+#include "device/wiring.hpp"
 
 #include <deque>
 #include <map>
@@ -9,11 +10,14 @@
 namespace fbsgw::device {
 
 // A pointer to a device or a tag lasts while generation() stays the same, which is until a reload changes a device.
-class Devices {
+class Devices final : public process::Source {
 public:
-    Devices(RegisterFile& memory, std::deque<link::Port>& ports) : outputs_{memory}, own_tags_{memory}, ports_{ports} {}
+    // `now` is the CPU's clock.
+    Devices(RegisterFile& memory, std::deque<link::Port>& ports, process::ProcessImage& image, const Time& now);
 
     [[nodiscard]] std::span<const Device* const> all() const { return listed_; }
+    // And then those that a reload has left over, to send the safe values of outputs that it has removed.
+    [[nodiscard]] std::vector<const Device*> with_removed_outputs() const;
     [[nodiscard]] std::uint64_t generation() const { return generation_; }
 
     // Null if there is none. A tag's name is "boiler.flow".
@@ -25,57 +29,120 @@ public:
     // By the plan in use and the times measured.
     [[nodiscard]] Load load(PortNumber port) const;
 
-    // For the program, within a scan; others call Cpu::write_tag(). It throws BadInput if the write is refused at
-    // once, and then does not call `done`, which may be empty.
-    void write(const Tag& tag, std::string_view text, Time now, WriteDone done);
+    // What clients and commands read and write through.
+    [[nodiscard]] ClientMemory& client_memory() { return client_memory_; }
+
+    // The next four are for the program, within a scan.
+
+    // It throws BadInput if the write is refused at once, and then does not call `done`, which may be empty.
+    void assign(const Tag& tag, std::string_view text, Time now, WriteDone done);
+    // A tag of the gateway's own memory has no value until it is written again.
+    void withhold(const Tag& tag) { device_of(tag).device.set_withheld(tag, true); }
+    // Of an output, the program's own value. The device's would win over it in a seal-in.
+    [[nodiscard]] Reading reading_for_program(const Tag& tag, Time now) const;
+    void note_program_write(Range range);
 
     // For one reader. `notify` is called from within the CPU at the first change after each take_changes(), and must
     // not call back into it. An empty one ends the feed. At first, and after a reload that changes a device, every
     // tag and device is named.
     void watch(std::function<void()> notify);
     // Replaces what `changes` holds, and reuses its room.
-    void take_changes(Changes& changes) { outputs_.feed.take(changes); }
+    void take_changes(Changes& changes) { destinations_.feed.take(changes); }
 
     // The rest is for the CPU.
 
-    // A device that stays the same keeps its readings, its schedule and what it has learnt. Writes go on wherever their
-    // tag still means the same. The ports have their new options, and those that are to go are still there.
+    // An operator's commands. They throw BadInput like assign().
+    void write(const Tag& tag, std::string_view text, Time now, WriteDone done);
+    void write(Range range, const std::function<void()>& change);
+
+    // A device that stays the same keeps its schedule and what it has learnt. Readings, terminals and writes go on
+    // wherever they still mean the same. The ports have their new options, and those that are to go are still there.
     void replace(std::span<const DeviceSetup> setups, Time now);
     // Before the ports are polled. True if it calls for a scan.
     bool poll(Now& now);
-    // At the end of each scan: writes the tags whose `into` has changed.
-    void scan(Time now);
-    // After the memory has been restored or filled from the file, neither of which is meant for the devices:
+
+    // The parts of a scan, in this order, with the program between the last two.
+    void show_ok_relays(Time now);
+    void begin_run();
+    void queue_writes(Time now);
+    [[nodiscard]] Time next_scan() const { return destinations_.intos.next_scan(); }
+
+    // The tags of the gateway's own memory are unknown meanwhile.
+    void set_awaiting_first_scan(bool awaits);
+    [[nodiscard]] bool has_tried_every_tag() const;
+
+    // Lua may write tags that its text does not name. If it has, this adds them to `uses`, and returns true. The
+    // devices must then be wired and replaced.
+    bool take_new_uses(LearntUses& uses);
+
+    // After the memory has been restored or filled from the file, neither of which is meant for the settings:
     // `into` and `ok` show the readings again.
     void disregard_changes();
+    void show_readings();
     // Before a port gets another device, for which they were not meant.
     void drop_writes(PortNumber port, Time now);
+    // Its outputs take their safe values, until the next replace().
+    void release_outputs(PortNumber port);
+
+    // At the daemon's end, no further write is accepted. Those for a device that is offline are not waited for.
+    void close();
+    [[nodiscard]] bool has_writes_to_finish() const;
+    // Returns the tags of those that have not left.
+    std::vector<std::string> drop_all_writes(Time now);
+
+    void add_terminals(process::Terminals& terminals) override;
+    void follow_commit(bool are_live, Time now) override;
 
 private:
+    using ByName = std::map<std::string, PolledDevice, std::less<>>;
+
+    // What the program has written in this scan, and is not yet known to write.
+    struct NewUses {
+        std::vector<Range> writes;
+        std::map<std::string, Raw> assigned_tags;
+    };
+
     [[nodiscard]] PolledDevice& device_of(const Tag& tag) { return devices_.find(tag.device().name())->second; }
     [[nodiscard]] DevicePoller& poller_of(const PolledDevice& device) {
         return pollers_.at(device.device.setup().port);
     }
     [[nodiscard]] std::string advice_on(std::string_view name) const;
-    void write_own(const Tag& tag, ConstWords raw);
     void watch_own_tags();
     void name_all();
 
+    // In writing/commands.cpp.
+    void write_own(const Tag& tag, ConstWords raw);
+    void set_output(const Tag& tag, const Raw& raw);
+    void queue_setting(const Tag& tag, Raw raw, Time now, WriteDone done);
+    [[nodiscard]] bool is_becoming_output(const Tag& tag) const;
+
+    // In replace.cpp.
     [[nodiscard]] std::string line_name(PortNumber port) const;
     [[nodiscard]] bool is_unchanged(const PolledDevice& device, DeviceSetup setup) const;
+    void add_device(const DeviceSetup& setup, const ByName& old);
     void retire(PolledDevice& device, Time now);
-    void assign_to_ports(std::span<const DeviceSetup> setups);
-    void watch_intos();
+    void keep_removed_outputs(const PolledDevice& old, std::span<const DeviceSetup> setups,
+                              std::list<PolledDevice>& kept);
+    void forget_safe_outputs(Time now);
+    void assign_to_ports();
 
-    Outputs outputs_;
+    Destinations destinations_;
+    ClientMemory client_memory_{destinations_.memory, destinations_.intos};
     MemoryWatch own_tags_; // only while the feed has a reader
     bool watches_clock_ = false;
     Time next_look_at_clock_{};
     std::deque<link::Port>& ports_;
-    std::map<std::string, PolledDevice, std::less<>> devices_;
+    process::ProcessImage& image_;
+
+    ByName devices_;
     std::vector<const Device*> listed_;
+    std::list<PolledDevice> removed_outputs_; // each has only those, until they are safe
+    std::vector<PolledDevice*> with_outputs_; // of both kinds
+    std::vector<Device*> with_ok_relay_;
     std::map<PortNumber, DevicePoller> pollers_;
     std::uint64_t generation_ = 0;
+    NewUses new_uses_;
+    bool is_closed_ = false;
 };
 
 } // namespace fbsgw::device

@@ -19,9 +19,12 @@ public:
     // Starts from what the memory holds now.
     void watch(std::vector<Watched> watched);
 
-    // These two are for a range that is watched.
+    // These three are for a range that is watched.
     [[nodiscard]] bool has_changed(Range range) const { return !memory_.equals(*seen_, range); }
     void disregard(Range range) { seen_->copy_from(memory_, range); }
+
+    // Just before take_changes(): it counts as changed, whatever it holds.
+    void touch(Range range) { seen_->write(range.first, ~memory_.read(range.first)); }
 
     // Visits each tag whose range has changed since the last call.
     template <typename Visit>

@@ -18,6 +18,21 @@ struct Place {
     [[nodiscard]] bool contains(const Place& other) const {
         return origin == other.origin && first <= other.first && other.end() <= end();
     }
+    [[nodiscard]] bool overlaps(const Place& other) const {
+        return origin == other.origin && first < other.end() && other.first < end();
+    }
+    [[nodiscard]] bool adjoins(const Place& other) const {
+        return origin == other.origin && (end() == other.first || other.end() == first);
+    }
+    // With all that lies between the two.
+    [[nodiscard]] Place joined_with(const Place& other) const {
+        const auto start = std::min(first, other.first);
+        return {origin, start, std::max(end(), other.end()) - start};
+    }
+    // The part of `cells`, which are those of `whole`.
+    [[nodiscard]] auto cells_within(const Place& whole, auto cells) const {
+        return cells.subspan(first - whole.first, count);
+    }
     // From here to the end of a later place.
     [[nodiscard]] Place through(const Place& last) const { return {origin, first, last.end() - first}; }
 

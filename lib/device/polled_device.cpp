@@ -27,8 +27,18 @@ LineCost TurnRound::for_planning(const LineCost& usual) {
     return usual.with_turn_round(planned_);
 }
 
+bool PolledDevice::is_at_station_of(const PolledDevice& other) const {
+    const auto& ours = device.setup();
+    const auto& theirs = other.device.setup();
+    return ours.station == theirs.station && ours.protocol == theirs.protocol && line_name == other.line_name;
+}
+
 void PolledDevice::record(link::Fault fault, bool is_cut_off, Time now) {
+    merging.record_any(fault);
     asked_at = now;
+    for (const auto& placed : device.outputs()) {
+        placed.output->set_device_answers(fault.is_from_station());
+    }
     if (fault.is_from_station()) {
         failures = 0;
         device.health().last_answer = now;
@@ -43,7 +53,7 @@ void PolledDevice::set_offline(link::Fault fault, Time now) {
     if (health.state != Health::State::offline) {
         health.last_fault = fault;
         health.last_fault_at = now;
-        device.set_offline(fault);
+        device.set_offline(fault, now);
         reads.read_all_now(now);
     }
 }

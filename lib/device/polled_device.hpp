@@ -3,7 +3,7 @@
 
 #include "base/rate_limit.hpp"
 #include "device/reading/read_schedule.hpp"
-#include "device/write_queue.hpp"
+#include "device/writing/output_writer.hpp"
 
 namespace fbsgw::device {
 
@@ -23,8 +23,11 @@ private:
 };
 
 struct PolledDevice {
-    PolledDevice(const DeviceSetup& setup, std::string line, Outputs& outputs)
-        : device{setup, outputs}, line_name{std::move(line)} {}
+    PolledDevice(const DeviceSetup& setup, std::string line, Destinations& destinations,
+                 const process::ProcessImage& image)
+        : device{setup, destinations}, line_name{std::move(line)}, outputs{device, merging, image} {}
+
+    [[nodiscard]] bool is_at_station_of(const PolledDevice& other) const;
 
     // After each transaction. It is cut off while its port is closed, or its modem has no call.
     void record(link::Fault fault, bool is_cut_off, Time now);
@@ -35,12 +38,15 @@ struct PolledDevice {
     Device device;
     std::string line_name; // "port 2" or "remote boiler", which a reload does not renumber
     ReadSchedule reads{device};
-    WriteQueue writes{device};
+    Merging merging;
+    WriteQueue writes{device, merging};
+    OutputWriter outputs;
     TurnRound turn_round;
 
     Time asked_at{};       // when its last transaction ended
     unsigned failures = 0; // in a row
     unsigned writes_sent = 0;
+    bool has_failed_output = false; // its last transaction was for an output, and got no answer
     LogRateLimit reads_logged;
     LogRateLimit writes_logged;
 };

@@ -8,6 +8,7 @@ namespace fbsgw::device {
 namespace {
 
 constexpr unsigned most_fatek_registers = 64; // in one frame of commands 46 to 49
+constexpr unsigned most_relays_written = 256; // in one frame of command 45, and fewer than Modbus allows
 constexpr unsigned modbus_addresses = 65536;
 
 std::string_view type_name(const TagSetup& tag) {
@@ -116,8 +117,8 @@ void check_memory(const TagSetup& tag, const DeviceSetup& device) {
         throw BadInput{"'ok' takes a relay, such as M100"};
     }
     for (const auto range : {tag.into_range(), tag.ok ? std::optional{Range{*tag.ok}} : std::nullopt}) {
-        if (range && std::ranges::any_of(special::areas, [&](Range area) { return area.overlaps(*range); })) {
-            throw BadInput{"{} is among the special relays and registers; choose a free one", to_string(*range)};
+        if (range) {
+            require_free(*range);
         }
     }
 }
@@ -136,6 +137,19 @@ bool is_relay(const Address& address) {
     return modbus != nullptr ? modbus::holds_bits(modbus->table) : std::get<Element>(address).is_bit();
 }
 
+void require_free(Range range) {
+    if (std::ranges::any_of(special::areas, [&](Range area) { return area.overlaps(range); })) {
+        throw BadInput{"{} is among the special relays and registers; choose a free one", to_string(range)};
+    }
+}
+
+bool TagSetup::has_layout_of(const TagSetup& other) const {
+    const auto layout = [](const TagSetup& tag) {
+        return std::tie(tag.address, tag.type, tag.length, tag.order, tag.bits);
+    };
+    return layout(*this) == layout(other);
+}
+
 unsigned TagSetup::registers() const {
     constexpr std::array<unsigned, type_names.size()> sizes{1, 1, 2, 2, 4, 4, 2, 4, 1, 2, 0, 1};
     return type == Type::string ? length : sizes[static_cast<std::size_t>(type)];
@@ -150,11 +164,31 @@ unsigned DeviceSetup::most_registers() const {
     return std::min(max_registers.value_or(limit), limit);
 }
 
+unsigned DeviceSetup::most_written(const Address& address) const {
+    return is_relay(address) ? most_relays_written : std::min(most_registers(), modbus::most_registers_written);
+}
+
 void check(const TagSetup& tag, const DeviceSetup& device) {
     check_type(tag);
     check_address(tag, device);
     check_numbers(tag);
     check_memory(tag, device);
+}
+
+void check_ownership(const TagSetup& tag, const DeviceSetup& device) {
+    if (device.is_own_memory() && (tag.output || tag.safe || tag.fallback || !tag.readable)) {
+        throw BadInput{"a tag of the gateway's own memory takes no 'output', 'safe', 'fallback' or 'readable'"};
+    }
+    if (!tag.writable && (tag.output == true || tag.safe || !tag.readable)) {
+        throw BadInput{"'output', 'safe' and 'readable: false' need 'writable: true'"};
+    }
+    if (tag.output == false && tag.safe) {
+        throw BadInput{"only an output has a 'safe' value; remove that key, or 'output: false'"};
+    }
+    if (!tag.readable && tag.bits) {
+        throw BadInput{
+            "a bit of a register that cannot be read cannot be written alone; give the tag the whole register"};
+    }
 }
 
 } // namespace fbsgw::device

@@ -4,6 +4,7 @@
 #include "device/values/decimal.hpp"
 #include "line/settings.hpp"
 #include "modbus/pdu.hpp"
+#include "process/terminal.hpp"
 
 #include <variant>
 
@@ -52,7 +53,18 @@ struct State {
 };
 
 inline constexpr Duration default_period = 1s;
+inline constexpr Duration default_io_period = 20ms;
+// An output is read only to find out whether its device still has it. That must not take the inputs' time.
+inline constexpr Duration shortest_read_back_period = 100ms;
 inline constexpr Duration default_write_expiry = 10s;
+
+// Who has the true value of a tag.
+enum class Role : std::uint8_t {
+    plain,   // the device. If the tag is writable, it is a setting
+    input,   // the device, by way of the process image. Only for the value of an `inputs` entry
+    output,  // the gateway
+    covered, // the gateway, through an output at the same address. The tag can only be read
+};
 
 // What each poll needs comes first, so that it lies in few cache lines.
 struct TagSetup {
@@ -65,13 +77,22 @@ struct TagSetup {
     std::vector<std::uint64_t> invalid{}; // markers: the raw bits, or a negative number in two's complement
     std::optional<Element> into{};
     std::optional<Element> ok{};
+    Role role = Role::plain;
+    std::optional<process::ValueOrHold> fallback{}; // for `into`
 
     Decimal scale = Decimal::of_signed(1);
     Decimal offset{};
     std::vector<State> states{};
     Duration every = default_period; // 0 is as often as the line allows
 
+    Duration lost_after = process::default_lost_after;
+
+    bool readable = true;
     bool writable = false;
+    Duration settle = process::default_settle;
+    std::optional<bool> output{}; // nothing leaves it to the program's use of the tag
+    std::optional<process::ValueOrHold> safe{};
+    bool is_driven = false;       // an output that the program writes
     std::optional<Decimal> min{}; // these three are of the scaled value
     std::optional<Decimal> max{};
     Decimal deadband{};
@@ -89,8 +110,20 @@ struct TagSetup {
     // Whether it is only ever on or off: a `bool`, or a single bit.
     [[nodiscard]] bool is_switch() const { return type == Type::boolean || (bits && bits->count == 1); }
     [[nodiscard]] bool is_scaled() const { return !scale.is_one() || !offset.is_zero(); }
+    [[nodiscard]] bool is_setting() const { return writable && role == Role::plain; }
+    // Whether the same registers give both tags the same raw value.
+    [[nodiscard]] bool has_layout_of(const TagSetup& other) const;
     // All that `into` covers.
     [[nodiscard]] std::optional<Range> into_range() const;
+};
+
+// An input or output of the process image, with its place in the device. It is read like a tag, but is listed as none.
+struct WiredTerminal {
+    TagSetup value;
+    process::TerminalSetup terminal;
+    std::string tag{}; // that it stands for. Empty for one of an `io` entry
+
+    bool operator==(const WiredTerminal&) const = default;
 };
 
 // The device that stands for the gateway's own memory has this name, and no port.
@@ -114,7 +147,10 @@ struct DeviceSetup {
     bool writes_multiple_only = false;            // functions 16 and 15, never 6 and 5
     Duration write_expiry = default_write_expiry; // a write that has not left by then fails
 
+    bool has_default_io_period = false; // its `io` entries are read more slowly if the line needs that
+    std::optional<Element> ok{};
     std::vector<TagSetup> tags{};
+    std::vector<WiredTerminal> terminals{};
 
     // Only shown.
     std::string profile{};
@@ -127,10 +163,22 @@ struct DeviceSetup {
     [[nodiscard]] bool is_own_memory() const { return port == own_memory; }
     // `max_registers`, within the protocol's limit.
     [[nodiscard]] unsigned most_registers() const;
+    // The period of a read, as far as the line must keep it. 0 takes the time that is left.
+    [[nodiscard]] Duration binding_period(Duration every) const {
+        return has_default_io_period && (every == default_io_period || every == shortest_read_back_period) ? Duration{}
+                                                                                                           : every;
+    }
+    // Of the table or area that `address` lies in.
+    [[nodiscard]] unsigned most_written(const Address& address) const;
 };
+
+// Throws BadInput for a special relay or register.
+void require_free(Range range);
 
 // Throws BadInput if the tag's keys do not go together, or do not suit the device, whose `tags` it does not look at.
 // Every tag must have passed. That names are unique, and that no two `into` or `ok` overlap, is left to the caller.
 void check(const TagSetup& tag, const DeviceSetup& device);
+// The same for `output`, `safe`, `fallback` and `readable`, whose values can be read only once that has passed.
+void check_ownership(const TagSetup& tag, const DeviceSetup& device);
 
 } // namespace fbsgw::device

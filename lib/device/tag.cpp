@@ -20,18 +20,24 @@ std::string Tag::full_name() const {
     return device_->name() + '.' + setup_->name;
 }
 
-Quality Tag::quality() const {
-    if (device_->setup().is_own_memory()) {
-        return is_valid(*setup_, raw_in_memory(*this)) ? Quality::good : Quality::invalid;
+Quality Tag::own_quality(ConstWords raw) const {
+    if (device_->awaits_first_scan()) {
+        return Quality::unknown;
     }
-    return quality_;
+    return !is_withheld_ && is_valid(*setup_, raw) ? Quality::good : Quality::invalid;
+}
+
+Quality Tag::quality() const {
+    return device_->setup().is_own_memory() ? own_quality(raw_in_memory(*this)) : quality_;
 }
 
 Reading Tag::reading(Time now) const {
     if (device_->setup().is_own_memory()) {
         const auto raw = raw_in_memory(*this);
-        return is_valid(*setup_, raw) ? Reading{Quality::good, decode(*setup_, raw), Duration{}, {}}
-                                      : Reading{Quality::invalid, {}, {}, {}};
+        if (const auto quality = own_quality(raw); quality != Quality::good) {
+            return {quality, {}, {}, {}};
+        }
+        return {Quality::good, decode(*setup_, raw), Duration{}, {}};
     }
     if (read_at_ == never) {
         return {quality_, {}, {}, fault_};

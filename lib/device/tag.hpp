@@ -41,6 +41,12 @@ public:
     [[nodiscard]] Quality quality() const;
     [[nodiscard]] Reading reading(Time now) const;
 
+    // Whether it has not been good for its `lost_after`, and for three tries.
+    [[nodiscard]] bool is_lost(Time now) const { return now >= loss_.lost_at(setup_->lost_after); }
+    [[nodiscard]] bool was_tried() const { return quality_ != Quality::unknown || loss_.is_failing(); }
+    // Null unless it is the value of a terminal, which has no name of its own.
+    [[nodiscard]] const process::Terminal* terminal() const { return terminal_; }
+
     // The deadband now counts from the present value.
     void note_published() const { published_ = unscaled(*setup_, raw_); }
 
@@ -48,13 +54,18 @@ private:
     friend class Device;
     friend class ChangeFeed;
 
+    [[nodiscard]] Quality own_quality(ConstWords raw) const;
+
     const Device* device_;
     const TagSetup* setup_;
     Words raw_; // the last good one
     Time read_at_ = never;
     link::Fault fault_;
     Quality quality_ = Quality::unknown;
+    bool is_withheld_ = false; // of the gateway's own memory: the program has said that it has no value
     unsigned waiting_changes_ = 0;
+    process::LossWatch loss_;
+    process::Terminal* terminal_ = nullptr;
 
     // For the feed of changes.
     mutable bool is_in_feed_ = false;

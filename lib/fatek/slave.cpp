@@ -55,6 +55,14 @@ void for_each_name(FieldReader& fields, Visit visit) {
     }
 }
 
+Error error_for(const std::optional<WriteRefusal>& refusal, Range first, AccessControl& guard) {
+    if (!refusal) {
+        return Error::none;
+    }
+    guard.refuse("a write to " + to_string(first), refusal->reason);
+    return refusal->cause == WriteRefusal::Cause::value ? Error::bad_value : Error::refused;
+}
+
 } // namespace
 
 bool may_pass_on(const Frame& request, AccessControl& guard) {
@@ -126,7 +134,7 @@ Error Slave::carry_out(const Frame& request, AccessControl& guard, Buffer& reply
 
 Error Slave::read_status(FieldReader& fields, Command command, Buffer& reply) const {
     const auto start = reply.size();
-    push_hex(reply, (state_.running ? status_running : 0) | (state_.watchdog ? status_watchdog : 0), 2);
+    push_hex(reply, (state_.is_executing() ? status_running : 0) | (state_.watchdog ? status_watchdog : 0), 2);
     if (command == Command::read_status) {
         push_hex(reply, 0, 4);
         return fields.finish();
@@ -166,20 +174,22 @@ Error Slave::control_relay(FieldReader& fields, AccessControl& guard) {
     if (const auto error = fields.finish(); error != Error::none) {
         return error;
     }
-    if (control <= RelayControl::enable) {
+    if (control == RelayControl::disable || control == RelayControl::enable) {
         memory_.set_disabled(relay, control == RelayControl::disable);
-    } else {
-        memory_.set_relay(relay, control == RelayControl::set);
-        on_write({relay});
+        memory_.mark_written();
+        return Error::none;
     }
-    memory_.mark_written();
-    return Error::none;
+    const auto change = [&] { memory_.set_relay(relay, control == RelayControl::set); };
+    return error_for(client_memory_.write(std::array{Range{relay}}, change), {relay}, guard);
 }
 
 Error Slave::read_run(FieldReader& fields, Command command, Buffer& reply) const {
     const auto range = read_range(fields, command);
     if (const auto error = fields.finish(); error != Error::none) {
         return error;
+    }
+    if (command != Command::read_disabled && client_memory_.is_lost(range)) {
+        return Error::refused;
     }
     for (unsigned i = 0; i < range.count; ++i) {
         const auto element = range.first + i;
@@ -200,34 +210,38 @@ Error Slave::write_run(FieldReader& fields, Command command, AccessControl& guar
     if (const auto error = fields.finish(); error != Error::none) {
         return error;
     }
-    for (unsigned i = 0; i < range.count; ++i) {
-        memory_.write(range.first + i, values[i]);
-    }
-    on_write(range);
-    memory_.mark_written();
-    return Error::none;
+    const auto change = [&] {
+        for (unsigned i = 0; i < range.count; ++i) {
+            memory_.write(range.first + i, values[i]);
+        }
+    };
+    return error_for(client_memory_.write(std::array{range}, change), range, guard);
 }
 
 Error Slave::read_mixed(FieldReader& fields, Buffer& reply) const {
-    for_each_name(fields, [&](Element element) { push_value(reply, element.width, memory_.read(element)); });
+    for_each_name(fields, [&](Element element) {
+        fields.require(!client_memory_.is_lost({element}), Error::refused);
+        push_value(reply, element.width, memory_.read(element));
+    });
     return fields.finish();
 }
 
 Error Slave::write_mixed(FieldReader& fields, AccessControl& guard) {
     auto rehearsal = fields;
+    std::array<Range, most_words> targets{};
+    std::size_t count = 0;
     for_each_name(rehearsal, [&](Element element) {
         rehearsal.value(element.width);
         require_writable(rehearsal, {element}, guard);
+        targets[count++] = {element};
     });
     if (const auto error = rehearsal.finish(); error != Error::none) {
         return error;
     }
-    for_each_name(fields, [&](Element element) {
-        memory_.write(element, fields.value(element.width));
-        on_write({element});
-    });
-    memory_.mark_written();
-    return Error::none;
+    const auto change = [&] {
+        for_each_name(fields, [&](Element element) { memory_.write(element, fields.value(element.width)); });
+    };
+    return error_for(client_memory_.write(std::span{targets}.first(count), change), targets[0], guard);
 }
 
 } // namespace fbsgw::fatek

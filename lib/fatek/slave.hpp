@@ -3,10 +3,8 @@
 
 #include "fatek/frame.hpp"
 #include "memory/access.hpp"
-#include "memory/register_file.hpp"
+#include "memory/client_memory.hpp"
 #include "memory/run_state.hpp"
-
-#include <functional>
 
 namespace fbsgw::fatek {
 
@@ -17,13 +15,10 @@ bool may_pass_on(const Frame& request, AccessControl& guard);
 
 class Slave {
 public:
-    Slave(RegisterFile& memory, RunState& state) : memory_{memory}, state_{state} {}
+    Slave(ClientMemory& memory, RunState& state) : client_memory_{memory}, state_{state} {}
 
     // Puts the whole frame of the answer in `reply`, or nothing for a broadcast. A failed command changes nothing.
     void serve(const Frame& request, AccessControl& guard, Buffer& reply);
-
-    // Is told of the elements that a request has just written.
-    std::function<void(Range)> on_write = [](Range /*written*/) {};
 
 private:
     Error carry_out(const Frame& request, AccessControl& guard, Buffer& reply);
@@ -36,7 +31,8 @@ private:
     Error write_mixed(FieldReader& fields, AccessControl& guard);
     void require_writable(FieldReader& fields, Range range, AccessControl& guard) const;
 
-    RegisterFile& memory_;
+    ClientMemory& client_memory_;
+    RegisterFile& memory_ = client_memory_.file();
     RunState& state_;
 };
 

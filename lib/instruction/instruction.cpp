@@ -17,14 +17,14 @@ constexpr Duration retry_unusable_table = 500ms;
 constexpr Duration longest_link_rest = 100ms;
 
 std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& channel, ConstWords table,
-                                    Words message_store) {
+                                    Words message_store, OutputRows& output_rows) {
     switch (setup.mode) {
     case Mode::m_bus:
         if (channel.options.remote) {
-            return std::make_unique<Poller>(channel, Protocol::modbus_tcp, table);
+            return std::make_unique<Poller>(channel, Protocol::modbus_tcp, table, output_rows);
         }
-        return std::make_unique<Poller>(channel, Protocol::modbus_rtu, table);
-    case Mode::md0: return std::make_unique<Poller>(channel, Protocol::fatek, table);
+        return std::make_unique<Poller>(channel, Protocol::modbus_rtu, table, output_rows);
+    case Mode::md0: return std::make_unique<Poller>(channel, Protocol::fatek, table, output_rows);
     case Mode::md1: return std::make_unique<Md1>(channel, table, message_store);
     case Mode::md2: return std::make_unique<Md2>(channel, table, message_store);
     case Mode::md3: break;
@@ -34,10 +34,10 @@ std::unique_ptr<Engine> make_engine(const InstructionSetup& setup, Channel& chan
 
 } // namespace
 
-Instruction::Instruction(InstructionSetup setup, Channel& channel)
+Instruction::Instruction(InstructionSetup setup, Channel& channel, OutputRows& output_rows)
     : setup_{std::move(setup)}, channel_{channel}, outputs_{setup_, channel}, results_{setup_, channel},
       table_{setup_.sr ? channel.memory.words(setup_.sr->first, setup_.sr->count) : Words{setup_.table}},
-      engine_{make_engine(setup_, channel, table_, outputs_.message_store())} {}
+      engine_{make_engine(setup_, channel, table_, outputs_.message_store(), output_rows)} {}
 
 bool Instruction::scan(Inputs inputs, Time now) {
     const auto before = state_;
@@ -217,6 +217,11 @@ std::string Instruction::describe_row(unsigned index) const {
     const bool is_valid = !is_free_protocol(setup_.mode) && table.check() == Result::ok && index < table.size() &&
                           check_row(setup_.mode, channel_.edition, table.row(index)) == Result::ok;
     return is_valid ? describe(setup_.mode, table.row(index)) : "";
+}
+
+bool Instruction::writes_outputs_like(const Row& row) const {
+    return std::ranges::any_of(rows_from_outputs(setup_.mode, channel_.edition, table_),
+                               [&](const Row& ours) { return have_same_target(ours, row); });
 }
 
 void Instruction::plan_next_pass(Time earliest) {

@@ -9,6 +9,8 @@
 
 namespace fbsgw::link {
 
+class OutputRows;
+
 struct Inputs {
     bool en = false;
     bool pau = false;
@@ -22,7 +24,7 @@ class Instruction final : public PortUser {
 public:
     enum class State : std::uint8_t { idle, waiting, active };
 
-    Instruction(InstructionSetup setup, Channel& channel);
+    Instruction(InstructionSetup setup, Channel& channel, OutputRows& output_rows);
     Instruction(const Instruction&) = delete;
     Instruction& operator=(const Instruction&) = delete;
 
@@ -66,6 +68,8 @@ public:
     [[nodiscard]] const RowResults& results() const { return results_; }
     // What the table now has in that row, in words. Empty for a message, or for a row that makes no sense.
     [[nodiscard]] std::string describe_row(unsigned index) const;
+    // Whether its table now has a row that writes Y to the same place.
+    [[nodiscard]] bool writes_outputs_like(const Row& row) const;
 
 private:
     [[nodiscard]] bool takes_edge() const;

@@ -4,9 +4,9 @@
 
 namespace fbsgw::link {
 
-Poller::Poller(Channel& channel, Protocol protocol, ConstWords table)
-    : channel_{channel}, protocol_{protocol}, mode_{protocol == Protocol::fatek ? Mode::md0 : Mode::m_bus},
-      table_{mode_, table} {}
+Poller::Poller(Channel& channel, Protocol protocol, ConstWords table, OutputRows& output_rows)
+    : channel_{channel}, output_rows_{output_rows}, protocol_{protocol},
+      mode_{protocol == Protocol::fatek ? Mode::md0 : Mode::m_bus}, table_{mode_, table} {}
 
 void Poller::set_ascii(bool ascii) {
     if (protocol_ == Protocol::modbus_rtu || protocol_ == Protocol::modbus_ascii) {
@@ -33,6 +33,7 @@ std::optional<Outcome> Poller::start() {
             values_[i] = static_cast<std::uint16_t>(channel_.memory.read(source.first + i));
         }
     }
+    is_from_outputs_ = writes_from_outputs(row_);
     done_ = 0;
     prepare_part();
     return std::nullopt;
@@ -54,7 +55,19 @@ void Poller::send_part() {
         request_.bytes());
 }
 
+// Up to the moment that the request leaves, since M1913 may come on while it waits.
+void Poller::follow_outputs() {
+    const auto values = Words{values_}.first(row_.count);
+    if (!output_rows_.admit(channel_.port, protocol_, row_) && std::ranges::count(values, 0) != row_.count) {
+        std::ranges::fill(values, 0);
+        prepare_part();
+    }
+}
+
 std::optional<Outcome> Poller::poll(Now& now) {
+    if (is_from_outputs_ && transaction_.is_waiting_to_send()) {
+        follow_outputs();
+    }
     const auto ended = transaction_.poll(
         now, [this](Bytes reply) { return read_answer(protocol_, part_, reply, Words{values_}.subspan(done_)); });
     if (!ended) {
@@ -76,6 +89,9 @@ std::optional<Outcome> Poller::poll(Now& now) {
 Outcome Poller::end_transaction(Fault fault, Time now) {
     if (!fault && row_.command == Command::read) {
         store_values();
+    }
+    if (!fault && is_from_outputs_) {
+        output_rows_.note_written(channel_.port, row_);
     }
     if (!transaction_.is_broadcast()) {
         channel_.stations.record(row_.station, fault, channel_.settings.timeout, now);

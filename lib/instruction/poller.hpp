@@ -2,6 +2,7 @@
 #pragma once
 
 #include "instruction/engine.hpp"
+#include "instruction/output_rows.hpp"
 #include "master/retries.hpp"
 #include "master/transaction.hpp"
 
@@ -9,7 +10,7 @@ namespace fbsgw::link {
 
 class Poller final : public Engine {
 public:
-    Poller(Channel& channel, Protocol protocol, ConstWords table);
+    Poller(Channel& channel, Protocol protocol, ConstWords table, OutputRows& output_rows);
 
     std::optional<LeftOut> leave_out(Time now) override {
         return leave_out_row(cursor_, table_, protocol_, channel_.stations, now);
@@ -23,12 +24,14 @@ public:
 private:
     void prepare_part();
     void send_part();
+    void follow_outputs();
 
     void store_values();
     Outcome end_transaction(Fault fault, Time now);
     [[nodiscard]] Outcome end_row() const;
 
     Channel& channel_;
+    OutputRows& output_rows_;
     Protocol protocol_;
     Mode mode_;
     Table table_;
@@ -38,6 +41,7 @@ private:
     Report report_;
 
     Row row_;
+    bool is_from_outputs_ = false;
     Row part_;          // what the request in hand carries of it
     unsigned done_ = 0; // values that earlier parts have carried
     std::array<std::uint16_t, 256> values_{};

@@ -49,9 +49,10 @@ struct Fault {
 
 // A statement, as the last scan left it.
 struct LiveStatement {
-    bool has_run = false;  // not if it was skipped, or in a zone that is off
-    bool power = false;    // the top of the stack after it
-    bool conducts = false; // a contact's own state
+    bool has_run = false;    // not if it was skipped, or in a zone that is off
+    bool power = false;      // the top of the stack after it
+    bool conducts = false;   // a contact's own state
+    bool is_enabled = false; // a function's first input
     std::array<bool, most_outputs> outputs{};
 };
 

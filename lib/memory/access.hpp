@@ -40,6 +40,8 @@ public:
     bool admits_routed_write();
     // One whose effect we cannot tell.
     bool admits_unknown_command();
+    // For a refusal that has another cause than the rules. Returns false.
+    bool refuse(std::string_view attempt, std::string_view reason);
 
     [[nodiscard]] std::uint64_t refusals() const { return refusals_; }
     // A line for the log after a refusal, but only one an hour, since a client may well try for ever.
@@ -48,7 +50,6 @@ public:
     }
 
 private:
-    bool refuse(std::string_view attempt, std::string_view reason);
     std::optional<std::string> release_complaint(Time now);
 
     Access access_;

@@ -54,6 +54,7 @@ public:
 
     [[nodiscard]] bool is_disabled(Element element) const { return disabled_[index_of(element)]; }
     void set_disabled(Element element, bool disabled) { disabled_[index_of(element)] = disabled; }
+    void enable_all() { disabled_.reset(); }
     [[nodiscard]] const RelaySet& disabled_relays() const { return disabled_; }
 
     void copy_from(const RegisterFile& other, Range range);

@@ -12,6 +12,9 @@ inline constexpr PortNumber port_count = 4;
 inline constexpr std::uint8_t broadcast_station = 0;
 inline constexpr std::uint8_t last_station = 254;
 
+inline constexpr Range output_relays = from_to(Y(0), Y(255));
+inline constexpr Range output_registers = from_to(R(3904), R(3967));
+
 namespace special {
 
 // Many settings count only while their register's high byte holds one of these.
@@ -90,8 +93,10 @@ inline constexpr Element first_scan = M(1924);
 inline constexpr Element scan_toggle = M(1925);
 inline constexpr Element running = M(1926);
 
-// These work only with a ladder program.
 inline constexpr Element emergency_stop = M(1912);
+inline constexpr Element outputs_off = M(1913);
+
+// These work only with a ladder program.
 inline constexpr Range clear_memory = from_to(M(1914), M(1917));
 inline constexpr Element set_clock = M(1952);
 inline constexpr Element round_clock = M(1953);

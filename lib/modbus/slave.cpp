@@ -48,6 +48,9 @@ Exception Slave::read(Table table, Bytes request, Buffer& reply) {
     if (!found) {
         return Exception::illegal_address;
     }
+    if (client_memory_.is_lost(found->elements(count))) {
+        return Exception::no_target_response;
+    }
     reply.push(request[0]);
     push_items(table, *found, count, reply);
     return Exception::none;
@@ -107,6 +110,9 @@ Exception Slave::mask_write(Bytes request, AccessControl& guard, Buffer& reply) 
     if (!place) {
         return Exception::illegal_address;
     }
+    if (client_memory_.is_lost(place->elements(1))) {
+        return Exception::no_target_response;
+    }
     const unsigned kept = word_at(request, 3);
     const auto value = (register_at(*place, 0) & kept) | (word_at(request, 5) & ~kept);
     const auto exception =
@@ -136,6 +142,9 @@ Exception Slave::write_and_read(Bytes request, AccessControl& guard, Buffer& rep
     if (!source) {
         return Exception::illegal_address;
     }
+    if (client_memory_.is_lost(source->elements(read_count))) {
+        return Exception::no_target_response;
+    }
     const auto exception = store(table, word_at(request, 5), write_count, data, guard);
     if (exception == Exception::none) {
         reply.push(request[0]);
@@ -153,16 +162,25 @@ Exception Slave::store(Table table, unsigned address, unsigned count, Bytes data
         return guard.access().level == Access::Level::read_only ? Exception::illegal_function
                                                                 : Exception::illegal_address;
     }
-    for (unsigned i = 0; i < count; ++i) {
-        if (holds_bits(table)) {
-            memory_.set_relay(place->base + (place->offset + i), packed_bit(data, i));
-        } else {
-            register_at(*place, i) = word_at(data, std::size_t{2} * i);
+    const auto refusal = client_memory_.write(std::array{place->elements(count)}, [&] {
+        for (unsigned i = 0; i < count; ++i) {
+            if (holds_bits(table)) {
+                memory_.set_relay(place->base + (place->offset + i), packed_bit(data, i));
+            } else {
+                register_at(*place, i) = word_at(data, std::size_t{2} * i);
+            }
         }
+    });
+    if (!refusal) {
+        return Exception::none;
     }
-    on_write(place->elements(count));
-    memory_.mark_written();
-    return Exception::none;
+    guard.refuse("a write to " + to_string(place->elements(count)), refusal->reason);
+    switch (refusal->cause) {
+    case WriteRefusal::Cause::read_only: return Exception::illegal_address;
+    case WriteRefusal::Cause::value: return Exception::illegal_value;
+    case WriteRefusal::Cause::stopping: break;
+    }
+    return Exception::device_busy;
 }
 
 bool Slave::swaps_words(Place place) const {

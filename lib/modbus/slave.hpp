@@ -2,10 +2,9 @@
 #pragma once
 
 #include "memory/access.hpp"
+#include "memory/client_memory.hpp"
 #include "modbus/address_map.hpp"
 #include "modbus/diagnostics.hpp"
-
-#include <functional>
 
 namespace fbsgw::modbus {
 
@@ -14,16 +13,13 @@ enum class WordOrder : std::uint8_t { low_first, high_first };
 
 class Slave {
 public:
-    Slave(RegisterFile& memory, WordOrder counter_words) : memory_{memory}, counter_words_{counter_words} {}
+    Slave(ClientMemory& memory, WordOrder counter_words) : client_memory_{memory}, counter_words_{counter_words} {}
 
     void use(WordOrder counter_words) { counter_words_ = counter_words; }
 
     // Appends the answer to `request`, a PDU of at least one byte. It returns the exception, if there is one, and
     // then nothing has changed.
     Exception serve(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);
-
-    // Is told of the elements that a request has just written.
-    std::function<void(Range)> on_write = [](Range /*written*/) {};
 
 private:
     Exception carry_out(Bytes request, AccessControl& guard, Counters& counters, Buffer& reply);
@@ -38,7 +34,8 @@ private:
     [[nodiscard]] bool swaps_words(Place place) const;
     std::uint16_t& register_at(Place place, unsigned index);
 
-    RegisterFile& memory_;
+    ClientMemory& client_memory_;
+    RegisterFile& memory_ = client_memory_.file();
     WordOrder counter_words_;
 };
 

@@ -49,7 +49,7 @@ std::unique_ptr<config::Config> config_of(const std::string& yaml) {
 
 class Bench::Ladder final : public UserProgram {
 public:
-    explicit Ladder(Scan scan) : scan_{std::move(scan)} {}
+    Ladder(Scan scan, std::optional<std::string>& failure) : scan_{std::move(scan)}, failure_{failure} {}
 
     std::optional<std::string> start(RegisterFile& memory, Time /*now*/) override {
         memory_ = &memory;
@@ -58,13 +58,14 @@ public:
 
     std::optional<std::string> scan(Time /*now*/) override {
         scan_(*memory_);
-        return std::nullopt;
+        return std::exchange(failure_, std::nullopt);
     }
 
     [[nodiscard]] Time next_scan() const override { return never; }
 
 private:
     Scan scan_;
+    std::optional<std::string>& failure_;
     RegisterFile* memory_ = nullptr;
 };
 
@@ -72,7 +73,7 @@ Bench::Bench(const std::string& yaml, Scan ladder, Time start)
     : Bench{config_of(yaml)->setup, std::move(ladder), start} {}
 
 Bench::Bench(const Setup& setup, Scan ladder, Time start)
-    : now_{start}, ladder_{ladder ? std::make_unique<Ladder>(std::move(ladder)) : nullptr} {
+    : now_{start}, ladder_{ladder ? std::make_unique<Ladder>(std::move(ladder), next_failure) : nullptr} {
     memory_ = std::make_unique<RegisterFile>(setup.memory);
     cpu_ = std::make_unique<Cpu>(setup, *memory_, static_cast<Host&>(*this), ladder_.get());
     for (PortNumber port = 1; port <= cpu_->last_port(); ++port) {

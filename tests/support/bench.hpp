@@ -68,6 +68,9 @@ public:
     // How long the host takes to get a frame to its device.
     Duration transmit_lag{};
 
+    // The cause with which the next scan of `ladder` fails.
+    std::optional<std::string> next_failure;
+
     // What the CPU has asked of its host.
     unsigned outputs_discarded = 0;
     unsigned reconnects = 0;

@@ -9,10 +9,11 @@ namespace {
 using device::DeviceSetup;
 using link::Protocol;
 
-constexpr std::array<std::string_view, 20> device_keys{
+constexpr std::array<std::string_view, 24> device_keys{
     "name",           "port",         "remote",      "station",      "profile", "protocol",      "line",
     "timeout",        "retries",      "tx_delay",    "every",        "order",   "max_registers", "max_gap",
-    "write_multiple", "write_expiry", "description", "manufacturer", "model",   "tags",
+    "write_multiple", "write_expiry", "description", "manufacturer", "model",   "tags",          "ok",
+    "fallback",       "settle",       "lost_after",
 };
 // These say which device it is, and so no profile has them.
 constexpr auto identity_keys = std::span{device_keys}.first(5);
@@ -71,9 +72,30 @@ void read_request_keys(const LayeredFields& fields, DeviceSetup& device) {
     device.write_expiry = fields.get("write_expiry", duration(100ms, 10min)).value_or(device.write_expiry);
 }
 
+auto loss_time() {
+    return duration(100ms, 1h);
+}
+
+Element parse_ok_relay(std::string_view text) {
+    const auto relay = parse_relay(text);
+    device::require_free({relay});
+    return relay;
+}
+
+std::string parse_device_fallback(std::string_view text) {
+    const auto word = lower_case(trimmed(text));
+    if (word == "hold") {
+        return word;
+    }
+    if (word == "on" || word == "off" || word == "true" || word == "false") {
+        return parse_switch(word) ? "1" : "0";
+    }
+    return device::Decimal::parse(text).to_string();
+}
+
 class DevicesReader {
 public:
-    explicit DevicesReader(ParseContext& context) : context_{context} {}
+    DevicesReader(ParseContext& context, Duration lost_after) : context_{context}, lost_after_{lost_after} {}
 
     void read_device(const Node& node) {
         const Fields fields{node, context_.diagnostics, "a device", device_keys};
@@ -94,16 +116,14 @@ public:
         } else if (!fields.has("profile")) {
             read_rest(fields, nullptr, device);
         }
-        if (device.tags.empty() && context_.diagnostics.errors() == 0) {
-            fields.report_missing(fields.has("profile") ? "'tags', as its profile has none" : "'tags' or 'profile'");
-        }
+        context_.device_defaults.resize(context_.device_positions.size() + 1, {device::Order::abcd});
         context_.device_positions.push_back(fields.position("name"));
         context_.config.setup.devices.push_back(std::move(device));
     }
 
     void read_own_tags(const Fields& file) {
         DeviceSetup device{.name = std::string{device::own_name}};
-        tags_.read(file, nullptr, {device::Order::cdab, device::default_period}, device);
+        tags_.read(file, nullptr, {device::Order::cdab}, device);
         if (!device.tags.empty()) {
             context_.config.setup.devices.push_back(std::move(device));
         }
@@ -130,12 +150,23 @@ private:
         device.manufacturer = fields.get("manufacturer", labels_.up_to(longest_description)).value_or("");
         device.model = fields.get("model", labels_.up_to(longest_description)).value_or("");
         const auto usual_order = device.protocol == Protocol::fatek ? device::Order::cdab : device::Order::abcd;
-        const TagDefaults defaults{fields.get("order", byte_order()).value_or(usual_order),
-                                   fields.get("every", period()).value_or(device::default_period)};
+        const auto every = fields.get("every", period());
+        const auto& defaults = context_.device_defaults.emplace_back(
+            TagDefaults{.order = fields.get("order", byte_order()).value_or(usual_order),
+                        .every = every.value_or(device::default_period),
+                        .io_every = every.value_or(device::default_io_period),
+                        .settle = fields.get("settle", settle_time()).value_or(process::default_settle),
+                        .lost_after = fields.get("lost_after", loss_time()).value_or(lost_after_),
+                        .fallback = fields.get("fallback", parse_device_fallback)});
+        device.ok = fields.get("ok", parse_ok_relay);
+        if (device.ok) {
+            claim_for_device({*device.ok}, "the 'ok' relay of " + device.name, own.position("ok"), context_);
+        }
         tags_.read(own, profile, defaults, device);
     }
 
     ParseContext& context_;
+    Duration lost_after_;
     Profiles profiles_{context_};
     LabelDecoder labels_{context_.file_text};
     TagListReader tags_{context_, labels_};
@@ -145,7 +176,7 @@ private:
 } // namespace
 
 void read_devices(const Fields& file, ParseContext& context) {
-    DevicesReader reader{context};
+    DevicesReader reader{context, file.get("lost_after", loss_time()).value_or(process::default_lost_after)};
     if (const auto* const list = file.find("devices")) {
         for (const auto& item : list_items(*list, context.diagnostics, "'devices'", most_devices)) {
             reader.read_device(item);

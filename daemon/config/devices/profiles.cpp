@@ -2,7 +2,6 @@
 
 #include "config/devices/shipped_profiles.hpp"
 #include "disk/encoding.hpp"
-#include "disk/text_file.hpp"
 
 namespace fbsgw::config {
 
@@ -21,7 +20,7 @@ Profile& Profiles::find(std::string_view text) {
     if (lower_case(file.extension().string()) == ".csv") {
         throw BadInput{"a register map must first be made into a profile, with 'fbsctl import'"};
     }
-    return load({file.string()}, [&] { return disk::decode_text(disk::read_bytes(file), file.string()).text; });
+    return load({file.string()}, [&] { return disk::decode_text(context_.read_bytes(file), file.string()).text; });
 }
 
 Profile& Profiles::load(Profile profile, const std::function<std::string()>& read_text) {

@@ -1,5 +1,6 @@
 #include "config/devices/tag_keys.hpp"
 
+#include "device/values/value.hpp"
 #include "modbus/reference.hpp"
 
 #include <set>
@@ -48,24 +49,6 @@ unsigned parse_wire_address(std::string_view text) {
                        UINT16_MAX};
     }
     return integer(0, UINT16_MAX)(text);
-}
-
-std::optional<device::Address> read_address(const Fields& fields, const device::DeviceSetup& device) {
-    const auto* const key = std::ranges::find_if(address_keys, [&](std::string_view one) { return fields.has(one); });
-    if (key == address_keys.end()) {
-        fields.report_missing("'address'");
-        return std::nullopt;
-    }
-    for (const auto other : std::span{key + 1, address_keys.end()}) {
-        fields.forbid(other, fmt::format("a tag has one address, and this one has '{}'", *key));
-    }
-    return fields.get(*key, [&](std::string_view text) -> device::Address {
-        if (key == address_keys.begin()) {
-            return parse_tag_address(text, device);
-        }
-        return device::ModbusAddress{tables_of_keys.at(static_cast<std::size_t>(key - address_keys.begin()) - 1),
-                                     parse_wire_address(text)};
-    });
 }
 
 device::Type usual_type(const device::Address& address) {
@@ -165,6 +148,8 @@ void read_conversion(const LayeredFields& fields, TagSetup& tag, LabelDecoder& l
 
 void read_uses(const LayeredFields& fields, TagSetup& tag) {
     tag.writable = fields.get("writable", parse_switch).value_or(false);
+    tag.readable = fields.get("readable", parse_switch).value_or(true);
+    tag.output = fields.get("output", parse_switch);
     tag.min = fields.get("min", Decimal::parse);
     tag.max = fields.get("max", Decimal::parse);
     tag.deadband = fields.get("deadband", Decimal::parse).value_or(Decimal{});
@@ -180,16 +165,75 @@ void read_labels(const LayeredFields& fields, TagSetup& tag, LabelDecoder& label
     tag.state_class = fields.get("state_class", state_class).value_or("");
 }
 
+bool says_hold(std::string_view text) {
+    return lower_case(trimmed(text)) == "hold";
+}
+
+// A safe value may lie outside `min` and `max`, which are for a machine that runs.
+process::ValueOrHold parse_safe(TagSetup tag, std::string_view text) {
+    tag.writable = true;
+    tag.min = tag.max = std::nullopt;
+    return says_hold(text) ? std::nullopt : std::optional{parse_write(tag, text)};
+}
+
+// As `into` holds it, and so without a scale. A device's 0 also suits its strings.
+process::ValueOrHold parse_fallback(TagSetup tag, std::string_view text) {
+    tag.scale = Decimal::of_signed(1);
+    tag.offset = {};
+    tag.invalid.clear();
+    return trimmed(text) == "0" ? process::Value(raw_size(tag)) : parse_safe(std::move(tag), text);
+}
+
+// A register of `io` has no type, so -1 and 65535 are the same.
+TagSetup with_sign_for(TagSetup tag, std::string_view text) {
+    if (tag.role != device::Role::plain && !tag.is_switch() && trimmed(text).starts_with('-')) {
+        tag.type = device::Type::int16;
+    }
+    return tag;
+}
+
 } // namespace
 
+std::optional<device::Address> read_address(const Fields& fields, const device::DeviceSetup& device) {
+    const auto* const key = std::ranges::find_if(address_keys, [&](std::string_view one) { return fields.has(one); });
+    if (key == address_keys.end()) {
+        fields.report_missing("'address'");
+        return std::nullopt;
+    }
+    for (const auto other : std::span{key + 1, address_keys.end()}) {
+        fields.forbid(other, fmt::format("a tag has one address, and this one has '{}'", *key));
+    }
+    return fields.get(*key, [&](std::string_view text) -> device::Address {
+        if (key == address_keys.begin()) {
+            return parse_tag_address(text, device);
+        }
+        return device::ModbusAddress{tables_of_keys.at(static_cast<std::size_t>(key - address_keys.begin()) - 1),
+                                     parse_wire_address(text)};
+    });
+}
+
+void read_safe_and_fallback(const LayeredFields& fields, const TagDefaults& defaults, TagSetup& tag) {
+    const auto fallback = [&](std::string_view text) { return parse_fallback(with_sign_for(tag, text), text); };
+    tag.safe = fields.get("safe", [&](std::string_view text) { return parse_safe(with_sign_for(tag, text), text); });
+    tag.fallback = fields.get("fallback", fallback);
+    if (!tag.fallback && defaults.fallback) {
+        tag.fallback.emplace(tag.into ? fallback(*defaults.fallback) : std::nullopt);
+    }
+    if (tag.safe && !tag.output) {
+        tag.output = true;
+    }
+}
+
 std::optional<TagSetup> read_tag(const std::string& name, const LayeredFields& fields,
-                                 const device::DeviceSetup& device, TagDefaults defaults, LabelDecoder& labels) {
+                                 const device::DeviceSetup& device, const TagDefaults& defaults, LabelDecoder& labels) {
     const auto errors_before = fields.errors();
     const auto address = read_address(fields.with_any(address_keys), device);
     TagSetup tag{.name = name,
                  .address = address.value_or(device::Address{}),
                  .order = fields.get("order", byte_order()).value_or(defaults.order),
-                 .every = fields.get("every", period()).value_or(defaults.every)};
+                 .every = fields.get("every", period()).value_or(defaults.every),
+                 .lost_after = defaults.lost_after,
+                 .settle = fields.get("settle", settle_time()).value_or(defaults.settle)};
     read_conversion(fields, tag, labels);
     read_uses(fields, tag);
     read_labels(fields, tag, labels);
@@ -201,6 +245,8 @@ std::optional<TagSetup> read_tag(const std::string& name, const LayeredFields& f
     }
     try {
         device::check(tag, device);
+        read_safe_and_fallback(fields, defaults, tag);
+        device::check_ownership(tag, device);
         return tag;
     } catch (const BadInput& mistake) {
         const auto& own = fields.upper();

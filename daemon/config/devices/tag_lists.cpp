@@ -37,7 +37,8 @@ std::vector<TagListReader::Item> TagListReader::named_items(const Fields* owner)
     return items;
 }
 
-void TagListReader::read(const Fields& own, const Fields* profile, TagDefaults defaults, device::DeviceSetup& device) {
+void TagListReader::read(const Fields& own, const Fields* profile, const TagDefaults& defaults,
+                         device::DeviceSetup& device) {
     if (tags_ > most_tags || states_ > most_states) {
         return;
     }
@@ -70,7 +71,7 @@ void TagListReader::read(const Fields& own, const Fields* profile, TagDefaults d
 
 // A tag that only the profile has is not in the main file, so `profile_use` stands for its place there.
 void TagListReader::add(const std::string& name, const LayeredFields& fields, std::optional<Position> profile_use,
-                        TagDefaults defaults, device::DeviceSetup& device) {
+                        const TagDefaults& defaults, device::DeviceSetup& device) {
     if (++tags_ > most_tags || states_ > most_states) {
         return;
     }
@@ -81,10 +82,11 @@ void TagListReader::add(const std::string& name, const LayeredFields& fields, st
     states_ += tag->states.size();
     const auto position = [&](std::string_view key) { return profile_use.value_or(fields.upper().position(key)); };
     if (const auto range = tag->into_range()) {
-        claim(*range, fmt::format("the 'into' of {}.{}", device.name, name), position("into"));
+        claim_for_device(*range, fmt::format("the 'into' of {}.{}", device.name, name), position("into"), context_);
     }
     if (tag->ok) {
-        claim({*tag->ok}, fmt::format("the 'ok' relay of {}.{}", device.name, name), position("ok"));
+        claim_for_device({*tag->ok}, fmt::format("the 'ok' relay of {}.{}", device.name, name), position("ok"),
+                         context_);
     }
     if (device.is_own_memory() && tag->writable &&
         context_.config.setup.memory.is_read_only(device::place_of(*tag).elements())) {
@@ -94,12 +96,12 @@ void TagListReader::add(const std::string& name, const LayeredFields& fields, st
     device.tags.push_back(std::move(*tag));
 }
 
-void TagListReader::claim(Range range, std::string owner, Position position) {
-    if (context_.config.setup.memory.is_read_only(range)) {
-        context_.diagnostics.error(position, "{}, {}, touches a read-only (ror) range; choose a free one",
-                                   to_string(range), owner);
+void claim_for_device(Range range, std::string owner, Position position, ParseContext& context) {
+    if (context.config.setup.memory.is_read_only(range)) {
+        context.diagnostics.error(position, "{}, {}, touches a read-only (ror) range; choose a free one",
+                                  to_string(range), owner);
     }
-    context_.memory_use.claim({range, MemoryUse::Use::exclusive, std::move(owner), position}, context_.diagnostics);
+    context.memory_use.claim({range, MemoryUse::Use::exclusive, std::move(owner), position}, context.diagnostics);
 }
 
 } // namespace fbsgw::config

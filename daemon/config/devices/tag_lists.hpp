@@ -12,7 +12,7 @@ public:
 
     // Fills `device.tags`: first the profile's, and then the device's own. An own tag with the name of one of the
     // profile's changes that one, key by key. `profile` may be null.
-    void read(const Fields& own, const Fields* profile, TagDefaults defaults, device::DeviceSetup& device);
+    void read(const Fields& own, const Fields* profile, const TagDefaults& defaults, device::DeviceSetup& device);
 
 private:
     struct Item {
@@ -22,8 +22,7 @@ private:
 
     static std::vector<Item> named_items(const Fields* owner);
     void add(const std::string& name, const LayeredFields& fields, std::optional<Position> profile_use,
-             TagDefaults defaults, device::DeviceSetup& device);
-    void claim(Range range, std::string owner, Position position);
+             const TagDefaults& defaults, device::DeviceSetup& device);
 
     ParseContext& context_;
     LabelDecoder& labels_;

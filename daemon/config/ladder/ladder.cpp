@@ -2,7 +2,6 @@
 #include "config/ladder/ladder.hpp"
 
 #include "disk/encoding.hpp"
-#include "disk/text_file.hpp"
 #include "ladder/listing/reader.hpp"
 
 #include <ctime>
@@ -82,7 +81,7 @@ private:
         if (size_ > most_ladder_mebibytes << 20) {
             throw BadInput{"the program's files have more than {} MiB together", most_ladder_mebibytes};
         }
-        auto bytes = disk::read_bytes(file);
+        auto bytes = context_.read_bytes(file);
         size_ += bytes.size();
         if (ladder::is_binary_file(bytes)) {
             add_tables(bytes, file.filename().string(), position);
@@ -163,7 +162,7 @@ void read_ladder(const Node& node, ParseContext& context) {
         }
     }
     retained.push_back({special::power_ups});
-    context.config.setup.ladder = {.program = program, .retained = retained, .clock = processor_time};
+    context.config.setup.ladder = {.program = program, .clock = processor_time};
     read_ladder_links(*program, node.position, context);
 }
 

@@ -24,6 +24,13 @@ function failuresOf(status) {
   count("tags", status.tags.failing);
   count("lines", ports.filter((port) => port.needs_echo || port.load > 1).length);
   explain("program failed", "The program has failed", status.program_error);
+  explain("inputs or outputs failing", "Inputs and outputs", status.io?.problem);
+  explain("program waits", "The program waits", status.waiting);
+  const isHeldOff = status.state === "run" && !status.waiting && status.io?.safe;
+  explain("outputs off", "M1913 is on", isHeldOff && "the outputs have their safe values");
+  const forces = Object.entries(status.forces).map(([relay, value]) => `${relay} ${value ? "on" : "off"}`);
+  explain(`forced: ${forces.length}`, "Forced", forces.join(", "));
+  explain("old files", "The daemon runs on its copy of the last good files", status.start_error);
   explain("reload failed", "The last reload failed", status.reload_error);
   explain("memory not saved", "Retentive memory", status.store?.problem);
   explain("modem failing", "The modem", status.modem?.state === "absent" && "it does not answer");
@@ -40,7 +47,7 @@ export function showFailures(status) {
   const failures = failuresOf(status);
   const briefs = [...new Set(failures.map(({ brief }) => brief))];
   const isRunning = status.state === "run";
-  setText(byId("verdict"), `${isRunning ? "RUN" : "STOP"}, ${briefs.join(", ") || "nothing failing"}`);
+  setText(byId("verdict"), `${status.state.toUpperCase()}, ${briefs.join(", ") || "nothing failing"}`);
   byId("verdict").className = isRunning && !failures.length ? "good" : "failing";
   byId("problems").replaceChildren(...failures.filter(({ detail }) => detail)
     .map(({ detail }) => make("li", {}, make("span", { class: "failing" }, detail))));

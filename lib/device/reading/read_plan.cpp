@@ -166,8 +166,14 @@ private:
 std::vector<Point> points_of(const DeviceSetup& device) {
     std::vector<Point> points;
     points.reserve(device.tags.size());
-    for (const auto& tag : device.tags) {
-        points.push_back({place_of(tag), tag.every});
+    const auto add = [&](const TagSetup& tag) {
+        if (tag.readable) {
+            points.push_back({place_of(tag), tag.every});
+        }
+    };
+    std::ranges::for_each(device.tags, add);
+    for (const auto& wired : device.terminals) {
+        add(wired.value);
     }
     std::ranges::sort(points, {}, [](const Point& point) { return std::tie(point.place, point.every); });
     points.erase(std::ranges::unique(points, {}, &Point::place).begin(), points.end());

@@ -156,7 +156,7 @@ void ReadSchedule::end_poll(link::Fault fault, ConstWords cells, Time now) {
 void ReadSchedule::end_failed_poll(std::size_t index, link::Fault fault, Time now) {
     auto& block = blocks_[index];
     for (const auto& part : block.parts) {
-        device_.fail(part, fault);
+        device_.fail(part, fault, now);
     }
     const auto reads = device_.health().reads;
     const bool has_answered_others = std::exchange(block.reads_at_failure, reads) != reads;
@@ -164,10 +164,12 @@ void ReadSchedule::end_failed_poll(std::size_t index, link::Fault fault, Time no
         fault.kind == link::Fault::Kind::silence) {
         news_.push_back({Refusal::Cause::silence, block.parts, fault});
     }
-    const auto pause = block.failures < failures_before_rest
-                           ? std::min(block.every, soon)
-                           : soon * (1U << std::min(block.failures - failures_before_rest, most_doublings_of_rest));
-    schedule(index, now + pause, std::min(slack_of(block.every), soon));
+    const auto longest = std::min(soon, device_.longest_pause_after_failure());
+    auto pause = std::min(block.every, longest);
+    if (block.failures >= failures_before_rest) {
+        pause = soon * (1U << std::min(block.failures - failures_before_rest, most_doublings_of_rest));
+    }
+    schedule(index, now + pause, std::min(slack_of(block.every), longest));
 }
 
 void ReadSchedule::end_retest(link::Fault fault, ConstWords cells, Time now) {
@@ -179,7 +181,7 @@ void ReadSchedule::end_retest(link::Fault fault, ConstWords cells, Time now) {
         return;
     }
     if (is_refusal(fault) && lessons_.is_refused(read.front())) {
-        device_.refuse(read.front(), fault);
+        device_.refuse(read.front(), fault, now);
     }
     schedule(in_hand_.item, lessons_.keep(read, now), soon);
 }
@@ -212,7 +214,7 @@ void ReadSchedule::end_search_step(Search& search, link::Fault fault, ConstWords
         lessons_.learn(refusal, now);
         plan_again_at_ = now;
         if (refusal.cause == Refusal::Cause::value) {
-            device_.refuse(refusal.read.front(), refusal.fault);
+            device_.refuse(refusal.read.front(), refusal.fault, now);
         }
     }
     const auto& block = blocks_[search.block];
@@ -229,14 +231,18 @@ void ReadSchedule::end_search_step(Search& search, link::Fault fault, ConstWords
 void ReadSchedule::outdate_during(const Search& search, const Block& block, Time now) {
     if (now > search.began + longest_unnoticed_search) {
         for (const auto& part : block.parts) {
-            device_.outdate(part, search.refusal, search.began);
+            device_.outdate(part, search.refusal, search.began, now);
         }
     }
 }
 
 void ReadSchedule::read_soon(const Place& place, Time now) {
-    bring_forward(now + soon, [&](const Block& block) {
-        return std::ranges::any_of(block.parts, [&](const Place& part) { return part.contains(place); });
+    read_by(place, now + soon);
+}
+
+void ReadSchedule::read_by(const Place& place, Time due) {
+    bring_forward(due, [&](const Block& block) {
+        return std::ranges::any_of(block.parts, [&](const Place& part) { return part.overlaps(place); });
     });
 }
 
@@ -264,7 +270,7 @@ void ReadSchedule::add_to(Load& load, const LineCost& cost) const {
     ++load.devices;
     for (const auto& block : blocks_) {
         if (!block.is_retest) {
-            load.add_request(cost.of(block.parts), block.every);
+            load.add_request(cost.of(block.parts), device_.setup().binding_period(block.every));
         }
     }
 }

@@ -27,9 +27,13 @@ public:
 
     // Whatever the periods. The first is within a second.
     void read_soon(const Place& place, Time now);
+    void read_by(const Place& place, Time due);
     void read_all_now(Time now);
     // One that the device does not ignore, which shows whether it still answers.
     void read_one_now(Time now);
+
+    // False for a device that is only written.
+    [[nodiscard]] bool has_reads() const { return !points_.empty(); }
 
     // For the log: what has been learnt since the last call.
     std::vector<Refusal> take_news() { return std::exchange(news_, {}); }

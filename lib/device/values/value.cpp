@@ -287,4 +287,21 @@ void check_write(const TagSetup& tag, ConstWords raw) {
     }
 }
 
+std::optional<std::string> objection_to(const TagSetup& tag, ConstWords raw) {
+    try {
+        check_write(tag, raw);
+        return std::nullopt;
+    } catch (const BadInput& error) {
+        return error.what();
+    }
+}
+
+std::string in_words(const TagSetup& tag, ConstWords raw) {
+    if (!is_valid(tag, raw)) {
+        return "an invalid value";
+    }
+    const auto text = decode(tag, raw).to_string();
+    return tag.type == Type::string ? in_quotes(text) : text;
+}
+
 } // namespace fbsgw::device

@@ -39,6 +39,11 @@ double unscaled(const TagSetup& tag, ConstWords raw);
 Raw parse_write(const TagSetup& tag, std::string_view text);
 void check_write(const TagSetup& tag, ConstWords raw);
 
+// Why check_write() would throw.
+std::optional<std::string> objection_to(const TagSetup& tag, ConstWords raw);
+// For a message: 21.5, heat, 'text' or "an invalid value".
+std::string in_words(const TagSetup& tag, ConstWords raw);
+
 // What a number may be set to: `min` and `max`, within what the type holds.
 struct Limits {
     Decimal lowest;

@@ -204,6 +204,7 @@ LiveStatement Machine::live(Position position) const {
     live.conducts = probe.contact != nullptr && *probe.contact != probe.is_negated && (live.has_run || !probe.is_edge);
     if (step.position == position) {
         live.outputs = step.call.outputs_;
+        live.is_enabled = live.has_run && step.call.was_on_;
     }
     return live;
 }

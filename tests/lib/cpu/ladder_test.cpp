@@ -196,9 +196,9 @@ TEST_CASE("ladder: M1914-M1917 each clear their part, but no table, ROR, disable
         Plc plc{"ORG X0 / OUT Y0",
                 std::string{two_rows} +
                     "ror: R6000-R6001\nmemory: {M0: on, M1: on, M800: on, R3000: 1, R0: 1, R6000: 1}\n"
-                    "devices: [{name: a, port: 3, station: 1, tags: [{name: b, address: 400001, into: R3001}]}]"};
+                    "devices: [{name: a, port: 3, station: 1, tags: [{name: b, address: 400001, into: R3001, fallback: "
+                    "1}]}]"};
         auto& bench = plc.bench;
-        bench.set("R3001", 1);
         REQUIRE(bench.ask(1, fatek_frame("01421M0001")) == fatek_frame("01420"));
         bench.pulse("M" + std::to_string(1914 + relay));
         for (unsigned i = 0; i < names.size(); ++i) {

@@ -82,7 +82,7 @@ std::string two_devices(const std::string& meter_keys, const std::string& other_
                        meter_keys, tag_keys, other_keys);
 }
 
-TEST_CASE("a reload leaves an unchanged device its readings and its schedule") {
+TEST_CASE("a reload leaves every device its readings, and an unchanged one its schedule") {
     DeviceRig rig{two_devices("station: 1, every: 1h", "")};
     rig.stations[2] = {};
     rig.advance(500ms);
@@ -97,10 +97,10 @@ TEST_CASE("a reload leaves an unchanged device its readings and its schedule") {
     rig.requests.clear();
     rig.bench.reload(two_devices("station: 1, every: 1h", "every: 2s"));
     CHECK(devices.generation() != generation);
-    CHECK(feed.take() == "meter=online other=unknown meter.sp other.a ");
+    CHECK(feed.take() == "meter=online other=online meter.sp other.a ");
     CHECK(rig.shown("meter.sp") == "0");
     CHECK(rig.bench.on("M0"));
-    CHECK_FALSE(rig.bench.on("M1"));
+    CHECK(rig.bench.on("M1"));
     rig.advance(3s);
     CHECK(rig.take_requests() == "3 0+1, 3 0+1");
 

@@ -1,5 +1,5 @@
 // Writing tags, by a command and through `into`.
-#include "support/device_rig.hpp"
+#include "support/io_rig.hpp"
 #include "support/network_client.hpp"
 
 #include "base/text.hpp"
@@ -11,10 +11,6 @@ namespace fbsgw::test::writes {
 namespace {
 
 constexpr const char* set_point = "{name: sp, holding: 10, writable: true, min: 0, max: 100, into: R0}";
-
-bool is_write(const ModbusRequest& request) {
-    return !request.values.empty();
-}
 
 bool says(const DeviceRig::Outcome& outcome, std::string_view part) {
     return outcome->find(part) != std::string::npos;
@@ -153,7 +149,7 @@ TEST_CASE("a write that waits for its line does not leave after it has expired")
     CHECK(rig.shown("meter.sp") == "0");
 }
 
-TEST_CASE("each change of `into` is one write, and neither the start nor a poll is a change") {
+TEST_CASE("each write of `into` is one write, and neither the start nor a poll is one") {
     DeviceRig rig{meter_with(std::string{set_point} + ", {name: run, coil: 0, writable: true, into: M0}") +
                   "memory: {R0: 99}"};
     rig.meter.cells[10] = 40;
@@ -165,7 +161,7 @@ TEST_CASE("each change of `into` is one write, and neither the start nor a poll 
     rig.bench.set("R0", 50);
     rig.bench.pulse("M0");
     rig.advance(5s);
-    CHECK(rig.take_writes() == "6 10=50, 5 0=1, 5 0=0");
+    CHECK(rig.take_writes() == "6 10=41, 6 10=50, 5 0=1, 5 0=0");
 }
 
 TEST_CASE("a change of `into` is neither undone nor doubled by a poll, whenever it comes") {
@@ -199,11 +195,11 @@ TEST_CASE("a row on another port may change `into` in the moment that a poll end
     CHECK(bench.await(2) == rtu("01 06 000A 0032"));
 }
 
-TEST_CASE("a value in `into` that the tag cannot take is logged, and replaced by the device's") {
-    DeviceRig rig{meter_with(set_point, "every: 1h")};
+TEST_CASE("a program's value that the tag cannot take is logged, and replaced by the device's") {
+    IoRig rig{"ORG TU M0 / FUN 8 S: 500 D: R0", meter_with(set_point, "every: 1h")};
     rig.meter.cells[10] = 40;
     rig.advance(1s);
-    rig.bench.set("R0", 500);
+    rig.bench.pulse("M0");
     rig.advance(2s);
     CHECK(rig.bench.get("R0") == 40);
     CHECK(rig.take_writes().empty());

@@ -1,8 +1,9 @@
-// A device's writes, in the order that they came. Each is sent once, and then read back.
+// The writes of a device's settings, in the order that they came. Each is sent once, and then read back.
 #pragma once
 
 #include "device/device.hpp"
 #include "device/request.hpp"
+#include "device/writing/merging.hpp"
 
 #include <list>
 
@@ -12,6 +13,7 @@ namespace fbsgw::device {
 // exactly once, from within the CPU, and must not call back into it.
 using WriteDone = std::function<void(const std::optional<std::string>& error)>;
 
+// Writes that follow one another, and whose places adjoin, share their requests.
 class WriteQueue {
 public:
     static constexpr std::size_t most_commands = 256;
@@ -22,7 +24,7 @@ public:
         std::string reason;
     };
 
-    explicit WriteQueue(Device& device) : device_{device} {}
+    WriteQueue(Device& device, Merging& merging) : device_{device}, merging_{merging} {}
 
     // `raw` has passed check_write(). It throws BadInput if too many wait.
     void add_command(const Tag& tag, Raw raw, WriteDone done, Time now);
@@ -32,14 +34,16 @@ public:
     // When the next request may leave, and whether a write has gone before it.
     [[nodiscard]] Time next_turn() const { return writes_.empty() ? never : writes_.front().not_before; }
     [[nodiscard]] bool is_reading_back() const { return !writes_.empty() && writes_.front().step == Step::read_back; }
+    // The tags of those that have not left.
+    void add_unsent(std::vector<std::string>& names) const;
 
     void begin(Request& request);
     // True if the next request must follow before anybody else uses the line.
     bool end(const Request& request, link::Fault fault, bool was_sent, Time now);
     // In place of end(), when the port is taken away.
-    void cancel(bool was_sent);
+    void cancel(bool was_sent, Time now);
 
-    // Of the writes that have not left. The one in hand is spared until it ends.
+    // Of the writes that have not left. Those in hand are spared until they end.
     [[nodiscard]] Time next_expiry() const;
     [[nodiscard]] bool has_first_expired(Now& now) const {
         return !is_reading_back() && now.reached(writes_.front().expires);
@@ -66,8 +70,10 @@ private:
 
         Step step = Step::write;
         Time not_before{};
-        Raw cells{};         // as the device is to have them
-        link::Fault fault{}; // why it has not left, or why its confirmation has not come
+        Raw cells{};           // as the device is to have them
+        link::Fault fault{};   // why it has not left, or why its confirmation has not come
+        bool is_alone = false; // the device has refused it together with its neighbours
+        Time settles_at{};
         unsigned read_backs = 0;
     };
     using Writes = std::list<Write>;
@@ -75,14 +81,18 @@ private:
     void add(Write write);
     void remove(Writes::const_iterator write);
     static void start_over(Write& write);
+    [[nodiscard]] bool may_join(const Write& write) const;
     [[nodiscard]] Writes::const_iterator first_waiting() const;
-    void end_read_back(Write& write, link::Fault fault, ConstWords cells, Time now);
+    void end_write(Writes::iterator write, link::Fault fault, bool was_sent, Time now);
+    void end_read_back(Writes::iterator write, link::Fault fault, ConstWords cells, Time now);
     void finish(Writes::const_iterator write, const std::optional<std::string>& error);
     void record(const Tag& tag, const std::optional<std::string>& error);
 
     Device& device_;
+    Merging& merging_;
     Writes writes_;
-    bool is_first_in_hand_ = false;
+    std::size_t in_hand_ = 0; // of the first ones
+    Place place_;             // of their request
     std::size_t commands_ = 0;
     std::vector<Failure> failures_;
 };

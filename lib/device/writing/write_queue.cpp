@@ -1,0 +1,285 @@
+#include "device/writing/write_queue.hpp"
+
+#include "base/text.hpp"
+
+namespace fbsgw::device {
+namespace {
+
+// Of a write whose reads get no reply. One that gets replies is read until its tag's `settle` is over.
+constexpr unsigned least_read_backs = 3;
+constexpr Duration first_pause_between_read_backs = 100ms;
+constexpr unsigned most_doublings_of_pause = 2;
+
+bool means_the_same(const TagSetup& a, const TagSetup& b) {
+    return a.has_layout_of(b) && a.scale == b.scale && a.offset == b.offset;
+}
+
+// As opposed to a device that is busy with the write.
+bool says_not_readable(link::Fault fault) {
+    const auto exception = static_cast<modbus::Exception>(fault.code);
+    return fault.kind == link::Fault::Kind::exception &&
+           (exception == modbus::Exception::illegal_function || exception == modbus::Exception::illegal_address);
+}
+
+} // namespace
+
+void WriteQueue::add_command(const Tag& tag, Raw raw, WriteDone done, Time now) {
+    if (commands_ == most_commands) {
+        throw BadInput{"{} writes are already waiting for {}; write less often", most_commands, device_.name()};
+    }
+    add({.tag = &tag,
+         .raw = std::move(raw),
+         .expires = now + device_.setup().write_expiry,
+         .done = std::move(done),
+         .not_before = now});
+}
+
+void WriteQueue::add_change(const Tag& tag, Raw raw, Time now) {
+    if (const auto objection = objection_to(tag.setup(), raw)) {
+        record(tag, objection);
+        return;
+    }
+    if (Device::waiting_changes(tag) != 0) {
+        const auto newest = std::prev(
+            std::find_if(writes_.rbegin(), writes_.rend(), [&](const Write& one) { return one.tag == &tag; }).base());
+        const bool has_left =
+            newest->step == Step::read_back || std::cmp_less(std::distance(writes_.begin(), newest), in_hand_);
+        // A value that changes faster than the line can follow loses some of its steps, but never its last. A client
+        // that repeats itself needs only one write.
+        if (newest->is_change && !has_left &&
+            (newest->raw == raw || Device::waiting_changes(tag) >= most_changes_of_tag)) {
+            remove(newest);
+        }
+    }
+    add({.tag = &tag,
+         .raw = std::move(raw),
+         .expires = now + device_.setup().write_expiry,
+         .is_change = true,
+         .not_before = now});
+}
+
+void WriteQueue::add(Write write) {
+    if (write.is_change) {
+        device_.begin_change(*write.tag);
+    } else {
+        ++commands_;
+    }
+    if (write.step != Step::read_back) {
+        start_over(write);
+    }
+    writes_.push_back(std::move(write));
+}
+
+void WriteQueue::remove(Writes::const_iterator write) {
+    if (write->is_change) {
+        device_.end_change(*write->tag);
+    } else {
+        --commands_;
+    }
+    writes_.erase(write);
+}
+
+void WriteQueue::start_over(Write& write) {
+    write.step = write.tag->setup().bits ? Step::read_other_bits : Step::write;
+    write.cells.assign(write.tag->setup().registers(), 0);
+}
+
+void WriteQueue::add_unsent(std::vector<std::string>& names) const {
+    for (const auto& write : writes_) {
+        if (write.step != Step::read_back) {
+            names.push_back(write.tag->full_name());
+        }
+    }
+}
+
+bool WriteQueue::may_join(const Write& write) const {
+    const auto& first = writes_.front();
+    const auto& tag = write.tag->setup();
+    const auto place = place_of(tag);
+    if (write.step != first.step || write.is_alone || first.is_alone || tag.bits || first.tag->setup().bits ||
+        place.origin != place_.origin || place_.joined_with(place).count > device_.setup().most_written(tag.address)) {
+        return false;
+    }
+    // Those that are read back together have been written together.
+    return write.step == Step::read_back ||
+           (merging_.is_possible() && place.adjoins(place_) && tag.readable == first.tag->setup().readable);
+}
+
+void WriteQueue::begin(Request& request) {
+    place_ = place_of(writes_.front().tag->setup());
+    auto end = std::next(writes_.begin());
+    for (in_hand_ = 1; end != writes_.end() && may_join(*end); ++end, ++in_hand_) {
+        place_ = place_.joined_with(place_of(end->tag->setup()));
+    }
+    if (writes_.front().step != Step::write) {
+        request.set_read(device_.setup(), {&place_, 1});
+        return;
+    }
+    Raw cells(place_.count);
+    for (auto write = writes_.begin(); write != end; ++write) {
+        const auto& tag = write->tag->setup();
+        insert(tag, write->raw, write->cells);
+        std::ranges::copy(write->cells, place_of(tag).cells_within(place_, Words{cells}).begin());
+    }
+    request.set_write(device_.setup(), place_, cells);
+}
+
+bool WriteQueue::end(const Request& request, link::Fault fault, bool was_sent, Time now) {
+    const auto count = std::exchange(in_hand_, 0);
+    const auto step = writes_.front().step;
+    if (count > 1 && step == Step::write && was_sent) {
+        merging_.record(fault);
+    }
+    // The devices of a line take turns by these times.
+    auto write = writes_.begin();
+    for (std::size_t i = 0; i <= count && write != writes_.end(); ++i, ++write) {
+        write->not_before = now;
+    }
+    if (step == Step::read_other_bits && !fault) {
+        std::ranges::copy(request.cells(), writes_.front().cells.begin());
+        writes_.front().step = Step::write;
+        return true;
+    }
+    if (step == Step::read_back && !fault) {
+        device_.store(place_, request.cells(), now);
+    }
+    write = writes_.begin();
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto one = write++;
+        if (count > 1 && fault && fault.is_from_station()) {
+            one->is_alone = true; // which finds the one that the device objects to
+        } else if (step == Step::read_back) {
+            end_read_back(one, fault, place_of(one->tag->setup()).cells_within(place_, request.cells()), now);
+        } else {
+            end_write(one, fault, was_sent, now);
+        }
+    }
+    return false;
+}
+
+void WriteQueue::cancel(bool was_sent, Time now) {
+    auto write = writes_.begin();
+    for (auto count = std::exchange(in_hand_, 0); count != 0; --count) {
+        const auto one = write++;
+        if (one->step == Step::write && was_sent) {
+            end_write(one, {link::Fault::Kind::silence}, true, now);
+        } else if (one->step != Step::read_back) {
+            start_over(*one);
+        }
+    }
+}
+
+// Also for a read of the other bits that has failed.
+void WriteQueue::end_write(Writes::iterator write, link::Fault fault, bool was_sent, Time now) {
+    const auto& tag = *write->tag;
+    write->fault = fault;
+    if (fault && fault.is_from_station()) {
+        finish(write, fmt::format("the device refuses {}: {}",
+                                  write->step == Step::write ? "the write" : "to read the register's other bits",
+                                  describe(fault)));
+    } else if (write->step != Step::write || !was_sent) {
+        start_over(*write);
+    } else if (tag.setup().readable) {
+        write->step = Step::read_back;
+        write->settles_at = now + tag.setup().settle;
+    } else if (fault) {
+        finish(write, fmt::format("the write was not confirmed ({}), and may or may not have been carried out",
+                                  describe(fault)));
+    } else {
+        device_.store_written(tag, write->cells, now);
+        finish(write, std::nullopt);
+    }
+}
+
+// A write without a confirmation may still have been carried out, which only the value can tell.
+void WriteQueue::end_read_back(Writes::iterator write, link::Fault fault, ConstWords cells, Time now) {
+    const auto& tag = write->tag->setup();
+    Raw found(write->raw.size());
+    if (!fault) {
+        extract(tag, cells, found);
+    }
+    if (fault ? !write->fault && says_not_readable(fault) : found == write->raw) {
+        finish(write, std::nullopt);
+        return;
+    }
+    const auto tries = ++write->read_backs;
+    const bool is_hopeless = fault && (says_not_readable(fault) || device_.health().state == Health::State::offline);
+    if (!is_hopeless && (now < write->settles_at || (fault && tries < least_read_backs))) {
+        const auto pause = first_pause_between_read_backs * (1U << std::min(tries - 1, most_doublings_of_pause));
+        write->not_before = std::min(now + pause, std::max(write->settles_at, now));
+    } else if (write->fault) {
+        finish(write, fmt::format("the write was not confirmed ({}), and {}", describe(write->fault),
+                                  fault ? "may or may not have been carried out"
+                                        : "the device holds " + in_words(tag, found)));
+    } else {
+        finish(write, "the device has confirmed the write, but " +
+                          (fault ? "it could not be read back: " + describe(fault) : "holds " + in_words(tag, found)));
+    }
+}
+
+WriteQueue::Writes::const_iterator WriteQueue::first_waiting() const {
+    return std::find_if(std::next(writes_.begin(), static_cast<std::ptrdiff_t>(in_hand_)), writes_.end(),
+                        [](const Write& write) { return write.step != Step::read_back; });
+}
+
+Time WriteQueue::next_expiry() const {
+    const auto first = first_waiting();
+    return first != writes_.end() ? first->expires : never;
+}
+
+void WriteQueue::expire(Time now) {
+    while (next_expiry() <= now) {
+        const auto write = first_waiting();
+        const auto& health = device_.health();
+        const auto fault = health.state == Health::State::offline && !write->fault ? health.last_fault : write->fault;
+        finish(write, fmt::format("the write was not sent within {}, and has expired: {}",
+                                  fbsgw::to_string(device_.setup().write_expiry),
+                                  fault ? describe(fault) : "the line is too busy"));
+    }
+}
+
+void WriteQueue::fail_all(const std::string& reason) {
+    while (!writes_.empty()) {
+        finish(writes_.begin(),
+               (is_reading_back() ? "the write was sent, but not read back: " : "the write was not sent: ") + reason);
+    }
+}
+
+void WriteQueue::adopt(WriteQueue& old) {
+    for (auto write = old.writes_.begin(); write != old.writes_.end();) {
+        const auto* const tag = device_.find(write->tag->setup().name);
+        if (tag != nullptr && tag->setup().is_setting() && means_the_same(tag->setup(), write->tag->setup()) &&
+            !objection_to(tag->setup(), write->raw)) {
+            write->tag = tag;
+            add(std::move(*write));
+            write = old.writes_.erase(write);
+        } else {
+            ++write;
+        }
+    }
+}
+
+void WriteQueue::finish(Writes::const_iterator write, const std::optional<std::string>& error) {
+    const auto& tag = *write->tag;
+    const auto done = write->done;
+    remove(write);
+    record(tag, error);
+    // After a failure that is left to a poll. A program that insists on its value would otherwise fill the line.
+    if (!error) {
+        device_.show(tag);
+    }
+    if (done) {
+        done(error);
+    }
+}
+
+void WriteQueue::record(const Tag& tag, const std::optional<std::string>& error) {
+    auto& health = device_.health();
+    ++(error ? health.failed_writes : health.writes);
+    health.last_write_error = error ? tag.setup().name + ": " + *error : "";
+    if (error) {
+        failures_.push_back({&tag, *error});
+    }
+}
+
+} // namespace fbsgw::device

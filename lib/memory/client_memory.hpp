@@ -1,0 +1,63 @@
+// The memory as a client reads and writes it. Parts of it stand for values in devices, and have an owner.
+#pragma once
+
+#include "memory/register_file.hpp"
+
+#include <functional>
+#include <memory>
+
+namespace fbsgw {
+
+struct WriteRefusal {
+    enum class Cause : std::uint8_t { read_only, value, stopping };
+
+    Cause cause = Cause::read_only;
+    std::string reason;
+};
+
+class MemoryOwner {
+public:
+    virtual ~MemoryOwner() = default;
+
+    [[nodiscard]] virtual bool owns_any(Range range) const = 0;
+    // Whether a part of it holds only the last value of a device that is lost.
+    [[nodiscard]] virtual bool is_lost(Range range) const = 0;
+    // The memory has the client's values in these ranges. Returns why they must be taken back, or else accepts them.
+    virtual std::optional<WriteRefusal> judge_write(std::span<const Range> ranges) = 0;
+};
+
+class ClientMemory {
+public:
+    ClientMemory(RegisterFile& memory, MemoryOwner& owner) : memory_{memory}, owner_{owner} {}
+
+    [[nodiscard]] RegisterFile& file() const { return memory_; }
+    [[nodiscard]] bool is_lost(Range range) const { return owner_.is_lost(range); }
+
+    // `change` writes these ranges. If the owner refuses that, the memory is as before.
+    template <typename Change>
+    std::optional<WriteRefusal> write(std::span<const Range> ranges, Change change) {
+        const bool is_owned = keep_if_owned(ranges);
+        change();
+        auto refusal = is_owned ? owner_.judge_write(ranges) : std::nullopt;
+        if (refusal) {
+            take_back(ranges);
+            return refusal;
+        }
+        memory_.mark_written();
+        std::ranges::for_each(ranges, std::cref(on_write));
+        return std::nullopt;
+    }
+
+    // Is told of each write that is accepted, before its scan.
+    std::function<void(Range)> on_write = [](Range /*written*/) {};
+
+private:
+    bool keep_if_owned(std::span<const Range> ranges);
+    void take_back(std::span<const Range> ranges);
+
+    RegisterFile& memory_;
+    MemoryOwner& owner_;
+    std::unique_ptr<RegisterFile> before_; // null until it is needed
+};
+
+} // namespace fbsgw

@@ -1,0 +1,25 @@
+// Whatever brings the process image its inputs and takes its outputs: the devices, or the rows of tables.
+#pragma once
+
+#include "process/output.hpp"
+
+namespace fbsgw::process {
+
+struct Terminals {
+    std::vector<Terminal*> inputs;
+    std::vector<Output*> outputs;
+};
+
+class Source {
+public:
+    virtual ~Source() = default;
+
+    // They stay in place until the source has the image collect them again.
+    virtual void add_terminals(Terminals& /*terminals*/) {}
+    // At the end of each scan. The outputs have their new changes, which are safe values unless they are live.
+    virtual void follow_commit(bool are_live, Time now) = 0;
+    // Names its outputs that have no terminal, and whose safe values are not confirmed.
+    virtual void add_unsafe(std::vector<std::string>& /*names*/) const {}
+};
+
+} // namespace fbsgw::process
