@@ -1,5 +1,6 @@
-// soak [TRANSACTIONS [SEED]]: runs the plant of plant.hpp, and prints what has happened in it.
+// soak [TRANSACTIONS [SEED]]: runs the plants of output_plant.hpp and plant.hpp, and prints what has happened in them.
 #include "base/text.hpp"
+#include "soak/output_plant.hpp"
 #include "soak/plant.hpp"
 
 #include <cstdio>
@@ -12,6 +13,20 @@ void print(std::string_view title, const Tally& tally) {
     for (const auto& [name, count] : tally) {
         fmt::print("  {:>10}  {}\n", count, name);
     }
+}
+
+void run_outputs(std::uint64_t transactions, std::uint32_t seed) {
+    OutputPlant plant{seed};
+    while (plant.transactions() < transactions) {
+        plant.step();
+    }
+    const auto& [events, longest] = plant.figures();
+    print("the plant with outputs", events);
+    if (!events.contains("values that reached a terminal")) {
+        throw std::runtime_error{"no value at all has reached a terminal"};
+    }
+    fmt::print("no other wrong terminal in {} transactions; the longest that one differed was {}\n\n",
+               plant.transactions(), to_string(longest));
 }
 
 void run(std::uint64_t transactions, std::uint32_t seed) {
@@ -48,7 +63,9 @@ int main(int argc, char** argv) {
             return place < argc ? static_cast<std::uint32_t>(fbsgw::parse_integer(argv[place], 0, UINT32_MAX)) : usual;
         };
         seed = argument(2, std::random_device{}());
-        fbsgw::soak::run(argument(1, 5'000'000), seed);
+        const auto transactions = argument(1, 5'000'000);
+        fbsgw::soak::run_outputs(transactions / 5, seed);
+        fbsgw::soak::run(transactions, seed);
         return EXIT_SUCCESS;
     } catch (const std::exception& failure) {
         std::fprintf(stderr, "soak: FAILED with seed %u: %s\n", seed, failure.what());
