@@ -14,7 +14,7 @@ from views import views
 
 CASES = {case.__name__: case for case in (cases.tcp, cases.tls, cases.rtu, cases.gap, cases.paced, cases.busy,
                                           cases.scale, cases.idle, cases.files, cases.scan, devices.meter, devices.tags,
-                                          mqtt, views, counts)}
+                                          devices.reaction, mqtt, views, counts)}
 
 
 def main(names):

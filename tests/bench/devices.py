@@ -4,7 +4,7 @@ import time
 
 from cases import pick
 from plant import Daemon, wait_for
-from rigs import cpu_seconds, flush, meters, port_key
+from rigs import cpu_seconds, flush, meters, peer, port_key
 
 
 def meter(plant, report):
@@ -23,6 +23,36 @@ def meter(plant, report):
     report.figure("every value, with one request for each", single, "ms")
     report.ratio("the plan's speed", single, planned, at_least=3)
     report.figure("the line is busy", [100 * share for share in pick(results["planned"], "share")], "%", at_least=99)
+
+
+def reaction(plant, report):
+    report.heading("From an input to its output, with 8 of each on a paced line at 115200")
+    plant.write("follow.txt", "ORG X0\nOUT Y0\n")
+
+    def contender(name, keys):
+        line = plant.pty(name)
+        path = plant.configure(f"ports: {{{port_key(2, name)}}}\nladder: follow.txt\n"
+                               f"devices: [{{name: rack, port: 2, {keys}}}]\n"
+                               "io: [{inputs: X0-X7, device: rack, discrete: 0}, "
+                               "{outputs: Y0-Y7, device: rack, coil: 0}]", name)
+
+        def measure():
+            gateway = Daemon(path, plant.environment, ())
+            try:
+                return peer("module", "3s", line.descriptor, ends=[line.descriptor])
+            finally:
+                gateway.kill()
+                flush(line)
+
+        return measure
+
+    results = report.by_turns(fast=contender("fast", "every: 0s"), usual=contender("usual", ""))
+    least = pick(results["fast"], "least")
+    report.figure("the least mean that the line allows", least, "µs")
+    for name, title in ("fast", "with every: 0s"), ("usual", "with the usual 20 ms"):
+        report.figure(f"the mean, {title}", pick(results[name], "mean"), "µs")
+        report.figure(f"the 95th percentile, {title}", pick(results[name], "slow"), "µs")
+    report.ratio("the mean with every: 0s, against the least", pick(results["fast"], "mean"), least, at_most=1.2)
 
 
 def polling_floats(name, devices, each):

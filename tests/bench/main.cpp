@@ -18,6 +18,7 @@ int main(int argc, char** argv) {
             {"master", bench::play_master},
             {"slaves", bench::play_slaves},
             {"meters", bench::play_meters},
+            {"module", bench::play_module},
             {"scans", bench::time_scans},
             {"loading", bench::time_loading},
         };

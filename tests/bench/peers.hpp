@@ -47,6 +47,9 @@ void play_master(const Arguments& arguments);       // DESCRIPTOR TIME
 void play_slaves(const Arguments& arguments);       // MODE BAUD TIME DESCRIPTOR...
 void play_meters(const Arguments& arguments);       // BAUD TURN_ROUND TIME DESCRIPTOR
 
+// In reaction.cpp.
+void play_module(const Arguments& arguments); // TIME DESCRIPTOR
+
 // In scan.cpp.
 void time_scans(const Arguments& arguments);   // contacts | arithmetic
 void time_loading(const Arguments& arguments); // COPIES of both programs
