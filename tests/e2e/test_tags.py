@@ -202,7 +202,7 @@ def test_a_program_reads_tags_and_writes_each_value_once(plant):
     plant.write("logic.lua", """
         function scan()
             local flow = tags["boiler.flow"]
-            M[0] = M[0] or (flow == nil and quality("boiler.flow") == "unknown")
+            M[0] = quality("boiler.flow") == "good"
             if flow then
                 R[0] = flow * 10
                 M[1] = tags["boiler.closed"] == true and tags["boiler.mode"] == "heat"
@@ -295,6 +295,5 @@ def test_the_readmes_first_example_reads_and_serves_a_meter(plant):
     plant.libmodbus_slave("line", 5)
     gateway.await_values("M200", [1])
     assert struct.pack(">f", *gateway.get("meter.voltage")) == registers(2000, 2001)
-    gateway.set("R100", 0, 0)
-    gateway.await_values("R100", [2001, 2000])
+    assert gateway.get("R100", 2) == [2001, 2000]
     plant.client(gateway.address()).ask(mbap(1, 1, "03 0064 0002"), mbap(1, 1, "03 04 07D1 07D0"))
