@@ -38,7 +38,16 @@ void Request::set_run(const DeviceSetup& device, const Place& place) {
 }
 
 link::Fault Request::take_reply(Bytes reply) {
-    return std::visit([&](const auto& request) { return link::read_answer(request, reply, cells_); }, request_);
+    const auto fault =
+        std::visit([&](const auto& request) { return link::read_answer(request, reply, cells_); }, request_);
+    // A device that limits a value, or takes it late, may reply with the one that it holds.
+    const auto* const request = std::get_if<modbus::Request>(&request_);
+    if (fault.kind == link::Fault::Kind::wrong_reply && request != nullptr &&
+        request->action == modbus::Action::write_single && reply[1] == message_.bytes()[1] &&
+        modbus::fits(message_.bytes().subspan(1), reply.subspan(1))) {
+        return {link::Fault::Kind::other_value};
+    }
+    return fault;
 }
 
 } // namespace fbsgw::device

@@ -84,15 +84,14 @@ struct TagSetup {
     Decimal offset{};
     std::vector<State> states{};
     Duration every = default_period; // 0 is as often as the line allows
-
     Duration lost_after = process::default_lost_after;
 
     bool readable = true;
     bool writable = false;
-    Duration settle = process::default_settle;
     std::optional<bool> output{}; // nothing leaves it to the program's use of the tag
-    std::optional<process::ValueOrHold> safe{};
     bool is_driven = false;       // an output that the program writes
+    Duration settle = process::default_settle;
+    std::optional<process::ValueOrHold> safe{};
     std::optional<Decimal> min{}; // these three are of the scaled value
     std::optional<Decimal> max{};
     Decimal deadband{};

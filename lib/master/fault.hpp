@@ -21,6 +21,7 @@ struct Fault {
         bad_framing, // code: a modbus::tcp::Defect
         exception,   // code: the Modbus exception
         error,       // code: the FATEK error digit
+        other_value, // the reply to a write of one item has the value that the station holds
         unframed,    // these four are of MD1, MD2 and MD3
         too_long,
         no_reply_given,
@@ -37,7 +38,7 @@ struct Fault {
 
     // An exception or an error digit is still an answer.
     [[nodiscard]] bool is_answer() const {
-        return kind == Kind::none || kind == Kind::exception || kind == Kind::error;
+        return kind == Kind::none || kind == Kind::exception || kind == Kind::error || kind == Kind::other_value;
     }
 
     // An answer, other than a gateway's report that the station gives none.

@@ -80,8 +80,8 @@ public:
                        .lost_after = defaults.lost_after,
                        .readable = fields.get("readable", parse_switch).value_or(true),
                        .writable = kind != TerminalKind::input,
-                       .settle = defaults.settle,
-                       .output = kind != TerminalKind::input};
+                       .output = kind != TerminalKind::input,
+                       .settle = defaults.settle};
         first.type = is_relay(first.address) ? device::Type::boolean : device::Type::uint16;
         const auto elements = read_elements(fields, *kind);
         const auto beat = fields.get("heartbeat", duration(10ms, 1h));

@@ -190,7 +190,11 @@ bool OutputWriter::end(const Request& request, link::Fault fault, bool was_sent,
     auto& health = device_.health();
     ++(fault ? health.failed_writes : health.writes);
     for (const auto& [placed, value, is_due] : plan_.parts) {
-        if (is_due && !fault) {
+        // The reads will tell whether a number has come. Other outputs may wait for a switch, so that must be sure.
+        const auto& terminal = placed->wired->terminal;
+        const bool may_yet_show =
+            fault.kind == link::Fault::Kind::other_value && terminal.is_readable && !terminal.is_switch;
+        if (is_due && (!fault || may_yet_show)) {
             placed->output->acknowledge(value, now);
         } else if (is_due && fault.is_from_station()) {
             placed->output->refuse(describe(fault), now);

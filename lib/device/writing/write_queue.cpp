@@ -173,7 +173,8 @@ void WriteQueue::cancel(bool was_sent, Time now) {
 void WriteQueue::end_write(Writes::iterator write, link::Fault fault, bool was_sent, Time now) {
     const auto& tag = *write->tag;
     write->fault = fault;
-    if (fault && fault.is_from_station()) {
+    const bool may_yet_show = fault.kind == link::Fault::Kind::other_value && tag.setup().readable;
+    if (fault && fault.is_from_station() && !may_yet_show) {
         finish(write, fmt::format("the device refuses {}: {}",
                                   write->step == Step::write ? "the write" : "to read the register's other bits",
                                   describe(fault)));
