@@ -22,6 +22,12 @@ perl -MFcntl -e 'sysopen(T, $ARGV[0], O_RDONLY | O_NOCTTY | O_NONBLOCK) or die; 
     print $speed, " ", 5 + ($c >> 4 & 3), $parity, $c & 0100 ? 2 : 1' """
 LATENCY_TIMER = "/sys/bus/usb-serial/devices/ttyUSB0/latency_timer"
 
+DRIVING = f"""
+ports: {{2: {{device: {DEVICES["uart"]}, line: 19200 8N1, timeout: 2s}}}}
+devices: [{{name: rack, port: 2, station: 5, every: 200ms}}]
+io: [{{outputs: R3904, device: rack, holding: 0}}]
+"""
+
 
 @pytest.fixture(scope="module")
 def board():
@@ -242,12 +248,30 @@ def test_systemctl_reload_binds_ports_502_and_500_and_refuses_a_bad_file(board):
     assert board.service("MainPID") == process
 
 
-def test_a_bad_file_is_not_tried_again_and_again(board):
-    assert board.attempt("systemctl restart fbsgw")[0] != 0
+def test_with_a_bad_file_it_starts_in_stop_from_the_last_good_files(board):
+    board.run("systemctl restart fbsgw")
+    status = board.status()
+    assert (status["state"], status["degraded"]) == ("stop", True)
+    assert "fbsgw.yaml:1:10:" in status["start_error"]
+    assert [listener["state"] for listener in status["listeners"]] == ["listening", "listening"]
+
+
+def test_after_a_crash_the_last_good_files_go_on_in_run(board):
+    process = board.service("MainPID")
+    board.run(f"fbsctl run; kill -KILL {process}")
+    board.await_output(f"[ ! -e /proc/{process} ] && fbsctl status", "LAST GOOD FILES")
+    assert board.status()["state"] == "run"
+
+
+def test_without_the_last_good_files_a_bad_file_is_not_tried_again_and_again(board):
+    board.run("systemctl stop fbsgw; rm /var/lib/fbsgw/last-good-files")
+    assert board.attempt("systemctl start fbsgw")[0] != 0
     assert [board.service(name) for name in ("ActiveState", "ExecMainStatus")] == ["failed", "78"]
     assert "fbsgw.yaml:1:10:" in board.run("journalctl -u fbsgw -p err")
     board.configure("save_interval: 1h\n")
     board.run("systemctl restart fbsgw")
+    status = board.status()
+    assert (status["state"], status["start_error"]) == ("run", None)
 
 
 @pytest.mark.parametrize("signal, value", [("KILL", 11), ("STOP", 12)])
@@ -262,6 +286,25 @@ def test_memory_outlasts_a_reboot(board):
     board.run("fbsctl set R2999 13 14")
     board.reboot()
     assert board.run("fbsctl get R2999 2") == "R2999 = 13\nR3000 = 0"
+
+
+def test_stop_outlasts_a_restart_and_a_reboot(board):
+    board.run("fbsctl stop; systemctl restart fbsgw; ls /var/lib/fbsgw/run-state")
+    assert board.status()["state"] == "stop"
+    board.reboot()
+    assert board.status()["state"] == "stop"
+    board.run("fbsctl run; systemctl restart fbsgw; test ! -e /var/lib/fbsgw/run-state")
+    assert board.status()["state"] == "run"
+
+
+def test_a_stop_ends_in_time_though_an_output_cannot_confirm_its_safe_value(board):
+    assert board.service("TimeoutStopUSec") == "15s"
+    load(board, DRIVING)
+    board.run("systemctl stop fbsgw")
+    assert [board.service(name) for name in ("Result", "ExecMainStatus")] == ["success", "0"]
+    board.await_output("journalctl -u fbsgw -p err", "have not confirmed their safe values")
+    board.configure("ports: {}")
+    board.run("systemctl start fbsgw")
 
 
 def test_memory_outlasts_a_power_cut_in_the_midst_of_saving(board):
@@ -307,6 +350,27 @@ def test_an_upgrade_keeps_the_edited_file_and_the_memory(board, plant):
     board.run("fbsctl set R13 19; dpkg --force-confold --install /root/fbsgw.deb")
     assert board.service("MainPID") not in (process, "0") and board.status()["station"] == 7
     assert board.run("cat /etc/fbsgw/fbsgw.yaml; fbsctl get R13") == "station: 7\nR13 = 19"
+
+
+def test_an_upgrade_leaves_a_daemon_with_outputs_running(board, plant):
+    plant.libmodbus_slave(board.folder / "uart", 5)
+    load(board, DRIVING)
+    output = f"fbsctl probe {DEVICES['uart']} 5 400001"
+    board.run("fbsctl set R3904 21")
+    board.await_output(output, "400001 = 21")
+    process = board.service("MainPID")
+    printed = board.run("dpkg --force-confold --install /root/fbsgw.deb")
+    assert "NOT restarted: it drives outputs" in printed and "systemctl restart fbsgw" in printed
+    assert board.service("MainPID") == process
+    board.await_output(output, "400001 = 21")
+    board.run("ls /etc/needrestart/conf.d/fbsgw.conf; systemctl stop fbsgw")
+    board.await_output(output, "400001 = 0")
+
+
+def test_an_upgrade_starts_a_stopped_service_only_if_it_is_enabled(board):
+    for choice, state in ("disable", "inactive"), ("enable", "active"):
+        printed = board.run(f"systemctl {choice} fbsgw; dpkg --force-confold --install /root/fbsgw.deb")
+        assert board.service("ActiveState") == state and "NOT restarted" not in printed
 
 
 def test_removing_keeps_the_file_and_the_memory_and_purging_leaves_nothing(board):
