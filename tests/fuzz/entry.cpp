@@ -31,6 +31,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             {"trace", fuzz::trace_words},
             {"ladder", fuzz::ladder_files},
             {"ladder-scans", fuzz::ladder_scans},
+            {"run-state", fuzz::run_state},
+            {"last-good-files", fuzz::last_good_files},
+            {"named-uses", fuzz::named_uses},
         };
         const char* const name = std::getenv("FBSGW_FUZZ");
         fuzz::require(name != nullptr && targets.contains(name), "FBSGW_FUZZ names a target");

@@ -67,6 +67,11 @@ void mqtt_texts(Input input);
 // In register_maps.cpp.
 void register_map(Input input);
 
+// In stored_files.cpp.
+void run_state(Input input);
+void last_good_files(Input input);
+void named_uses(Input input);
+
 // In telnet.cpp.
 void rfc2217(Input input);
 
