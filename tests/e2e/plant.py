@@ -292,11 +292,11 @@ class Plant:
         examples = ROOT / "config" / "examples"
         yaml = (examples / f"{name}.yaml").read_text()
         replacements = iter(devices)
-        yaml = re.sub(r"(?<=device: )[\w/:]+", lambda _: f'"{next(replacements)}"', yaml)
+        yaml = re.sub(r"(?<=device: )(/|pty:)[\w/]+", lambda _: f'"{next(replacements)}"', yaml)
         yaml = re.sub(r"(?<=127\.0\.0\.1:)\d+", "0", yaml)
         if station:
             yaml = re.sub(r"^station: \d+", f"station: {station}", yaml, flags=re.MULTILINE)
-        for program in re.findall(r"^(?:program|ladder): (\S+)", yaml, re.MULTILINE):
+        for program in re.findall(r"[\w-]+\.(?:lua|txt)\b", yaml):
             shutil.copy(examples / program, self.folder)
         return self.daemon(yaml, f"{name}-{station or ''}")
 

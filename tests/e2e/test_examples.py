@@ -10,6 +10,7 @@ import subprocess
 
 import pytest
 
+from modules import DRIVE, RACK, Modules
 from plant import BIN, PATIENCE, ROOT, End, fatek, mbpoll, run, wait_for
 
 DEMO = ROOT / "config" / "demo" / "start"
@@ -136,6 +137,48 @@ def test_weighing_scale(plant):
     assert mbpoll("-t", "4:int", "-p", port, host) == [-250]
     wait_for(lambda: shows(b"OL,GS,+9999.999kg\r\n", [0, 0]))
     assert gateway.get("DR0", "--signed") == [-250]
+
+
+def test_pumping_station(plant):
+    modules = Modules(plant)
+    station = plant.example("pumping-station", "line")
+
+    def fill_to(level):
+        modules.call("set", RACK, "input", 0, level)
+        wait_for(lambda: station.get("cpu.level"), [level])
+
+    modules.set_input(0, 1)
+    fill_to(249)
+    assert station.get("Y0", 2) == [0, 0]
+    for pumps in [(1, 0), (0, 1)]:
+        fill_to(250)
+        modules.await_relays(*pumps)
+        modules.await_registers(1, 4500)
+        fill_to(121)
+        assert station.get("Y0", 2) == list(pumps)
+        fill_to(120)
+        modules.await_relays(0, 0)
+        modules.await_registers(0)
+
+    station.set("DD20", 3599)
+    fill_to(300)
+    wait_for(lambda: station.get("cpu.pump_1_hours", "cpu.pump_2_hours"), [1, 0])
+    modules.set_input(1, 1)  # pump 1 trips
+    modules.await_relays(0, 1, 1)
+    modules.set_input(1, 0)
+    modules.await_relays(1, 0, 0)
+    modules.set_input(3, 1)  # the well is dry
+    modules.await_relays(0, 0, 1)
+    modules.set_input(3, 0)
+    modules.await_relays(0, 1, 0)
+    wait_for(lambda: [15, 1] in modules.relay_writes())  # the heartbeat
+
+    modules.call("unplug", DRIVE)
+    modules.await_relays(0, 0, 0)
+    modules.call("plug", DRIVE)
+    modules.await_relays(0, 1, 0)
+    station.close()
+    assert modules.relays(16) == [0] * 16 and modules.call("get", DRIVE, "holding", 0, 2) == [0, 0]
 
 
 def test_the_demo_shows_one_round(plant):
