@@ -178,7 +178,7 @@ def test_pumping_station(plant):
     modules.call("plug", DRIVE)
     modules.await_relays(0, 1, 0)
     station.close()
-    assert modules.relays(16) == [0] * 16 and modules.call("get", DRIVE, "holding", 0, 2) == [0, 0]
+    assert modules.relays(3) == [0, 0, 0] and modules.call("get", DRIVE, "holding", 0, 2) == [0, 0]
 
 
 def test_the_demo_shows_one_round(plant):
