@@ -12,10 +12,11 @@ namespace fbsgw::store {
 namespace {
 
 constexpr std::string_view run_record_header = "fbsgw-run-state: 1";
-constexpr std::array<std::pair<std::string_view, bool KeptState::*>, 4> kept_flags{{
+constexpr std::array<std::pair<std::string_view, bool KeptState::*>, 5> kept_flags{{
     {"stop", &KeptState::is_stopped},
     {"started-in-stop", &KeptState::has_started_in_stop},
     {"emergency-stop", &KeptState::has_emergency_stop},
+    {"outputs-off", &KeptState::has_outputs_off},
     {"waiting", &KeptState::is_waiting},
 }};
 constexpr Duration run_record_retry = 10s;
@@ -28,6 +29,10 @@ KeptState read_run_record(const std::filesystem::path& file) {
         log(Severity::error, fmt::format("{}: {}; the CPU starts in STOP", file.string(), mistake.what()));
         return {.is_stopped = true};
     }
+}
+
+KeptState part_for_disk(const KeptState& state) {
+    return {.is_stopped = state.is_stopped, .learnt = state.learnt};
 }
 
 bool is_there(const std::filesystem::path& file) {
@@ -47,6 +52,12 @@ std::string to_text(const KeptState& state) {
     for (const auto [relay, is_on] : state.forces) {
         text += fmt::format("force {} {}\n", to_string(relay), is_on ? "on" : "off");
     }
+    for (const auto range : state.learnt.writes) {
+        text += fmt::format("writes {}\n", to_string(range));
+    }
+    for (const auto& tag : state.learnt.assigned_tags) {
+        text += fmt::format("assigns {}\n", tag);
+    }
     return text;
 }
 
@@ -64,6 +75,10 @@ KeptState parse_kept_state(std::string_view text) {
             state.*flag->second = true;
         } else if (word == "force" && words >> relay >> value) {
             state.forces.push_back({parse_relay(relay), parse_switch(value)});
+        } else if (word == "writes" && words >> value) {
+            state.learnt.writes.push_back(parse_range(value));
+        } else if (word == "assigns" && words >> value) {
+            state.learnt.assigned_tags.push_back(value);
         } else {
             throw BadInput{"{} does not belong in it", in_quotes(word)};
         }
@@ -82,10 +97,12 @@ RunRecord::RunRecord(io::Loop& loop, const std::filesystem::path& state_director
     if (has_found_crash_) {
         found_ = read_run_record(in_ram_);
     } else if (is_there(on_disk_)) {
-        found_.is_stopped = read_run_record(on_disk_).is_stopped;
+        found_ = for_disk_ = part_for_disk(read_run_record(on_disk_));
     }
-    is_stopped_ = is_there(on_disk_);
     keep(found_);
+    if (has_found_crash_) {
+        save(); // it may have come before the last one
+    }
 }
 
 void RunRecord::keep(const KeptState& state) {
@@ -93,7 +110,7 @@ void RunRecord::keep(const KeptState& state) {
         return;
     }
     write_to_ram(state);
-    if (std::exchange(is_stopped_, state.is_stopped) != state.is_stopped) {
+    if (const auto part = part_for_disk(state); std::exchange(for_disk_, part) != part) {
         save();
     }
 }
@@ -112,13 +129,13 @@ void RunRecord::save() {
     if (std::exchange(is_saving_, true)) {
         return;
     }
-    worker_.run([this, is_stopped = is_stopped_] {
-        return [this, is_stopped, problem = write_to_disk(is_stopped)] {
+    worker_.run([this, state = for_disk_] {
+        return [this, state, problem = write_to_disk(state)] {
             is_saving_ = false;
             if (std::exchange(problem_, problem) != problem && !problem.empty()) {
                 log(Severity::error, "a reboot would not find the present STOP or RUN: " + problem);
             }
-            if (is_stopped != is_stopped_) {
+            if (state != for_disk_) {
                 save();
             } else if (!problem.empty()) {
                 retry_timer_.wake_by(Time::clock::now() + run_record_retry);
@@ -128,10 +145,10 @@ void RunRecord::save() {
 }
 
 // RUN is the absence of the file, which also a full disk can record.
-std::string RunRecord::write_to_disk(bool is_stopped) const {
+std::string RunRecord::write_to_disk(const KeptState& state) const {
     try {
-        if (is_stopped) {
-            disk::replace(on_disk_, to_text({.is_stopped = true}));
+        if (state != KeptState{}) {
+            disk::replace(on_disk_, to_text(state));
         } else if (is_there(on_disk_) && remove(on_disk_)) {
             disk::sync_directory(on_disk_.parent_path());
         }
@@ -146,9 +163,10 @@ void RunRecord::close() {
         return;
     }
     worker_.finish();
-    const bool is_on_disk = is_there(on_disk_) == is_stopped_ || write_to_disk(is_stopped_).empty();
-    if (is_stopped_ && !is_on_disk) {
-        write_to_ram({.is_stopped = true});
+    const KeptState last{.is_stopped = for_disk_.is_stopped};
+    const bool is_saved = last == for_disk_ && !is_saving_ && problem_.empty();
+    if (!is_saved && !write_to_disk(last).empty() && last.is_stopped) {
+        write_to_ram(last);
     } else {
         std::error_code ignored;
         remove(in_ram_, ignored);

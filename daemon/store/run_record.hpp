@@ -1,4 +1,4 @@
-// Keeps STOP on the disk, and all of the CPU's KeptState in RAM against a crash. docs/memory.md gives the format.
+// Keeps the CPU's KeptState in RAM against a crash, and a part of it on the disk. docs/memory.md gives the format.
 #pragma once
 
 #include "cpu/kept_state.hpp"
@@ -29,14 +29,14 @@ public:
 private:
     void save();
     // Blocks.
-    [[nodiscard]] std::string write_to_disk(bool is_stopped) const;
+    [[nodiscard]] std::string write_to_disk(const KeptState& state) const;
     void write_to_ram(const KeptState& state) const;
 
     std::filesystem::path on_disk_;
     std::filesystem::path in_ram_;
     KeptState found_;
     bool has_found_crash_ = false;
-    bool is_stopped_ = false;
+    KeptState for_disk_;
     bool is_saving_ = false;
     std::string problem_;
     io::Timer retry_timer_;

@@ -138,11 +138,9 @@ void Cpu::scan() {
         owe_scans(instructions_.grant_ports(now_));
     }
     devices_.queue_writes(now_);
-    if (program_ != nullptr && devices_.take_new_uses(learnt_uses_)) {
-        wire_devices();
-    }
+    const bool has_new_outputs = follow_new_outputs();
     image_.commit(executes_, now_);
-    keep_state(have_forces_changed);
+    keep_state(have_forces_changed || has_new_outputs);
     plan_next_scan();
 }
 
@@ -183,6 +181,7 @@ void Cpu::run_program() {
     }
     station_.follow_register(memory_, host_, now_); // so that the program finds R4055 showing it
     if (is_first_scan_) {
+        devices_.end_withholding();
         program_->use_tags(devices_);
     }
     auto failure = is_first_scan_ ? program_->start(memory_, now_) : std::nullopt;

@@ -111,6 +111,8 @@ private:
     void install(const Setup& setup, std::span<const Range> rewritten);
     void install_output_rows();
     void wire_devices();
+    bool follow_new_outputs();
+    void reset_abandoned_outputs(const ElementSet& driven_before);
 
     bool poll_ports(Now& now);
     bool is_scan_due(Now& now);
@@ -135,7 +137,7 @@ private:
     void follow_execution();
     void start_programs();
     void stop_programs();
-    void keep_state(bool have_forces_changed);
+    void keep_state(bool have_lists_changed);
 
     Host& host_;
     UserProgram* program_;
@@ -171,10 +173,12 @@ private:
     bool starts_as_from_stop_ = false; // and not as at power-up
     bool is_first_scan_ = false;
     bool is_shutting_down_ = false;
+    bool has_emergency_stop_ = false; // until the change to RUN, whatever becomes of M1912
+    bool is_wired_for_emergency_stop_ = false;
     Time first_pass_until_ = never;
     std::string program_error_;
     std::string lost_terminal_; // the last one that the program has waited for
-    KeptState kept_;            // without the forces
+    KeptState kept_;            // without its lists
     std::function<void(const KeptState&)> keep_;
     LogRateLimit changes_logged_; // of RUN and STOP
     LogRateLimit waits_logged_;

@@ -63,18 +63,33 @@ void Cpu::reload(const Setup& setup, UserProgram* user_program) {
     if (has_new_program) {
         learnt_uses_ = {};
     }
+    const auto driven_before = image_.driven_elements();
     install(setup, rewritten);
+    reset_abandoned_outputs(driven_before);
     if (!has_program()) {
         devices_.set_awaiting_first_scan(false);
     }
-    if (ladder_.version() != ladder_before) {
-        state_.resume_after_failure();
-    }
     if (has_new_program) {
         is_first_scan_ = executes_;
+    }
+    if (has_new_program && program_ == nullptr) {
+        devices_.end_withholding();
+    }
+    if ((has_new_program || ladder_.version() != ladder_before) && !has_emergency_stop_) {
         state_.resume_after_failure();
     }
     scan();
+    keep_state(true);
+}
+
+// With its rung, an output loses whatever would switch it off.
+void Cpu::reset_abandoned_outputs(const ElementSet& driven_before) {
+    for (const auto* const output : image_.terminals().outputs) {
+        const auto& setup = output->setup();
+        if (setup.elements && setup.safe && !setup.is_driven && driven_before.overlaps(*setup.elements)) {
+            device::drive_cells(memory_, setup.elements->first, *setup.safe);
+        }
+    }
 }
 
 void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
@@ -121,12 +136,27 @@ void Cpu::install_output_rows() {
     });
 }
 
+// True if the devices have other outputs from now on.
+bool Cpu::follow_new_outputs() {
+    device::LearntUses of_emergency_stop;
+    if (!devices_.take_new_uses(has_emergency_stop_ ? of_emergency_stop : learnt_uses_) &&
+        is_wired_for_emergency_stop_ == has_emergency_stop_) {
+        return false;
+    }
+    wire_devices();
+    return true;
+}
+
+// The emergency stop drives every Y, also those that only a client writes.
 void Cpu::wire_devices() {
-    if (!learnt_uses_.is_empty()) {
-        learnt_uses_.add_to(setup_.uses);
-        for (auto& device : setup_.devices) {
-            wire(device, setup_.uses);
-        }
+    auto uses = setup_.uses;
+    learnt_uses_.add_to(uses);
+    if (has_emergency_stop_) {
+        uses.writes.add(output_relays);
+    }
+    is_wired_for_emergency_stop_ = has_emergency_stop_;
+    for (auto& device : setup_.devices) {
+        wire(device, uses);
     }
     devices_.replace(setup_.devices, now_);
     devices_.disregard_changes();

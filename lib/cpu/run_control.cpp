@@ -32,6 +32,13 @@ void Cpu::resume(const KeptState& kept, std::function<void(const KeptState&)> ke
     if (kept.has_emergency_stop) {
         memory_.set_relay(special::emergency_stop, true);
     }
+    if (kept.has_outputs_off) {
+        memory_.set_relay(special::outputs_off, true);
+    }
+    if (program_ != nullptr && !kept.learnt.is_empty()) {
+        learnt_uses_ = kept.learnt;
+        wire_devices();
+    }
     if (kept.is_waiting) {
         interlock_.resume_waiting(now_);
         lost_terminal_ = "an input or output";
@@ -42,13 +49,15 @@ void Cpu::resume(const KeptState& kept, std::function<void(const KeptState&)> ke
     }
 }
 
-void Cpu::keep_state(bool have_forces_changed) {
+void Cpu::keep_state(bool have_lists_changed) {
     KeptState state{.is_stopped = state_.is_told_to_stop,
                     .has_started_in_stop = !has_been_in_run_,
-                    .has_emergency_stop = !state_.running && memory_.relay(special::emergency_stop),
+                    .has_emergency_stop = has_emergency_stop_,
+                    .has_outputs_off = memory_.relay(special::outputs_off),
                     .is_waiting = state_.is_waiting};
-    if (keep_ && (std::exchange(kept_, state) != state || have_forces_changed || scans_ == 1)) {
+    if (keep_ && (std::exchange(kept_, state) != state || have_lists_changed || scans_ == 1)) {
         state.forces = forces_.all();
+        state.learnt = learnt_uses_;
         keep_(state);
     }
 }
@@ -67,7 +76,7 @@ void Cpu::follow_run_and_stop() {
 
 void Cpu::enter_run() {
     was_in_run_ = has_been_in_run_ = true;
-    state_.watchdog = false;
+    state_.watchdog = has_emergency_stop_ = false;
     program_error_.clear();
     if (scans_ > 1) { // at power-up the memory is as it should be
         forces_.release_all();
@@ -81,12 +90,14 @@ void Cpu::enter_run() {
 }
 
 void Cpu::follow_emergency_stop() {
-    if (!state_.running || !memory_.relay(special::emergency_stop) || !obeys_emergency_stop()) {
+    if (has_emergency_stop_ || !memory_.relay(special::emergency_stop) || !obeys_emergency_stop()) {
         return;
     }
     for (unsigned i = 0; i < output_relays.count; ++i) {
         memory_.drive(output_relays.first + i, 0);
     }
+    devices_.note_program_write(output_relays);
+    has_emergency_stop_ = true;
     state_.running = false;
     program_error_ = "M1912, the emergency stop, is on, so every Y is off; 'fbsctl run' clears it";
     host_.report(Severity::error, program_error_);
@@ -112,12 +123,13 @@ bool Cpu::awaits_first_pass() {
 
 void Cpu::follow_interlock(const process::Readiness& readiness) {
     const bool is_told_to_run = std::exchange(state_.is_told_to_run, false);
-    const bool is_unread = awaits_first_pass() || readiness.unread != nullptr;
+    const bool is_unread = awaits_first_pass() || readiness.is_any_unread;
     if (!state_.running) {
         return;
     }
     const auto before = interlock_.state();
     interlock_.follow({.is_unread = is_unread && has_program(),
+                       .needs_unread = readiness.needs_unread && has_program(),
                        .is_lost = readiness.lost != nullptr,
                        .is_failing = readiness.is_any_failing,
                        .has_outputs = has_program() && has_outputs(),
@@ -129,6 +141,9 @@ void Cpu::follow_interlock(const process::Readiness& readiness) {
     }
     if (interlock_.state() == before) {
         return;
+    }
+    if (before == Interlock::State::paused && interlock_.state() == Interlock::State::starting) {
+        host_.report(Severity::error, "the program waits: the inputs that the reload has added do not answer");
     }
     const bool was_waiting = state_.is_waiting;
     if ((was_waiting || interlock_.is_waiting()) && waits_logged_.admits(now_)) {

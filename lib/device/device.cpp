@@ -111,6 +111,7 @@ void Device::inherit(Tag& tag, const Tag& old) {
     tag.fault_ = old.fault_;
     tag.quality_ = old.quality_;
     tag.is_withheld_ = old.is_withheld_;
+    tag.was_set_ = old.was_set_;
     tag.loss_ = old.loss_;
     if (tag.terminal_ != nullptr && !is_output(tag.terminal_)) {
         tag.terminal_->take_over(old.read_at_ == never ? Words{} : tag.raw_, old.loss_, describe(old.fault_));
@@ -148,11 +149,22 @@ Duration Device::longest_pause_after_failure() const {
         if (!terminal->is_lost()) {
             longest = std::min(longest, terminal->setup().lost_after / tries_in_lost_after);
         }
-        if (!terminal->setup().is_removed) {
+        if (!terminal->setup().is_removed && terminal->setup().kind != process::TerminalSetup::Kind::tag_input) {
             longest = std::min(longest, longest_back_off_with_terminals);
         }
     }
     return longest;
+}
+
+bool Device::has_terminal_in_doubt(const Place& place) const {
+    bool has_any = false;
+    if (!terminals_.empty()) {
+        for_each_within(by_place_, place, [&](const Placed& one) {
+            const auto* const terminal = one.tag->terminal_;
+            has_any = has_any || (terminal != nullptr && one.tag->loss_.is_failing() && !terminal->is_lost());
+        });
+    }
+    return has_any;
 }
 
 void Device::store(const Place& place, ConstWords cells, Time now) {
@@ -217,7 +229,9 @@ void Device::fail(const Place& place, link::Fault fault, Time now) {
 
 void Device::fail(Tag& tag, Quality quality, link::Fault fault, Failure failure, Time now) {
     tag.loss_.fail(failure, now);
-    if (tag.terminal_ != nullptr) {
+    if (is_output(tag.terminal_) && fault.is_no_such_item()) {
+        static_cast<process::Output*>(tag.terminal_)->report_unreadable(now);
+    } else if (tag.terminal_ != nullptr) {
         tag.terminal_->report_failure(fault ? describe(fault) : "the device sends no valid value", failure, now);
     }
     set_quality(tag, quality, fault);
@@ -253,12 +267,13 @@ void Device::set_online() {
     set_state(Health::State::online);
 }
 
-// A silent station is asked too seldom for each of its reads to have three tries. A closed port fails each at once.
+// A silent station is asked too seldom for each of its reads to have three tries. A connection may soon be back, which
+// only the terminals are read often enough to notice.
 void Device::set_offline(link::Fault fault, Time now) {
     set_state(Health::State::offline);
     for (auto& tag : tags_) {
-        fail(tag, quality_after(tag.quality_, fault), fault, fault.is_outage() ? Failure::one_try : Failure::final,
-             now);
+        const bool is_final = !fault.is_outage() || tag.terminal_ != nullptr;
+        fail(tag, quality_after(tag.quality_, fault), fault, is_final ? Failure::final : Failure::one_try, now);
     }
 }
 
@@ -296,7 +311,8 @@ void Device::refresh(const Tag& tag) {
 }
 
 void Device::set_withheld(const Tag& tag, bool is_withheld) {
-    if (std::exchange(own(tag).is_withheld_, is_withheld) != is_withheld) {
+    const bool was_set = std::exchange(own(tag).was_set_, true);
+    if (std::exchange(own(tag).is_withheld_, is_withheld) != is_withheld || (awaits_first_scan() && !was_set)) {
         destinations_.feed.add(tag);
     }
 }

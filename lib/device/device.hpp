@@ -85,6 +85,8 @@ public:
     [[nodiscard]] std::vector<process::Output*> outputs_of(const Tag& tag) const;
     // A terminal must get its three tries before it is lost, and be missed for no longer than it is away.
     [[nodiscard]] Duration longest_pause_after_failure() const;
+    // Whether one within the place has no valid value, and is not yet lost.
+    [[nodiscard]] bool has_terminal_in_doubt(const Place& place) const;
 
     // For the tags within the place, with their `into` and `ok`.
     void store(const Place& place, ConstWords cells, Time now);

@@ -95,6 +95,10 @@ DevicePoller::Choice DevicePoller::choose(Time now) {
         consider(*device, candidates, now);
     }
     has_backlog_ = candidates.reads_due > 1;
+    // If silent modules took turns, the first loss would be noticed the later, the more of them there are.
+    if (candidates.suspects > 1 && candidates.suspect != nullptr) {
+        candidates.reader = candidates.suspect;
+    }
     const auto other = choose_setting_or_poll(candidates, now);
     if (candidates.output == nullptr) {
         outputs_since_ = never;
@@ -120,6 +124,12 @@ void DevicePoller::consider(PolledDevice& device, Candidates& candidates, Time n
     if (is_read_due && turn.deadline < candidates.read_deadline) {
         candidates.reader = &device;
         candidates.read_deadline = turn.deadline;
+    }
+    if (device.is_suspect()) {
+        ++candidates.suspects;
+        if (is_read_due && (candidates.suspect == nullptr || device.failures > candidates.suspect->failures)) {
+            candidates.suspect = &device;
+        }
     }
 
     auto write_at = device.writes.next_turn();

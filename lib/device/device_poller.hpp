@@ -46,6 +46,8 @@ private:
         PolledDevice* reader = nullptr;
         Time read_deadline = never;
         unsigned reads_due = 0;
+        PolledDevice* suspect = nullptr; // of those whose read is due, the one with the most failures
+        unsigned suspects = 0;
         PolledDevice* writer = nullptr;
         PolledDevice* output = nullptr;
         std::pair<unsigned, Time> output_rank{};

@@ -32,12 +32,13 @@ public:
     // What clients and commands read and write through.
     [[nodiscard]] ClientMemory& client_memory() { return client_memory_; }
 
-    // The next four are for the program, within a scan.
+    // The next five are for the program, within a scan.
 
     // It throws BadInput if the write is refused at once, and then does not call `done`, which may be empty.
     void assign(const Tag& tag, std::string_view text, Time now, WriteDone done);
     // A tag of the gateway's own memory has no value until it is written again.
     void withhold(const Tag& tag) { device_of(tag).device.set_withheld(tag, true); }
+    void end_withholding();
     // Of an output, the program's own value. The device's would win over it in a seal-in.
     [[nodiscard]] Reading reading_for_program(const Tag& tag, Time now) const;
     void note_program_write(Range range);

@@ -28,6 +28,10 @@ struct PolledDevice {
         : device{setup, destinations}, line_name{std::move(line)}, outputs{device, merging, image} {}
 
     [[nodiscard]] bool is_at_station_of(const PolledDevice& other) const;
+    // It has terminals and has begun to fail, but is not yet offline.
+    [[nodiscard]] bool is_suspect() const {
+        return failures != 0 && device.health().state != Health::State::offline && !device.setup().terminals.empty();
+    }
 
     // After each transaction. It is cut off while its port is closed, or its modem has no call.
     void record(link::Fault fault, bool is_cut_off, Time now);

@@ -21,7 +21,7 @@ std::string Tag::full_name() const {
 }
 
 Quality Tag::own_quality(ConstWords raw) const {
-    if (device_->awaits_first_scan()) {
+    if (device_->awaits_first_scan() && !was_set_) {
         return Quality::unknown;
     }
     return !is_withheld_ && is_valid(*setup_, raw) ? Quality::good : Quality::invalid;

@@ -43,6 +43,7 @@ public:
 
     // Whether it has not been good for its `lost_after`, and for three tries.
     [[nodiscard]] bool is_lost(Time now) const { return now >= loss_.lost_at(setup_->lost_after); }
+    [[nodiscard]] bool was_read_at(Time time) const { return read_at_ == time; }
     [[nodiscard]] bool was_tried() const { return quality_ != Quality::unknown || loss_.is_failing(); }
     // Null unless it is the value of a terminal, which has no name of its own.
     [[nodiscard]] const process::Terminal* terminal() const { return terminal_; }
@@ -63,6 +64,7 @@ private:
     link::Fault fault_;
     Quality quality_ = Quality::unknown;
     bool is_withheld_ = false; // of the gateway's own memory: the program has said that it has no value
+    bool was_set_ = false;     // likewise: by its name, so that it is known before the first scan
     unsigned waiting_changes_ = 0;
     process::LossWatch loss_;
     process::Terminal* terminal_ = nullptr;

@@ -75,7 +75,7 @@ void assign_role(TagSetup& tag, const DeviceSetup& device, const ProgramUses& us
 
 bool is_input(const TagSetup& tag, const ProgramUses& uses) {
     const auto into = tag.into_range();
-    return into && tag.readable && (into->first.area == Area::x || uses.ladder_reads.overlaps(*into));
+    return into && tag.readable && (into->first.area == Area::x || uses.reads.overlaps(*into));
 }
 
 void mark_covered_tags(DeviceSetup& device) {

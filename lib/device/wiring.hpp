@@ -8,9 +8,9 @@
 
 namespace fbsgw::device {
 
+// By the ladder or by Lua.
 struct ProgramUses {
-    ElementSet ladder_reads;
-    ElementSet reads; // by the ladder or by Lua
+    ElementSet reads;
     ElementSet writes;
     std::set<std::string, std::less<>> assigned_tags; // by Lua, as "rack.pump"
 };
@@ -19,6 +19,8 @@ struct ProgramUses {
 struct LearntUses {
     std::vector<Range> writes;
     std::vector<std::string> assigned_tags;
+
+    bool operator==(const LearntUses&) const = default;
 
     [[nodiscard]] bool is_empty() const { return writes.empty() && assigned_tags.empty(); }
     void add_to(ProgramUses& uses) const {

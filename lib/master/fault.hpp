@@ -47,6 +47,13 @@ struct Fault {
         return kind == Kind::exception && modbus::is_gateway_failure(static_cast<modbus::Exception>(code));
     }
 
+    // The station has no such item for this function, as opposed to being busy or refusing a value.
+    [[nodiscard]] bool is_no_such_item() const {
+        const auto exception = static_cast<modbus::Exception>(code);
+        return kind == Kind::exception &&
+               (exception == modbus::Exception::illegal_function || exception == modbus::Exception::illegal_address);
+    }
+
     [[nodiscard]] bool is_timeout() const { return kind == Kind::silence || kind == Kind::late; }
     // Nothing that could be the station's own word has come.
     [[nodiscard]] bool is_miss() const {

@@ -24,7 +24,7 @@ void Interlock::follow(const Facts& facts, Time now) {
     if (is_waiting()) {
         return;
     }
-    if (!facts.is_unread) {
+    if (!(state_ == State::starting ? facts.is_unread : facts.needs_unread)) {
         state_ = State::running;
     } else if (state_ == State::running) {
         state_ = State::paused;

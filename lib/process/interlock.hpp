@@ -17,7 +17,8 @@ public:
     };
 
     struct Facts {
-        bool is_unread = false; // something that the first scan waits for
+        bool is_unread = false;    // something that the first scan waits for
+        bool needs_unread = false; // a program that runs already cannot do without it either
         bool is_lost = false;
         bool is_failing = false;
         bool has_outputs = false;

@@ -41,18 +41,24 @@ void Output::commit(ConstWords value, Scan scan) {
 
 void Output::hold() {
     keep_newest();
-    if (!changes_.empty() && is_off(changes_.back())) {
-        return;
+    if (const auto* const change = next_change()) {
+        // Without reads, only a write can show that its device is back.
+        const bool is_probe = !is_readable() && writes_.is_failing() && !is_on(*change);
+        if (is_probe || is_off(*change)) {
+            return;
+        }
     }
     changes_.clear();
     wanted_.clear();
     is_confirmed_ = false;
     repeat_at_ = never;
     difference_.clear();
-    end_write_failure();
-    if (!setup().is_readable) {
+    if (!is_readable()) {
         reads_.succeed(); // nothing is left by which to find out
+    } else if (writes_.lost_at({}) < reads_.lost_at({}) && !was_refused_) {
+        reads_ = writes_; // it is back only when a read has succeeded
     }
+    end_write_failure();
 }
 
 void Output::repeat_if_due(Scan scan) {
@@ -100,6 +106,7 @@ void Output::drop_pulses_from(std::uint64_t scan) {
 
 void Output::report(ConstWords value, Time now) {
     Terminal::report(value, now);
+    refuses_reads_ = false;
     if (wanted_.empty() || is_rejected_ || setup().kind == TerminalSetup::Kind::heartbeat) {
         return;
     }
@@ -116,6 +123,13 @@ void Output::report(ConstWords value, Time now) {
         confirm(now);
     } else {
         note_difference(now);
+    }
+}
+
+void Output::report_unreadable(Time now) {
+    reads_.succeed();
+    if (!std::exchange(refuses_reads_, true) && changes_.empty() && !wanted_.empty()) {
+        repeat_at_ = now;
     }
 }
 
@@ -150,7 +164,7 @@ Duration Output::pause_from(Duration first) {
 
 void Output::acknowledge(ConstWords value, Time now) {
     end_write_failure();
-    if (!setup().is_readable) {
+    if (!is_readable()) {
         Terminal::report(value, now);
     }
     if (changes_.empty()) {
@@ -166,7 +180,7 @@ void Output::acknowledge(ConstWords value, Time now) {
     }
     if (setup().kind == TerminalSetup::Kind::heartbeat) {
         confirm(now);
-    } else if (!setup().is_readable) {
+    } else if (!is_readable()) {
         confirm(now);
         repeat_at_ = now + setup().lost_after; // nothing else would show a reset or a loss
     }

@@ -30,6 +30,7 @@ public:
     // Why a device that answers has another value. Empty unless that lasts.
     [[nodiscard]] const std::string& difference() const { return difference_; }
 
+    [[nodiscard]] bool is_readable() const { return setup().is_readable && !refuses_reads_; }
     [[nodiscard]] bool is_failing() const override { return Terminal::is_failing() || writes_.is_failing(); }
     [[nodiscard]] Time lost_at() const override {
         return std::min(Terminal::lost_at(), writes_.lost_at(setup().lost_after));
@@ -44,6 +45,8 @@ public:
     [[nodiscard]] bool is_off(const Change& change) const { return setup().is_switch && change.value[0] == 0; }
 
     void report(ConstWords value, Time now) override;
+    // In place of a failed read, if the device has no such thing to read. Its acknowledgements count from then on.
+    void report_unreadable(Time now);
     // After each transaction with its device, whatever that was for.
     void set_device_answers(bool answers) { has_missed_ = !answers; }
     // The outcomes of a write.
@@ -56,7 +59,7 @@ public:
     // For the process image.
 
     void commit(ConstWords value, Scan scan);
-    // Sends nothing more, but for an off that still waits.
+    // Sends nothing new. An off that waits still leaves.
     void hold();
     void repeat_if_due(Scan scan);
     [[nodiscard]] Time next_repeat() const { return repeat_at_; }
@@ -89,6 +92,7 @@ private:
     Time not_before_{};
     LossWatch writes_;
     bool was_refused_ = false;
+    bool refuses_reads_ = false;
     bool has_missed_ = false; // its device's last transaction
 
     bool is_confirmed_ = false;

@@ -46,9 +46,13 @@ Readiness ProcessImage::latch(Time now) {
     for (auto* const input : terminals_.inputs) {
         follow_loss(*input, readiness, now);
         latch(*input);
-        const bool has_no_value = input->reading().empty() && !input->is_lost() && !is_forced(*input);
-        if (has_no_value && !(input->is_failing() && is_excused(*input))) {
-            readiness.unread = input;
+        if (!input->reading().empty() || input->is_lost() || is_forced(*input)) {
+            continue;
+        }
+        if (!is_excused(*input)) {
+            readiness.is_any_unread = readiness.needs_unread = true;
+        } else if (!input->is_failing()) {
+            readiness.is_any_unread = true;
         }
     }
     Readiness without_effect;
@@ -205,6 +209,16 @@ std::uint64_t ProcessImage::oldest_waiting_off(const std::function<bool(const Ou
         }
     }
     return oldest;
+}
+
+ElementSet ProcessImage::driven_elements() const {
+    ElementSet driven;
+    for (const auto* const output : terminals_.outputs) {
+        if (const auto& setup = output->setup(); setup.elements && setup.is_driven) {
+            driven.add(*setup.elements);
+        }
+    }
+    return driven;
 }
 
 std::vector<std::string> ProcessImage::unsafe_outputs() const {

@@ -3,6 +3,7 @@
 
 #include "base/rate_limit.hpp"
 #include "line/host.hpp"
+#include "memory/element_set.hpp"
 #include "memory/register_file.hpp"
 #include "process/source.hpp"
 
@@ -14,9 +15,10 @@ namespace fbsgw::process {
 // What the terminals mean for the program. One that is forced, has a fallback or shows its loss in an `ok` relay is
 // excused: the program runs on without it.
 struct Readiness {
-    const Terminal* unread = nullptr; // an input that the first scan must wait for
-    const Terminal* lost = nullptr;   // and not excused
-    bool is_any_failing = false;      // and not excused
+    bool is_any_unread = false;     // of the inputs. The first scan waits for each
+    bool needs_unread = false;      // one that is not excused
+    const Terminal* lost = nullptr; // and not excused
+    bool is_any_failing = false;    // and not excused
 };
 
 // "X0, X1, X2 and 5 more"
@@ -40,6 +42,8 @@ public:
     [[nodiscard]] bool are_live() const { return are_live_; }
     [[nodiscard]] bool is_forced(const Terminal& terminal) const;
     [[nodiscard]] bool is_excused(const Terminal& terminal) const;
+    // Of the outputs that the program drives.
+    [[nodiscard]] ElementSet driven_elements() const;
     // The outputs that are to have their safe values, and have not confirmed them.
     [[nodiscard]] std::vector<std::string> unsafe_outputs() const;
 

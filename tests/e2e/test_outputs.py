@@ -101,6 +101,27 @@ devices: [{{name: rack, port: 2, station: {RACK}, every: 20ms, tags: [{{name: pu
     modules.await_relays(0)
 
 
+@pytest.mark.parametrize("write", ['tags["rack." .. "pump"] = true', "Y[1 - 1] = true"])
+@pytest.mark.parametrize("in_ram", ["nothing", "*.run"], ids=["crash", "power cut"])
+def test_an_output_that_lua_has_named_at_run_time_is_off_after_a_restart(plant, write, in_ram):
+    modules = Modules(plant)
+    plant.write("logic.lua", f"function scan() if M[1] then {write} end end")
+    yaml = modules.yaml + f"""program: logic.lua
+state_dir: state
+devices: [{{name: rack, port: 2, station: {RACK}, tags: [{{name: pump, coil: 0, writable: true, into: Y0}}]}}]"""
+    gateway = plant.daemon(yaml)
+    gateway.set("M1", 1)
+    modules.await_relays(1)
+    wait_for((plant.folder / "state/run-state").exists)
+    gateway.kill()
+    for file in plant.folder.glob(in_ram):
+        file.unlink()
+    gateway = plant.daemon(yaml)
+    modules.await_relays(0)
+    gateway.close()
+    assert not (plant.folder / "state/run-state").exists()
+
+
 def test_sigterm_names_the_outputs_that_it_cannot_reach(plant):
     motor = Motor(plant)
     motor.modules.call("unplug", RACK)
@@ -200,10 +221,12 @@ def test_stop_outlasts_a_crash_a_restart_and_a_power_cut(plant):
 def test_the_emergency_stop_and_forces_outlast_a_crash_but_not_a_restart(plant):
     motor = Motor(plant)
     motor.gateway.ask("force", "X0", 1)
-    motor.gateway.set("M1912", 1)
+    motor.gateway.set("M1912", 1, 1)
+    motor.gateway.set("M1912", 0)  # a button that springs back
     motor.gateway.kill()
     status = motor.restart().status()
     assert (status["state"], status["forces"]) == ("stop", {"X0": 1}) and "M1912" in status["program_error"]
+    assert motor.gateway.get("M1913") == [1]
     motor.assert_stays_off()
     motor.gateway.close()
     status = motor.restart().status()

@@ -88,6 +88,17 @@ def test_luas_first_scan_has_the_first_readings_and_its_total_is_unknown_before(
     assert gateway.ask("tags")["cpu.total"]["quality"] == "invalid" and gateway.get("cpu.total") == [None]
     gateway.set("M1", 0)
     assert gateway.get("cpu.total") == [3040]
+    gateway.set("M1", 1)
+    plant.write("logic.lua", "function scan() R[3000] = 5 end")
+    gateway.ask("reload")
+    assert gateway.get("cpu.total") == [5]
+
+
+def test_a_set_point_shows_once_it_is_set_although_the_program_has_not_run(plant):
+    plant.write("logic.lua", "function scan() end")
+    gateway = plant.daemon("start: stop\nprogram: logic.lua\ntags: [{name: limit, address: D0, writable: true}]")
+    assert gateway.get("cpu.limit") == [None]
+    assert gateway.ask("set", "cpu.limit", 4) == {"cpu.limit": 4}
 
 
 @pytest.mark.parametrize("value, expected", [(2**53 + 529, 2**53 + 529), (f'"{2**64 - 4095}"', 2**64 - 4095),

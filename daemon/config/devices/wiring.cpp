@@ -16,7 +16,6 @@ void add_ladder_uses(const ladder::Program& program, device::ProgramUses& uses) 
     for (const auto& use : program.uses) {
         if (use.reads) {
             uses.reads.add(use.range);
-            uses.ladder_reads.add(use.range);
         }
         if (use.writes) {
             uses.writes.add(use.range);

@@ -142,7 +142,12 @@ void ReadSchedule::end_poll(link::Fault fault, ConstWords cells, Time now) {
         store(block.parts, cells, now);
         block.failures = 0;
         block.was_answered = true;
-        schedule(in_hand_.item, std::max(in_hand_.due + block.every, now), slack_of(block.every));
+        auto every = block.every;
+        if (std::ranges::any_of(block.parts,
+                                [this](const auto& part) { return device_.has_terminal_in_doubt(part); })) {
+            every = std::min(every, device_.longest_pause_after_failure());
+        }
+        schedule(in_hand_.item, std::max(in_hand_.due + every, now), slack_of(every));
     } else if (!is_refusal(fault)) {
         end_failed_poll(in_hand_.item, fault, now);
     } else if (search_) {

@@ -91,6 +91,14 @@ void Devices::assign(const Tag& tag, std::string_view text, Time now, WriteDone 
     }
 }
 
+void Devices::end_withholding() {
+    if (const auto own = devices_.find(own_name); own != devices_.end()) {
+        for (const auto& tag : own->second.device.tags()) {
+            own->second.device.set_withheld(tag, false);
+        }
+    }
+}
+
 void Devices::queue_setting(const Tag& tag, Raw raw, Time now, WriteDone done) {
     auto& device = device_of(tag);
     device.writes.add_command(tag, std::move(raw), std::move(done), now);

@@ -171,6 +171,15 @@ bool OutputWriter::begin(Request& request, Time now) {
     return true;
 }
 
+void OutputWriter::show_in_unreadable_tag(const PlacedOutput& placed, ConstWords cells, Time now) {
+    if (placed.wired->value.readable) {
+        return;
+    }
+    if (const auto* const tag = device_.find(placed.wired->tag)) {
+        device_.store_written(*tag, placed.place.cells_within(plan_.place, cells), now);
+    }
+}
+
 bool OutputWriter::end(const Request& request, link::Fault fault, bool was_sent, Time now) {
     other_bits_.reset();
     if (!request.is_write() && !fault) {
@@ -191,11 +200,11 @@ bool OutputWriter::end(const Request& request, link::Fault fault, bool was_sent,
     ++(fault ? health.failed_writes : health.writes);
     for (const auto& [placed, value, is_due] : plan_.parts) {
         // The reads will tell whether a number has come. Other outputs may wait for a switch, so that must be sure.
-        const auto& terminal = placed->wired->terminal;
-        const bool may_yet_show =
-            fault.kind == link::Fault::Kind::other_value && terminal.is_readable && !terminal.is_switch;
+        const bool may_yet_show = fault.kind == link::Fault::Kind::other_value && placed->output->is_readable() &&
+                                  !placed->wired->terminal.is_switch;
         if (is_due && (!fault || may_yet_show)) {
             placed->output->acknowledge(value, now);
+            show_in_unreadable_tag(*placed, request.cells(), now);
         } else if (is_due && fault.is_from_station()) {
             placed->output->refuse(describe(fault), now);
         } else if (is_due) {

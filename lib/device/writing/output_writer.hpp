@@ -58,6 +58,7 @@ private:
     [[nodiscard]] Plan plan_run(const Run& run, Time now) const;
     [[nodiscard]] Plan best_plan(Time now) const;
     [[nodiscard]] Raw cells_over(Raw cells) const;
+    void show_in_unreadable_tag(const PlacedOutput& placed, ConstWords cells, Time now);
     void follow_waits(Time now);
 
     Device& device_;

@@ -94,7 +94,8 @@ TEST_CASE("--check finds a Lua program's outputs in its text, also where the fir
             end
         end)";
     CHECK(outputs_with("program", program, meter_with(all_kinds_of_tag)) ==
-          "outputs on meter: meter.y, meter.bit\nthe program waits if these are lost on meter: meter.y, meter.bit\n");
+          "outputs on meter: meter.y, meter.bit\nthe program waits if these are lost on meter: meter.y, meter.m, "
+          "meter.analog, meter.bit\n");
 }
 
 } // namespace

@@ -203,5 +203,69 @@ TEST_CASE("forces: a released input has its device's value in the very next scan
     CHECK_THROWS_WITH(rig.bench.cpu().force({M(1912), false}), doctest::Contains("special relay"));
 }
 
+TEST_CASE("losses: a dead module that has only a heartbeat stays lost") {
+    for (const std::string readable : {"true", "false"}) {
+        IoRig rig{
+            "ORG SHORT / OUT Y0",
+            rack_with("{heartbeat: 500ms, device: drive, holding: 0, readable: " + readable + '}', "", "every: 1s")};
+        rig.advance(1s);
+        rig.drive.set_plugged(false);
+        rig.advance(5s);
+        CHECK(rig.holds_for(1min, [&] { return !rig.is_on(); }));
+        CHECK(rig.bench.count_logged("back again") == 0);
+        rig.drive.set_plugged(true);
+        rig.advance(8s);
+        CHECK(rig.is_on());
+    }
+}
+
+TEST_CASE("losses: many silent modules are noticed as soon as two") {
+    std::string devices;
+    std::string io;
+    for (unsigned i = 1; i <= 8; ++i) {
+        devices += fmt::format("{{name: m{0}, port: 2, station: {0}}}, ", i);
+        io += fmt::format("{{inputs: X{0}, device: m{0}, discrete: 0}}, ", i);
+    }
+    IoRig rig{"ORG SHORT / OUT Y0",
+              fmt::format("devices: [{}]\nio: [{} {{outputs: Y0, device: m1, coil: 1}}]", devices, io)};
+    for (unsigned i = 1; i <= 8; ++i) {
+        rig.stations[i].turn_round = 2ms;
+    }
+    rig.advance(1s);
+    for (unsigned i = 2; i <= 8; ++i) {
+        rig.stations[i].set_plugged(false);
+    }
+    REQUIRE(rig.is_on(1));
+    rig.advance(3500ms);
+    CHECK(!rig.is_on(1));
+}
+
+TEST_CASE("losses: a closed port needs no three time-outs") {
+    IoRig rig{sealed_in};
+    rig.start_pump();
+    rig.bench.cpu().set_online(2, false);
+    rig.advance(1700ms);
+    CHECK(rig.is_waiting());
+}
+
+TEST_CASE("losses: an invalid input is judged within `lost_after`, however long its period") {
+    IoRig rig{"ORG SHORT / FUN 8 S: R100 D: R0",
+              meter_with("{name: level, input: 0, into: R100, invalid: 7FFFH, every: 1h}")};
+    rig.rack.cells[0] = 0x7FFF;
+    rig.advance(1500ms);
+    CHECK(rig.bench.on("M1926"));
+    rig.requests.clear();
+    rig.advance(10min);
+    CHECK(rig.requests.size() <= 1);
+}
+
+TEST_CASE("losses: a reload can add a silent input that has a fallback") {
+    IoRig rig{sealed_in};
+    rig.start_pump();
+    rig.drive.set_plugged(false);
+    rig.reload(rack_with("{inputs: R3840, device: drive, input: 0, fallback: 7}", "", "timeout: 2s"));
+    CHECK(rig.holds_for(10s, [&] { return rig.is_on() && rig.bench.get("R3840") == 7; }));
+}
+
 } // namespace
 } // namespace fbsgw::test::losses

@@ -429,5 +429,56 @@ TEST_CASE("outputs: a row that has never been sent, or has no program, gets no s
     }
 }
 
+TEST_CASE("outputs: the emergency stop also switches off a Y that only a client writes") {
+    IoRig rig{"ORG M0 / OUT M1", meter_with("{name: lamp, coil: 0, writable: true, into: Y0}")};
+    rig.advance(1s);
+    rig.bench.set("Y0", 1);
+    rig.advance(1s);
+    REQUIRE(rig.is_on());
+    rig.rack.hears = but_for_next_writes(2);
+    rig.bench.set("M1912", 1);
+    rig.advance(3s);
+    CHECK((!rig.is_on() && !rig.bench.on("Y0")));
+    rig.bench.cpu().set_running(true);
+    rig.rack.cells[0] = 1; // it is a setting again
+    rig.advance(2s);
+    CHECK((rig.is_on() && rig.bench.on("Y0")));
+}
+
+TEST_CASE("outputs: a corrected ladder does not end an emergency stop") {
+    IoRig rig{"ORG SHORT / OUT Y0 / ORG M0 / JMP A / LBL B / ORG M0 / JMP A / LBL A / ORG M0 / JMP B"};
+    rig.advance(1s);
+    rig.bench.set("M0", 1);
+    REQUIRE(rig.bench.cpu().state().watchdog);
+    rig.bench.pulse("M1912");
+    rig.advance(1s);
+    rig.reload("ORG SHORT / OUT Y0", rack_with());
+    CHECK(rig.holds_for(2s, [&] { return !rig.is_on(); }));
+    rig.bench.cpu().set_running(true);
+    rig.advance(1s);
+    CHECK(rig.is_on());
+}
+
+TEST_CASE("outputs: a reload that removes its rung switches an output off") {
+    IoRig rig{sealed_in};
+    rig.start_pump();
+    rig.reload("ORG X2 / OUT Y1", rack_with());
+    rig.advance(200ms);
+    CHECK(!rig.is_on());
+}
+
+TEST_CASE("outputs: a module that refuses to read its relays is driven by its acknowledgements") {
+    for (const std::string keys : {"", "readable: false, ok: M100"}) {
+        IoRig rig{keys.empty() ? "ORG SHORT / OUT Y0" : "ORG M100 / OUT Y0",
+                  meter_with("{name: pump, coil: 0, writable: true, into: Y0, " + keys + '}')};
+        rig.rack.exception = [](const ModbusRequest& request) { return is_write(request) ? 0U : 2U; };
+        rig.advance(2s);
+        CHECK(rig.holds_for(30s, [&] { return rig.is_on() && !rig.is_waiting(); }));
+        rig.rack.cells[0] = 0;
+        rig.advance(1500ms);
+        CHECK(rig.is_on());
+    }
+}
+
 } // namespace
 } // namespace fbsgw::test::outputs
