@@ -245,7 +245,7 @@ bool DevicePoller::begin(Time now) {
         read_ = device.reads.begin(now);
         request_.set_read(device.device.setup(), read_);
         break;
-    case Job::setting: device.writes.begin(request_); break;
+    case Job::setting: device.writes.begin(request_, now); break;
     case Job::output:
         if (!device.outputs.begin(request_, now)) {
             return false;

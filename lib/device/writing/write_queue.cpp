@@ -14,13 +14,6 @@ bool means_the_same(const TagSetup& a, const TagSetup& b) {
     return a.has_layout_of(b) && a.scale == b.scale && a.offset == b.offset;
 }
 
-// As opposed to a device that is busy with the write.
-bool says_not_readable(link::Fault fault) {
-    const auto exception = static_cast<modbus::Exception>(fault.code);
-    return fault.kind == link::Fault::Kind::exception &&
-           (exception == modbus::Exception::illegal_function || exception == modbus::Exception::illegal_address);
-}
-
 } // namespace
 
 void WriteQueue::add_command(const Tag& tag, Raw raw, WriteDone done, Time now) {
@@ -35,13 +28,20 @@ void WriteQueue::add_command(const Tag& tag, Raw raw, WriteDone done, Time now) 
 }
 
 void WriteQueue::add_change(const Tag& tag, Raw raw, Time now) {
+    if (rejected_.holds_back(tag, raw, now)) {
+        return;
+    }
     if (const auto objection = objection_to(tag.setup(), raw)) {
+        rejected_.add(tag, raw, now);
         record(tag, objection);
         return;
     }
+    auto found = writes_.rend();
     if (Device::waiting_changes(tag) != 0) {
-        const auto newest = std::prev(
-            std::find_if(writes_.rbegin(), writes_.rend(), [&](const Write& one) { return one.tag == &tag; }).base());
+        found = std::find_if(writes_.rbegin(), writes_.rend(), [&](const Write& one) { return one.tag == &tag; });
+    }
+    if (found != writes_.rend()) {
+        const auto newest = std::prev(found.base());
         const bool has_left =
             newest->step == Step::read_back || std::cmp_less(std::distance(writes_.begin(), newest), in_hand_);
         // A value that changes faster than the line can follow loses some of its steps, but never its last. A client
@@ -92,20 +92,56 @@ void WriteQueue::add_unsent(std::vector<std::string>& names) const {
     }
 }
 
+bool WriteQueue::waits_for_settling(const Write& write) const {
+    const auto place = place_of(write.tag->setup());
+    return write.step != Step::read_back &&
+           std::ranges::any_of(settling_, [&](const Write& one) { return place_of(one.tag->setup()).overlaps(place); });
+}
+
+bool WriteQueue::is_settling_next() const {
+    if (settling_.empty() || in_hand_ != 0) {
+        return false;
+    }
+    if (writes_.empty() || waits_for_settling(writes_.front())) {
+        return true;
+    }
+    const auto& first = writes_.front();
+    const bool has_begun = first.step == Step::read_back || (first.step == Step::write && first.tag->setup().bits);
+    return !has_begun && settling_.front().not_before <= first.not_before;
+}
+
+Time WriteQueue::next_turn() const {
+    const auto& next = is_settling_next() ? settling_ : writes_;
+    return next.empty() ? never : next.front().not_before;
+}
+
+bool WriteQueue::is_reading_back() const {
+    return is_settling_next() || (!writes_.empty() && writes_.front().step == Step::read_back);
+}
+
+void WriteQueue::let_settle(Writes::iterator write, Time until) {
+    write->not_before = until;
+    const auto later = std::ranges::upper_bound(settling_, until, {}, &Write::not_before);
+    settling_.splice(later, writes_, write);
+}
+
 bool WriteQueue::may_join(const Write& write) const {
     const auto& first = writes_.front();
     const auto& tag = write.tag->setup();
     const auto place = place_of(tag);
     if (write.step != first.step || write.is_alone || first.is_alone || tag.bits || first.tag->setup().bits ||
-        place.origin != place_.origin || place_.joined_with(place).count > device_.setup().most_written(tag.address)) {
+        !place.adjoins(place_) || place_.joined_with(place).count > device_.setup().most_written(tag.address)) {
         return false;
     }
-    // Those that are read back together have been written together.
     return write.step == Step::read_back ||
-           (merging_.is_possible() && place.adjoins(place_) && tag.readable == first.tag->setup().readable);
+           (merging_.is_possible() && tag.readable == first.tag->setup().readable && !waits_for_settling(write));
 }
 
-void WriteQueue::begin(Request& request) {
+void WriteQueue::begin(Request& request, Time now) {
+    if (is_settling_next()) {
+        const auto not_due = std::ranges::upper_bound(settling_, now, {}, &Write::not_before);
+        writes_.splice(writes_.begin(), settling_, settling_.begin(), not_due);
+    }
     place_ = place_of(writes_.front().tag->setup());
     auto end = std::next(writes_.begin());
     for (in_hand_ = 1; end != writes_.end() && may_join(*end); ++end, ++in_hand_) {
@@ -118,6 +154,7 @@ void WriteQueue::begin(Request& request) {
     Raw cells(place_.count);
     for (auto write = writes_.begin(); write != end; ++write) {
         const auto& tag = write->tag->setup();
+        write->was_merged = in_hand_ > 1;
         insert(tag, write->raw, write->cells);
         std::ranges::copy(write->cells, place_of(tag).cells_within(place_, Words{cells}).begin());
     }
@@ -175,9 +212,8 @@ void WriteQueue::end_write(Writes::iterator write, link::Fault fault, bool was_s
     write->fault = fault;
     const bool may_yet_show = fault.kind == link::Fault::Kind::other_value && tag.setup().readable;
     if (fault && fault.is_from_station() && !may_yet_show) {
-        finish(write, fmt::format("the device refuses {}: {}",
-                                  write->step == Step::write ? "the write" : "to read the register's other bits",
-                                  describe(fault)));
+        const auto* const what = write->step == Step::write ? "the write" : "to read the register's other bits";
+        reject(write, fmt::format("the device refuses {}: {}", what, describe(fault)), now);
     } else if (write->step != Step::write || !was_sent) {
         start_over(*write);
     } else if (tag.setup().readable) {
@@ -199,23 +235,40 @@ void WriteQueue::end_read_back(Writes::iterator write, link::Fault fault, ConstW
     if (!fault) {
         extract(tag, cells, found);
     }
-    if (fault ? !write->fault && says_not_readable(fault) : found == write->raw) {
+    if (fault ? !write->fault && fault.is_no_such_item() : found == write->raw) {
         finish(write, std::nullopt);
         return;
     }
     const auto tries = ++write->read_backs;
-    const bool is_hopeless = fault && (says_not_readable(fault) || device_.health().state == Health::State::offline);
+    const bool is_hopeless = fault && (fault.is_no_such_item() || device_.health().state == Health::State::offline);
     if (!is_hopeless && (now < write->settles_at || (fault && tries < least_read_backs))) {
         const auto pause = first_pause_between_read_backs * (1U << std::min(tries - 1, most_doublings_of_pause));
-        write->not_before = std::min(now + pause, std::max(write->settles_at, now));
+        let_settle(write, std::min(now + pause, std::max(write->settles_at, now)));
+    } else if (fault && write->fault) {
+        finish(write, fmt::format("the write was not confirmed ({}), and may or may not have been carried out",
+                                  describe(write->fault)));
+    } else if (fault) {
+        finish(write, "the device has confirmed the write, but it could not be read back: " + describe(fault));
+    } else if (write->fault.is_timeout() && write->was_merged && !merging_.has_worked()) {
+        // Some devices ignore a function that they do not have.
+        write->is_alone = true;
+        write->read_backs = 0;
+        start_over(*write);
     } else if (write->fault) {
-        finish(write, fmt::format("the write was not confirmed ({}), and {}", describe(write->fault),
-                                  fault ? "may or may not have been carried out"
-                                        : "the device holds " + in_words(tag, found)));
+        reject(write,
+               fmt::format("the write was not confirmed ({}), and the device holds {}", describe(write->fault),
+                           in_words(tag, found)),
+               now);
     } else {
-        finish(write, "the device has confirmed the write, but " +
-                          (fault ? "it could not be read back: " + describe(fault) : "holds " + in_words(tag, found)));
+        reject(write, "the device has confirmed the write, but holds " + in_words(tag, found), now);
     }
+}
+
+void WriteQueue::reject(Writes::const_iterator write, const std::string& error, Time now) {
+    if (!write->fault || write->fault.is_from_station()) {
+        rejected_.add(*write->tag, write->raw, now);
+    }
+    finish(write, error);
 }
 
 WriteQueue::Writes::const_iterator WriteQueue::first_waiting() const {
@@ -240,6 +293,7 @@ void WriteQueue::expire(Time now) {
 }
 
 void WriteQueue::fail_all(const std::string& reason) {
+    writes_.splice(writes_.begin(), settling_);
     while (!writes_.empty()) {
         finish(writes_.begin(),
                (is_reading_back() ? "the write was sent, but not read back: " : "the write was not sent: ") + reason);
@@ -247,6 +301,7 @@ void WriteQueue::fail_all(const std::string& reason) {
 }
 
 void WriteQueue::adopt(WriteQueue& old) {
+    old.writes_.splice(old.writes_.begin(), old.settling_);
     for (auto write = old.writes_.begin(); write != old.writes_.end();) {
         const auto* const tag = device_.find(write->tag->setup().name);
         if (tag != nullptr && tag->setup().is_setting() && means_the_same(tag->setup(), write->tag->setup()) &&
@@ -267,6 +322,7 @@ void WriteQueue::finish(Writes::const_iterator write, const std::optional<std::s
     record(tag, error);
     // After a failure that is left to a poll. A program that insists on its value would otherwise fill the line.
     if (!error) {
+        rejected_.remove(tag);
         device_.show(tag);
     }
     if (done) {

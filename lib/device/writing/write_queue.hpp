@@ -4,6 +4,7 @@
 #include "device/device.hpp"
 #include "device/request.hpp"
 #include "device/writing/merging.hpp"
+#include "device/writing/rejected_values.hpp"
 
 #include <list>
 
@@ -13,7 +14,8 @@ namespace fbsgw::device {
 // exactly once, from within the CPU, and must not call back into it.
 using WriteDone = std::function<void(const std::optional<std::string>& error)>;
 
-// Writes that follow one another, and whose places adjoin, share their requests.
+// Writes that follow one another, and whose places adjoin, share their requests. One that the device is slow to
+// show holds up only those to its own registers.
 class WriteQueue {
 public:
     static constexpr std::size_t most_commands = 256;
@@ -32,12 +34,12 @@ public:
     void add_change(const Tag& tag, Raw raw, Time now);
 
     // When the next request may leave, and whether a write has gone before it.
-    [[nodiscard]] Time next_turn() const { return writes_.empty() ? never : writes_.front().not_before; }
-    [[nodiscard]] bool is_reading_back() const { return !writes_.empty() && writes_.front().step == Step::read_back; }
+    [[nodiscard]] Time next_turn() const;
+    [[nodiscard]] bool is_reading_back() const;
     // The tags of those that have not left.
     void add_unsent(std::vector<std::string>& names) const;
 
-    void begin(Request& request);
+    void begin(Request& request, Time now);
     // True if the next request must follow before anybody else uses the line.
     bool end(const Request& request, link::Fault fault, bool was_sent, Time now);
     // In place of end(), when the port is taken away.
@@ -73,6 +75,7 @@ private:
         Raw cells{};           // as the device is to have them
         link::Fault fault{};   // why it has not left, or why its confirmation has not come
         bool is_alone = false; // the device has refused it together with its neighbours
+        bool was_merged = false;
         Time settles_at{};
         unsigned read_backs = 0;
     };
@@ -81,16 +84,22 @@ private:
     void add(Write write);
     void remove(Writes::const_iterator write);
     static void start_over(Write& write);
+    [[nodiscard]] bool waits_for_settling(const Write& write) const;
+    [[nodiscard]] bool is_settling_next() const;
+    void let_settle(Writes::iterator write, Time until);
     [[nodiscard]] bool may_join(const Write& write) const;
     [[nodiscard]] Writes::const_iterator first_waiting() const;
     void end_write(Writes::iterator write, link::Fault fault, bool was_sent, Time now);
     void end_read_back(Writes::iterator write, link::Fault fault, ConstWords cells, Time now);
+    void reject(Writes::const_iterator write, const std::string& error, Time now);
     void finish(Writes::const_iterator write, const std::optional<std::string>& error);
     void record(const Tag& tag, const std::optional<std::string>& error);
 
     Device& device_;
     Merging& merging_;
     Writes writes_;
+    Writes settling_; // they wait for a further read, and are sorted by its time
+    RejectedValues rejected_;
     std::size_t in_hand_ = 0; // of the first ones
     Place place_;             // of their request
     std::size_t commands_ = 0;

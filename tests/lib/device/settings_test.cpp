@@ -222,5 +222,59 @@ TEST_CASE("settings: a client gets no value of a lost device, unless the plant p
     }
 }
 
+TEST_CASE("settings: a write that does not show holds up no other register") {
+    DeviceRig rig{meter_with("{name: reset, holding: 0, writable: true}, {name: limit, holding: 5, writable: true}")};
+    rig.meter.answers = [&](const ModbusRequest& /*request*/) {
+        rig.meter.cells[0] = 0; // a command register, which clears itself
+        return true;
+    };
+    rig.advance(500ms);
+    const auto first = rig.write("meter.reset", "1");
+    const auto second = rig.write("meter.limit", "7");
+    rig.advance(400ms);
+    CHECK((first->empty() && *second == "ok"));
+    rig.advance(2s);
+    CHECK(*first == "the device has confirmed the write, but holds 0");
+}
+
+TEST_CASE("settings: a device that ignores function 16 loses no write by the merging") {
+    DeviceRig rig{meter_with(adjacent_tags(2))};
+    rig.meter.hears = [](const ModbusRequest& request) { return request.function != 16; };
+    rig.advance(500ms);
+    for (const std::uint16_t value : std::array<std::uint16_t, 3>{1, 2, 3}) {
+        rig.bench.set("R0", {value, value});
+        rig.advance(5s);
+        CHECK((rig.meter.cells[0] == value && rig.meter.cells[1] == value));
+    }
+    CHECK(rig.health().failed_writes == 0);
+}
+
+TEST_CASE("settings: a value that the ladder holds and the device does not take is sent less and less often") {
+    IoRig rig{"ORG SHORT / FUN 8 S: R0 D: R100",
+              meter_with("{name: speed, holding: 1, writable: true, into: R100, every: 200ms}")};
+    SUBCASE("it clamps") {
+        rig.rack.answers = [&](const ModbusRequest& /*request*/) {
+            rig.rack.cells[1] = std::min<std::uint16_t>(rig.rack.cells[1], 4500);
+            return true;
+        };
+    }
+    SUBCASE("it refuses") {
+        rig.rack.exception = [](const ModbusRequest& request) {
+            return is_write(request) && request.values[0] > 4500 ? 3U : 0U;
+        };
+    }
+    rig.advance(1s);
+    rig.requests.clear();
+    rig.bench.set("R0", 5000);
+    rig.advance(10s);
+    CHECK(std::ranges::count_if(rig.requests, is_write) <= 3);
+    rig.advance(10min);
+    CHECK(std::ranges::count_if(rig.requests, is_write) <= 16);
+    CHECK(rig.health().last_write_error.starts_with("speed: the device"));
+    rig.bench.set("R0", 3000);
+    rig.advance(2500ms);
+    CHECK(rig.rack.cells[1] == 3000);
+}
+
 } // namespace
 } // namespace fbsgw::test::settings
