@@ -1,5 +1,6 @@
 """Outputs on the built daemon, against pymodbus: what the relay does at each event that only a real process has."""
 import re
+import shutil
 import urllib.request
 
 import pytest
@@ -271,6 +272,18 @@ def test_a_start_on_broken_files_uses_the_last_good_ones_and_runs_only_after_a_c
     plant.write("logic", SEAL_IN["ladder"])
     motor.reload(motor.yaml)
     assert motor.gateway.status()["start_error"] is None
+
+
+def test_a_copy_of_format_1_runs(plant):
+    (plant.folder / "state").mkdir()
+    shutil.copy(ROOT / "tests/samples/last-good-files-format-1", plant.folder / "state/last-good-files")
+    log = plant.folder / "log"
+    plant.start(BIN / "fbsgwd", "/nonexistent/fbsgw.yaml", stderr=plant.keep(log.open("w")),
+                env={**plant.environment, "STATE_DIRECTORY": str(plant.folder / "state")})
+    wait_for(lambda: bool(re.search(r"127.0.0.1:\d\d+", log.read_text())))
+    client = plant.client(("127.0.0.1", int(re.search(r"127.0.0.1:(\d\d+)", log.read_text())[1])))
+    client.ask(fatek("07411"), fatek("07410"))
+    client.ask(fatek("074401M0005"), fatek("074401"))
 
 
 def test_a_broken_file_without_a_whole_copy_ends_with_status_78(plant):

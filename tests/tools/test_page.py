@@ -150,6 +150,26 @@ def test_the_header_names_refused_tags_and_a_failed_reload(plant, browser):
     page.await_text("#problems", "The last reload failed: ")
 
 
+def test_the_header_names_forces_and_a_lost_module(plant, browser):
+    plc = plant.daemon("listen: [{protocol: modbus-tcp, address: 0}]", "plc")
+    plant.write("logic.txt", "ORG X0 / OUT Y0")
+    page = Page(browser, plant.daemon(f"""
+        web: {{address: 0}}
+        ladder: logic.txt
+        remotes: {{plc: {{protocol: modbus-tcp, address: "127.0.0.1:{plc.address()[1]}"}}}}
+        devices: [{{name: rack, remote: plc}}]
+        io: [{{inputs: X0, device: rack, coil: 1000}}, {{outputs: Y0, device: rack, coil: 0}}]
+    """))
+    browser.get(page.gateway.web())
+    page.await_text("#verdict.good", "RUN, nothing failing")
+    page.gateway.ask("force", "M5", 1)
+    page.await_text("#verdict.failing", "forced: 1")
+    page.await_text("#problems", "Forced: M5 on")
+    plc.close()
+    page.await_text("#verdict.failing", "program waits")
+    page.await_text("#problems", "lost: X0, Y0")
+
+
 def test_it_fits_a_phone(page):
     assert page.fits_a_phone()
 
