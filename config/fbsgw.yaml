@@ -47,6 +47,10 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #      - {name: flow, address: 300002, type: int16, scale: 0.1, unit: °C, into: R200}
 #      - {name: set_point, address: 400011, writable: true, min: 20, max: 80}
 
+#io:                                    # the program's terminals; read docs/io.md before you drive a motor
+#  - {inputs: X0-X7, device: boiler, discrete: 0}
+#  - {outputs: Y0-Y7, device: boiler, coil: 0}
+
 #mqtt:                                  # publishes every tag
 #  broker: mqtt://192.168.1.5           # or mqtts:// for TLS
 #  prefix: plant/hall-1
@@ -62,7 +66,7 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #      - {station: 5, read: 400001, into: R100, count: 10, ok: M200}
 #      - {station: 5, write: 400101, from: D0, count: 2}
 
-#save_interval: 30s                     # the most that a power cut can take from the retentive memory
+#save_interval: 30s                     # the most that a power cut can take of a program's or a poll's changes
 
 #memory:                                # values at start-up, which win over retained ones
 #  D0: [10, 20]

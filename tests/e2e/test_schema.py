@@ -20,6 +20,7 @@ PLACES = {
     "remote": ("remotes", ["remotes: {a: {@}}"]),
     "device": ("devices", ["devices: [{@}]"]),
     "tag": ("tags", ["tags: [{name: a, @}]"]),
+    "io": ("io", ["ports: {1: {device: a}}\ndevices: [{name: a, port: 1}]\nio: [{inputs: R0, device: a, @}]"]),
     "listener": ("listen", ["listen: [{@}]"]),
     "route": ("routes", ["routes: [{@}]"]),
     "web": ("web", ["web: {@}"]),

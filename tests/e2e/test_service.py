@@ -81,7 +81,7 @@ def test_every_command_is_completed_and_in_the_manual_page(prefix):
         completion = prefix / "share/bash-completion/completions" / words[0]
         return run("bash", "-c", script, "-", completion, prefix / "bin" / words[0], *words[1:]).stdout.split()
 
-    assert complete("fbsctl", "--json", "re") == ["reload", "restore"]
+    assert complete("fbsctl", "--json", "re") == ["release", "reload", "restore"]
     assert complete("fbsctl", "dial", "--w") == ["--wait"]
     assert complete("fbsctl", "import", "--table", "h") == ["holding"]
     assert complete("fbsgwd", "--ch") == ["--check"]
