@@ -28,8 +28,10 @@ std::string_view first_field(std::string_view text) {
 double crypt_number(std::string_view digits) {
     constexpr std::string_view alphabet = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
     double number = 0;
-    for (auto digit = digits.rbegin(); digit != digits.rend(); ++digit) {
-        number = 64 * number + static_cast<double>(std::min(alphabet.find(*digit), alphabet.size()));
+    double weight = 1;
+    for (const char digit : digits) {
+        number += weight * static_cast<double>(std::min(alphabet.find(digit), alphabet.size()));
+        weight *= 64;
     }
     return number;
 }

@@ -37,7 +37,7 @@ std::size_t size_of_token(std::string_view text) {
         return 2;
     }
     const auto word = std::min(text.find_first_not_of(word_characters), text.size());
-    return std::max<std::size_t>({word, size_of_long_brackets(text), 1});
+    return word != 0 ? word : std::max<std::size_t>(size_of_long_brackets(text), 1);
 }
 
 // The next one that is neither space nor a comment. Empty at the end.

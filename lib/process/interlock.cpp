@@ -44,15 +44,15 @@ void Interlock::lose(Time now) {
 }
 
 void Interlock::follow_return(const Facts& facts, Time now) {
-    if (facts.is_told_to_run || !facts.has_outputs) {
+    const bool has_recovered =
+        state_ == State::recovering && now >= until_ && !facts.is_failing && !facts.restarts_manually;
+    if (has_recovered || facts.is_told_to_run || !facts.has_outputs) {
         state_ = State::starting;
     } else if (facts.restarts_manually) {
         state_ = State::manual;
     } else if (state_ != State::recovering) {
         state_ = State::recovering;
         until_ = now + recovery_;
-    } else if (now >= until_ && !facts.is_failing) {
-        state_ = State::starting;
     }
 }
 

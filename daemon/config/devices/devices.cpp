@@ -85,7 +85,7 @@ Element parse_ok_relay(std::string_view text) {
 std::string parse_device_fallback(std::string_view text) {
     const auto word = lower_case(trimmed(text));
     if (word == "hold") {
-        return word;
+        return "hold";
     }
     if (word == "on" || word == "off" || word == "true" || word == "false") {
         return parse_switch(word) ? "1" : "0";

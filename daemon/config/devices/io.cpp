@@ -24,7 +24,8 @@ Range parse_terminals(std::string_view text, TerminalKind kind) {
         range = {{area, Width::bit, range.first.number}, range.end() - range.first.number};
     }
     const bool is_data = area == Area::m || area == Area::r || area == Area::d;
-    if (range.first.width == Width::dword || !(is_data || area == (kind == TerminalKind::input ? Area::x : Area::y))) {
+    const auto own_area = kind == TerminalKind::input ? Area::x : Area::y;
+    if (range.first.width == Width::dword || (!is_data && area != own_area)) {
         throw BadInput{"{} cannot be {}; use {}, M, or 16-bit R or D registers", to_string(range),
                        kind == TerminalKind::input ? "inputs" : "outputs", kind == TerminalKind::input ? 'X' : 'Y'};
     }
@@ -146,7 +147,8 @@ private:
     void add(const Fields& fields, TerminalKind kind, const TagSetup& first, std::optional<Range> elements,
              const TagDefaults& defaults, device::DeviceSetup& device) {
         const auto count = elements ? elements->count : 1;
-        if ((terminals_ += count) > most_terminals) {
+        terminals_ += count;
+        if (terminals_ > most_terminals) {
             throw BadInput{"'io' can have {} inputs and outputs together", most_terminals};
         }
         auto model = elements ? value_at(first, *elements, 0) : first;

@@ -225,7 +225,7 @@ TEST_CASE("outputs: an on waits for the off of another module, but no off waits 
     bool was_off_first = false;
     CHECK(rig.holds_for(2s, [&] {
         was_off_first = was_off_first || (!rig.is_on(1) && rig.drive.cells[0] == 1);
-        return !(rig.is_on(0) && rig.drive.cells[0] == 1);
+        return !rig.is_on(0) || rig.drive.cells[0] != 1;
     }));
     CHECK((was_off_first && rig.is_on(0)));
 }
