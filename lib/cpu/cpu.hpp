@@ -178,7 +178,7 @@ private:
     Time first_pass_until_ = never;
     std::string program_error_;
     std::string lost_terminal_; // the last one that the program has waited for
-    KeptState kept_;            // without its lists
+    KeptState kept_;
     std::function<void(const KeptState&)> keep_;
     LogRateLimit changes_logged_; // of RUN and STOP
     LogRateLimit waits_logged_;

@@ -50,15 +50,19 @@ void Cpu::resume(const KeptState& kept, std::function<void(const KeptState&)> ke
 }
 
 void Cpu::keep_state(bool have_lists_changed) {
-    KeptState state{.is_stopped = state_.is_told_to_stop,
-                    .has_started_in_stop = !has_been_in_run_,
-                    .has_emergency_stop = has_emergency_stop_,
-                    .has_outputs_off = memory_.relay(special::outputs_off),
-                    .is_waiting = state_.is_waiting};
-    if (keep_ && (std::exchange(kept_, state) != state || have_lists_changed || scans_ == 1)) {
-        state.forces = forces_.all();
-        state.learnt = learnt_uses_;
-        keep_(state);
+    bool has_changed = have_lists_changed || scans_ == 1;
+    const auto follow = [&](bool& kept, bool present) {
+        has_changed = std::exchange(kept, present) != present || has_changed;
+    };
+    follow(kept_.is_stopped, state_.is_told_to_stop);
+    follow(kept_.has_started_in_stop, !has_been_in_run_);
+    follow(kept_.has_emergency_stop, has_emergency_stop_);
+    follow(kept_.has_outputs_off, memory_.relay(special::outputs_off));
+    follow(kept_.is_waiting, state_.is_waiting);
+    if (keep_ && has_changed) {
+        kept_.forces = forces_.all();
+        kept_.learnt = learnt_uses_;
+        keep_(kept_);
     }
 }
 
