@@ -138,7 +138,10 @@ void Cpu::scan() {
         owe_scans(instructions_.grant_ports(now_));
     }
     devices_.queue_writes(now_);
-    const bool has_new_outputs = follow_new_outputs();
+    const bool has_new_outputs = program_ != nullptr && devices_.take_new_uses(learnt_uses_);
+    if (has_new_outputs) {
+        wire_devices();
+    }
     image_.commit(executes_, now_);
     keep_state(have_forces_changed || has_new_outputs);
     plan_next_scan();

@@ -111,8 +111,7 @@ private:
     void install(const Setup& setup, std::span<const Range> rewritten);
     void install_output_rows();
     void wire_devices();
-    bool follow_new_outputs();
-    void reset_abandoned_outputs(const ElementSet& driven_before);
+    void reset_abandoned_outputs(const std::set<std::string>& driven_before);
 
     bool poll_ports(Now& now);
     bool is_scan_due(Now& now);
@@ -131,6 +130,7 @@ private:
     void follow_run_and_stop();
     void enter_run();
     void follow_emergency_stop();
+    void set_emergency_stop(bool is_on);
     void fail_program(std::string_view what, std::string cause);
     bool awaits_first_pass();
     void follow_interlock(const process::Readiness& readiness);
@@ -174,7 +174,6 @@ private:
     bool is_first_scan_ = false;
     bool is_shutting_down_ = false;
     bool has_emergency_stop_ = false; // until the change to RUN, whatever becomes of M1912
-    bool is_wired_for_emergency_stop_ = false;
     Time first_pass_until_ = never;
     std::string program_error_;
     std::string lost_terminal_; // the last one that the program has waited for

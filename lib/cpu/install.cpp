@@ -63,7 +63,7 @@ void Cpu::reload(const Setup& setup, UserProgram* user_program) {
     if (has_new_program) {
         learnt_uses_ = {};
     }
-    const auto driven_before = image_.driven_elements();
+    const auto driven_before = image_.driven_outputs();
     install(setup, rewritten);
     reset_abandoned_outputs(driven_before);
     if (!has_program()) {
@@ -83,10 +83,14 @@ void Cpu::reload(const Setup& setup, UserProgram* user_program) {
 }
 
 // With its rung, an output loses whatever would switch it off.
-void Cpu::reset_abandoned_outputs(const ElementSet& driven_before) {
-    for (const auto* const output : image_.terminals().outputs) {
+void Cpu::reset_abandoned_outputs(const std::set<std::string>& driven_before) {
+    for (auto* const output : image_.terminals().outputs) {
         const auto& setup = output->setup();
-        if (setup.elements && setup.safe && !setup.is_driven && driven_before.overlaps(*setup.elements)) {
+        if (!setup.safe || setup.is_driven || !driven_before.contains(setup.name)) {
+            continue;
+        }
+        output->assigned.clear();
+        if (setup.elements) {
             device::drive_cells(memory_, setup.elements->first, *setup.safe);
         }
     }
@@ -136,17 +140,6 @@ void Cpu::install_output_rows() {
     });
 }
 
-// True if the devices have other outputs from now on.
-bool Cpu::follow_new_outputs() {
-    device::LearntUses of_emergency_stop;
-    if (!devices_.take_new_uses(has_emergency_stop_ ? of_emergency_stop : learnt_uses_) &&
-        is_wired_for_emergency_stop_ == has_emergency_stop_) {
-        return false;
-    }
-    wire_devices();
-    return true;
-}
-
 // The emergency stop drives every Y, also those that only a client writes.
 void Cpu::wire_devices() {
     auto uses = setup_.uses;
@@ -154,7 +147,6 @@ void Cpu::wire_devices() {
     if (has_emergency_stop_) {
         uses.writes.add(output_relays);
     }
-    is_wired_for_emergency_stop_ = has_emergency_stop_;
     for (auto& device : setup_.devices) {
         wire(device, uses);
     }

@@ -80,7 +80,8 @@ void Cpu::follow_run_and_stop() {
 
 void Cpu::enter_run() {
     was_in_run_ = has_been_in_run_ = true;
-    state_.watchdog = has_emergency_stop_ = false;
+    state_.watchdog = false;
+    set_emergency_stop(false);
     program_error_.clear();
     if (scans_ > 1) { // at power-up the memory is as it should be
         forces_.release_all();
@@ -97,14 +98,20 @@ void Cpu::follow_emergency_stop() {
     if (has_emergency_stop_ || !memory_.relay(special::emergency_stop) || !obeys_emergency_stop()) {
         return;
     }
+    set_emergency_stop(true);
     for (unsigned i = 0; i < output_relays.count; ++i) {
         memory_.drive(output_relays.first + i, 0);
     }
-    devices_.note_program_write(output_relays);
-    has_emergency_stop_ = true;
     state_.running = false;
     program_error_ = "M1912, the emergency stop, is on, so every Y is off; 'fbsctl run' clears it";
     host_.report(Severity::error, program_error_);
+}
+
+void Cpu::set_emergency_stop(bool is_on) {
+    if (std::exchange(has_emergency_stop_, is_on) != is_on) {
+        devices_.queue_writes(now_); // or the new wiring would forget them
+        wire_devices();
+    }
 }
 
 void Cpu::fail_program(std::string_view what, std::string cause) {

@@ -97,7 +97,8 @@ void Device::inherit(const Device& old) {
 }
 
 void Device::inherit(Tag& tag, const Tag& old) {
-    if (is_output(tag.terminal_) && is_output(old.terminal_)) {
+    const bool stays_output = is_output(tag.terminal_) && is_output(old.terminal_);
+    if (stays_output) {
         auto& output = static_cast<process::Output&>(*tag.terminal_);
         const auto& setup = output.setup();
         output = static_cast<const process::Output&>(*old.terminal_);
@@ -113,7 +114,7 @@ void Device::inherit(Tag& tag, const Tag& old) {
     tag.is_withheld_ = old.is_withheld_;
     tag.was_set_ = old.was_set_;
     tag.loss_ = old.loss_;
-    if (tag.terminal_ != nullptr && !is_output(tag.terminal_)) {
+    if (tag.terminal_ != nullptr && !stays_output) {
         tag.terminal_->take_over(old.read_at_ == never ? Words{} : tag.raw_, old.loss_, describe(old.fault_));
     }
 }
@@ -191,7 +192,7 @@ void Device::store(Tag& tag, ConstWords cells, Time now) {
     } else if (has_changed) {
         destinations_.feed.add_if_beyond_deadband(tag);
     }
-    tag.read_at_ = now;
+    tag.read_before_ = std::exchange(tag.read_at_, now);
     tag.loss_.succeed();
     set_quality(tag, Quality::good, {});
 }
@@ -229,7 +230,7 @@ void Device::fail(const Place& place, link::Fault fault, Time now) {
 
 void Device::fail(Tag& tag, Quality quality, link::Fault fault, Failure failure, Time now) {
     tag.loss_.fail(failure, now);
-    if (is_output(tag.terminal_) && fault.is_no_such_item()) {
+    if (is_output(tag.terminal_) && fault.is_no_such_item() && tag.read_at_ == never) {
         static_cast<process::Output*>(tag.terminal_)->report_unreadable(now);
     } else if (tag.terminal_ != nullptr) {
         tag.terminal_->report_failure(fault ? describe(fault) : "the device sends no valid value", failure, now);

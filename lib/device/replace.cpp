@@ -4,10 +4,11 @@
 namespace fbsgw::device {
 namespace {
 
-// A module that has never answered has nothing of ours, and may well be a typing error.
+// One that is lost without ever having answered has nothing of ours, and may well be a typing error.
 bool may_be_unsafe(const process::Output& output) {
     const auto& safe = output.setup().safe;
-    return safe && !output.reading().empty() && !(output.wanted() == *safe && output.is_confirmed());
+    return safe && (output.was_ever_reached() || !output.is_lost()) &&
+           !(output.wanted() == *safe && output.is_confirmed());
 }
 
 bool has_output_at(const DeviceSetup& device, const TagSetup& value) {

@@ -43,7 +43,9 @@ public:
 
     // Whether it has not been good for its `lost_after`, and for three tries.
     [[nodiscard]] bool is_lost(Time now) const { return now >= loss_.lost_at(setup_->lost_after); }
-    [[nodiscard]] bool was_read_at(Time time) const { return read_at_ == time; }
+    [[nodiscard]] bool is_first_read_since(Time since, Time now) const {
+        return read_at_ == now && (read_before_ <= since || read_before_ == never);
+    }
     [[nodiscard]] bool was_tried() const { return quality_ != Quality::unknown || loss_.is_failing(); }
     // Null unless it is the value of a terminal, which has no name of its own.
     [[nodiscard]] const process::Terminal* terminal() const { return terminal_; }
@@ -61,6 +63,7 @@ private:
     const TagSetup* setup_;
     Words raw_; // the last good one
     Time read_at_ = never;
+    Time read_before_ = never;
     link::Fault fault_;
     Quality quality_ = Quality::unknown;
     bool is_withheld_ = false; // of the gateway's own memory: the program has said that it has no value

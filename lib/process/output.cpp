@@ -41,10 +41,16 @@ void Output::commit(ConstWords value, Scan scan) {
 
 void Output::hold() {
     keep_newest();
-    if (const auto* const change = next_change()) {
-        // Without reads, only a write can show that its device is back.
-        const bool is_probe = !is_readable() && writes_.is_failing() && !is_on(*change);
-        if (is_probe || is_off(*change)) {
+    if (!changes_.empty() && is_off(changes_.back())) {
+        return;
+    }
+    // Without reads, only a write can show that its device is back. That gets the value which it had.
+    if (!changes_.empty() && !is_readable() && writes_.is_failing() && !setup().is_switch) {
+        if (!reading_.empty()) {
+            changes_.back().value = wanted_ = reading_;
+            return;
+        }
+        if (setup().kind == TerminalSetup::Kind::heartbeat) {
             return;
         }
     }
@@ -163,6 +169,7 @@ Duration Output::pause_from(Duration first) {
 }
 
 void Output::acknowledge(ConstWords value, Time now) {
+    was_acknowledged_ = true;
     end_write_failure();
     if (!is_readable()) {
         Terminal::report(value, now);
@@ -194,7 +201,7 @@ void Output::miss(std::string cause, Time now) {
 
 // A refused value is one device's trouble. A relay that cannot be switched off is out of control.
 void Output::refuse(std::string cause, Time now) {
-    difference_ = "the device refuses the write: " + cause;
+    difference_ = std::move(cause);
     was_refused_ = true;
     is_confirmed_ = false;
     not_before_ = now + pause_from(first_repeat);

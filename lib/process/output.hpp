@@ -30,6 +30,7 @@ public:
     // Why a device that answers has another value. Empty unless that lasts.
     [[nodiscard]] const std::string& difference() const { return difference_; }
 
+    [[nodiscard]] bool was_ever_reached() const { return was_acknowledged_ || !reading_.empty(); }
     [[nodiscard]] bool is_readable() const { return setup().is_readable && !refuses_reads_; }
     [[nodiscard]] bool is_failing() const override { return Terminal::is_failing() || writes_.is_failing(); }
     [[nodiscard]] Time lost_at() const override {
@@ -45,7 +46,8 @@ public:
     [[nodiscard]] bool is_off(const Change& change) const { return setup().is_switch && change.value[0] == 0; }
 
     void report(ConstWords value, Time now) override;
-    // In place of a failed read, if the device has no such thing to read. Its acknowledgements count from then on.
+    // In place of a failed read, if the device has never had such a thing to read. Its acknowledgements count from then
+    // on.
     void report_unreadable(Time now);
     // After each transaction with its device, whatever that was for.
     void set_device_answers(bool answers) { has_missed_ = !answers; }
@@ -91,6 +93,7 @@ private:
     std::vector<Change> changes_; // those of a switch are on and off by turns
     Time not_before_{};
     LossWatch writes_;
+    bool was_acknowledged_ = false; // any write
     bool was_refused_ = false;
     bool refuses_reads_ = false;
     bool has_missed_ = false; // its device's last transaction

@@ -211,11 +211,11 @@ std::uint64_t ProcessImage::oldest_waiting_off(const std::function<bool(const Ou
     return oldest;
 }
 
-ElementSet ProcessImage::driven_elements() const {
-    ElementSet driven;
+std::set<std::string> ProcessImage::driven_outputs() const {
+    std::set<std::string> driven;
     for (const auto* const output : terminals_.outputs) {
-        if (const auto& setup = output->setup(); setup.elements && setup.is_driven) {
-            driven.add(*setup.elements);
+        if (output->setup().is_driven) {
+            driven.insert(output->setup().name);
         }
     }
     return driven;

@@ -3,7 +3,6 @@
 
 #include "base/rate_limit.hpp"
 #include "line/host.hpp"
-#include "memory/element_set.hpp"
 #include "memory/register_file.hpp"
 #include "process/source.hpp"
 
@@ -42,8 +41,8 @@ public:
     [[nodiscard]] bool are_live() const { return are_live_; }
     [[nodiscard]] bool is_forced(const Terminal& terminal) const;
     [[nodiscard]] bool is_excused(const Terminal& terminal) const;
-    // Of the outputs that the program drives.
-    [[nodiscard]] ElementSet driven_elements() const;
+    // The names of those that the program drives.
+    [[nodiscard]] std::set<std::string> driven_outputs() const;
     // The outputs that are to have their safe values, and have not confirmed them.
     [[nodiscard]] std::vector<std::string> unsafe_outputs() const;
 

@@ -62,7 +62,7 @@ public:
     // After a copy of the terminal that this one replaces at a reload.
     void use(const TerminalSetup& setup) { setup_ = &setup; }
 
-    // At a reload, for an input whose value was being read already.
+    // At a reload, for one whose value was being read already.
     void take_over(ConstWords reading, LossWatch reads, std::string fault) {
         reading_.assign(reading.begin(), reading.end());
         reads_ = reads;

@@ -137,6 +137,17 @@ def test_a_reload_switches_off_an_output_that_it_removes(plant, removes_port):
     motor.modules.await_relays(0, 0 if removes_port else 1)
 
 
+def test_a_reload_switches_off_an_output_that_lua_no_longer_assigns(plant):
+    modules = Modules(plant)
+    plant.write("logic.lua", 'function scan() tags["rack.pump"] = true end')
+    gateway = plant.daemon(modules.yaml + f"""program: logic.lua
+devices: [{{name: rack, port: 2, station: {RACK}, tags: [{{name: pump, coil: 0, writable: true, output: true}}]}}]""")
+    modules.await_relays(1)
+    plant.write("logic.lua", "function scan() end")
+    gateway.ask("reload")
+    modules.await_relays(0)
+
+
 def test_a_reload_that_changes_a_description_does_not_stop_the_motor(plant):
     motor = Motor(plant, wiring="tags")
     writes = motor.modules.relay_writes()

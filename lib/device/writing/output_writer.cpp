@@ -206,7 +206,8 @@ bool OutputWriter::end(const Request& request, link::Fault fault, bool was_sent,
             placed->output->acknowledge(value, now);
             show_in_unreadable_tag(*placed, request.cells(), now);
         } else if (is_due && fault.is_from_station()) {
-            placed->output->refuse(describe(fault), now);
+            const auto* const what = request.is_write() ? "the write" : "to read the register's other bits";
+            placed->output->refuse(fmt::format("the device refuses {}: {}", what, describe(fault)), now);
         } else if (is_due) {
             placed->output->miss(describe(fault), now);
         }

@@ -11,27 +11,36 @@ class RejectedValues {
 public:
     void add(const Tag& tag, const Raw& raw, Time now) {
         auto& last = by_tag_[&tag];
-        last.pause = last.raw == raw ? std::min(2 * last.pause, longest_pause) : first_pause;
-        last.raw = raw;
-        last.at = now;
+        const auto pause = last.raw == raw ? std::clamp(2 * last.pause, shortest_pause, longest_pause) : Duration{};
+        last = {.raw = raw, .pause = pause, .repeat_at = now + pause, .seen_at = now};
     }
     void remove(const Tag& tag) { by_tag_.erase(&tag); }
 
-    // Each poll puts the device's value into `into`, and such a program replaces it at once. Any other write counts.
-    [[nodiscard]] bool holds_back(const Tag& tag, const Raw& raw, Time now) const {
-        const auto last = by_tag_.find(&tag);
-        return last != by_tag_.end() && last->second.raw == raw && tag.was_read_at(now) &&
-               now < last->second.at + last->second.pause;
+    // For each change of `into`. A poll puts the device's value there, and such a program replaces it at once, after
+    // every poll. Any other write counts.
+    bool holds_back(const Tag& tag, const Raw& raw, Time now) {
+        const auto found = by_tag_.find(&tag);
+        if (found == by_tag_.end()) {
+            return false;
+        }
+        auto& last = found->second;
+        if (last.raw != raw || !tag.is_first_read_since(last.seen_at, now)) {
+            by_tag_.erase(found);
+            return false;
+        }
+        last.seen_at = now;
+        return now < last.repeat_at;
     }
 
 private:
-    static constexpr Duration first_pause = 2s;
+    static constexpr Duration shortest_pause = 4s;
     static constexpr Duration longest_pause = 1min;
 
     struct Rejection {
         Raw raw;
-        Time at;
         Duration pause;
+        Time repeat_at;
+        Time seen_at;
     };
 
     std::map<const Tag*, Rejection> by_tag_;

@@ -92,10 +92,12 @@ void WriteQueue::add_unsent(std::vector<std::string>& names) const {
     }
 }
 
+// One without a confirmation may have to go again, so no other may pass it.
 bool WriteQueue::waits_for_settling(const Write& write) const {
     const auto place = place_of(write.tag->setup());
-    return write.step != Step::read_back &&
-           std::ranges::any_of(settling_, [&](const Write& one) { return place_of(one.tag->setup()).overlaps(place); });
+    return write.step != Step::read_back && std::ranges::any_of(settling_, [&](const Write& one) {
+               return one.fault || place_of(one.tag->setup()).overlaps(place);
+           });
 }
 
 bool WriteQueue::is_settling_next() const {
@@ -235,7 +237,9 @@ void WriteQueue::end_read_back(Writes::iterator write, link::Fault fault, ConstW
     if (!fault) {
         extract(tag, cells, found);
     }
-    if (fault ? !write->fault && fault.is_no_such_item() : found == write->raw) {
+    // Nobody waits for the outcome of a change that the next one replaces.
+    const bool is_replaced = write->is_change && !tag.bits && Device::waiting_changes(*write->tag) > 1;
+    if ((!fault && found == write->raw) || (!write->fault && (is_replaced || fault.is_no_such_item()))) {
         finish(write, std::nullopt);
         return;
     }

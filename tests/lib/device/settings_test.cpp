@@ -276,5 +276,42 @@ TEST_CASE("settings: a value that the ladder holds and the device does not take 
     CHECK(rig.rack.cells[1] == 3000);
 }
 
+TEST_CASE("settings: each pulse of the ladder reaches a command register that clears itself") {
+    IoRig rig{"ORG TU M0 / FUN 8 S: 1 D: R100", meter_with("{name: reset, holding: 0, writable: true, into: R100}, "
+                                                           "{name: fault, holding: 1, type: bool, into: M0}",
+                                                           "every: 200ms")};
+    rig.rack.keeps_writes = false;
+    rig.advance(1s);
+    for (unsigned i = 0; i < 12; ++i) {
+        rig.rack.cells[1] = rig.rack.cells[1] == 0 ? 1 : 0;
+        rig.advance(1600ms);
+    }
+    CHECK(std::ranges::count_if(rig.requests, is_write) == 6);
+}
+
+TEST_CASE("settings: a slider on a register that clamps it does not hold up the others") {
+    DeviceRig rig{meter_with(adjacent_tags(3))};
+    rig.meter.keeps_writes = false;
+    rig.advance(500ms);
+    for (unsigned value = 1; value <= 8; ++value) {
+        rig.bench.set("R0", value);
+        rig.advance(50ms);
+    }
+    rig.bench.set("R2", 7);
+    rig.advance(1s);
+    CHECK(rig.take_writes().ends_with("6 0=8, 6 2=7"));
+}
+
+TEST_CASE("settings: no write passes one that may have to go again") {
+    DeviceRig rig{meter_with(adjacent_tags(4))};
+    rig.meter.hears = [](const ModbusRequest& request) { return request.function != 16; };
+    rig.advance(500ms);
+    rig.bench.set("R0", {1, 2});
+    rig.advance(100ms);
+    rig.bench.set("R3", 9);
+    rig.advance(5s);
+    CHECK(rig.take_writes().ends_with("6 0=1, 6 1=2, 6 3=9"));
+}
+
 } // namespace
 } // namespace fbsgw::test::settings

@@ -267,5 +267,27 @@ TEST_CASE("losses: a reload can add a silent input that has a fallback") {
     CHECK(rig.holds_for(10s, [&] { return rig.is_on() && rig.bench.get("R3840") == 7; }));
 }
 
+TEST_CASE("losses: an output that could be read is lost when its module refuses everything") {
+    IoRig rig{sealed_in, rack_with("{outputs: Y8, device: drive, coil: 0}", "", "every: 20ms")};
+    rig.start_pump();
+    rig.drive.exception = [](const ModbusRequest& /*request*/) { return 2U; };
+    rig.advance(3s);
+    CHECK((rig.is_waiting() && !rig.is_on()));
+}
+
+TEST_CASE("losses: a number that holds and cannot be read gets nothing new after the emergency stop") {
+    IoRig rig{"ORG SHORT / FUN 8 S: R0 D: R3904",
+              rack_with("{outputs: R3904, device: drive, holding: 0, safe: hold, readable: false}", "", "every: 1s") +
+                  "memory: {R0: 7}"};
+    rig.advance(1s);
+    rig.drive.set_plugged(false);
+    rig.bench.set("R0", 5000);
+    rig.advance(700ms);
+    rig.bench.set("M1912", 1);
+    rig.advance(3s);
+    rig.drive.set_plugged(true);
+    CHECK(rig.holds_for(5s, [&] { return rig.drive.cells[0] == 7; }));
+}
+
 } // namespace
 } // namespace fbsgw::test::losses

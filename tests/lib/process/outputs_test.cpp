@@ -480,5 +480,33 @@ TEST_CASE("outputs: a module that refuses to read its relays is driven by its ac
     }
 }
 
+TEST_CASE("outputs: the emergency stop's off outlasts RUN, and a module of settings does not hold that up") {
+    IoRig rig{sealed_in, rack_with("", "", "tags: [{name: lamp, coil: 0, writable: true, into: Y9}]")};
+    rig.advance(1s);
+    rig.bench.set("Y9", 1);
+    rig.advance(1s);
+    rig.drive.set_plugged(false);
+    rig.bench.set("M1912", 1);
+    rig.advance(5s);
+    rig.bench.cpu().set_running(true);
+    CHECK(rig.holds_for(1s, [&] { return !rig.is_waiting(); }));
+    REQUIRE(rig.drive.cells[0] == 1);
+    rig.drive.set_plugged(true);
+    rig.advance(12s);
+    CHECK(rig.drive.cells[0] == 0);
+}
+
+TEST_CASE("outputs: one that a reload removes before its first read is switched off") {
+    IoRig rig{"ORG SHORT / OUT Y8"};
+    rig.advance(1s);
+    rig.reload(rack_with("{outputs: Y8, device: rack, coil: 20}"));
+    while (!rig.is_on(20)) {
+        rig.await_request();
+    }
+    rig.reload(rack_with());
+    rig.advance(2s);
+    CHECK(!rig.is_on(20));
+}
+
 } // namespace
 } // namespace fbsgw::test::outputs
