@@ -84,9 +84,9 @@ def test_the_version_names_the_release_and_follows_the_versions_before_it(board)
 def test_the_readme_leads_to_a_value_that_is_polled_and_served(board, plant, line, device):
     plant.libmodbus_slave(board.folder / line, 5)
     yaml = re.search("```yaml\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    load(board, "memory: {R100: [0, 0]}\n")  # or the values of the last test would pass
     load(board, yaml.replace("/dev/ttyUSB0", device))
     assert board.status()["ports"][0]["device"] == device
-    board.run("fbsctl set R100 0 0")
     board.await_output("fbsctl get M200 R100 2", "M200 = 1\nR100 = 2001\nR101 = 2000")
     reply = mbap(1, 1, "03 04 07D1 07D0")
     assert board.ask_tcp(1502, mbap(1, 1, "03 0064 0002"), len(reply)) == reply
