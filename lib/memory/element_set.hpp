@@ -12,7 +12,9 @@ public:
     void add(Range range) {
         auto& members = members_[static_cast<std::size_t>(range.first.area)];
         members.resize(std::max<std::size_t>(members.size(), range.end()));
-        std::fill(members.begin() + range.first.number, members.begin() + range.end(), true);
+        for (auto number = range.first.number; number < range.end(); ++number) {
+            members[number] = true;
+        }
     }
 
     [[nodiscard]] bool overlaps(Range range) const {
