@@ -1,6 +1,7 @@
 #include "master/replies.hpp"
 
 #include "base/hex.hpp"
+#include "master/reply_shape.hpp"
 
 namespace fbsgw::link {
 namespace {
@@ -86,6 +87,12 @@ Fault judge_answer(Protocol protocol, Bytes asked, Bytes reply) {
     if (protocol == Protocol::fatek) {
         const auto fields = fatek::fields_of(reply);
         if (fields.command != fatek::fields_of(asked).command) {
+            return {Fault::Kind::wrong_reply};
+        }
+        // Noise can end a frame early, behind two digits that happen to be its sum.
+        const auto expected = expected_shape(protocol, asked);
+        if (expected.kind == ReplyShape::Kind::data && fields.data.starts_with('0') &&
+            fields.data.size() < expected.value) {
             return {Fault::Kind::wrong_reply};
         }
         const bool has_digit = fields.command != fatek::Command::loop_back && fields.data.size() == 1;

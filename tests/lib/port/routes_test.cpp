@@ -157,6 +157,19 @@ TEST_CASE("routes: FATEK passes to a PLC, within the listener's rules, and silen
     CHECK(plc.get("R0") == 42);
 }
 
+TEST_CASE("routes: a FATEK reply that is cut short does not pass, although its sum is right") {
+    Bench gateway{routed};
+    Caller hmi{gateway, Protocol::fatek};
+    hmi.ask(fatek_frame("054602R00000"));
+    REQUIRE(gateway.await(2) == fatek_frame("054602R00000"));
+    gateway.advance(30ms);
+    gateway.receive(2, fatek_frame("054604BF"));
+    gateway.advance(30ms);
+    gateway.receive(2, fatek_frame("054604BF10002"));
+    gateway.advance(30ms);
+    CHECK(hmi.received() == fatek_frame("054604BF10002"));
+}
+
 TEST_CASE("remotes: replies are paired by their number, in however many pieces they come") {
     constexpr PortNumber boiler = 5;
     Bench bench{R"(
