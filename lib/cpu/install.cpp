@@ -135,9 +135,6 @@ void Cpu::install(const Setup& setup, std::span<const Range> rewritten) {
     ladder_.show(state());
     install_output_rows();
     contact_tick_ = tick_of_contacts(setup.rungs);
-    if (plant_events_) {
-        plant_events_->follow_ladder();
-    }
 }
 
 void Cpu::install_output_rows() {

@@ -96,7 +96,7 @@ Json reasons_json(const ladder::Program& program, std::span<const ladder::Reason
 Json why_json(const Cpu& cpu, Element element) {
     auto reasons = Json::array();
     if (const auto* const interpreter = cpu.ladder().interpreter()) {
-        reasons = reasons_json(interpreter->program(), ladder::Explainer{*interpreter}.why_now(element, cpu.memory()));
+        reasons = reasons_json(interpreter->program(), ladder::why_now(*interpreter, element, cpu.memory()));
     }
     auto remarks = remarks_on(cpu, element);
     if (reasons.empty() && terminal_among(cpu.image().terminals().inputs, element) == nullptr) {

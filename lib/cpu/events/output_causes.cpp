@@ -17,17 +17,6 @@ OutputCauses::OutputCauses(const Cpu& cpu, const WriteEvents& writes, const Outp
     : cpu_{cpu}, writes_{writes}, watch_{watch}, were_live_{cpu.image().are_live()},
       interrupts_{cpu.ladder().interrupts()} {}
 
-void OutputCauses::follow_ladder() {
-    const auto& runner = cpu_.ladder();
-    if (std::exchange(ladder_version_, runner.version()) == runner.version()) {
-        return;
-    }
-    explainer_.reset();
-    if (const auto* const interpreter = runner.interpreter()) {
-        explainer_.emplace(*interpreter);
-    }
-}
-
 void OutputCauses::end_scan() {
     were_live_ = cpu_.image().are_live();
     interrupts_ = cpu_.ladder().interrupts();
@@ -111,9 +100,9 @@ std::string OutputCauses::in_ladder(Element element, bool is_on) {
     if (!element.is_bit() && !holds_relays(element.area)) {
         element.width = Width::word;
     }
-    if (explainer_ && has_time_to_explain()) {
-        if (const auto reasons = explainer_->why_changed(element, is_on); !reasons.empty()) {
-            auto line = ladder::line_of(cpu_.ladder().interpreter()->program(), reasons);
+    if (const auto* const interpreter = cpu_.ladder().interpreter(); interpreter != nullptr && has_time_to_explain()) {
+        if (const auto reasons = ladder::why_changed(*interpreter, element, is_on); !reasons.empty()) {
+            auto line = ladder::line_of(interpreter->program(), reasons);
             add_remarks(line, reasons);
             return line;
         }

@@ -18,8 +18,6 @@ public:
 
     OutputCauses(const Cpu& cpu, const WriteEvents& writes, const OutputWatch& watch);
 
-    // Whenever the CPU may have another ladder.
-    void follow_ladder();
     void note_start() { has_started_ = true; }
     void note_fallback(Element input) { fallbacks_.push_back(input); }
     void end_scan();
@@ -37,8 +35,6 @@ private:
     const Cpu& cpu_;
     const WriteEvents& writes_;
     const OutputWatch& watch_;
-    std::optional<ladder::Explainer> explainer_;
-    unsigned ladder_version_ = 0;
 
     // As the scan before has left them.
     bool were_live_;

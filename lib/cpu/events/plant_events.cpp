@@ -31,7 +31,6 @@ std::optional<bool> fallback_in_use(const process::Terminal& input) {
 PlantEvents::PlantEvents(Cpu& cpu, process::ProcessImage& image)
     : cpu_{cpu}, log_{cpu.events()}, image_{image}, writes_{cpu}, watch_{cpu.memory()}, causes_{cpu, writes_, watch_} {
     follow_terminals();
-    follow_ladder();
     for (const auto* const input : image_.terminals().inputs) {
         known(input->setup()).value = input->reading();
     }

@@ -16,7 +16,6 @@ public:
 
     // Whenever the CPU may have others.
     void follow_terminals();
-    void follow_ladder() { causes_.follow_ladder(); }
     void note_start() { causes_.note_start(); }
     void follow(ScanPart part) { watch_.look(part); }
     // After the commit.

@@ -345,8 +345,8 @@ private:
 
 } // namespace
 
-std::vector<Reason> Explainer::why_changed(Element element, bool is_on) const {
-    return ChangeSearch{interpreter_}.explain(element, is_on, {interpreter_.scan_number(), end_of_scan});
+std::vector<Reason> why_changed(const Interpreter& interpreter, Element element, bool is_on) {
+    return ChangeSearch{interpreter}.explain(element, is_on, {interpreter.scan_number(), end_of_scan});
 }
 
 } // namespace fbsgw::ladder

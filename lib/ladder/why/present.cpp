@@ -94,8 +94,8 @@ private:
 
 } // namespace
 
-std::vector<Reason> Explainer::why_now(Element element, const RegisterFile& memory) const {
-    return PresentSearch{interpreter_, memory}.explain(element);
+std::vector<Reason> why_now(const Interpreter& interpreter, Element element, const RegisterFile& memory) {
+    return PresentSearch{interpreter, memory}.explain(element);
 }
 
 } // namespace fbsgw::ladder

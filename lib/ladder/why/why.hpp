@@ -21,22 +21,14 @@ struct Reason { // NOLINT(misc-no-recursion): it is a tree
     std::vector<Reason> reasons{};
 };
 
-// It takes no time in a scan, as it works from what the interpreter remembers anyway.
-class Explainer {
-public:
-    // The interpreter must outlast it.
-    explicit Explainer(const Interpreter& interpreter) : interpreter_{interpreter} {}
+// These two cost a scan nothing, as they work from what the interpreter remembers anyway.
 
-    // Directly after the scan that has left a relay or a register with a new value. With the changes that it
-    // names undone, a relay would not have switched. Empty if the ladder has not given it that value.
-    [[nodiscard]] std::vector<Reason> why_changed(Element element, bool is_on) const;
+// Directly after the scan that has left a relay or a register with a new value. With the changes that it names
+// undone, a relay would not have switched. Empty if the ladder has not given it that value.
+std::vector<Reason> why_changed(const Interpreter& interpreter, Element element, bool is_on);
 
-    // One for each of the first few statements that write it. Empty if none does.
-    [[nodiscard]] std::vector<Reason> why_now(Element element, const RegisterFile& memory) const;
-
-private:
-    const Interpreter& interpreter_;
-};
+// One for each of the first few statements that write it. Empty if none does.
+std::vector<Reason> why_now(const Interpreter& interpreter, Element element, const RegisterFile& memory);
 
 // "Y1 (Pump 2)"
 std::string named(const Listing& listing, Element element);

@@ -13,7 +13,7 @@ using ladder::Reason;
 
 class WhyBench {
 public:
-    explicit WhyBench(std::string_view listing) : ladder{listing}, explainer{ladder.interpreter} { ladder.scan(); }
+    explicit WhyBench(std::string_view listing) : ladder{listing} { ladder.scan(); }
 
     // Scans until the relay switches.
     std::string cause_of(std::string_view name, std::string_view assignments) {
@@ -24,15 +24,15 @@ public:
             ladder.scan();
         }
         REQUIRE(ladder.memory.read(relay) != before);
-        return line_of(ladder.interpreter.program(), explainer.why_changed(relay, ladder.memory.read(relay) != 0));
+        return line_of(ladder.interpreter.program(),
+                       why_changed(ladder.interpreter, relay, ladder.memory.read(relay) != 0));
     }
 
     [[nodiscard]] std::string present_of(std::string_view name) const {
-        return outline(explainer.why_now(parse_element(name), ladder.memory));
+        return outline(why_now(ladder.interpreter, parse_element(name), ladder.memory));
     }
 
     LadderBench ladder;
-    ladder::Explainer explainer;
 
 private:
     // NOLINTNEXTLINE(misc-no-recursion): reasons are a tree
@@ -75,7 +75,7 @@ TEST_CASE("why: a relay that a client has written is the end of the trail") {
     CHECK(plant.cause_of("Y0", "M0=1") == "N0001, M0 went on");
     plant.ladder.memory.set_relay(Y(1), true);
     plant.ladder.scan();
-    CHECK(plant.explainer.why_changed(Y(1), true).empty());
+    CHECK(why_changed(plant.ladder.interpreter, Y(1), true).empty());
 }
 
 TEST_CASE("why: comparisons, edges, functions and zones") {
@@ -87,7 +87,7 @@ TEST_CASE("why: comparisons, edges, functions and zones") {
     CHECK(plant.cause_of("Y1", "X0=1 >; X0=0") == "N0001, X0 went off");
     CHECK(plant.cause_of("Y1", "") == "N0001, X0 went off a scan ago");
     CHECK(plant.cause_of("Y8", "X1=1") == "N0002, FUN 8 MOV 5 WY8: N0002, X1 went on");
-    CHECK(line_of(plant.ladder.interpreter.program(), plant.explainer.why_changed(R(3904), true)) ==
+    CHECK(line_of(plant.ladder.interpreter.program(), why_changed(plant.ladder.interpreter, R(3904), true)) ==
           "N0002, FUN 8 MOV 5 R3904: N0002, X1 went on");
     CHECK(plant.cause_of("Y2", "X2=1") == "N0003, the MC zone went off: N0003, X2 went on");
     CHECK(plant.present_of("Y2") == "OUT Y2 does not run {FUN 0 MC 1 has no power {X2 is on}}");
@@ -102,7 +102,7 @@ TEST_CASE("why: a contact that has changed while its network was passed by is no
     CHECK(plant.ladder.play("X5=1 >; >") == "");
     CHECK(plant.present_of("Y2") == "OUT Y2 does not run {FUN 67 CALL A has no power {X2 is off}}");
     CHECK(plant.cause_of("Y0", "X0=1") == "N0000, the MC zone went on: N0000, X0 went on");
-    CHECK(line_of(plant.ladder.interpreter.program(), plant.explainer.why_changed(Y(3), true)) ==
+    CHECK(line_of(plant.ladder.interpreter.program(), why_changed(plant.ladder.interpreter, Y(3), true)) ==
           "N0000, the MC zone went on: N0000, X0 went on");
     CHECK(plant.cause_of("Y1", "X1=1") == "N0004, the skip ended: N0004, X1 went on");
     CHECK(plant.cause_of("Y2", "X2=1") == "N0007, the subroutine was called: N0007, X2 went on");
@@ -121,7 +121,7 @@ TEST_CASE("why: a step's coil names the step, and the transition that has entere
                    "STP S20 / AND NOT X3 / OUT Y1 / FROM S20 / AND X2 / TO S0 / STPEND / ORG X6 / RST S20"};
     CHECK(plant.cause_of("Y0", "X7=1") == "N0001, step S0 was entered: N0000, X7 went on");
     CHECK(plant.cause_of("Y0", "X7=0 X0=1") == "N0001, step S0 was left: N0002, X0 went on");
-    CHECK(line_of(plant.ladder.interpreter.program(), plant.explainer.why_changed(Y(1), true)) ==
+    CHECK(line_of(plant.ladder.interpreter.program(), why_changed(plant.ladder.interpreter, Y(1), true)) ==
           "N0003, step S20 was entered: N0002, X0 went on");
     CHECK(plant.cause_of("Y1", "X0=0 X3=1") == "N0003, X3 went on");
     CHECK(plant.present_of("Y0") == "OUT Y0 does not run {step S0 is not active}");
@@ -212,7 +212,8 @@ TEST_CASE("why: in random circuits, with the named causes undone, the coil would
             plant.ladder.scan();
             if (const bool is_on = plant.ladder.memory.relay(Y(0)); is_on != before.relay(Y(0))) {
                 ++switches;
-                check_undone(twin, before, plant.ladder.memory, Y(0), plant.explainer.why_changed(Y(0), is_on));
+                check_undone(twin, before, plant.ladder.memory, Y(0),
+                             why_changed(plant.ladder.interpreter, Y(0), is_on));
             }
         }
     }
