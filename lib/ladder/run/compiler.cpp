@@ -142,8 +142,7 @@ private:
     [[nodiscard]] Range relays_pulsed_at(StatementIndex position) const {
         const auto& function = *program_.at(position).function;
         for (const auto& use : std::ranges::equal_range(program_.uses, position, {}, &Use::position)) {
-            if (use.writes && use.range.first.is_bit() &&
-                (function.switch_off != nullptr || has_pulse_relay(function))) {
+            if (use.writes && use.range.first.is_bit() && pulses_relays(function)) {
                 return use.range;
             }
         }

@@ -10,7 +10,7 @@ bool goes_off_with_its_step(const Statement& statement) {
     if (function == nullptr) {
         return statement.is_out_coil();
     }
-    return function->kind == Function::Kind::timer || function->switch_off != nullptr || has_pulse_relay(*function);
+    return function->kind == Function::Kind::timer || pulses_relays(*function);
 }
 
 bool only_clears(const Statement& statement) {

@@ -8,9 +8,9 @@
 
 namespace fbsgw::ladder {
 
-// FUN 4 and 5, whose relay is a coil in all but name.
-inline bool has_pulse_relay(const Function& function) {
-    return function.number == 4 || function.number == 5;
+// Its relay is a coil in all but name.
+inline bool pulses_relays(const Function& function) {
+    return function.switch_off != nullptr || function.name == "DIFU" || function.name == "DIFD";
 }
 
 // Its networks are those from each initial step to its STPEND, counted from 0.
