@@ -34,14 +34,7 @@ void show_events(const Invocation& invocation) {
     if (!invocation.words.empty()) {
         request["pattern"] = invocation.words.front();
     }
-    const auto [since, until] =
-        parse_typed_period(invocation.since, invocation.until, std::chrono::system_clock::now());
-    if (since) {
-        request["since"] = unix_seconds(*since);
-    }
-    if (until) {
-        request["until"] = unix_seconds(*until);
-    }
+    add_period(request, invocation);
     ControlClient client{invocation.socket, longest_wait_for_events};
     std::string day;
     do {

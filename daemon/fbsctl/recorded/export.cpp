@@ -18,14 +18,7 @@ control::Json first_export_request(const Invocation& invocation) {
     control::Json request{{"tags", fmt::format("{}", fmt::join(invocation.words, ","))},
                           {"decimal", invocation.decimal},
                           {"utc", invocation.is_utc}};
-    const auto [since, until] =
-        parse_typed_period(invocation.since, invocation.until, std::chrono::system_clock::now());
-    if (since) {
-        request["since"] = unix_seconds(*since);
-    }
-    if (until) {
-        request["until"] = unix_seconds(*until);
-    }
+    add_period(request, invocation);
     if (invocation.every) {
         request["every"] = *invocation.every;
     }

@@ -3,6 +3,8 @@
 #include "base/long_duration.hpp"
 #include "base/text.hpp"
 
+#include <nlohmann/json.hpp>
+
 #include <ctime>
 #include <utility>
 
@@ -102,8 +104,6 @@ std::optional<WallClock::time_point> parse_day_and_time(std::string_view text, W
     return moment_on(*day, *time);
 }
 
-} // namespace
-
 WallClock::time_point parse_typed_time(std::string_view text, WallClock::time_point now) try {
     const auto lower = lower_case(trimmed(text));
     if (lower == "now") {
@@ -131,6 +131,11 @@ std::string unix_seconds(WallClock::time_point moment) {
     return fmt::format("{:.3f}", static_cast<double>(moment.time_since_epoch() / 1ms) / 1000);
 }
 
+struct TypedPeriod {
+    std::optional<WallClock::time_point> since;
+    std::optional<WallClock::time_point> until;
+};
+
 TypedPeriod parse_typed_period(const std::optional<std::string>& since, const std::optional<std::string>& until,
                                WallClock::time_point now) {
     TypedPeriod period;
@@ -155,6 +160,18 @@ TypedPeriod parse_typed_period(const std::optional<std::string>& since, const st
         throw BadInput{"--until {} is before --since {}", in_quotes(*until), in_quotes(*since)};
     }
     return period;
+}
+
+} // namespace
+
+void add_period(control::Json& request, const Invocation& invocation) {
+    const auto [since, until] = parse_typed_period(invocation.since, invocation.until, WallClock::now());
+    if (since) {
+        request["since"] = unix_seconds(*since);
+    }
+    if (until) {
+        request["until"] = unix_seconds(*until);
+    }
 }
 
 } // namespace fbsgw::ctl
