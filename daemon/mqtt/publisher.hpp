@@ -1,15 +1,15 @@
 // The `mqtt` section at work: what goes to the broker and in which order, and what comes from it.
 #pragma once
 
-#include "mqtt/alarm_messages.hpp"
+#include "mqtt/broker/connection.hpp"
 #include "mqtt/commands.hpp"
-#include "mqtt/connection.hpp"
-#include "mqtt/device_messages.hpp"
-#include "mqtt/discovery.hpp"
-#include "mqtt/event_messages.hpp"
 #include "mqtt/history/record_maker.hpp"
 #include "mqtt/history/replay.hpp"
-#include "mqtt/values.hpp"
+#include "mqtt/home_assistant/discovery.hpp"
+#include "mqtt/messages/alarm_messages.hpp"
+#include "mqtt/messages/device_messages.hpp"
+#include "mqtt/messages/event_messages.hpp"
+#include "mqtt/messages/values.hpp"
 
 namespace fbsgw::mqtt {
 

@@ -2,8 +2,8 @@
 #include "disk/encoding.hpp"
 #include "fuzz/targets.hpp"
 #include "mqtt/commands.hpp"
-#include "mqtt/entity.hpp"
 #include "mqtt/history/record.hpp"
+#include "mqtt/home_assistant/entity.hpp"
 
 namespace fbsgw::fuzz {
 

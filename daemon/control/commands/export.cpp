@@ -6,7 +6,7 @@
 #include "base/text.hpp"
 #include "control/commands/handlers.hpp"
 #include "control/commands/recorded.hpp"
-#include "mqtt/entity_classes.hpp"
+#include "mqtt/home_assistant/entity_classes.hpp"
 
 namespace fbsgw::control::commands {
 namespace {

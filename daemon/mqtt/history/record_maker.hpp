@@ -2,7 +2,7 @@
 #pragma once
 
 #include "device/changes/per_tag.hpp"
-#include "mqtt/sent_value.hpp"
+#include "mqtt/messages/sent_value.hpp"
 
 namespace fbsgw::mqtt {
 

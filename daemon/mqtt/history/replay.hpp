@@ -2,7 +2,7 @@
 // one, so a record that it has passed over goes again.
 #pragma once
 
-#include "mqtt/client.hpp"
+#include "mqtt/broker/client.hpp"
 #include "mqtt/history/history.hpp"
 
 namespace fbsgw::mqtt {

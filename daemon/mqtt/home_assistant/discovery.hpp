@@ -4,8 +4,8 @@
 
 #include "base/rate_limit.hpp"
 #include "device/devices.hpp"
-#include "mqtt/client.hpp"
-#include "mqtt/entity.hpp"
+#include "mqtt/broker/client.hpp"
+#include "mqtt/home_assistant/entity.hpp"
 
 #include <set>
 

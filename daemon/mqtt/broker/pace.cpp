@@ -1,4 +1,4 @@
-#include "mqtt/pace.hpp"
+#include "mqtt/broker/pace.hpp"
 
 #include "base/doubling_pause.hpp"
 

@@ -1,4 +1,4 @@
-#include "mqtt/values.hpp"
+#include "mqtt/messages/values.hpp"
 
 namespace fbsgw::mqtt {
 namespace {

@@ -1,4 +1,4 @@
-#include "mqtt/entity_classes.hpp"
+#include "mqtt/home_assistant/entity_classes.hpp"
 
 #include "base/text.hpp"
 

@@ -1,4 +1,4 @@
-#include "mqtt/device_messages.hpp"
+#include "mqtt/messages/device_messages.hpp"
 
 #include "base/text.hpp"
 

@@ -1,4 +1,4 @@
-#include "mqtt/discovery.hpp"
+#include "mqtt/home_assistant/discovery.hpp"
 
 #include "io/log.hpp"
 

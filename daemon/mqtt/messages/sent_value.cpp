@@ -1,4 +1,4 @@
-#include "mqtt/sent_value.hpp"
+#include "mqtt/messages/sent_value.hpp"
 
 #include "io/json.hpp"
 

@@ -1,4 +1,4 @@
-#include "mqtt/client.hpp"
+#include "mqtt/broker/client.hpp"
 
 #include "mqtt/commands.hpp"
 

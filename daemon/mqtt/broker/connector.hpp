@@ -3,7 +3,7 @@
 #pragma once
 
 #include "io/callback_guard.hpp"
-#include "mqtt/client.hpp"
+#include "mqtt/broker/client.hpp"
 #include "net/look_up.hpp"
 
 #include <thread>

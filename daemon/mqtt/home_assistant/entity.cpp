@@ -1,10 +1,10 @@
-#include "mqtt/entity.hpp"
+#include "mqtt/home_assistant/entity.hpp"
 
 #include "base/checksum.hpp"
 #include "base/text.hpp"
 #include "device/device.hpp"
 #include "io/json.hpp"
-#include "mqtt/entity_classes.hpp"
+#include "mqtt/home_assistant/entity_classes.hpp"
 
 namespace fbsgw::mqtt {
 namespace {

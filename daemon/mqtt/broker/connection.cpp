@@ -1,4 +1,4 @@
-#include "mqtt/connection.hpp"
+#include "mqtt/broker/connection.hpp"
 
 #include "base/doubling_pause.hpp"
 #include "base/text.hpp"

@@ -1,4 +1,4 @@
-#include "mqtt/connector.hpp"
+#include "mqtt/broker/connector.hpp"
 
 #include "net/ip_range.hpp"
 #include "net/tls/borrowed.hpp"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "config/mqtt.hpp"
-#include "mqtt/failure.hpp"
+#include "mqtt/broker/failure.hpp"
 #include "mqtt/topics.hpp"
 
 struct mosquitto;

@@ -5,7 +5,7 @@
 #include "config/mqtt.hpp"
 #include "device/changes/per_tag.hpp"
 #include "mqtt/history/history.hpp"
-#include "mqtt/sent_value.hpp"
+#include "mqtt/messages/sent_value.hpp"
 #include "mqtt/topics.hpp"
 
 #include <deque>

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "io/health.hpp"
-#include "mqtt/connector.hpp"
-#include "mqtt/pace.hpp"
+#include "mqtt/broker/connector.hpp"
+#include "mqtt/broker/pace.hpp"
 #include "net/sockets.hpp"
 
 namespace fbsgw::mqtt {

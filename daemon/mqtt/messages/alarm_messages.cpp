@@ -1,4 +1,4 @@
-#include "mqtt/alarm_messages.hpp"
+#include "mqtt/messages/alarm_messages.hpp"
 
 #include "io/json.hpp"
 

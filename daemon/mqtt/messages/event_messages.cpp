@@ -1,4 +1,4 @@
-#include "mqtt/event_messages.hpp"
+#include "mqtt/messages/event_messages.hpp"
 
 #include "io/json.hpp"
 #include "mqtt/history/history.hpp"
