@@ -147,6 +147,7 @@ std::string value_keys(const device::TagSetup& tag, Duration shared) {
     for (const auto& state : tag.states) {
         states += fmt::format("{}{}: {}", states.empty() ? "" : ", ", state.value, yaml_text(state.name));
     }
+    add(tag.active_low, "active_low", "true");
     add(!tag.scale.is_one(), "scale", tag.scale.to_string());
     add(!tag.layout->scale_from.empty(), "scale_from", yaml_text(tag.layout->scale_from));
     add(!tag.offset.is_zero(), "offset", tag.offset.to_string());

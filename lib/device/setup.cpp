@@ -55,7 +55,7 @@ void require_free(Range range) {
 bool TagSetup::has_layout_of(const TagSetup& other) const {
     const auto keys = [](const TagSetup& tag) {
         const auto& rare = *tag.layout;
-        return std::tie(tag.address, tag.type, tag.chars, tag.length, tag.order, tag.bits, rare.words,
+        return std::tie(tag.address, tag.type, tag.chars, tag.active_low, tag.length, tag.order, tag.bits, rare.words,
                         rare.write_address, rare.mantissa, rare.factor);
     };
     return keys(*this) == keys(other);

@@ -102,6 +102,7 @@ struct TagSetup {
     Address address{};
     Type type = Type::uint16; // `boolean` for a relay. In a register without `bits`, anything but 0 is on
     std::uint8_t chars = 2;   // of a string, in each register
+    bool active_low = false;  // of a switch: its raw value is 1 while the device has 0
     unsigned length = 0;      // of a string, in registers
     Order order = Order::abcd;
     std::optional<BitField> bits{};       // `bit: 3` is {3, 1}. A field is unsigned, unless the type is signed

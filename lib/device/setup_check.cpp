@@ -30,6 +30,9 @@ void check_type(const TagSetup& tag) {
     if (tag.type != Type::string && tag.chars != 2) {
         throw BadInput{"'chars' is for 'type: string'"};
     }
+    if (tag.active_low && !tag.is_switch()) {
+        throw BadInput{"'active_low' is for a tag that is on or off; give it 'type: bool' or 'bit'"};
+    }
     if (tag.bits && !is_integer(tag.type) && (tag.type != Type::boolean || tag.bits->count != 1)) {
         throw BadInput{"a {} has no bit fields; use an integer type", type_name(tag)};
     }

@@ -23,7 +23,7 @@ const device::TagSetup* find_sunspec_point(const std::string& name, const Layere
         return nullptr;
     }
     own.forbid("type", "the device decides it; for another type in 'into', use a computed tag");
-    for (const auto* const key : {"length", "chars", "order", "bit", "bits", "invalid", "scale_from"}) {
+    for (const auto* const key : {"length", "chars", "order", "bit", "bits", "active_low", "invalid", "scale_from"}) {
         own.forbid(key, "SunSpec decides it");
     }
     for (const auto* const key : {"writable", "write_address", "readable", "output", "safe"}) {

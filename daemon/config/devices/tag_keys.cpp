@@ -123,6 +123,7 @@ void read_conversion(const LayeredFields& fields, TagSetup& tag, LabelDecoder& l
     tag.length = fields.get("length", integer(1, modbus::most_registers_read)).value_or(0);
     tag.chars = low_byte(fields.get("chars", integer(1, 2)).value_or(2));
     tag.bits = read_bit_field(fields.with_any(bit_keys));
+    tag.active_low = fields.get("active_low", parse_switch).value_or(false);
     tag.scale = fields.get("scale", Decimal::parse).value_or(tag.scale);
     tag.offset = fields.get("offset", Decimal::parse).value_or(tag.offset);
     tag.invalid = read_markers(fields.with("invalid"));

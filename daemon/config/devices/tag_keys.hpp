@@ -7,11 +7,12 @@
 
 namespace fbsgw::config {
 
-inline constexpr std::array<std::string_view, 36> tag_keys{
-    "name",   "address",  "holding", "input",    "coil",    "discrete",    "type",         "length",        "order",
-    "bit",    "bits",     "scale",   "offset",   "invalid", "states",      "every",        "writable",      "min",
-    "max",    "deadband", "into",    "ok",       "unit",    "description", "device_class", "state_class",   "readable",
-    "settle", "output",   "safe",    "fallback", "chars",   "valid",       "scale_from",   "write_address", "value",
+inline constexpr std::array<std::string_view, 37> tag_keys{
+    "name",         "address",     "holding",       "input",    "coil",       "discrete", "type",     "length",
+    "order",        "bit",         "bits",          "scale",    "offset",     "invalid",  "states",   "every",
+    "writable",     "min",         "max",           "deadband", "into",       "ok",       "unit",     "description",
+    "device_class", "state_class", "readable",      "settle",   "output",     "safe",     "fallback", "chars",
+    "valid",        "scale_from",  "write_address", "value",    "active_low",
 };
 
 inline auto byte_order() {

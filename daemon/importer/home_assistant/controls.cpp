@@ -33,6 +33,10 @@ device::TagSetup tag_with_states(std::string name, device::ModbusAddress address
         }
     }
     std::ranges::sort(tag.states, {}, &device::NamedValue::value);
+    if (tag.states == NamedValues{{0, "on"}, {1, "off"}}) {
+        tag.active_low = true;
+        tag.states = off_and_on();
+    }
     if (is_relay || tag.states == off_and_on()) {
         tag.type = device::Type::boolean;
     }
@@ -85,7 +89,8 @@ void add_verification(EntityKeys& keys, const NamedValues& commands, EntityTags&
     auto feedback = feedback_of(verify, std::get<device::ModbusAddress>(command.address), commands);
     const std::chrono::seconds delay{verify.whole("delay").value_or(0)};
     verify.remark_on_unread();
-    if (feedback.states != command.states || feedback.type != command.type) {
+    if (feedback.states != command.states || feedback.type != command.type ||
+        feedback.active_low != command.active_low) {
         command.readable = false;
         keys.remark("it shows other values than are written, so its state is a tag of its own");
         made.tags.push_back(std::move(feedback));
@@ -194,7 +199,7 @@ EntityTags tags_of_switch(EntityKeys& keys, Notes& notes) {
     const NamedValues commands{{keys.whole("command_on").value_or(1), "on"},
                                {keys.whole("command_off").value_or(0), "off"}};
     EntityTags made{{setting_with_states("", address, commands)}, keys.word(type_key, "").ends_with('s')};
-    if (commands.back().value != 0) {
+    if (commands.back().value != 0 && !made.tags.front().active_low) {
         keys.remark(
             fmt::format("it is off at {0}, not at 0. That is its safe value, and a program must write {0} to its "
                         "'into' to switch it off",

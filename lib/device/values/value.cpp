@@ -280,18 +280,26 @@ std::uint64_t whole_value(const TagSetup& tag, ConstWords registers) {
 void extract_bits(const TagSetup& tag, ConstWords registers, Words raw) {
     if (tag.bits) {
         auto field = whole_value(tag, registers) >> tag.bits->first & mask_of(tag.bits->count);
+        if (tag.active_low) {
+            field ^= 1U;
+        }
         if (is_signed(tag)) {
             field = static_cast<std::uint64_t>(with_sign(field, tag.bits->count));
         }
         split_into_words(field, raw);
     } else if (tag.type == Type::boolean) {
-        raw[0] = registers[0] != 0 ? 1 : 0;
+        raw[0] = (registers[0] != 0) != tag.active_low ? 1 : 0;
     } else {
         reorder(tag, registers, raw);
     }
 }
 
 void insert_bits(const TagSetup& tag, ConstWords raw, Words registers) {
+    std::array<std::uint16_t, 1> inverse{};
+    if (tag.active_low) {
+        inverse[0] = raw[0] == 0 ? 1 : 0;
+        raw = inverse;
+    }
     if (!tag.bits) {
         reorder(tag, raw, registers);
         return;
@@ -320,7 +328,7 @@ void insert(const TagSetup& tag, ConstWords raw, Words registers) {
 
 void insert_written(const TagSetup& tag, ConstWords raw, Words registers) {
     if (tag.layout && tag.layout->write_address && is_relay(tag.written_address())) {
-        registers[0] = raw[0] != 0 ? 1 : 0;
+        registers[0] = (raw[0] != 0) != tag.active_low ? 1 : 0;
     } else {
         insert(tag, raw, registers);
     }

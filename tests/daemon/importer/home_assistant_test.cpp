@@ -164,7 +164,7 @@ TEST_CASE("home assistant: a switch writes its own commands, and is read only wi
     CHECK(coded.tags == "a, holding: 10, states: {85: \"off\", 170: \"on\"}, writable: true, min: 85, max: 170\n");
     CHECK(coded.says("a program must write 85"));
     CHECK(from_entity("switches", "write_type: coil, command_on: 0, command_off: 1, verify: ")
-              .tags.starts_with("a, coil: 10, states: {0: \"on\", 1: \"off\"}, writable: true"));
+              .tags.starts_with("a, coil: 10, active_low: true, writable: true"));
     CHECK(from_entity("switches", "verify: {address: 20, input_type: input, state_on: [4, 5]}").tags ==
           "a, holding: 10, type: bool, writable: true, readable: false\n"
           "a_state, input: 20, states: {0: \"off\", 4: \"on\", 5: \"on\"}\n");
@@ -193,6 +193,41 @@ TEST_CASE("home assistant: STOP switches an imported output off, also if off is 
     CHECK(in_stop("switches", "command_on: 0, command_off: 2", "WY0") == 2);
     CHECK(in_stop("climates", "target_temp_register: 11, hvac_onoff_register: 10, hvac_on_value: 0, hvac_off_value: 4",
                   "R3904") == 4);
+}
+
+TEST_CASE("home assistant: a switch that is on at 0 is on only while its relay is") {
+    for (const std::string keys : {"write_type: coil", "verify: "}) {
+        CAPTURE(keys);
+        auto profile = from_entity("switches", "command_on: 0, command_off: 1, " + keys).profile;
+        profile.insert(profile.rfind('}'), ", output: true, into: Y0");
+        auto yaml = configuration_with(profile);
+        yaml.replace(0, yaml.find("port: 1") + 7, "devices:\n- name: meter\n  port: 2");
+        DeviceRig rig{yaml};
+        rig.advance(500ms);
+        CHECK(rig.meter.cells[10] == 1);
+        rig.bench.set("Y0", 1);
+        rig.advance(500ms);
+        CHECK(rig.meter.cells[10] == 0);
+    }
+}
+
+TEST_CASE("active_low turns one bit over in both directions, and leaves its neighbours") {
+    DeviceRig rig{meter_with("{name: a, holding: 0, bit: 2, active_low: true, writable: true, into: M0}, "
+                             "{name: b, input: 5, bit: 0, write_address: 000006, active_low: true, writable: true}")};
+    rig.meter.cells[0] = 0b1001;
+    rig.advance(1500ms);
+    CHECK(rig.shown("meter.a") == "1");
+    CHECK(rig.bench.on("M0"));
+    const auto first = rig.write("meter.a", "off");
+    const auto second = rig.write("meter.b", "off");
+    rig.advance(1500ms);
+    CHECK(*first == "ok");
+    CHECK(*second == "ok");
+    CHECK(rig.meter.cells[0] == 0b1101);
+    CHECK(rig.meter.cells[5] == 1);
+    CHECK(!rig.bench.on("M0"));
+    CHECK(diagnostics_of(meter_with("{name: a, holding: 0, active_low: true}")).find("'active_low' is for") !=
+          std::string::npos);
 }
 
 TEST_CASE("home assistant: a cover that is not closed at 0 does not become an output by itself") {
