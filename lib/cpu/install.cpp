@@ -2,6 +2,8 @@
 #include "cpu/cpu.hpp"
 #include "cpu/events/plant_events.hpp"
 
+#include <fmt/core.h>
+
 namespace fbsgw {
 namespace {
 
@@ -25,6 +27,34 @@ ClockTick tick_of_contacts(const std::vector<Rung>& rungs) {
 
 std::string name_of_remote(const link::PortOptions& options) {
     return options.remote ? options.remote->name : "";
+}
+
+device::TableRow::State state_of_row(const link::Instruction& instruction, unsigned index) {
+    using enum device::TableRow::State;
+    if (const auto rows = instruction.results().rows(); index >= rows.size() || !rows[index].report) {
+        return untried;
+    }
+    return instruction.is_up_to_date(index) ? good : stale;
+}
+
+// As the tables are now.
+std::vector<device::TableRow> rows_of(const InstructionList& instructions) {
+    std::vector<device::TableRow> rows;
+    for (const auto& instruction : instructions.all()) {
+        const auto& setup = instruction.setup();
+        for (unsigned index = 0; const auto row = instruction.row_at(index); ++index) {
+            auto& added = rows.emplace_back();
+            added.name = fmt::format("{}, row {}", setup.name, index);
+            added.state = [&instruction, index] { return state_of_row(instruction, index); };
+            if (row->command == link::RowCommand::read) {
+                added.target = link::local_range(*row);
+            }
+            if (index < setup.ok.size()) {
+                added.ok = setup.ok[index];
+            }
+        }
+    }
+    return rows;
 }
 
 } // namespace
@@ -166,6 +196,9 @@ void Cpu::replace_devices() {
         devices_.client_memory().add_owner(board_);
     }
     devices_.use(setup_.computed);
+    if (setup_.computed || setup_.alarms) {
+        devices_.use(rows_of(instructions_));
+    }
     devices_.replace(setup_.devices, now_);
     devices_.disregard_changes();
     if (plant_events_) {

@@ -1,6 +1,7 @@
 // All the devices of a CPU: tags by name, writes, and what has changed.
 #pragma once
 
+#include "device/computed/table_row.hpp"
 #include "device/polling/device_poller.hpp"
 #include "device/wiring.hpp"
 
@@ -66,6 +67,9 @@ public:
 
     // For the next replace(). Null if no tag is computed.
     void use(std::shared_ptr<const ComputedPlan> plan) { computed_plan_ = std::move(plan); }
+    // Likewise. The alarms must be given their plan again too.
+    void use(std::vector<TableRow> rows) { table_rows_ = std::move(rows); }
+    [[nodiscard]] std::span<const TableRow> table_rows() const { return table_rows_; }
     // A device that stays the same keeps its schedule and what it has learnt. Readings, terminals and writes go on
     // wherever they still mean the same. The ports have their new options, and those that are to go are still there.
     void replace(std::span<const DeviceSetup> setups, Time now);
@@ -173,6 +177,7 @@ private:
 
     const Time& now_;
     std::shared_ptr<const ComputedPlan> computed_plan_;
+    std::vector<TableRow> table_rows_;
     std::unique_ptr<ComputedTags> computed_; // null without any
     std::unique_ptr<Passes> passes_;         // null unless they have a reader
 };

@@ -126,6 +126,7 @@ void Instruction::stop(Time now) {
     next_pass_ = {};
     outputs_.show_finished(false);
     results_.clear_ok_relays();
+    stopped_at_ = now;
     show_outputs();
 }
 
@@ -244,11 +245,26 @@ void Instruction::conclude(const Outcome& outcome, Time now) {
     show_outputs();
 }
 
-std::string Instruction::describe_row(unsigned index) const {
+std::optional<Row> Instruction::row_at(unsigned index) const {
     const RowTable table{setup_.mode, table_};
-    const bool is_valid = !is_free_protocol(setup_.mode) && table.check() == Result::ok && index < table.size() &&
-                          check_row(setup_.mode, channel_.edition(), table.row(index)) == Result::ok;
-    return is_valid ? describe(setup_.mode, table.row(index)) : "";
+    if (is_free_protocol(setup_.mode) || table.check() != Result::ok || index >= table.size() ||
+        check_row(setup_.mode, channel_.edition(), table.row(index)) != Result::ok) {
+        return std::nullopt;
+    }
+    return table.row(index);
+}
+
+bool Instruction::is_up_to_date(unsigned index) const {
+    if (index >= results_.rows().size()) {
+        return false;
+    }
+    const auto& row = results_.rows()[index];
+    return row.report && row.report->result == Result::ok && row.last_success > stopped_at_;
+}
+
+std::string Instruction::describe_row(unsigned index) const {
+    const auto row = row_at(index);
+    return row ? describe(setup_.mode, *row) : "";
 }
 
 bool Instruction::writes_outputs_like(const Row& row) const {

@@ -68,7 +68,11 @@ public:
     [[nodiscard]] Outputs::Flags flags() const { return {is_waiting(), has_run_, holds_port(), err_, dn_}; }
     [[nodiscard]] bool is_paused() const { return inputs_.pau; }
     [[nodiscard]] const RowResults& results() const { return results_; }
-    // What the table now has in that row, in words. Empty for a message, or for a row that makes no sense.
+    // What the table now has in that row. Nothing for a message, or for a row that makes no sense.
+    [[nodiscard]] std::optional<Row> row_at(unsigned index) const;
+    // Whether the row's last transaction has succeeded, and no STOP has come since.
+    [[nodiscard]] bool is_up_to_date(unsigned index) const;
+    // What the table now has in that row, in words. Empty where row_at() has nothing.
     [[nodiscard]] std::string describe_row(unsigned index) const;
     // Whether its table now has a row that writes Y to the same place.
     [[nodiscard]] bool writes_outputs_like(const Row& row) const;
@@ -113,6 +117,7 @@ private:
     Time next_pass_{};
     Time pass_began_ = never;
     Time link_rests_until_{};
+    Time stopped_at_{};
 };
 
 } // namespace fbsgw::link

@@ -25,6 +25,12 @@ void AlarmConditions::add_waits(const Devices& devices, const ElementSet& by_pro
             }
         }
     }
+    for (const auto& row : devices.table_rows()) {
+        if (row.ok) {
+            ok_relays.add({*row.ok}, {0, row.name + " has not been tried yet",
+                                      [&row] { return row.state() != TableRow::State::untried; }});
+        }
+    }
     for (std::size_t input = 0; input < plan_.inputs.size(); ++input) {
         const auto& range = inputs_[input].memory();
         if (!range) {

@@ -28,13 +28,13 @@ void ComputedTags::add_computed(const Devices& devices) {
 // Before its first scan, the program has yet to fill the memory. A total of that memory would dip, and so rests. But
 // what the program reads is worked out, from the same memory that its rungs will see.
 void ComputedTags::find_those_that_rest() {
-    std::vector<bool> feeds_program(computed_.size());
     for (auto i = computed_.size(); i-- != 0;) {
-        feeds_program[i] = computed_[i].terminal_value != nullptr ||
-                           std::ranges::any_of(computed_[i].formula->changes, [&](std::size_t input) {
-                               return std::ranges::any_of(inputs_[input].readers,
-                                                          [&](std::size_t reader) { return feeds_program[reader]; });
-                           });
+        computed_[i].feeds_program = computed_[i].terminal_value != nullptr ||
+                                     std::ranges::any_of(computed_[i].formula->changes, [&](std::size_t input) {
+                                         return std::ranges::any_of(inputs_[input].readers, [&](std::size_t reader) {
+                                             return computed_[reader].feeds_program;
+                                         });
+                                     });
     }
     std::vector<bool> is_from_memory(plan_->inputs.size());
     for (std::size_t i = 0; i < computed_.size(); ++i) {
@@ -44,7 +44,7 @@ void ComputedTags::find_those_that_rest() {
         for (const auto input : formula.changes) {
             is_from_memory[input] = reads_memory;
         }
-        computed_[i].rests_before_first_scan = reads_memory && !feeds_program[i];
+        computed_[i].rests_before_first_scan = reads_memory && !computed_[i].feeds_program;
     }
 }
 

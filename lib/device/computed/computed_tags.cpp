@@ -138,13 +138,14 @@ void ComputedTags::work_out(Computed& computed, Time now) {
         if (input.state().is_absent && inputs_.is_left_out(formula, use)) {
             continue;
         }
-        if (gravity_of(input.state()) > gravity) {
-            gravity = gravity_of(input.state());
+        const auto& of_input = computed.feeds_program ? input.state_without_rows() : input.state();
+        if (gravity_of(of_input) > gravity) {
+            gravity = gravity_of(of_input);
             computed.worst_input = &input;
-            state.quality = input.state().quality;
+            state.quality = of_input.quality;
         }
-        state.is_failing = state.is_failing || input.state().is_failing;
-        state.lost_at = std::min(state.lost_at, input.state().lost_at);
+        state.is_failing = state.is_failing || of_input.is_failing;
+        state.lost_at = std::min(state.lost_at, of_input.lost_at);
     }
     if (state.quality != Quality::good) {
         fail(computed, state, now);

@@ -38,6 +38,7 @@ private:
         ResultEncoder encoder;
         const Tag* terminal_value = nullptr; // if it is an input of the program
         const Input* worst_input = nullptr;  // null while they all are good
+        bool feeds_program = false;
         bool rests_before_first_scan = false;
         bool is_resting = false;
     };

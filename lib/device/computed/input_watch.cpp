@@ -39,6 +39,7 @@ InputWatch::InputWatch(const ComputedPlan& plan, Devices& devices, const Registe
         if (const auto& range = input.memory()) {
             watched.push_back({*range, &input});
             input.set_terminals(filling.within(*range));
+            input.find_rows(devices.table_rows());
             reads_special_memory_ = reads_special_memory_ || is_among(special::areas, range->first);
         }
         notice(input);

@@ -12,6 +12,14 @@ LiveInput::LiveInput(const InputName& name, const Tag* tag) : name_{&name}, tag_
     }
 }
 
+void LiveInput::find_rows(std::span<const TableRow> rows) {
+    for (const auto& row : rows) {
+        if (memory_ && row.target && row.target->overlaps(*memory_)) {
+            rows_.push_back(&row);
+        }
+    }
+}
+
 bool LiveInput::sample(const RegisterFile& memory, Duration lost_after, Time now) {
     TagCells room; // only what is filled is used
     ConstWords raw;
@@ -36,10 +44,12 @@ bool LiveInput::sample(const RegisterFile& memory, Duration lost_after, Time now
             state.lost_at = std::min({state.lost_at, state_.lost_at, now + tag_->setup().lost_after});
         }
     }
-    if (state == state_ && std::ranges::equal(raw, raw_)) {
+    const auto state_with_rows = with_rows(state, std::min(now + lost_after, state_with_rows_.lost_at));
+    if (state == state_ && state_with_rows == state_with_rows_ && std::ranges::equal(raw, raw_)) {
         return false;
     }
     state_ = state;
+    state_with_rows_ = state_with_rows;
     raw_.assign(raw.begin(), raw.end());
     return true;
 }
@@ -66,6 +76,20 @@ InputState LiveInput::state_of_memory(const RegisterFile& memory, ConstWords raw
     return state;
 }
 
+InputState LiveInput::with_rows(InputState state, Time lost_at) const {
+    if (state.quality != Quality::good) {
+        return state;
+    }
+    for (const auto* const row : rows_) {
+        switch (row->state()) {
+        case TableRow::State::stale: return {Quality::stale, true, lost_at};
+        case TableRow::State::untried: state.quality = Quality::unknown; break;
+        case TableRow::State::good: break;
+        }
+    }
+    return state;
+}
+
 void LiveInput::decode() {
     if (state_.quality != Quality::good) {
         value_ = NoResult{};
@@ -87,10 +111,10 @@ std::string LiveInput::problem() const {
     if (state_.is_absent) {
         return name + " is a point that its device does not have";
     }
-    if (state_.quality == Quality::unknown) {
+    if (state().quality == Quality::unknown) {
         return name + " has no value yet";
     }
-    return fmt::format("{} is {}", name, name_of(state_.quality));
+    return fmt::format("{} is {}", name, name_of(state().quality));
 }
 
 } // namespace fbsgw::device

@@ -31,6 +31,22 @@ std::string state_of(const Bench& bench, std::string_view name = "a") {
 constexpr const char* boiler =
     "devices: [{name: boiler, port: 2, ok: M100, tags: [{name: flow, holding: 0, ok: M101}]}]\n";
 
+TEST_CASE("a table's registers and ok relays raise no alarm before their row has been tried") {
+    DeviceRig rig{"instructions: [{name: tank, type: m-bus, port: 2, table: [{station: 1, read: 400001, into: R100, "
+                  "ok: M0}]}]\nalarms: [{name: a, when: R100 < 5}, {name: b, when: not M0}]"};
+    rig.meter.cells[0] = 10;
+    rig.advance(1ms);
+    CHECK(state_of(rig.bench) == "clear: R100 has no value yet");
+    CHECK(state_of(rig.bench, "b") == "clear: tank, row 0 has not been tried yet");
+    rig.advance(1s);
+    CHECK(state_of(rig.bench) == "clear");
+    CHECK(state_of(rig.bench, "b") == "clear");
+    rig.meter.set_plugged(false);
+    rig.advance(1s);
+    CHECK(state_of(rig.bench) == "clear: R100 is stale");
+    CHECK(state_of(rig.bench, "b") == "active new");
+}
+
 TEST_CASE("an alarm comes after its delay, which begins again at each interruption, and the CPU then rests") {
     Bench bench{"alarms: [{name: a, when: X3, for: 5s, text: The well is empty}]"};
     AlarmEvents events{bench};

@@ -54,6 +54,43 @@ std::string result_for(const std::string& keys) {
     return DeviceRig::shown(bench, "cpu.x");
 }
 
+constexpr const char* two_rows =
+    "instructions: [{type: m-bus, port: 2, every: 200ms, table: ["
+    "{station: 1, read: 400001, into: R3000}, {station: 2, read: 400001, into: R3001}]}]\n";
+
+TEST_CASE("a total of a table's registers never dips, and has no value while a row fails or in STOP") {
+    DeviceRig rig{std::string{two_rows} + "tags: [{name: total, value: R3000 + R3001}]"};
+    Trend trend{rig.bench, "cpu.total"};
+    rig.stations[1].cells[0] = 10;
+    rig.stations[2].cells[0] = 5;
+    rig.advance(1s);
+    CHECK(trend.take() == "unknown 15 ");
+    rig.stations[2].set_plugged(false);
+    rig.advance(2s);
+    CHECK(trend.take() == "stale ");
+    rig.stations[2].set_plugged(true);
+    rig.advance(15s);
+    CHECK(trend.take() == "15 ");
+    rig.bench.cpu().set_running(false);
+    rig.advance(1s);
+    CHECK(trend.take() == "stale ");
+    rig.stations[1].cells[0] = 20;
+    rig.stations[2].cells[0] = 1;
+    rig.bench.cpu().set_running(true);
+    rig.advance(1s);
+    CHECK(trend.take() == "21 ");
+}
+
+TEST_CASE("a program that reads a total of a table's registers does not wait for the rows") {
+    const TemporaryFile listing{"ORG SHORT / FUN 8 S: R10 D: R20"};
+    DeviceRig rig{fmt::format("{}ladder: {}\ntags: [{{name: total, value: R3000 + R3001, type: int16, into: R10}}]",
+                              two_rows, listing.path())};
+    rig.stations[1].cells[0] = 10;
+    rig.stations[2].cells[0] = 5;
+    rig.advance(1s);
+    CHECK(rig.bench.get("R20") == 15);
+}
+
 TEST_CASE("a computed tag holds its result in its type, or is invalid") {
     CHECK(result_for("value: R0 / 2") == "3.5");
     CHECK(result_for("value: R0 * 0.1") == "0.7");
