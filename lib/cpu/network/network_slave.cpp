@@ -2,6 +2,9 @@
 
 #include "base/checksum.hpp"
 #include "modbus/broadcast.hpp"
+#include "trace/decoder.hpp"
+
+#include <fmt/core.h>
 
 namespace fbsgw {
 namespace {
@@ -24,6 +27,16 @@ Exception exception_for(Fault fault) {
     }
     return fault.is_outage() || fault.kind == Fault::Kind::port_kept ? Exception::no_gateway_path
                                                                      : Exception::no_target_response;
+}
+
+// `words` are the trace's. Without the values they are the subject, so a register that chatters hides no other.
+void add_event_at_end(link::RoutedRequest& write, EventLog& log, PortNumber port, std::string_view words) {
+    write.conclude = [&log, text = fmt::format("port {} {}", port, words), by = log.actor(),
+                      conclude = std::move(write.conclude)](Reply& reply, Fault fault, Bytes answer) {
+        const auto failure = fault ? fmt::format(" has failed ({})", describe(fault)) : "";
+        log.add("write", text.substr(0, text.find(" =")), text + failure, by);
+        conclude(reply, fault, answer);
+    };
 }
 
 } // namespace
@@ -198,6 +211,9 @@ void NetworkSlave::pass_on_modbus(Bytes request, std::uint16_t transaction, cons
         trace_network(cpu, protocol, Traffic::Kind::sent, response.bytes());
         reply.give(response.bytes());
     };
+    if (cpu_.events().is_wanted() && !modbus::only_reads(request.subspan(1))) {
+        add_event_at_end(routed, cpu_.events(), route.port, trace::read_modbus(request, true).words);
+    }
     cpu_.route_request(route.port, std::move(routed));
 }
 
@@ -243,6 +259,9 @@ void NetworkSlave::pass_on_fatek(const fatek::Frame& request, const UnitRoute& r
         trace_network(cpu, Protocol::fatek, Traffic::Kind::sent, answer);
         reply.give(answer);
     };
+    if (cpu_.events().is_wanted() && !fatek::is_read(request.command)) {
+        add_event_at_end(routed, cpu_.events(), route.port, trace::read_fatek(request, true).words);
+    }
     cpu_.route_request(route.port, std::move(routed));
 }
 

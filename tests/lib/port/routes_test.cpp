@@ -39,6 +39,30 @@ TEST_CASE_FIXTURE(RouteBench, "routes: any function passes, and its reply or exc
     CHECK(bench.await(3) == ascii("0A 03 0000 0001"));
 }
 
+TEST_CASE_FIXTURE(RouteBench, "routes: a write is an event with its outcome and its client, and a read is none") {
+    std::string events;
+    const auto subscription = bench.cpu().events().subscribe(
+        [&](const Event& event) { events += fmt::format("{} | {} | {}\n", event.kind, event.subject, event.text); });
+    const auto pass = [&](Caller& client, const Frame& request, const Frame& reply) {
+        {
+            const auto acting = bench.cpu().events().act_as("scada");
+            client.ask(request);
+        }
+        bench.await(2);
+        bench.receive(2, reply);
+        bench.advance(100ms);
+        return std::exchange(events, {});
+    };
+    CHECK(pass(scada, mbap(1, "05 03 0000 0001"), rtu("05 03 02 002A")).empty());
+    CHECK(pass(scada, mbap(2, "05 06 0064 002A"), rtu("05 06 0064 002A")) ==
+          "write | port 2 station 5: write 400101 | port 2 station 5: write 400101 = 42, by scada\n");
+    CHECK(pass(scada, mbap(3, "05 06 0064 002B"), rtu("05 86 02"))
+              .ends_with("400101 = 43 has failed (exception 02, illegal address), by scada\n"));
+    Caller panel{bench, Protocol::fatek};
+    CHECK(pass(panel, fatek_frame("054701R000100007"), fatek_frame("05470"))
+              .ends_with("| port 2 station 5: write R10 x1, by scada\n"));
+}
+
 TEST_CASE_FIXTURE(RouteBench, "routes: a reply of unknown length keeps its last byte when its CRC ends in 00") {
     std::string reply;
     for (unsigned value = 0; reply.empty() || rtu(reply).bytes.back() != 0; ++value) {
