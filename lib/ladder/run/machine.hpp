@@ -99,6 +99,8 @@ private:
     void clear_leftovers(bool begins_run);
     void take_over_coils(std::size_t network);
     [[nodiscard]] bool is_taken(const Route& route, std::uint32_t network) const;
+    [[nodiscard]] bool has_spent_edge(const Route& route);
+    void spend_edges(const Route& route);
     void switch_step(Element step, bool on, std::uint32_t index);
     void switch_off_step(Element step, std::uint32_t index);
     void leave_function(std::uint32_t index);

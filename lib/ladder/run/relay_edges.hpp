@@ -21,6 +21,7 @@ struct RelayEdge {
     bool has_fallen = false;
     Lasts lasts = Lasts::until_next_coil;
     ScanPoint made_at{};
+    std::uint64_t fired_in = 0; // the last scan in which the edge has fired a transition
 
     [[nodiscard]] bool has_changed() const { return *state != noted_state; }
     // Without a change, this ends the edge.

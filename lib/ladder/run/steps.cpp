@@ -67,12 +67,29 @@ bool Machine::is_taken(const Route& route, std::uint32_t network) const {
            std::ranges::all_of(route.branch_ends, [&](std::uint32_t end) { return live({network, end}).power; });
 }
 
+// One press of a button moves a process by one transition. Steps that were waiting already all see the edge.
+bool Machine::has_spent_edge(const Route& route) {
+    const auto is_spent = [this](Element relay) {
+        return code_.relay_edges.within({relay}).front().fired_in == context_.scan;
+    };
+    const auto is_new = [this](Element step) { return code_.sequencer.history(step).entered_by.scan == context_.scan; };
+    return std::ranges::any_of(route.edges, is_spent) && std::ranges::any_of(route.from, is_new);
+}
+
+void Machine::spend_edges(const Route& route) {
+    for (const auto relay : route.edges) {
+        if (auto& edge = code_.relay_edges.within({relay}).front(); edge.has_risen || edge.has_fallen) {
+            edge.fired_in = context_.scan;
+        }
+    }
+}
+
 std::uint32_t Machine::run_transition(std::uint32_t index) {
     const auto& transition = *code_.transitions[code_.details[index].target];
     std::array<const Route*, most_branches_in_a_line> taken{};
     std::size_t count = 0;
     for (const auto& route : transition.routes) {
-        if (is_taken(route, transition.position.network)) {
+        if (is_taken(route, transition.position.network) && !has_spent_edge(route)) {
             taken[count++] = &route;
         }
     }
@@ -81,6 +98,7 @@ std::uint32_t Machine::run_transition(std::uint32_t index) {
     }
     auto& sequencer = code_.sequencer;
     for (const auto* const route : std::span{taken}.first(count)) {
+        spend_edges(*route);
         for (const auto step : route->from) {
             switch_step(step, false, index);
         }

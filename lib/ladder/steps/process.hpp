@@ -22,6 +22,7 @@ struct Term {
 struct Route {
     std::set<Element> from{};
     std::set<std::uint32_t> branch_ends{}; // the statements that have power if the transition is reached this way
+    std::set<Element> edges{};             // the relays of its TU and TD contacts
     std::vector<Term> condition{};         // empty if it is always true
 };
 

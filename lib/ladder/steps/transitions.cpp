@@ -64,31 +64,38 @@ StackEntry in_series(const StackEntry& first, const StackEntry& second) {
             auto& route = result.routes.emplace_back(left);
             route.from.insert(right.from.begin(), right.from.end());
             route.branch_ends.insert(right.branch_ends.begin(), right.branch_ends.end());
+            route.edges.insert(right.edges.begin(), right.edges.end());
             route.condition = both_of(left.condition, right.condition);
         }
     }
     return result;
 }
 
+void add_alternative(Route& route, const Route& other) {
+    route.edges.insert(other.edges.begin(), other.edges.end());
+    route.condition = either_of(route.condition, other.condition);
+}
+
 StackEntry in_parallel(StackEntry first, StackEntry second) {
     if (!first.has_steps()) {
         std::swap(first, second);
         if (!first.has_steps()) {
-            return {{{.condition = either_of(second.routes[0].condition, first.routes[0].condition)}}};
+            add_alternative(second.routes[0], first.routes[0]);
+            return second;
         }
     }
     // Contacts beside a FROM are a further condition for its steps. They cannot stand in for a step.
     if (!second.has_steps()) {
         for (auto& route : first.routes) {
             route.branch_ends.clear();
-            route.condition = either_of(route.condition, second.routes[0].condition);
+            add_alternative(route, second.routes[0]);
         }
         return first;
     }
     // Two branches from one TR.
     if (std::ranges::equal(first.routes, second.routes, {}, &Route::from, &Route::from)) {
         for (std::size_t i = 0; i < first.routes.size(); ++i) {
-            first.routes[i].condition = either_of(first.routes[i].condition, second.routes[i].condition);
+            add_alternative(first.routes[i], second.routes[i]);
         }
         return first;
     }
@@ -152,6 +159,9 @@ private:
             route.from = {contact.operands[0].element};
         } else if (contact.contact != Contact::shorted) {
             route.condition = {{.statement = position.statement}};
+        }
+        if (contact.is_edge_contact()) {
+            route.edges = {contact.operands[0].element};
         }
         return {{std::move(route)}, position.statement};
     }

@@ -112,6 +112,27 @@ TEST_CASE("steps: TU of its step counts each entry, also of a step that lasts on
     CHECK(plant.value("M0") == 0);
 }
 
+TEST_CASE("steps: one edge moves a process by one of the transitions that wait for it") {
+    StepBench plant{"ORG M1924 / TO S0 / STP S0 / FROM S0 / AND TU X0 / TO S20 / "
+                    "STP S20 / OUT Y0 / FROM S20 / LD X5 / OR TU X0 / ANDLD / TO S21 / "
+                    "STP S21 / FROM S21 / AND SHORT / TO S22 / "
+                    "STP S22 / OUT Y1 / FROM S22 / AND TU X0 / TO S23 / "
+                    "STP S23 / FROM S23 / AND TU X1 / TO S24 / STP S24 / STPEND"};
+    CHECK(plant.pulse("X0") == "S20 Y0");
+    CHECK(plant.pulse("X0") == "S22 Y1");
+    CHECK(plant.set("X0=1 X1=1") == "S24");
+}
+
+TEST_CASE("steps: one edge moves all the branches that were waiting for it") {
+    StepBench plant{"ORG M1924 / TO S0 / STP S0 / FROM S0 / AND TU X0 / TO S20 / TO S30 / "
+                    "STP S20 / FROM S20 / AND TU X0 / TO S21 / STP S21 / "
+                    "STP S30 / FROM S30 / AND TU X0 / TO S31 / STP S31 / "
+                    "FROM S21 / FROM S31 / AND TU X0 / TO S0 / STPEND"};
+    CHECK(plant.pulse("X0") == "S20 S30");
+    CHECK(plant.pulse("X0") == "S21 S31");
+    CHECK(plant.pulse("X0") == "S0");
+}
+
 TEST_CASE("steps: simultaneous branches all start, and wait for each other") {
     StepBench plant{"ORG M1924 / TO S2 / STP S2 / OUT M0 / FROM S2 / AND X0 / TO S40 / TO S41 / STP S40 / OUT Y0 / "
                     "STP S41 / OUT Y1 / FROM S41 / AND X1 / TO S42 / STP S42 / OUT Y2 / "
