@@ -60,7 +60,18 @@ void Cpu::force(process::Force force) {
     follow_command();
 }
 
+// An output without a rung would keep its forced state, with nothing to show why and nothing to switch it off.
 void Cpu::release(std::optional<Element> relay) {
+    for (const auto* const output : image_.terminals().outputs) {
+        const auto& setup = output->setup();
+        if (setup.is_driven || !setup.safe || !setup.elements) {
+            continue;
+        }
+        const auto element = setup.elements->first;
+        if (element.is_bit() && memory_.is_disabled(element) && relay.value_or(element) == element) {
+            memory_.set_relay(element, setup.safe->front() != 0);
+        }
+    }
     if (relay) {
         forces_.release(*relay);
     } else {

@@ -188,6 +188,31 @@ TEST_CASE("forces: they outlast a wait, take the safe value in STOP, and are rel
     CHECK(rig.bench.count_logged("no longer forced: X0, Y1") == 1);
 }
 
+TEST_CASE("forces: a released output without a rung takes its safe value, and no other output changes") {
+    IoRig rig{sealed_in, rack_with("{outputs: Y8, device: rack, coil: 8, safe: on},"
+                                   "{outputs: Y9, device: rack, coil: 9, safe: hold}")};
+    rig.advance(1s);
+    auto& cpu = rig.bench.cpu();
+    const auto relays_on = [&] {
+        rig.advance(500ms);
+        std::string on;
+        for (unsigned relay = 0; relay < 10; ++relay) {
+            on += rig.is_on(relay) ? std::to_string(relay) : "";
+        }
+        return on;
+    };
+    rig.bench.set("Y3", 1);
+    for (const auto relay : {Y(0), Y(5), Y(6), Y(9)}) {
+        cpu.force({relay, true});
+    }
+    cpu.force({Y(8), false});
+    CHECK(relays_on() == "03569");
+    cpu.release(Y(5));
+    CHECK(relays_on() == "0369");
+    cpu.release(std::nullopt);
+    CHECK(relays_on() == "0389");
+}
+
 TEST_CASE("forces: a released input has its device's value in the very next scan") {
     IoRig rig{"ORG X0 / AND X8 / OUT M0", rack_with("", "every: 1h, tags: [{name: a, discrete: 50, into: X8}]")};
     rig.advance(1s);
