@@ -6,6 +6,7 @@ import sys
 
 import cases
 import devices
+from comparison import against
 from computing import alarms, computed
 from counting import counting
 from counts import counts
@@ -20,7 +21,7 @@ from views import views
 CASES = {case.__name__: case for case in (cases.tcp, cases.tls, cases.rtu, cases.gap, cases.paced, cases.busy,
                                           cases.scale, cases.idle, cases.files, scan, devices.meter, devices.tags,
                                           devices.reaction, computed, counting, mqtt, recorder, views, lateness,
-                                          counts, cases.simulation, alarms)}
+                                          counts, cases.simulation, alarms, against)}
 
 
 def main(names):

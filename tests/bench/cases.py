@@ -2,7 +2,6 @@
 import contextlib
 import json
 import os
-import pathlib
 import re
 import socket
 import subprocess
@@ -11,7 +10,7 @@ import time
 from certificates import Authority
 from plant import BIN, ROOT, private_kb, wait_for
 from rigs import (LISTEN, PEER, answering, cpu_seconds, flush, load, master, peer, polling, port_key, server, slaves,
-                  table)
+                  table, wake_ups)
 
 
 def pick(results, field):
@@ -197,14 +196,7 @@ ports: {{{", ".join(port_key(n, f"line{n}") for n in range(1, 5))}}}"""
             pass
         starts.append(1000 * (time.perf_counter() - began))
     report.figure("from its start until it is ready", starts, "ms", at_most=100)
-
-    def wake_ups():
-        texts = (file.read_text() for file in pathlib.Path(f"/proc/{daemon.pid}/task").glob("*/status"))
-        return sum(int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", text, re.M)[1]) for text in texts)
-
-    before, seconds = wake_ups(), 15
-    time.sleep(seconds)
-    report.figure("wake-ups, of all its threads", [(wake_ups() - before) / seconds], "/s", at_most=1.99)
+    report.figure("wake-ups, of all its threads", [wake_ups(daemon, seconds=15)], "/s", at_most=1.99)
 
 
 def files(plant, report):

@@ -68,7 +68,7 @@ def count_instructions(plant, yaml, work, options=(), **environment):
     transactions = work(gateway, line)["count"]
     run("callgrind_control", "--instr=off", gateway.process.pid)
     gateway.close()
-    return round(int(re.search(r"^totals: (\d+)", file.read_text(), re.M)[1]) / transactions, -1)
+    return round(int(re.search(r"^totals: (\d+)", file.read_text(), re.M)[1]) / transactions)
 
 
 def count_calls(plant, yaml, work, **environment):

@@ -2,8 +2,10 @@
 import json
 import os
 import pathlib
+import re
 import socket
 import subprocess
+from time import sleep
 
 from plant import BIN, free_port, wait_for
 
@@ -73,6 +75,17 @@ def answering(name):
 def cpu_seconds(process):
     tasks = pathlib.Path(f"/proc/{process.pid}/task").iterdir()
     return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
+def wake_ups(process, seconds):
+    """In a second, of all its threads."""
+    def count():
+        texts = (file.read_text() for file in pathlib.Path(f"/proc/{process.pid}/task").glob("*/status"))
+        return sum(int(re.search(r"^voluntary_ctxt_switches:\s*(\d+)", text, re.M)[1]) for text in texts)
+
+    before = count()
+    sleep(seconds)
+    return (count() - before) / seconds
 
 
 def flush(line):
