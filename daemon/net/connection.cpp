@@ -65,7 +65,8 @@ private:
 
 Connection::Connection(StreamSocket socket, const Ip& ip, std::unique_ptr<TlsSession> tls,
                        std::shared_ptr<ServerState> server)
-    : socket_{std::move(socket)}, ip_{ip}, tls_{std::move(tls)}, server_{std::move(server)}, input_(usual_request) {
+    : socket_{std::move(socket)}, ip_address_{to_string(ip)}, tls_{std::move(tls)}, server_{std::move(server)},
+      input_(usual_request) {
     server_->connections.insert(this);
 }
 

@@ -53,7 +53,7 @@ public:
     [[nodiscard]] bool is_put_off() const { return is_put_off_ && !gaps_.empty(); }
     [[nodiscard]] bool is_event_stream() const { return is_event_stream_; }
     [[nodiscard]] const TlsSession* tls() const { return tls_.get(); }
-    [[nodiscard]] std::string ip_address() const override { return to_string(ip_); }
+    [[nodiscard]] std::string ip_address() const override { return ip_address_; }
     [[nodiscard]] std::optional<std::uint32_t> user_id() override;
 
     std::shared_ptr<Reply> defer() override;
@@ -84,7 +84,7 @@ private:
     void fill(Gaps::iterator gap, Bytes bytes);
 
     StreamSocket socket_;
-    Ip ip_;
+    std::string ip_address_; // as a text, which each event of a write needs
     std::unique_ptr<TlsSession> tls_;
     std::shared_ptr<ServerState> server_;
     std::vector<std::uint8_t> input_;
