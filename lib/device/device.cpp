@@ -32,6 +32,15 @@ bool is_output(const process::Terminal* terminal) {
     return terminal != nullptr && !terminal->setup().is_input();
 }
 
+// True if that has changed it. For a word or two, this loop takes a third as long as a comparison and a copy.
+bool overwrite(Words stored, ConstWords value) {
+    unsigned changed_bits = 0;
+    for (std::size_t i = 0; i < value.size(); ++i) {
+        changed_bits |= static_cast<unsigned>(std::exchange(stored[i], value[i]) ^ value[i]);
+    }
+    return changed_bits != 0;
+}
+
 } // namespace
 
 Device::Device(DeviceSetup setup, Destinations& destinations)
@@ -232,7 +241,11 @@ void Device::gather_and_store(const Placed& placed, ConstWords cells, Time now) 
 void Device::store(Tag& tag, ConstWords cells, Time now) {
     TagCells room; // extract() fills what is used
     const auto raw = Words{room}.first(tag.raw_.size());
-    extract(tag.setup(), cells, raw);
+    if (tag.setup().layout) {
+        extract(tag.setup(), cells, raw);
+    } else {
+        extract_bits(tag.setup(), cells, raw);
+    }
     // Whatever an output holds, it is only a value to be replaced.
     if (!is_valid(tag.setup(), raw) && !is_output(tag.terminal_)) {
         tag.read_at_ = never;
@@ -242,10 +255,7 @@ void Device::store(Tag& tag, ConstWords cells, Time now) {
         fail(tag, Quality::invalid, {}, Failure::one_try, now);
         return;
     }
-    const bool has_changed = !std::ranges::equal(raw, tag.raw_);
-    if (has_changed) {
-        std::ranges::copy(raw, tag.raw_.begin());
-    }
+    const bool has_changed = overwrite(tag.raw_, raw);
     if (tag.terminal_ != nullptr) {
         tag.terminal_->report(raw, now);
     }
@@ -347,7 +357,9 @@ void Device::set_quality(Tag& tag, Quality quality, link::Fault fault, bool has_
         }
         destinations_.changes.add(tag);
     }
-    show(tag);
+    if (tag.setup().into || tag.setup().ok) {
+        show(tag);
+    }
 }
 
 void Device::set_online() {
@@ -394,10 +406,7 @@ void Device::refresh(const Tag& tag) {
     TagCells room{};
     const auto raw = tag.read_from_memory(room);
     const auto quality = tag.own_quality(raw);
-    const bool has_new_value = quality == Quality::good && !std::ranges::equal(raw, tag.raw_);
-    if (has_new_value) {
-        std::ranges::copy(raw, tag.raw_.begin());
-    }
+    const bool has_new_value = quality == Quality::good && overwrite(tag.raw_, raw);
     if (std::exchange(own(tag).quality_, quality) != quality || has_new_value) {
         destinations_.changes.add(tag);
     }

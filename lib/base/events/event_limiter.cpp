@@ -32,6 +32,9 @@ constexpr std::size_t most_recent_causes = 16;
 
 // What follows the first colon that is not in a comment's brackets.
 std::string_view cause_in(std::string_view text) {
+    if (text.find(':') == std::string_view::npos) {
+        return {};
+    }
     int depth = 0;
     for (std::size_t i = 0; i < text.size(); ++i) {
         if (text[i] == '(') {

@@ -156,8 +156,13 @@ void Alarms::note(Alarm& alarm, std::string_view what, std::string_view by) {
     are_states_kept_ = false;
     alarm.change = ++changes_;
     if (events_.is_wanted()) {
-        events_.add("alarm", name, fmt::format("alarm {}{} {}", name, text.empty() ? "" : " (" + text + ')', what),
-                    std::string{by});
+        std::string words;
+        if (text.empty()) {
+            append(words, {"alarm ", name, " ", what});
+        } else {
+            append(words, {"alarm ", name, " (", text, ") ", what});
+        }
+        events_.add("alarm", name, std::move(words), std::string{by});
     }
 }
 

@@ -113,7 +113,7 @@ bool ChangeStream::has_reader_of_passes() const {
     return std::ranges::any_of(readers_, [](const ChangeReader* one) { return one->handlers_.on_pass != nullptr; });
 }
 
-void ChangeStream::add(const Tag& tag) {
+void ChangeStream::add_for_readers(const Tag& tag) {
     for (auto* const reader : readers_) {
         own_changes_ += tag.device().setup().is_own_memory() ? 1U : 0U;
         reader->add(change_of(tag, now_));

@@ -87,7 +87,11 @@ public:
     [[nodiscard]] std::uint64_t own_changes() const { return own_changes_; }
 
     // With what it is now.
-    void add(const Tag& tag);
+    void add(const Tag& tag) {
+        if (has_readers()) {
+            add_for_readers(tag);
+        }
+    }
     void add(const Device& device);
     void end_pass(const Device& device, Time time);
 
@@ -100,6 +104,8 @@ public:
 
 private:
     friend class ChangeReader;
+
+    void add_for_readers(const Tag& tag);
 
     const std::vector<const Device*>& devices_;
     const Time& now_;

@@ -191,23 +191,28 @@ std::string Decimal::to_string() const {
     if (is_zero()) {
         return "0";
     }
-    const std::string sign = is_negative_ ? "-" : "";
     const int whole = static_cast<int>(digits_.size()) + exponent_; // digits in front of the point
     if (whole > most_plain_digits || whole < -most_plain_zeros) {
         auto mantissa = digits_;
         if (mantissa.size() > 1) {
             mantissa.insert(1, ".");
         }
-        return fmt::format("{}{}e{:+}", sign, mantissa, whole - 1);
+        return fmt::format("{}{}e{:+}", is_negative_ ? "-" : "", mantissa, whole - 1);
     }
+    std::string text;
+    if (is_negative_) {
+        text += '-';
+    }
+    const std::string_view digits = digits_;
     if (exponent_ >= 0) {
-        return sign + digits_down_to(0);
+        text.append(digits).append(static_cast<std::size_t>(exponent_), '0');
+    } else if (whole <= 0) {
+        text.append("0.").append(static_cast<std::size_t>(-whole), '0').append(digits);
+    } else {
+        const auto point = static_cast<std::size_t>(whole);
+        text.append(digits.substr(0, point)).append(1, '.').append(digits.substr(point));
     }
-    if (whole <= 0) {
-        return sign + "0." + std::string(static_cast<std::size_t>(-whole), '0') + digits_;
-    }
-    const auto point = static_cast<std::size_t>(whole);
-    return sign + digits_.substr(0, point) + "." + digits_.substr(point);
+    return text;
 }
 
 Decimal Decimal::operator-() const {

@@ -46,7 +46,11 @@ std::int64_t with_sign(std::uint64_t bits, unsigned width) {
 
 // From the device's order to the raw one, or back.
 void reorder(const TagSetup& tag, ConstWords from, Words to) {
-    const bool reverses = tag.type != Type::string && (tag.order == Order::abcd || tag.order == Order::badc);
+    if (tag.order == Order::abcd && tag.type != Type::string) {
+        std::ranges::reverse_copy(from, to.begin());
+        return;
+    }
+    const bool reverses = tag.order == Order::badc && tag.type != Type::string;
     const bool swaps = (tag.order == Order::badc || tag.order == Order::dcba) && !is_relay(tag.address);
     for (std::size_t i = 0; i < from.size(); ++i) {
         const auto word = from[reverses ? from.size() - 1 - i : i];
@@ -226,23 +230,33 @@ std::uint64_t bits_for(const TagSetup& tag, const Decimal& value) {
 }
 
 // Manuals give a float's marker as its bits, or as a value such as -9999.
-bool is_number(const TagSetup& tag, ConstWords raw) {
-    const auto bits = join_words(raw);
-    const auto is_marker = [&](std::uint64_t marker) {
+// Few tags need these three. Inlined, they would double the cost of is_valid() for all the others.
+[[gnu::noinline]] bool is_marker(const TagSetup& tag, std::uint64_t bits) {
+    return std::ranges::any_of(tag.invalid, [&](std::uint64_t marker) {
         return ((marker ^ bits) & mask_of(width_of(tag))) == 0 ||
                (is_float(tag.type) && float_in(tag, bits) == static_cast<double>(static_cast<std::int64_t>(marker)));
-    };
-    return std::ranges::none_of(tag.invalid, is_marker) &&
-           (!is_float(tag.type) || std::isfinite(float_in(tag, bits))) && (!is_bcd(tag) || from_bcd(bits));
+    });
 }
 
-bool is_within_valid(const TagSetup& tag, ConstWords raw) {
+[[gnu::noinline]] bool has_text(const TagSetup& tag, ConstWords raw) {
+    return !text_in(raw, tag.chars).empty();
+}
+
+[[gnu::noinline]] bool is_within_valid(const TagSetup& tag, ConstWords raw) {
     const auto& valid = tag.layout->valid;
     if (!valid || tag.is_switch()) {
         return true;
     }
     const auto number = scaled(tag, number_in(tag, raw));
     return valid->lowest <= number && number <= valid->highest;
+}
+
+bool is_number(const TagSetup& tag, ConstWords raw) {
+    const auto bits = join_words(raw);
+    if ((is_float(tag.type) && !std::isfinite(float_in(tag, bits))) || (is_bcd(tag) && !from_bcd(bits))) {
+        return false;
+    }
+    return tag.invalid.empty() || !is_marker(tag, bits);
 }
 
 void require_number(const TagSetup& tag, ConstWords raw) {
@@ -341,9 +355,12 @@ bool can_hold_marker(const TagSetup& tag, std::uint64_t marker) {
 
 bool is_valid(const TagSetup& tag, ConstWords raw) {
     if (tag.type == Type::string) {
-        return !tag.is_sunspec || !text_in(raw, tag.chars).empty();
+        return !tag.is_sunspec || has_text(tag, raw);
     }
-    return is_number(tag, raw) && (!tag.layout || is_within_valid(tag, raw));
+    if (!tag.layout) {
+        return is_number(tag, raw);
+    }
+    return is_number(tag, raw) && is_within_valid(tag, raw);
 }
 
 Value decode(const TagSetup& tag, ConstWords raw) {

@@ -12,7 +12,12 @@ struct Value {
     bool operator==(const Value&) const = default;
 
     // 21.5, 1 or heat. JSON takes it as it is, unless there is a `text`.
-    [[nodiscard]] std::string to_string() const { return text ? *text : number.value_or(Decimal{}).to_string(); }
+    [[nodiscard]] std::string to_string() const {
+        if (text) {
+            return *text;
+        }
+        return number ? number->to_string() : "0";
+    }
 };
 
 // A raw value is the bits of the number or the field, low word first, or a string's registers.
