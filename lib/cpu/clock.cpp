@@ -17,6 +17,26 @@ std::optional<WallTime> time_in_calendar(RegisterFile& memory) {
     return local_days{date} + hours{values[2]} + minutes{values[1]} + seconds{values[0]};
 }
 
+void write_calendar(WallTime now, Words registers) {
+    using namespace std::chrono;
+    const auto midnight = floor<days>(now);
+    const year_month_day date{midnight};
+    const hh_mm_ss time{now - midnight};
+    const auto hour = static_cast<unsigned>(time.hours().count());
+    const auto minute = static_cast<unsigned>(time.minutes().count());
+    const std::array<unsigned, special::calendar.count> values{
+        static_cast<unsigned>(time.seconds().count()),
+        minute,
+        hour,
+        unsigned{date.day()},
+        unsigned{date.month()},
+        static_cast<unsigned>(int{date.year()} % 100),
+        weekday{midnight}.c_encoding(),
+        make_word(hour, minute),
+    };
+    std::ranges::transform(values, registers.begin(), [](unsigned value) { return static_cast<std::uint16_t>(value); });
+}
+
 } // namespace
 
 void Calendar::follow_machine(RegisterFile& memory, WallTime now) {
@@ -40,30 +60,14 @@ void Calendar::follow_relays(RegisterFile& memory) {
     }
 }
 
-void Calendar::show(RegisterFile& memory) const {
-    using namespace std::chrono;
+void Calendar::show(RegisterFile& memory) {
     if (is_being_set_) {
         return;
     }
-    const auto now = machine_time_ + offset_;
-    const auto midnight = floor<days>(now);
-    const year_month_day date{midnight};
-    const hh_mm_ss time{now - midnight};
-    const auto hour = static_cast<unsigned>(time.hours().count());
-    const auto minute = static_cast<unsigned>(time.minutes().count());
-    const std::array<unsigned, special::calendar.count> values{
-        static_cast<unsigned>(time.seconds().count()),
-        minute,
-        hour,
-        unsigned{date.day()},
-        unsigned{date.month()},
-        static_cast<unsigned>(int{date.year()} % 100),
-        weekday{midnight}.c_encoding(),
-        make_word(hour, minute),
-    };
-    for (unsigned i = 0; i < values.size(); ++i) {
-        memory.write(special::calendar.first + i, values[i]);
+    if (const auto now = machine_time_ + offset_; std::exchange(time_of_registers_, now) != now) {
+        write_calendar(now, registers_);
     }
+    std::ranges::copy(registers_, memory.words(special::calendar.first, registers_.size()).begin());
 }
 
 } // namespace fbsgw

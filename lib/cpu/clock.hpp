@@ -3,6 +3,7 @@
 
 #include "base/time.hpp"
 #include "memory/register_file.hpp"
+#include "memory/special.hpp"
 
 namespace fbsgw {
 
@@ -13,7 +14,7 @@ using WallTime = std::chrono::local_seconds;
 class Calendar {
 public:
     void follow_machine(RegisterFile& memory, WallTime now);
-    void show(RegisterFile& memory) const;
+    void show(RegisterFile& memory);
 
     // After a scan. M1952 stops the registers, and sets the calendar from them as it falls. M1953 rounds to the minute.
     void follow_relays(RegisterFile& memory);
@@ -26,6 +27,9 @@ public:
 private:
     WallTime machine_time_{-1s}; // so that the first time is a change
     std::chrono::seconds offset_{};
+    // Every write of a client has them shown again, so they are worked out only once for each time.
+    std::array<std::uint16_t, special::calendar.count> registers_{};
+    WallTime time_of_registers_ = WallTime::min();
     bool is_being_set_ = false;
     bool was_rounding_ = false;
 };

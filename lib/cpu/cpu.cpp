@@ -72,11 +72,11 @@ bool Cpu::poll_ports(Now& now) {
         any = any || progress != link::Port::Progress::none;
         if (progress == link::Port::Progress::ended) {
             owe_scans(1);
-        } else if (progress == link::Port::Progress::served) {
+        } else if (progress == link::Port::Progress::served && memory_.take_written()) {
             const auto& channel = port.channel();
             const auto protocol = link::protocol_names[static_cast<std::size_t>(channel.settings().protocol)];
             const auto acting = events_.act_as(protocol, nullptr, channel.port());
-            scan_if_written();
+            scan_after_write();
         }
     }
     modem_.follow_port(now);
@@ -91,20 +91,17 @@ bool Cpu::is_scan_due(Now& now) {
     return owed_scans_ != 0 || now.reached(std::min(next_scan_, board_.next_scan(run_.is_paused())));
 }
 
-bool Cpu::scan_if_written() {
-    if (!memory_.take_written()) {
-        return false;
-    }
+void Cpu::scan_after_write() {
     // The clock belongs to the host: a write to it does not last.
     show_clock_relays(memory_, now_);
     calendar_.show(memory_);
     instructions_.ask_for_full_scan();
     scan();
-    return true;
 }
 
 void Cpu::follow_write() {
-    if (scan_if_written()) {
+    if (memory_.take_written()) {
+        scan_after_write();
         advance();
     }
 }
@@ -172,6 +169,7 @@ void Cpu::scan() {
     alarms_.end_scan();
     high_speed_io_.follow_relays();
     image_.commit(run_.executes(), now_);
+    output_rows_.follow_outputs(image_.are_live());
     if (plant_events_) {
         plant_events_->end_scan();
     }
@@ -202,7 +200,9 @@ void Cpu::solve() {
     if (!ladder_slot_.is_empty()) {
         run(ladder_slot_, ScanPart::ladder);
     }
-    if (state().running) {
+    if (state().running && lua_slot_.is_empty()) {
+        lua_slot_.begin_scan(memory_);
+    } else if (state().running) {
         run(lua_slot_, ScanPart::lua);
     }
     follow_run_and_stop();
@@ -213,9 +213,6 @@ void Cpu::solve() {
 
 void Cpu::run(LogicSlot& slot, ScanPart part) {
     const bool is_first = slot.begin_scan(memory_);
-    if (slot.is_empty()) {
-        return;
-    }
     station_.follow_register(memory_, host_, now_); // so that the logic finds R4055 showing it
     if (plant_events_) {
         plant_events_->follow(ScanPart::other);
@@ -239,17 +236,22 @@ void Cpu::follow_power() {
 }
 
 void Cpu::plan_next_scan() {
-    next_scan_ = std::min({image_.next_scan(), devices_.next_scan(), first_pass_until_});
+    Now next{now_};
+    next.wake_at(image_.next_scan());
+    next.wake_at(devices_.next_scan());
+    next.wake_at(first_pass_until_);
     if (run_.next_change() > now_) {
-        next_scan_ = std::min(next_scan_, run_.next_change());
+        next.wake_at(run_.next_change());
     }
-    if (!run_.executes()) {
-        return;
+    if (run_.executes()) {
+        next.wake_at(instructions_.next_scan());
+        next.wake_at(contact_tick_.next(now_));
+        if (run_.solves()) {
+            next.wake_at(ladder_slot_.next_scan());
+            next.wake_at(lua_slot_.next_scan());
+        }
     }
-    next_scan_ = std::min({next_scan_, instructions_.next_scan(), contact_tick_.next(now_)});
-    if (run_.solves()) {
-        next_scan_ = std::min({next_scan_, ladder_slot_.next_scan(), lua_slot_.next_scan()});
-    }
+    next_scan_ = next.next();
 }
 
 void Cpu::route_request(PortNumber port, link::RoutedRequest routed) {

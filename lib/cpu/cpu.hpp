@@ -133,12 +133,13 @@ private:
     void install_output_rows();
     void rewire_devices();
     void replace_devices();
+    std::vector<MemoryOwner*> owners_of_memory();
     void reset_abandoned_outputs(const std::set<std::string>& driven_before);
 
     bool poll_ports(Now& now);
     bool is_scan_due(Now& now);
     void scan();
-    bool scan_if_written();
+    void scan_after_write();
     void follow_command();
     process::Readiness latch_inputs();
     void solve();

@@ -38,17 +38,6 @@ void HighSpeedIo::use(const Setup& setup) {
     board_.listen(inputs, *this);
 }
 
-// Without a ladder that could run FUN 92, the registers show the count.
-void HighSpeedIo::follow_execution() {
-    for (auto* const counter : in_use_) {
-        counter->set_in_chip(run_.executes() && ladder_uses_.counters_in_chip[counter->setup().number]);
-    }
-}
-
-void HighSpeedIo::follow_relays() {
-    std::ranges::for_each(in_use_, &process::Counter::follow_relays);
-}
-
 void HighSpeedIo::copy_counts_to_registers() {
     std::ranges::for_each(in_use_, &process::Counter::copy_value_to_register);
 }

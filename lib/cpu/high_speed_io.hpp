@@ -18,9 +18,14 @@ public:
     // Once the board and the ladder have that setup. A counter that stays keeps its count.
     void use(const Setup& setup);
     // Before the ladder is solved, and when it stops.
-    void follow_execution();
+    void follow_execution() {
+        for (auto* const counter : in_use_) {
+            // Without a ladder that could run FUN 92, the registers show the count.
+            counter->set_in_chip(run_.executes() && ladder_uses_.counters_in_chip[counter->setup().number]);
+        }
+    }
     // At the end of the scan.
-    void follow_relays();
+    void follow_relays() { std::ranges::for_each(in_use_, &process::Counter::follow_relays); }
     // For a save. FBs manual, FUN 93: the PLC does that when its power fails.
     void copy_counts_to_registers();
 

@@ -190,17 +190,27 @@ void Cpu::rewire_devices() {
     replace_devices();
 }
 
+// Only those that may own a part of it, as every request of a client asks them.
+std::vector<MemoryOwner*> Cpu::owners_of_memory() {
+    std::vector<MemoryOwner*> owners;
+    if (!setup_.board.terminals.empty()) {
+        owners.push_back(&board_);
+    }
+    if (!devices_.intos().is_empty()) {
+        owners.push_back(&devices_.intos());
+    }
+    return owners;
+}
+
 void Cpu::replace_devices() {
     board_.replace(setup_.board);
-    if (!setup_.board.terminals.empty()) {
-        devices_.client_memory().add_owner(board_);
-    }
     devices_.use(setup_.computed);
     if (setup_.computed || setup_.alarms) {
         devices_.use(rows_of(instructions_));
     }
     devices_.replace(setup_.devices, now_);
     devices_.disregard_changes();
+    devices_.client_memory().set_owners(owners_of_memory());
     if (plant_events_) {
         plant_events_->follow_terminals();
     }

@@ -22,13 +22,7 @@ void RunControl::resume(const KeptState& kept) {
     }
 }
 
-bool RunControl::follow_run() {
-    if (is_shutting_down_) {
-        state_.running = false;
-    }
-    if (!state_.running || mode_ == Mode::run) {
-        return false;
-    }
+void RunControl::change_to_run() {
     mode_ = Mode::run;
     state_.watchdog = false;
     program_error_.clear();
@@ -36,13 +30,9 @@ bool RunControl::follow_run() {
     if (changes_logged_.admits(now_)) {
         host_.report(Severity::info, "the CPU is in RUN");
     }
-    return true;
 }
 
-void RunControl::follow_stop() {
-    if (state_.running || mode_ != Mode::run) {
-        return;
-    }
+void RunControl::change_to_stop() {
     mode_ = Mode::stop;
     if (is_shutting_down_) {
         events_.add("cpu", "cpu", "the CPU is in STOP, as the daemon ends");

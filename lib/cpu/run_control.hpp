@@ -23,8 +23,21 @@ public:
     void shut_down() { is_shutting_down_ = true; }
 
     // The steps of a scan, in this order. The first is true if the CPU has changed to RUN.
-    bool follow_run();
-    void follow_stop();
+    bool follow_run() {
+        if (is_shutting_down_) {
+            state_.running = false;
+        }
+        if (!state_.running || mode_ == Mode::run) {
+            return false;
+        }
+        change_to_run();
+        return true;
+    }
+    void follow_stop() {
+        if (!state_.running && mode_ == Mode::run) {
+            change_to_stop();
+        }
+    }
     void follow_terminals(process::Interlock::Facts facts, const process::Terminal* lost);
     enum class Transition : std::uint8_t { none, start_at_power_up, start, stop };
     Transition follow_execution();
@@ -56,6 +69,8 @@ private:
         halted,
     };
 
+    void change_to_run();
+    void change_to_stop();
     void log_wait(process::Interlock::State before);
 
     Host& host_;

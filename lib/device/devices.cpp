@@ -129,16 +129,13 @@ void Devices::watch_own_tags() {
 
 // At the end of a scan, so that no reader sees a value that the program has only passed through.
 void Devices::refresh_own_tags() {
-    if (destinations_.changes.has_readers()) {
-        const auto refresh = [this](const Tag& tag) { device_of(tag).device.refresh(tag); };
-        own_tags_.take_changes(refresh);
-        for (const auto* const tag : with_other_quality_) {
-            if (tag->is_in_memory()) {
-                refresh(*tag);
-            }
+    const auto refresh = [this](const Tag& tag) { device_of(tag).device.refresh(tag); };
+    own_tags_.take_changes(refresh);
+    for (const auto* const tag : with_other_quality_) {
+        if (tag->is_in_memory()) {
+            refresh(*tag);
         }
     }
-    with_other_quality_.clear();
 }
 
 void Devices::set_withheld(const Tag& tag, bool is_withheld) {
@@ -187,12 +184,6 @@ void Devices::follow_passes(Time now) {
     }
 }
 
-void Devices::show_ok_relays(Time now) {
-    for (auto* const device : with_ok_relay_) {
-        device->show_ok_relay(now);
-    }
-}
-
 void Devices::begin_run() {
     destinations_.intos.begin_run();
     for (auto* const output : image_.terminals().outputs) {
@@ -202,7 +193,7 @@ void Devices::begin_run() {
     }
 }
 
-void Devices::queue_writes(Time now) {
+void Devices::follow_intos(Time now) {
     destinations_.intos.take_writes([&](const Tag& tag) {
         if (!is_becoming_output(tag)) {
             auto& device = device_of(tag);
@@ -215,7 +206,6 @@ void Devices::queue_writes(Time now) {
             output->rests_until = destinations_.intos.awaits_rest_until(elements->first);
         }
     }
-    refresh_own_tags();
 }
 
 void Devices::add_terminals(process::Terminals& terminals) {
@@ -227,7 +217,7 @@ void Devices::add_terminals(process::Terminals& terminals) {
     }
 }
 
-void Devices::follow_commit(bool /*are_live*/, Time now) {
+void Devices::follow_commit(Time now) {
     for (auto* const device : with_outputs_) {
         if (device->outputs.follow_commit(now)) {
             poller_of(*device).follow_outputs(now);
@@ -238,10 +228,7 @@ void Devices::follow_commit(bool /*are_live*/, Time now) {
     }
 }
 
-void Devices::set_awaiting_first_scan(bool awaits) {
-    if (std::exchange(destinations_.awaits_first_scan, awaits) == awaits) {
-        return;
-    }
+void Devices::note_quality_of_own_tags() {
     if (const auto* const own = find_device(own_name)) {
         for (const auto& tag : own->tags()) {
             with_other_quality_.push_back(&tag);

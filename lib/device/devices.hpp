@@ -42,6 +42,7 @@ public:
 
     // What clients and commands read and write through.
     [[nodiscard]] ClientMemory& client_memory() { return client_memory_; }
+    [[nodiscard]] Intos& intos() { return destinations_.intos; }
 
     // The next five are for the program, within a scan.
 
@@ -77,12 +78,24 @@ public:
     bool poll(Now& now);
 
     // The parts of a scan, in this order, with the program before queue_writes().
-    void show_ok_relays(Time now);
+    void show_ok_relays(Time now) {
+        for (auto* const device : with_ok_relay_) {
+            device->show_ok_relay(now);
+        }
+    }
     // True if a computed tag has filled its `into`.
     bool compute(Time now) { return computed_ && update_computed(now); }
     void begin_run();
     void prepare_first_scan(Time now);
-    void queue_writes(Time now);
+    void queue_writes(Time now) {
+        if (!destinations_.intos.is_empty()) {
+            follow_intos(now);
+        }
+        if (destinations_.changes.has_readers()) {
+            refresh_own_tags();
+        }
+        with_other_quality_.clear();
+    }
     void end_scan(Time now) {
         compute(now);
         if (passes_) {
@@ -92,7 +105,11 @@ public:
     [[nodiscard]] Time next_scan() const { return destinations_.intos.next_scan(); }
 
     // The tags of the gateway's own memory are unknown meanwhile.
-    void set_awaiting_first_scan(bool awaits);
+    void set_awaiting_first_scan(bool awaits) {
+        if (std::exchange(destinations_.awaits_first_scan, awaits) != awaits) {
+            note_quality_of_own_tags();
+        }
+    }
     [[nodiscard]] bool awaits_first_scan() const { return destinations_.awaits_first_scan; }
     [[nodiscard]] bool has_tried_every_tag() const;
 
@@ -116,7 +133,7 @@ public:
     std::vector<std::string> drop_all_writes(Time now);
 
     void add_terminals(process::Terminals& terminals) override;
-    void follow_commit(bool are_live, Time now) override;
+    void follow_commit(Time now) override;
 
 private:
     using ByName = std::map<std::string, PolledDevice, std::less<>>;
@@ -132,8 +149,10 @@ private:
         return pollers_.at(device.device.setup().port);
     }
     [[nodiscard]] std::string advice_on(std::string_view name) const;
+    void follow_intos(Time now);
     void watch_own_tags();
     void refresh_own_tags();
+    void note_quality_of_own_tags();
     void set_withheld(const Tag& tag, bool is_withheld);
     bool update_computed(Time now);
     void follow_passes(Time now);
@@ -158,7 +177,7 @@ private:
 
     std::vector<const Device*> listed_;
     Destinations destinations_;
-    ClientMemory client_memory_{destinations_.memory, destinations_.intos};
+    ClientMemory client_memory_{destinations_.memory};
     MemoryWatch<const Tag> own_tags_;            // only while the changes have a reader
     std::vector<const Tag*> with_other_quality_; // of those, since the last scan
     bool watches_clock_ = false;

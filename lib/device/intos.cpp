@@ -65,7 +65,7 @@ std::span<const std::pair<Range, const Tag*>> Intos::within(Range range) const {
 
 // A fallback or an `ok` relay shows that the plant's engineer has provided for the loss.
 bool Intos::is_lost(Range range) const {
-    return !index_.empty() && std::ranges::any_of(within(range), [this](const auto& one) {
+    return std::ranges::any_of(within(range), [this](const auto& one) {
         const auto& [into, tag] = one;
         const auto& setup = tag->setup();
         const bool has_ok_relay = setup.is_computed() ? setup.ok.has_value() : tag->device().has_ok_relay();
@@ -169,14 +169,6 @@ void Intos::forget_writes() {
 Time Intos::awaits_rest_until(Element into) const {
     const auto part = parts_.find(into);
     return part != parts_.end() ? part->second.until : Time{};
-}
-
-Time Intos::next_scan() const {
-    auto next = never;
-    for (const auto& [element, part] : parts_) {
-        next = std::min(next, part.until);
-    }
-    return next;
 }
 
 } // namespace fbsgw::device

@@ -19,6 +19,7 @@ public:
 
     // What the memory holds now is no change, so a start or a reload writes nothing.
     void use(std::span<const Device* const> devices);
+    [[nodiscard]] bool is_empty() const { return index_.empty(); }
     // The tags, and the values of `io` entries, whose `into` touches the range.
     [[nodiscard]] std::span<const std::pair<Range, const Tag*>> within(Range range) const;
 
@@ -38,7 +39,13 @@ public:
     void forget_writes();
     // While a client has written only some registers of this value: until when the others are awaited.
     [[nodiscard]] Time awaits_rest_until(Element into) const;
-    [[nodiscard]] Time next_scan() const;
+    [[nodiscard]] Time next_scan() const {
+        auto next = never;
+        for (const auto& [element, part] : parts_) {
+            next = std::min(next, part.until);
+        }
+        return next;
+    }
 
     // For a poll, which must not undo a write that is not yet queued, and whose own change is none.
     [[nodiscard]] bool has_unwritten(Range setting) const {

@@ -183,10 +183,9 @@ void OutputRows::release(PortNumber port) {
     }
 }
 
-void OutputRows::follow_commit(bool are_live, Time /*now*/) {
-    are_live_ = are_live;
+void OutputRows::owe_safe_values() {
     for (auto& [port, rows] : by_port_) {
-        if (!are_live || rows.is_closing) {
+        if (!are_live_ || rows.is_closing) {
             rows.owe_those([](const Row& /*row*/) { return true; });
         }
     }

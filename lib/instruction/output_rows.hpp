@@ -87,12 +87,20 @@ public:
             rows.follow_time(now);
         }
     }
-    void follow_commit(bool are_live, Time now) override;
+    // At the end of each scan.
+    void follow_outputs(bool are_live) {
+        are_live_ = are_live;
+        if (has_any()) {
+            owe_safe_values();
+        }
+    }
     void add_unsafe(std::vector<std::string>& names) const override;
     // Those among them that have had a try.
     void add_failing(std::vector<std::string>& names) const;
 
 private:
+    void owe_safe_values();
+
     std::deque<Port>& ports_;
     std::map<PortNumber, SafeRows> by_port_;
     bool has_program_ = false;

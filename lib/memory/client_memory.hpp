@@ -37,26 +37,24 @@ public:
 
 class ClientMemory {
 public:
-    ClientMemory(RegisterFile& memory, MemoryOwner& owner) : memory_{memory}, owners_{&owner} {}
+    explicit ClientMemory(RegisterFile& memory) : memory_{memory} {}
 
-    // It judges a write before the earlier ones, so it must not act on one that it accepts.
-    void add_owner(MemoryOwner& owner) {
-        std::erase(owners_, &owner);
-        owners_.insert(owners_.begin(), &owner);
-    }
+    // They judge a write in this order, so only the last may act on one that it accepts.
+    void set_owners(std::vector<MemoryOwner*> owners) { owners_ = std::move(owners); }
 
     // Null for none.
     void observe(WriteObserver* observer) { observer_ = observer; }
 
     [[nodiscard]] RegisterFile& file() const { return memory_; }
     [[nodiscard]] bool is_lost(Range range) const {
-        return std::ranges::any_of(owners_, [range](const MemoryOwner* owner) { return owner->is_lost(range); });
+        return !owners_.empty() &&
+               std::ranges::any_of(owners_, [range](const MemoryOwner* owner) { return owner->is_lost(range); });
     }
 
     // `change` writes these ranges. If an owner refuses that, the memory is as before.
     template <typename Change>
     std::optional<WriteRefusal> write(std::span<const Range> ranges, Change change) {
-        const bool is_owned = has_owner(ranges);
+        const bool is_owned = !owners_.empty() && has_owner(ranges);
         if (is_owned || observer_ != nullptr) {
             keep(ranges);
         }

@@ -5,6 +5,7 @@
 #include "memory/element.hpp"
 
 #include <bitset>
+#include <cstring>
 #include <utility>
 #include <vector>
 
@@ -24,11 +25,11 @@ public:
     // With the special registers at their factory values, and all else zero.
     RegisterFile();
 
-    [[nodiscard]] bool relay(Element element) const { return relays_[index_of(element)]; }
-    void set_relay(Element element, bool on) { relays_[index_of(element)] = on; }
+    [[nodiscard]] bool relay(Element element) const { return relays_[index_of_relay(element)]; }
+    void set_relay(Element element, bool on) { relays_[index_of_relay(element)] = on; }
 
     // For code that keeps the address, and itself leaves disabled relays alone.
-    bool& relay_cell(Element element) { return relays_[index_of(element)]; }
+    bool& relay_cell(Element element) { return relays_[index_of_relay(element)]; }
 
     [[nodiscard]] std::uint16_t word(Element element) const { return words_[index_of(element)]; }
     std::uint16_t& word(Element element) { return words_[index_of(element)]; }
@@ -52,10 +53,15 @@ public:
         }
     }
 
-    [[nodiscard]] bool is_disabled(Element element) const { return disabled_[index_of(element)]; }
-    void set_disabled(Element element, bool disabled) { disabled_[index_of(element)] = disabled; }
+    [[nodiscard]] bool is_disabled(Element element) const { return disabled_[index_of_relay(element)]; }
+    void set_disabled(Element element, bool disabled) { disabled_[index_of_relay(element)] = disabled; }
     void enable_all() { disabled_.reset(); }
     [[nodiscard]] const RelaySet& disabled_relays() const { return disabled_; }
+    // Whether exactly these are disabled. It is for every scan, and a bitset's own == takes five times as long.
+    [[nodiscard]] bool has_disabled(const RelaySet& relays) const {
+        static_assert(std::has_unique_object_representations_v<RelaySet>);
+        return std::memcmp(&disabled_, &relays, sizeof relays) == 0;
+    }
 
     void copy_from(const RegisterFile& other, Range range);
     [[nodiscard]] bool equals(const RegisterFile& other, Range range) const;
@@ -74,6 +80,10 @@ private:
 
     // Where each area starts: relays in one array and registers in another, in the order of Area.
     static constexpr std::array<unsigned, 11> starts{0, 256, 512, 2514, 3514, 3770, 0, 256, 568, 8640, 12736};
+
+    static constexpr std::size_t index_of_relay(Element element) {
+        return starts[static_cast<std::size_t>(element.area)] + element.number;
+    }
 
     static constexpr std::size_t index_of(Element element) {
         const auto extra = element.is_long_counter() ? element.number - first_long_counter : 0;

@@ -51,14 +51,6 @@ Block read_window(const RegisterFile& memory, Element registers, Range area) {
 
 } // namespace
 
-Range MappedAddress::elements(unsigned count) const {
-    const auto number_at = [&](unsigned place) {
-        const bool is_long = base.area == Area::rc && place >= first_long_counter;
-        return base.number + (is_long ? (first_long_counter + place) / 2 : place);
-    };
-    return from_to(base.at(number_at(offset)), base.at(number_at(offset + count - 1)));
-}
-
 std::optional<MappedAddress> locate(const RegisterFile& memory, Table table, unsigned address, unsigned count) {
     const auto in_window = [&](Element registers) {
         const auto window = read_window(memory, registers, holds_bits(table) ? window_relays : window_registers);

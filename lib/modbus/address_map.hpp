@@ -12,7 +12,14 @@ struct MappedAddress {
     unsigned offset = 0;
 
     // The elements that `count` items from here on touch.
-    [[nodiscard]] Range elements(unsigned count) const;
+    [[nodiscard]] Range elements(unsigned count) const {
+        const auto number_at = [&](unsigned place) {
+            const bool is_long = base.area == Area::rc && place >= first_long_counter;
+            return base.number + (is_long ? (first_long_counter + place) / 2 : place);
+        };
+        const auto first = number_at(offset);
+        return {base.at(first), number_at(offset + count - 1) - first + 1};
+    }
 };
 
 // Nothing unless all `count` items lie in one block of the map, or in the window that R3968-R3980 describe.

@@ -84,7 +84,7 @@ PortUser* Port::grant(Time now) {
     return chosen;
 }
 
-Port::Progress Port::poll(Now& now) {
+Port::Progress Port::poll_line(Now& now) {
     channel_.wire.give_up_on_echo(now);
     // A reply that the slave owes goes out before a user may have the line.
     if (!slave_.flush(now)) {

@@ -49,9 +49,20 @@ public:
 
     // Works the line. `ended` is a transaction, and `served` a frame that came to the slave.
     enum class Progress : std::uint8_t { none, served, ended };
-    Progress poll(Now& now);
+    Progress poll(Now& now) {
+        if (is_unused()) {
+            return Progress::none;
+        }
+        return poll_line(now);
+    }
 
 private:
+    // It has no device, nobody wants it, and nothing is left over from when it had one.
+    [[nodiscard]] bool is_unused() const {
+        return !channel_.options().fitted && holder_ == nullptr && waiting_in_background_.empty() && !owes_reply() &&
+               channel_.overdue.empty() && !channel_.wire.echo.is_due() && channel_.wire.input().empty();
+    }
+    Progress poll_line(Now& now);
     [[nodiscard]] bool is_between_transactions() const;
     bool grant_in_background(Time now);
     Progress poll_holder(Now& now);

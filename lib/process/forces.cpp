@@ -26,7 +26,7 @@ void Forces::release_all() {
 }
 
 bool Forces::is_up_to_date() const {
-    return disabled_ == memory_.disabled_relays() &&
+    return memory_.has_disabled(disabled_) &&
            std::ranges::all_of(forces_, [this](Force force) { return memory_.relay(force.relay) == force.is_on; });
 }
 

@@ -46,9 +46,8 @@ bool ProcessImage::is_excused(const Terminal& terminal) const {
            std::ranges::any_of(setup.ok_relays, [this](Element relay) { return !memory_.relay(relay); });
 }
 
-Readiness ProcessImage::latch(Time now) {
+Readiness ProcessImage::latch_terminals(Time now) {
     Readiness readiness;
-    next_scan_ = never;
     for (auto* const input : terminals_.inputs) {
         follow_loss(*input, readiness, now);
         latch(*input);
@@ -126,9 +125,8 @@ void ProcessImage::log_losses(Time now) {
     }
 }
 
-void ProcessImage::commit(bool program_runs, Time now) {
+void ProcessImage::commit_outputs(Time now) {
     const Scan scan{++scans_, now};
-    are_live_ = program_runs && !memory_.relay(special::outputs_off);
     for (auto* const output : terminals_.outputs) {
         if (are_live_ && !output->is_released()) {
             drive(*output, scan);
@@ -146,7 +144,7 @@ void ProcessImage::commit(bool program_runs, Time now) {
     std::ranges::copy_if(terminals_.outputs, std::back_inserter(waiting_offs_),
                          [](const Output* output) { return output->oldest_off() != no_scan; });
     for (auto* const source : sources_) {
-        source->follow_commit(are_live_, now);
+        source->follow_commit(now);
     }
 }
 

@@ -5,6 +5,7 @@
 #include "line/host.hpp"
 #include "memory/element_set.hpp"
 #include "memory/register_file.hpp"
+#include "memory/special.hpp"
 #include "process/source.hpp"
 
 #include <functional>
@@ -47,8 +48,19 @@ public:
     [[nodiscard]] const Terminals& terminals() const { return terminals_; }
 
     // The first and the last part of a scan.
-    Readiness latch(Time now);
-    void commit(bool program_runs, Time now);
+    Readiness latch(Time now) {
+        next_scan_ = never;
+        if (terminals_.inputs.empty() && terminals_.outputs.empty()) {
+            return {};
+        }
+        return latch_terminals(now);
+    }
+    void commit(bool program_runs, Time now) {
+        are_live_ = program_runs && !memory_.relay(special::outputs_off);
+        if (!terminals_.outputs.empty()) {
+            commit_outputs(now);
+        }
+    }
     [[nodiscard]] Time next_scan() const { return next_scan_; }
 
     // For outputs that must not wait for the end of the scan. There is no such commit unless the outputs are live.
@@ -70,6 +82,8 @@ public:
     [[nodiscard]] std::uint64_t oldest_waiting_off(const std::function<bool(const Output&)>& is_in_request) const;
 
 private:
+    Readiness latch_terminals(Time now);
+    void commit_outputs(Time now);
     void follow_loss(Terminal& terminal, Readiness& readiness, Time now);
     void latch(const Terminal& input);
     void drive(Output& output, Scan scan);

@@ -16,8 +16,8 @@ public:
 
     // They stay in place until the source has the image collect them again.
     virtual void add_terminals(Terminals& /*terminals*/) {}
-    // At the end of each scan. The outputs have their new changes, which are safe values unless they are live.
-    virtual void follow_commit(bool are_live, Time now) = 0;
+    // At the end of each scan, if the image has any output. The outputs have their new changes.
+    virtual void follow_commit(Time /*now*/) {}
     // Names its outputs that have no terminal, and whose safe values are not confirmed.
     virtual void add_unsafe(std::vector<std::string>& /*names*/) const {}
 };

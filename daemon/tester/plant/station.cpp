@@ -9,13 +9,6 @@ namespace {
 // The function, an address, and a count or a value.
 constexpr std::size_t modbus_head_size = 5;
 
-class NoOwner final : public MemoryOwner {
-public:
-    [[nodiscard]] bool owns_any(Range /*range*/) const override { return false; }
-    [[nodiscard]] bool is_lost(Range /*range*/) const override { return false; }
-    std::optional<WriteRefusal> judge_write(std::span<const Range> /*ranges*/) override { return std::nullopt; }
-};
-
 } // namespace
 
 RegisterFile& SimulatedStation::memory() {
@@ -143,8 +136,7 @@ void SimulatedStation::serve_write(modbus::Table table, unsigned count, Bytes pd
 }
 
 void SimulatedStation::serve(const fatek::Frame& request, Buffer& reply) {
-    NoOwner no_owner;
-    ClientMemory client_memory{memory(), no_owner};
+    ClientMemory client_memory{memory()};
     client_memory.on_write = [this](Range range) { show_write(device::place_of(range.first, range.count)); };
     RunState state;
     AccessControl full_access;

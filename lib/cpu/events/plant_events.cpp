@@ -127,7 +127,9 @@ void PlantEvents::end_scan() {
     if (const bool is_on = cpu_.memory().relay(special::outputs_off); std::exchange(are_outputs_off_, is_on) != is_on) {
         log_.add("cpu", "cpu", is_on ? "M1913 is on, so the outputs have their safe values" : "M1913 is off again");
     }
-    report_fallbacks();
+    if (!with_fallback_.empty()) {
+        report_fallbacks();
+    }
     if (!commits_.empty()) {
         report_commits();
     }

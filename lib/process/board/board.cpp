@@ -191,15 +191,7 @@ void Board::report_lost_edges(BoardTerminal& input, std::uint64_t count) {
     }
 }
 
-void Board::begin_scan(bool is_paused) {
-    next_scan_ = never;
-    if (!is_paused && !inputs_.empty()) {
-        edges_.pass_on(now_);
-        high_speed_edges_.pass_on(now_);
-    }
-}
-
-void Board::follow_commit(bool /*are_live*/, Time /*now*/) {
+void Board::follow_commit(Time /*now*/) {
     if (!outputs_.empty()) {
         send_changes();
         forget_safe_outputs();

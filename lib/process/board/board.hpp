@@ -54,19 +54,29 @@ public:
     void call_for_scan() { next_scan_ = now_; }
     // The edges wait while the program pauses, or it would miss a Stop button.
     [[nodiscard]] Time next_scan(bool is_paused) const {
-        return is_paused ? next_scan_ : std::min({next_scan_, edges_.next_scan(), high_speed_edges_.next_scan()});
+        if (!passes_edges_on(is_paused)) {
+            return next_scan_;
+        }
+        return std::min(next_scan_, std::min(edges_.next_scan(), high_speed_edges_.next_scan()));
     }
     // Before the image latches.
-    void begin_scan(bool is_paused);
+    void begin_scan(bool is_paused) {
+        next_scan_ = never;
+        if (passes_edges_on(is_paused)) {
+            edges_.pass_on(now_);
+            high_speed_edges_.pass_on(now_);
+        }
+    }
 
     void add_terminals(Terminals& terminals) override;
-    void follow_commit(bool are_live, Time now) override;
+    void follow_commit(Time now) override;
 
     [[nodiscard]] bool owns_any(Range range) const override;
     [[nodiscard]] bool is_lost(Range range) const override;
     std::optional<WriteRefusal> judge_write(std::span<const Range> ranges) override;
 
 private:
+    [[nodiscard]] bool passes_edges_on(bool is_paused) const { return !is_paused && !inputs_.empty(); }
     void add_edge(BoardTerminal& input);
     void warn_if_polled(const BoardTerminal& input);
     void keep_until_safe(std::list<BoardTerminal>& old, const BoardSetup& setup);
