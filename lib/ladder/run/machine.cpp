@@ -102,7 +102,7 @@ void Machine::begin_pass(std::uint64_t& last_pass, Duration since_then) {
 // Relays are seldom disabled, so the coils are rewired then and need not ask in each scan.
 void Machine::follow_disabled_relays() {
     auto& memory = *context_.memory;
-    if (disabled_ == memory.disabled_relays()) {
+    if (memory.has_disabled(disabled_)) {
         return;
     }
     disabled_ = memory.disabled_relays();
