@@ -33,9 +33,12 @@ control_socket: /run/fbsgw/control.sock # where fbsctl finds the daemon
 #routes:                                # clients of the listeners reach these stations on the line
 #  - {unit: 5-9, port: 2}
 
-#web:                                   # a read-only status page, and /metrics
+#web:                                   # the page, and /metrics
 #  address: "127.0.0.1:8080"
 #  hosts: [gateway.plant.lan]           # the names that it answers to, beside IP addresses and localhost
+#  #password_file: users.htpasswd       # from `htpasswd -B`
+#  #operators: [shift]                  # they set tags and acknowledge alarms; beyond loopback this needs `tls`
+#  #engineers: [maintenance]            # they also set elements, force, and send RUN and STOP
 
 #devices:                               # values by name; `fbsctl tags` shows them
 #  - {name: main, port: 2, station: 1, profile: eastron-sdm630}

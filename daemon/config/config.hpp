@@ -50,6 +50,8 @@ struct Web {
     io::Hosts hosts;
     io::OptionalTls tls;
     std::shared_ptr<const io::Passwords> passwords; // null for none
+    std::vector<std::string> operators{};           // users of the password file
+    std::vector<std::string> engineers{};
 };
 
 // The bytes of a configuration and of the programs and profiles that it names, by their full paths. Never a secret.

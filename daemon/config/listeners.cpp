@@ -9,8 +9,8 @@ namespace {
 constexpr std::array<std::string_view, 10> listener_keys{
     "protocol", "address",         "checksum",     "access",          "writable",
     "allow",    "max_connections", "idle_timeout", "broadcast_reply", "tls"};
-constexpr std::array<std::string_view, 7> web_keys{"address", "allow", "max_connections", "idle_timeout",
-                                                   "hosts",   "tls",   "password_file"};
+constexpr std::array<std::string_view, 9> web_keys{
+    "address", "allow", "max_connections", "idle_timeout", "hosts", "tls", "password_file", "operators", "engineers"};
 constexpr std::size_t most_listeners = 64;
 constexpr unsigned largest_connection_limit = 10'000;
 
@@ -97,6 +97,41 @@ std::shared_ptr<const io::Passwords> read_passwords(const Fields& fields, const 
     return passwords;
 }
 
+// `key` is "operators" or "engineers".
+std::vector<std::string> read_users(const Fields& fields, std::string_view key, const Web& web) {
+    std::vector<std::string> users;
+    const auto* const list = fields.find(key);
+    if (list == nullptr || list->kind == Node::Kind::empty) {
+        return users;
+    }
+    auto& diagnostics = fields.diagnostics();
+    for (const auto& item : short_list(*list, diagnostics, in_quotes(key))) {
+        const auto user = convert(item, diagnostics, [](std::string_view text) { return std::string{trimmed(text)}; });
+        if (!user) {
+            continue;
+        }
+        // Not an error, or it would block the reload that shuts a deleted user out.
+        if (web.passwords && !web.passwords->has_user(*user)) {
+            diagnostics.note(item.position,
+                             "{} is not in the password file, and so cannot log in; check the spelling and the letter "
+                             "case, or add the user with 'htpasswd -B'",
+                             in_quotes(*user));
+        }
+        users.push_back(*user);
+    }
+    if (!users.empty() && !fields.has("password_file")) {
+        diagnostics.error(list->position,
+                          "'{}' needs a 'password_file' with these users; make one with 'htpasswd -B -c'", key);
+    }
+    if (!users.empty() && !fields.has("tls") && !io::parse_ip(web.address.host).is_loopback()) {
+        diagnostics.error(list->position,
+                          "'{}' needs 'tls' on {}, or anybody on the network could read their passwords; add 'tls', or "
+                          "listen on 127.0.0.1",
+                          key, to_string(web.address));
+    }
+    return users;
+}
+
 } // namespace
 
 void read_listeners(const Node& node, ParseContext& context) {
@@ -138,7 +173,9 @@ void read_web(const Node& node, ParseContext& context) {
     if (!address) {
         return;
     }
-    context.config.web = {*address, limits, hosts, tls, passwords};
+    auto& web = context.config.web.emplace(Web{*address, limits, hosts, tls, passwords});
+    web.operators = read_users(fields, "operators", web);
+    web.engineers = read_users(fields, "engineers", web);
     if (passwords && !tls && !io::parse_ip(address->host).is_loopback()) {
         context.diagnostics.note(fields.position("password_file"),
                                  "without TLS, passwords cross the network in plain text; add 'tls'");

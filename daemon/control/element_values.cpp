@@ -29,6 +29,19 @@ Resumable write_values(LongText& text, Element first, std::span<const std::uint3
 
 } // namespace
 
+ValueFormat parse_view(std::string_view flags) {
+    constexpr std::array<std::string_view, 5> names{"signed", "hex", "float", "32bit", "high-first"};
+    constexpr std::array members{&ValueFormat::is_signed, &ValueFormat::hex, &ValueFormat::is_float, &ValueFormat::wide,
+                                 &ValueFormat::high_first};
+    ValueFormat format;
+    while (!flags.empty()) {
+        const auto flag = flags.substr(0, flags.find(','));
+        format.*members[parse_choice(flag, names)] = true;
+        flags.remove_prefix(std::min(flag.size() + 1, flags.size()));
+    }
+    return format;
+}
+
 ReplyWriter values_writer(Range range, const RegisterFile& memory, std::optional<ValueFormat> format) {
     std::vector<std::uint32_t> values(range.count);
     for (unsigned i = 0; i < range.count; ++i) {

@@ -7,6 +7,9 @@
 
 namespace fbsgw::control {
 
+// "float,high-first": fbsctl's flags, without their dashes. Throws BadInput.
+ValueFormat parse_view(std::string_view flags);
+
 // They are all read at once, so they are from one scan. With a `format` the reply also has each as a text.
 ReplyWriter values_writer(Range range, const RegisterFile& memory, std::optional<ValueFormat> format = {});
 

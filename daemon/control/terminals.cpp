@@ -3,6 +3,7 @@
 #include "control/counters.hpp"
 #include "cpu/cpu.hpp"
 #include "device/values/factor.hpp"
+#include "ladder/diagram/captions.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -57,6 +58,7 @@ Json terminal_json(const device::TagSetup& value, const Terminal& terminal, cons
         {"name", setup.name},
         {"kind", kind_of(terminal)},
         {"element", setup.elements ? Json(to_string(*setup.elements)) : Json()},
+        {"comment", setup.elements ? comment_of(setup.elements->first, cpu) : Json()},
         {"device", setup.device},
         {"address", setup.address},
         {"value", terminal_value(value, output != nullptr ? output->wanted() : value_in_memory(value, terminal, cpu))},
@@ -134,6 +136,15 @@ Json forces_of(const Cpu& cpu) {
         forces[to_string(relay)] = is_on ? 1 : 0;
     }
     return forces;
+}
+
+Json comment_of(Element element, const Cpu& cpu) {
+    if (const auto& program = cpu.setup().ladder.program) {
+        if (const auto* const comment = ladder::diagram::comment_on(program->listing, element)) {
+            return comment->name;
+        }
+    }
+    return {};
 }
 
 Json io_status(const Cpu& cpu) {

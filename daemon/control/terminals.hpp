@@ -3,6 +3,7 @@
 
 #include "base/resumable.hpp"
 #include "control/socket.hpp"
+#include "memory/element.hpp"
 
 #include <string>
 
@@ -14,6 +15,8 @@ namespace fbsgw::control {
 
 Resumable make_terminals(Json& reply, const Cpu& cpu);
 Json forces_of(const Cpu& cpu);
+// The ladder's comment on it, or null.
+Json comment_of(Element element, const Cpu& cpu);
 
 // For the status. Null without terminals or rows that are outputs.
 Json io_status(const Cpu& cpu);

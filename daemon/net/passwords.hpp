@@ -29,6 +29,7 @@ public:
     // Whether each user of `earlier` is still here, with the same password.
     [[nodiscard]] bool includes(const Passwords& earlier) const;
     [[nodiscard]] bool has_users() const { return !hashes_.empty(); }
+    [[nodiscard]] bool has_user(const std::string& name) const { return hashes_.contains(name); }
     // One whose hash is quickly broken. Empty if there is none.
     [[nodiscard]] std::string weak_user() const;
 

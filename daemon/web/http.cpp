@@ -1,6 +1,7 @@
 #include "web/http.hpp"
 
 #include "base/hex.hpp"
+#include "web/cross_site.hpp"
 #include "web/login.hpp"
 #include "web/long_replies.hpp"
 
@@ -16,11 +17,12 @@ namespace {
 namespace http = boost::beast::http;
 
 // The policy lets the page load nothing but its own files, whatever a name or a wire's bytes may hold.
+// No other page may frame it, and so lure a user into pressing its buttons.
 constexpr std::string_view usual_fields =
-    "Allow: GET, HEAD\r\n"
     "Cache-Control: no-store\r\n"
-    "Content-Security-Policy: default-src 'self'; base-uri 'none'; form-action 'none'\r\n"
-    "X-Content-Type-Options: nosniff\r\n";
+    "Content-Security-Policy: default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'\r\n"
+    "X-Content-Type-Options: nosniff\r\n"
+    "X-Frame-Options: DENY\r\n";
 
 constexpr std::string_view basic_challenge = "WWW-Authenticate: Basic realm=\"fbsgw\", charset=\"UTF-8\"\r\n";
 // For the page's own requests. With Basic, the browser would hold the reply back and open its dialog, and the page
@@ -40,27 +42,27 @@ std::string unescaped(std::string_view text) {
 
 // A body without a length ends with the connection.
 std::string header_for(Status status, std::string_view type, std::optional<std::size_t> length, bool stays_open,
-                       std::string_view challenge = {}) {
+                       std::string_view more_fields = {}) {
     const auto code = static_cast<unsigned>(status);
     const auto reason = http::obsolete_reason(http::int_to_status(code));
     return fmt::format("HTTP/1.1 {} {}\r\nContent-Type: {}\r\n{}{}Connection: {}\r\n{}\r\n", code,
                        std::string_view{reason.data(), reason.size()}, type,
-                       length ? fmt::format("Content-Length: {}\r\n", *length) : "", challenge,
+                       length ? fmt::format("Content-Length: {}\r\n", *length) : "", more_fields,
                        stays_open && length ? "keep-alive" : "close", usual_fields);
 }
 
-void send_header(Client& client, const HttpResponse& response, bool stays_open, std::string_view challenge = {}) {
+void send_header(Client& client, const HttpResponse& response, bool stays_open, std::string_view more_fields = {}) {
     std::optional<std::size_t> length;
     if (!response.feed) {
         length = response.body.size();
     }
-    client.send(as_bytes(header_for(response.status, response.type, length, stays_open, challenge)));
+    client.send(as_bytes(header_for(response.status, response.type, length, stays_open, more_fields)));
 }
 
 std::nullopt_t refuse(Client& client, Status status, std::string_view reason, bool with_body = true,
-                      std::string_view challenge = {}) {
+                      std::string_view more_fields = {}) {
     const HttpResponse response{status, "text/plain", std::string{reason} + '\n'};
-    send_header(client, response, false, challenge);
+    send_header(client, response, false, more_fields);
     client.send(as_bytes(with_body ? std::string_view{response.body} : ""));
     return std::nullopt;
 }
@@ -104,6 +106,26 @@ std::optional<HttpRefusal> check_target(const http::request_header<>& header, co
     return check_host(header, target, site);
 }
 
+std::optional<std::string_view> field_of(const http::request_header<>& header, const char* name) {
+    const auto found = header.find(name);
+    if (found == header.end()) {
+        return std::nullopt;
+    }
+    return std::string_view{found->value().data(), found->value().size()};
+}
+
+std::optional<HttpRefusal> check_post(const http::request_header<>& header, const Site& site) {
+    const RequestSource source{field_of(header, "Host").value_or(""), field_of(header, "Origin"),
+                               field_of(header, "Sec-Fetch-Site")};
+    if (is_from_foreign_page(source, site.scheme)) {
+        return HttpRefusal{Status::forbidden, "a page of another site cannot send commands"};
+    }
+    if (!is_json_type(field_of(header, "Content-Type").value_or(""))) {
+        return HttpRefusal{Status::wrong_type, "a command needs 'Content-Type: application/json'"};
+    }
+    return std::nullopt;
+}
+
 // A request that waits for its LateResponse.
 struct WaitingRequest {
     LateResponder responder;
@@ -132,12 +154,12 @@ struct WaitingRequest {
     // NOLINTEND(misc-no-recursion)
 };
 
-// These two return as a RequestHandler does.
+// The rest return as a RequestHandler does.
 std::optional<std::size_t> turn_away(Login::Verdict verdict, Client& client, const http::request_header<>& header) {
     if (verdict == Login::Verdict::pending) {
         return 0;
     }
-    const bool with_body = header.method() == http::verb::get;
+    const bool with_body = header.method() != http::verb::head;
     if (verdict == Login::Verdict::too_many) {
         return refuse(client, Status::too_many,
                       "too many passwords from your address wait to be checked; try again soon", with_body);
@@ -149,7 +171,7 @@ std::optional<std::size_t> turn_away(Login::Verdict verdict, Client& client, con
 std::optional<std::size_t> send_response(const HttpResponse& response, Client& client,
                                          const http::request<http::empty_body>& request, std::size_t used,
                                          const Site& site) {
-    const bool wants_body = request.method() == http::verb::get;
+    const bool wants_body = request.method() != http::verb::head;
     if (response.later) {
         WaitingRequest{response.later, client.defer(), wants_body, request.keep_alive(), site.long_replies}.ask();
         return request.keep_alive() ? std::optional{used} : std::nullopt;
@@ -161,6 +183,74 @@ std::optional<std::size_t> send_response(const HttpResponse& response, Client& c
     }
     client.send(as_bytes(wants_body ? std::string_view{response.body} : ""));
     return request.keep_alive() && !response.feed ? std::optional{used} : std::nullopt;
+}
+
+using Responder = std::function<HttpResponse(const HttpRequest&)>;
+
+// `whole` is the request with its body. Until the last line, it may be put off and come again.
+std::optional<std::size_t> answer_whole_request(const Responder& respond, const Site& site,
+                                                const http::request<http::empty_body>& message, std::string_view whole,
+                                                std::size_t header_size, Client& client) {
+    const auto target = io::split_target({message.target().data(), message.target().size()});
+    HttpRequest request{std::string{target.path}, std::string{target.query}, {}};
+    auto refusal = check_target(message, target, site);
+    if (!refusal && message.method() == http::verb::post) {
+        refusal = check_post(message, site);
+        request.body = whole.substr(header_size);
+    }
+    if (refusal) {
+        return refuse(client, refusal->status, refusal->reason, message.method() != http::verb::head);
+    }
+    if (site.login != nullptr) {
+        auto [verdict, user] = site.login->check(field_of(message, "Authorization").value_or(""), client);
+        if (verdict != Login::Verdict::accepted) {
+            return turn_away(verdict, client, message);
+        }
+        request.user = std::move(user);
+    }
+    return send_response(respond(request), client, message, whole.size(), site);
+}
+
+std::optional<std::size_t> take_request(const Responder& respond, const Site& site, Bytes input, Client& client) {
+    http::request_parser<http::empty_body> parser; // it stops behind the header
+    parser.header_limit(longest_request);
+    parser.body_limit(UINT64_MAX);
+    boost::system::error_code error;
+    const auto header_size = parser.put(boost::asio::const_buffer{input.data(), input.size()}, error);
+    if (error == http::error::need_more && input.size() < longest_request) {
+        return 0;
+    }
+    if (error == http::error::need_more || error == http::error::header_limit) {
+        return refuse(client, Status::too_large, "the request is too long");
+    }
+    const auto& message = parser.get();
+    const bool is_read = message.method() == http::verb::get || message.method() == http::verb::head;
+    if (error || !parser.is_header_done() || (is_read && !parser.is_done())) {
+        return refuse(client, Status::bad_request, "that is not a plain HTTP request");
+    }
+    const bool is_for_commands =
+        io::split_target({message.target().data(), message.target().size()}).path == command_path;
+    if (is_for_commands && message.method() != http::verb::post) {
+        return refuse(client, Status::method_not_allowed, "a command needs POST", message.method() != http::verb::head,
+                      "Allow: POST\r\n");
+    }
+    if (!is_for_commands && !is_read) {
+        return refuse(client, Status::method_not_allowed, "this path can only be read", true, "Allow: GET, HEAD\r\n");
+    }
+    if (parser.chunked()) {
+        return refuse(client, Status::length_required, "a command needs a Content-Length");
+    }
+    const auto body_size = parser.content_length().value_or(0);
+    if (body_size > longest_body || header_size + body_size > longest_request) {
+        return refuse(
+            client, Status::body_too_large,
+            fmt::format("a command has at most {} bytes, or {} with its header", longest_body, longest_request));
+    }
+    const auto size = header_size + static_cast<std::uint16_t>(body_size);
+    if (input.size() < size) {
+        return 0;
+    }
+    return answer_whole_request(respond, site, message, as_text(input).substr(0, size), header_size, client);
 }
 
 } // namespace
@@ -177,40 +267,7 @@ std::optional<std::string> HttpRequest::argument(std::string_view name) const {
 }
 
 RequestHandler http_handler(std::function<HttpResponse(const HttpRequest&)> respond, Site site) {
-    return [respond = std::move(respond), site = std::move(site)](Bytes input,
-                                                                  Client& client) -> std::optional<std::size_t> {
-        http::request_parser<http::empty_body> parser;
-        parser.header_limit(longest_request);
-        boost::system::error_code error;
-        const auto used = parser.put(boost::asio::const_buffer{input.data(), input.size()}, error);
-        if (error == http::error::need_more && input.size() < longest_request) {
-            return 0;
-        }
-        if (error == http::error::need_more || error == http::error::header_limit) {
-            return refuse(client, Status::too_large, "the request is too long");
-        }
-        const auto& message = parser.get();
-        const bool wants_body = message.method() == http::verb::get;
-        if (parser.is_header_done() && !wants_body && message.method() != http::verb::head) {
-            return refuse(client, Status::method_not_allowed, "this site is read-only");
-        }
-        if (error || !parser.is_done()) {
-            return refuse(client, Status::bad_request, "that is not a plain HTTP request");
-        }
-        const auto target = io::split_target({message.target().data(), message.target().size()});
-        if (const auto refusal = check_target(message, target, site)) {
-            return refuse(client, refusal->status, refusal->reason, wants_body);
-        }
-        if (site.login != nullptr) {
-            const auto field = message[http::field::authorization];
-            if (const auto verdict = site.login->check({field.data(), field.size()}, client);
-                verdict != Login::Verdict::accepted) {
-                return turn_away(verdict, client, message);
-            }
-        }
-        const auto response = respond({std::string{target.path}, std::string{target.query}});
-        return send_response(response, client, message, used, site);
-    };
+    return std::bind_front(take_request, std::move(respond), std::move(site));
 }
 
 } // namespace fbsgw::web

@@ -1,4 +1,4 @@
-// As much of HTTP/1.1 as a read-only site needs, on top of any stream server. Beast reads the requests.
+// As much of HTTP/1.1 as the site needs, on top of any stream server. Beast reads the requests.
 #pragma once
 
 #include "base/client.hpp"
@@ -8,11 +8,16 @@
 
 namespace fbsgw::web {
 
-inline constexpr std::size_t longest_request = 16384;
+inline constexpr std::size_t longest_request = 16384; // with its body
+inline constexpr std::size_t longest_body = 4096;
+// The only path that takes a POST.
+inline constexpr std::string_view command_path = "/api/command";
 
 struct HttpRequest {
     std::string path;
     std::string query;
+    std::string user;                       // empty on a site without passwords
+    std::optional<std::string_view> body{}; // only a POST has one. It is sent as JSON, and by no other site's page
 
     [[nodiscard]] std::optional<std::string> argument(std::string_view name) const;
 };
@@ -21,8 +26,13 @@ enum class Status : std::uint16_t {
     ok = 200,
     bad_request = 400,
     unauthorized = 401,
+    forbidden = 403,
     not_found = 404,
     method_not_allowed = 405,
+    conflict = 409,
+    length_required = 411,
+    body_too_large = 413,
+    wrong_type = 415,
     misdirected = 421,
     too_many = 429,
     too_large = 431
@@ -57,7 +67,7 @@ struct Site {
     LongReplies* long_replies = nullptr;
 };
 
-// `respond` gets the GET and HEAD requests that are for the site and have logged in, and no others.
+// `respond` gets each request that is for the site and has logged in, once.
 RequestHandler http_handler(std::function<HttpResponse(const HttpRequest&)> respond, Site site);
 
 } // namespace fbsgw::web

@@ -40,14 +40,18 @@ bool Login::use(std::shared_ptr<const io::Passwords> passwords) {
     return is_stricter;
 }
 
-Login::Verdict Login::check(std::string_view authorization, Client& client) {
+Login::Checked Login::check(std::string_view authorization, Client& client) {
     if (!passwords_) {
-        return Verdict::accepted;
+        return {Verdict::accepted};
     }
     const auto credentials = io::Credentials::parse(authorization);
     if (!credentials) {
-        return Verdict::refused;
+        return {Verdict::refused};
     }
+    return {judge(*credentials, client), credentials->user};
+}
+
+Login::Verdict Login::judge(const io::Credentials& credentials, Client& client) {
     auto* const visitor = find_or_add(client.ip_address());
     if (visitor == nullptr) {
         return Verdict::too_many;
@@ -55,20 +59,20 @@ Login::Verdict Login::check(std::string_view authorization, Client& client) {
     // A wrong guess must take a place in the queue. Without one, a quick answer would tell right from wrong for free.
     const bool is_full = visitor->waiting() >= most_waiting_requests;
     auto& has_logged_in = client.framing().has_logged_in;
-    if ((has_logged_in || !is_full) && std::ranges::find(visitor->accepted, *credentials) != visitor->accepted.end()) {
+    if ((has_logged_in || !is_full) && std::ranges::find(visitor->accepted, credentials) != visitor->accepted.end()) {
         has_logged_in = true;
         return Verdict::accepted;
     }
-    if (const auto wrong = std::ranges::find(visitor->refused, *credentials); wrong != visitor->refused.end()) {
+    if (const auto wrong = std::ranges::find(visitor->refused, credentials); wrong != visitor->refused.end()) {
         visitor->refused.erase(wrong);
         return Verdict::refused;
     }
     if (is_full) {
         return Verdict::too_many;
     }
-    auto guess = std::ranges::find(visitor->guesses, *credentials, &Guess::credentials);
+    auto guess = std::ranges::find(visitor->guesses, credentials, &Guess::credentials);
     if (guess == visitor->guesses.end()) {
-        guess = visitor->guesses.insert(guess, {*credentials});
+        guess = visitor->guesses.insert(guess, {credentials});
     }
     guess->requests.push_back(client.defer());
     check_next();

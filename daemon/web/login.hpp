@@ -1,4 +1,4 @@
-// Who may read the site. Passwords are hashed away from the loop, one at a time, with the addresses taking turns.
+// Who is at the site. Passwords are hashed away from the loop, one at a time, with the addresses taking turns.
 #pragma once
 
 #include "base/client.hpp"
@@ -12,6 +12,10 @@ namespace fbsgw::web {
 class Login {
 public:
     enum class Verdict : std::uint8_t { accepted, refused, pending, too_many };
+    struct Checked {
+        Verdict verdict;
+        std::string user{}; // empty on a site without passwords
+    };
 
     // `on_wrong` hears the address of each wrong guess.
     Login(io::Loop& loop, io::Worker& hasher, std::function<void(const std::string&)> on_wrong);
@@ -20,7 +24,7 @@ public:
     bool use(std::shared_ptr<const io::Passwords> passwords);
 
     // With `pending` the client's request is put off, and comes again when its password has been checked.
-    Verdict check(std::string_view authorization, Client& client);
+    Checked check(std::string_view authorization, Client& client);
 
 private:
     struct Guess {
@@ -39,6 +43,7 @@ private:
         [[nodiscard]] std::size_t waiting() const;
     };
 
+    Verdict judge(const io::Credentials& credentials, Client& client);
     Visitor* find_or_add(const std::string& address);
     void check_next();
     void conclude(Visitor& visitor, bool is_right);

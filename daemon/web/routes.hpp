@@ -1,12 +1,10 @@
-// What the `web` listener serves: the status page, the commands that only read, and /metrics.
+// What the `web` listener serves: the page, the commands, and /metrics.
 #pragma once
 
-#include "web/http.hpp"
+#include "web/posted_commands.hpp"
 
 namespace fbsgw {
 
-class GatewayControl;
-
-RequestHandler web_routes(GatewayControl& gateway, web::Site site);
+RequestHandler web_routes(GatewayControl& gateway, web::Site site, web::SiteUsers users);
 
 } // namespace fbsgw

@@ -21,9 +21,28 @@ WebServer::WebServer(io::Loop& loop, io::Worker& hasher, GatewayControl& gateway
           [this, &loop, &gateway](io::ServerOptions options) {
               const web::Site site{std::bind_front(&WebServer::has_name, this), settings_.tls ? "https" : "http",
                                    &login_, &long_replies_};
-              return io::serve_tcp(loop, settings_.address, web_routes(gateway, site), std::move(options));
+              const web::SiteUsers users{std::bind_front(&WebServer::right_of, this),
+                                         [this](std::string_view reason) { listener_.note_refusal(reason); }};
+              return io::serve_tcp(loop, settings_.address, web_routes(gateway, site, users), std::move(options));
           }} {
     login_.use(settings_.passwords);
+}
+
+Access::Level WebServer::access() const {
+    if (!settings_.engineers.empty()) {
+        return Access::Level::full;
+    }
+    return settings_.operators.empty() ? Access::Level::read_only : Access::Level::read_write;
+}
+
+control::Right WebServer::right_of(const std::string& user) const {
+    const auto is_in = [&user](const std::vector<std::string>& users) {
+        return !user.empty() && std::ranges::find(users, user) != users.end();
+    };
+    if (is_in(settings_.engineers)) {
+        return control::Right::engineer;
+    }
+    return is_in(settings_.operators) ? control::Right::operate : control::Right::read;
 }
 
 bool WebServer::has_name(const std::string& host) const {

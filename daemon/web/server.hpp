@@ -9,17 +9,22 @@
 namespace fbsgw {
 
 class GatewayControl;
+namespace control {
+enum class Right : std::uint8_t;
+}
 
 class WebServer {
 public:
     WebServer(io::Loop& loop, io::Worker& hasher, GatewayControl& gateway, config::Web settings);
 
-    // Takes new certificates and passwords. False if more has changed, so that a new server is needed.
+    // Takes new certificates, passwords and rights. False if more has changed, so that a new server is needed.
     bool renew(const config::Web& settings);
 
     [[nodiscard]] const Listener& listener() const { return listener_; }
+    [[nodiscard]] Access::Level access() const;
 
 private:
+    [[nodiscard]] control::Right right_of(const std::string& user) const;
     [[nodiscard]] bool has_name(const std::string& host) const;
 
     config::Web settings_;

@@ -76,6 +76,8 @@ void tcp(Input input) {
 void http(Input input) {
     const auto handler = web::http_handler(
         [](const web::HttpRequest& request) {
+            require(request.body.has_value() == (request.path == web::command_path), "only a command has a body");
+            require(request.body.value_or("").size() <= web::longest_body, "a body is limited");
             return web::HttpResponse{web::Status::ok, "text/plain", request.argument("element").value_or(request.path)};
         },
         {[](const std::string& host) { return host.size() % 2 == 1; }});

@@ -15,6 +15,9 @@ CommandAnswer explain(const CommandRequest& request, GatewayView& gateway);
 CommandAnswer show_io(const CommandRequest& request, GatewayView& gateway);
 CommandAnswer follow_trace(const CommandRequest& request, GatewayView& gateway);
 
+// In describe.cpp.
+CommandAnswer describe_target(const CommandRequest& request, GatewayView& gateway);
+
 // In recorded.cpp.
 CommandAnswer list_events(const CommandRequest& request, GatewayView& gateway);
 CommandAnswer show_trend(const CommandRequest& request, GatewayView& gateway);

@@ -10,16 +10,19 @@ namespace fbsgw::control::commands {
 namespace {
 
 CommandAnswer set_elements(const CommandRequest& request, Cpu& cpu) {
-    const auto first = parse_element(request.required_text("element"));
+    const auto view = request.text("view");
+    const auto format = parse_view(view.value_or(""));
+    const auto first = format.element_for(parse_element(request.required_text("element")));
     std::vector<std::uint32_t> values;
     for (const auto& value : request.required("values")) {
-        values.push_back(parse_value(first, as_typed(value)));
+        values.push_back(format.parse(first, as_typed(value)));
     }
     if (values.empty()) {
         throw BadInput{"there is no value to set"};
     }
     cpu.write(first, values);
-    return answer_in_steps(values_writer({first, static_cast<unsigned>(values.size())}, cpu.memory()));
+    const Range range{first, static_cast<unsigned>(values.size())};
+    return answer_in_steps(values_writer(range, cpu.memory(), view ? std::optional{format} : std::nullopt));
 }
 
 // The answer waits for the device.

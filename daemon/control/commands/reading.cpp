@@ -12,20 +12,6 @@
 namespace fbsgw::control::commands {
 namespace {
 
-// "float,high-first": fbsctl's flags, without their dashes.
-ValueFormat parse_view(std::string_view flags) {
-    constexpr std::array<std::string_view, 5> names{"signed", "hex", "float", "32bit", "high-first"};
-    constexpr std::array members{&ValueFormat::is_signed, &ValueFormat::hex, &ValueFormat::is_float, &ValueFormat::wide,
-                                 &ValueFormat::high_first};
-    ValueFormat format;
-    while (!flags.empty()) {
-        const auto flag = flags.substr(0, flags.find(','));
-        format.*members[parse_choice(flag, names)] = true;
-        flags.remove_prefix(std::min(flag.size() + 1, flags.size()));
-    }
-    return format;
-}
-
 CommandAnswer get_elements(const CommandRequest& request, const Cpu& cpu) {
     const auto view = request.text("view");
     const auto format = parse_view(view.value_or(""));

@@ -45,6 +45,14 @@ LongText ReplyDraft::take_text() {
     return std::exchange(text_, {});
 }
 
+void ReplyQueue::give_line(const std::shared_ptr<ReplyDraft>& draft, const std::shared_ptr<Reply>& reply) {
+    add(draft, reply, [draft, reply] {
+        auto text = draft->take_text();
+        text.end() += '\n';
+        reply->give_long(std::move(text));
+    });
+}
+
 void ReplyQueue::add(std::shared_ptr<ReplyDraft> draft, std::shared_ptr<Reply> reply, std::function<void()> then) {
     drafts_.push_back({std::move(draft), std::move(reply), std::move(then)});
     ask_for_slice();

@@ -55,6 +55,8 @@ public:
 
     // `then` is called when the draft is complete, unless `reply` is no longer wanted.
     void add(std::shared_ptr<ReplyDraft> draft, std::shared_ptr<Reply> reply, std::function<void()> then);
+    // Gives `reply` the complete draft, as one line.
+    void give_line(const std::shared_ptr<ReplyDraft>& draft, const std::shared_ptr<Reply>& reply);
 
 private:
     struct QueuedDraft {

@@ -13,18 +13,24 @@ namespace fbsgw::control {
 // A text of more bytes than this is parsed on a helper thread.
 inline constexpr std::size_t longest_text_parsed_on_loop = 4096;
 
+// Each includes those before it.
 enum class Right : std::uint8_t {
-    read,    // what changes nothing, and shows no more than the page does
-    control, // everything
+    read,     // what changes nothing, and shows no more than the page does
+    operate,  // also writable tags and alarms
+    engineer, // also elements, forces, RUN and STOP
+    control,  // everything. Only the control socket has it
 };
+
+// "reader", "operator", "engineer" or "control".
+std::string_view name_of(Right right);
 
 struct CommandSender {
     std::string_view name;
     Right right;
-    // Puts the answer off. Only a command that needs Right::control does that.
+    // Puts the answer off. No command that only reads does that.
     std::function<std::shared_ptr<Reply>()> defer{};
 
-    [[nodiscard]] bool has(Right needed) const { return right == Right::control || right == needed; }
+    [[nodiscard]] bool has(Right needed) const { return right >= needed; }
 };
 
 struct CommandRequest {
@@ -55,6 +61,11 @@ struct CommandAnswer {
     LateAnswer later{};
 };
 
+// Gives an object, or throws BadInput.
+Json parse_request(std::string_view text);
+// Both must outlast the result.
+CommandRequest request_of(const CommandSender& sender, const Json& fields);
+
 std::string as_typed(const Json& value);
 CommandAnswer answer_with(const Json& content);
 inline CommandAnswer answer_in_steps(ReplyWriter writer) {
@@ -64,6 +75,9 @@ inline CommandAnswer answer_in_steps(ReplyWriter writer) {
 void give(Reply& reply, const CommandAnswer& answer);
 inline CommandAnswer refusal(std::string_view reason) {
     return answer_with({{"error", reason}});
+}
+inline bool is_refusal(std::string_view json) {
+    return json.starts_with(R"({"error":")");
 }
 
 } // namespace fbsgw::control

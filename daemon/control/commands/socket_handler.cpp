@@ -11,46 +11,17 @@ namespace fbsgw {
 namespace control {
 namespace {
 
-// Requests are flat, and the library recurses to copy or print what it has parsed.
-constexpr int deepest_request = 4;
-
-Json parse_request(std::string_view line) {
-    const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
-        if (depth > deepest_request) {
-            throw BadInput{"the request is nested too deep"};
-        }
-        return true;
-    };
-    auto request = Json::parse(line, limit_depth, false);
-    if (!request.is_object()) {
-        throw BadInput{R"(a request is one line of JSON, such as {{"command": "status"}})"};
-    }
-    return request;
-}
-
 CommandAnswer answer_request(const Json& fields, std::string_view user, GatewayControl& gateway,
                              std::function<std::shared_ptr<Reply>()> defer) {
     // The socket's permissions decide who gets this far.
     const CommandSender sender{user, Right::control, std::move(defer)};
-    const CommandRequest request{sender, [&fields](std::string_view name) {
-                                     const auto found = fields.find(name);
-                                     return found != fields.end() ? std::make_optional(*found) : std::nullopt;
-                                 }};
+    const auto request = request_of(sender, fields);
     return carry_out(request.required_text("command"), request, gateway);
 }
 
 void send_line(Client& client, std::string_view json) {
     client.send(as_bytes(json));
     client.send(as_bytes("\n"));
-}
-
-void give_line_later(const std::shared_ptr<ReplyDraft>& draft, const std::shared_ptr<Reply>& reply,
-                     GatewayControl& gateway) {
-    gateway.reply_queue().add(draft, reply, [draft, reply] {
-        auto text = draft->take_text();
-        text.end() += '\n';
-        reply->give_long(std::move(text));
-    });
 }
 
 void give_line_later(const LateAnswer& later, const std::shared_ptr<Reply>& reply) {
@@ -69,7 +40,7 @@ void answer_short_line(std::string_view line, std::string_view user, GatewayCont
         if (draft->write_at_once()) {
             send_line(client, draft->take_text().joined());
         } else {
-            give_line_later(draft, client.defer(), gateway);
+            gateway.reply_queue().give_line(draft, client.defer());
         }
     } else if (answer.later) {
         give_line_later(answer.later, client.defer());
@@ -87,7 +58,7 @@ void answer_long_request(const Json& fields, std::string_view user, GatewayContr
         throw BadInput{"a request for a trace has at most {} bytes", longest_text_parsed_on_loop};
     }
     if (answer.writer) {
-        give_line_later(std::make_shared<ReplyDraft>(std::move(answer.writer), gateway), reply, gateway);
+        gateway.reply_queue().give_line(std::make_shared<ReplyDraft>(std::move(answer.writer), gateway), reply);
     } else if (answer.later) {
         give_line_later(answer.later, reply);
     } else if (!answer.json.empty()) {

@@ -1,18 +1,28 @@
 // The one table of commands: each with the right that it needs. docs/fbsctl.md lists their arguments and answers.
 #pragma once
 
+#include "base/text.hpp"
 #include "control/commands/request.hpp"
 
 namespace fbsgw {
 class GatewayControl;
-}
+class GatewayView;
+} // namespace fbsgw
 
 namespace fbsgw::control {
 
-// False also if there is no such command.
-bool may_send(const CommandSender& sender, std::string_view command);
+class MissingRight : public BadInput {
+public:
+    using BadInput::BadInput;
+};
 
-// Throws BadInput for an unknown command, a missing right, and a command that is refused.
+// False also if there is no such command.
+bool only_reads(std::string_view command);
+
+// Gives the right that the command needs with these arguments. Throws MissingRight, or BadInput for an unknown command.
+Right require_right(std::string_view command, const CommandRequest& request, const GatewayView& gateway);
+
+// Throws likewise, and BadInput for a command that is refused.
 CommandAnswer carry_out(std::string_view command, const CommandRequest& request, GatewayControl& gateway);
 
 } // namespace fbsgw::control

@@ -160,6 +160,9 @@ private:
             statement.function != nullptr && statement.function->operands[index].type == ladder::Parameter::Type::real;
         json["element"] = to_string(*element);
         json["value"] = number_of(memory_.read(*element), *element, is_real, is_unsigned);
+        if (is_real) {
+            json["float"] = true;
+        }
         if (element->is_bit() && memory_.is_disabled(*element)) {
             json["disabled"] = true;
         }
