@@ -39,6 +39,9 @@ public:
     [[nodiscard]] virtual const io::Realtime& realtime() const = 0;
     [[nodiscard]] virtual std::uint64_t reloads() const = 0;
 
+    // The most that a user of the page may do.
+    [[nodiscard]] virtual Access::Level web_access() const = 0;
+
     // Each is null or empty if there is none.
     [[nodiscard]] virtual const PortDevice* port(PortNumber number) const = 0;
     [[nodiscard]] virtual const Listener* web() const = 0;

@@ -45,6 +45,7 @@ public:
     [[nodiscard]] Time started() const override { return started_; }
     [[nodiscard]] const PortDevice* port(PortNumber number) const override { return ports_[number]; }
     [[nodiscard]] const Listener* web() const override { return web_ ? &web_->listener() : nullptr; }
+    [[nodiscard]] Access::Level web_access() const override { return web_ ? web_->access() : Access::Level::read_only; }
     [[nodiscard]] const mqtt::Publisher* mqtt() const override { return mqtt_ ? &*mqtt_ : nullptr; }
     [[nodiscard]] recorder::Recorder* recorder() const override { return recorder_.get(); }
     [[nodiscard]] std::string program_file() const override { return program_ ? program_->source().file : ""; }

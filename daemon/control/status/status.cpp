@@ -348,9 +348,8 @@ Json status_outline(const GatewayView& gateway) {
         {"remotes", Json::array()},
         {"modem", modem_status(cpu.modem(), cpu.now())},
         {"listeners", Json::array()},
-        {"web", gateway.web() != nullptr
-                    ? listener_status(*gateway.web(), AccessControl{{Access::Level::read_only, {}}})
-                    : Json()},
+        {"web", gateway.web() != nullptr ? listener_status(*gateway.web(), AccessControl{{gateway.web_access(), {}}})
+                                         : Json()},
         {"devices", Json::array()},
         {"tags", Json()},
         {"mqtt", mqtt_status(gateway)},
