@@ -1,15 +1,15 @@
 // Asks the daemon once a second for the status and for what the view shows, and says so when it no longer answers.
-import { ask, atOnce, logIn, Refusal } from "./api.js";
-import { showDevices } from "./devices.js";
-import { byId, setText } from "./dom.js";
-import { showFailures } from "./failures.js";
-import { showHistory } from "./history.js";
-import { showLadder, showScanTimes } from "./ladder.js";
-import { showRegisters } from "./registers.js";
-import { showStatus } from "./status.js";
-import { showTags } from "./tags.js";
-import { offerPorts, showTrace } from "./trace.js";
-import { currentView, showView } from "./views.js";
+import { ask, atOnce, logIn, Refusal } from "./common/api.js";
+import { byId, setText } from "./common/dom.js";
+import { currentView, showView } from "./common/views.js";
+import { showDevices } from "./devices/devices.js";
+import { showTags } from "./devices/tags.js";
+import { showFailures } from "./header/failures.js";
+import { showHistory } from "./history/history.js";
+import { showLadder, showScanTimes } from "./ladder/ladder.js";
+import { showRegisters } from "./memory/registers.js";
+import { showStatus } from "./ports/status.js";
+import { offerPorts, showTrace } from "./ports/trace.js";
 
 const UPDATES = { devices: showTags, history: showHistory, ladder: showLadder, registers: showRegisters, trace: showTrace };
 let lastContact = null;

@@ -1,11 +1,11 @@
 // The ladder's monitor. It asks for one page of networks, so the size of the program costs neither side anything.
-import { ask, atOnce } from "./api.js";
-import { byId, make, setChildren, setText } from "./dom.js";
+import { ask, atOnce } from "../common/api.js";
+import { byId, make, setChildren, setText } from "../common/dom.js";
+import { currentView } from "../common/views.js";
+import { counted, networkName } from "../common/words.js";
 import { drawNetwork } from "./network.js";
 import { drawProcess } from "./process.js";
 import { findUses, showUses } from "./uses.js";
-import { currentView } from "./views.js";
-import { counted, networkName } from "./words.js";
 
 const PAGE_LENGTH = 25;
 let cards = new Map();

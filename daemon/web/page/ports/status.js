@@ -1,7 +1,7 @@
 // Shows the ports, the stations and the tables' rows, each as good or failing.
+import { byId, make, setChildren, setText } from "../common/dom.js";
+import { counted, span, sum } from "../common/words.js";
 import { chart, note } from "./chart.js";
-import { byId, make, setChildren, setText } from "./dom.js";
-import { counted, span, sum } from "./words.js";
 
 const MOST_ROWS_UNFOLDED = 32;
 const tableCards = new Map();

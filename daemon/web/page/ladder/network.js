@@ -1,5 +1,5 @@
 // Draws one network. The daemon has laid it out in rows and columns, and here the columns get their widths.
-import { make } from "./dom.js";
+import { make } from "../common/dom.js";
 
 const [ROW, LINE, WIRE, RAIL, NARROWEST, SHORT_WIRE] = [60, 17, 28, 3, 72, 18];
 const LONGEST_COMMENT = 16;

@@ -1,7 +1,7 @@
 // Chooses the history's tags from those that are recorded.
-import { byId, make, setChildren, setText } from "./dom.js";
+import { byId, make, setChildren, setText } from "../common/dom.js";
+import { counted } from "../common/words.js";
 import { chosenPlace, goTo, MOST_TAGS } from "./period.js";
-import { counted } from "./words.js";
 
 const MOST_LISTED = 100;
 let recorded = [];

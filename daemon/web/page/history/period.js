@@ -1,8 +1,8 @@
 // What the history shows is in its address: #history/tag=well.level&tag=pump.state&last=3600&events=Y1, or with
 // `since` and `until` in place of `last`. All times are in seconds. This file also has the controls of the period.
-import { byId } from "./dom.js";
-import { currentView } from "./views.js";
-import { momentOf } from "./words.js";
+import { byId } from "../common/dom.js";
+import { currentView } from "../common/views.js";
+import { momentOf } from "../common/words.js";
 
 export const MOST_TAGS = 20;
 const DAY = 86400;

@@ -1,7 +1,7 @@
 // Saves the history's tags as CSV. The daemon writes it a part at a time, as it does for `fbsctl export`.
-import { askRecorder } from "./api.js";
-import { byId, make, setText } from "./dom.js";
-import { momentOf } from "./words.js";
+import { askRecorder } from "../common/api.js";
+import { byId, make, setText } from "../common/dom.js";
+import { momentOf } from "../common/words.js";
 
 let offered = null;
 let running = null;

@@ -1,7 +1,7 @@
 // A card for each device, which says how it answers. Pressing one lists its tags alone.
-import { byId, make, setChildren, setText } from "./dom.js";
+import { byId, make, setChildren, setText } from "../common/dom.js";
+import { counted } from "../common/words.js";
 import { limitTags } from "./tags.js";
-import { counted } from "./words.js";
 
 let cards = new Map();
 let chosen = null;

@@ -1,7 +1,7 @@
 // One plot over time, drawn by dygraphs. It holds either numbers of one unit, or the states of one tag.
 // A series is {name, unit, color, buckets, names}. A bucket is [start, min, max, mean, good, value], as the command `trend`
 // gives it, and `names` has the names of the states by their numbers.
-import { make } from "./dom.js";
+import { make } from "../common/dom.js";
 
 const LONGEST_LABEL = 10;
 const MOST_LABELS = 8;

@@ -1,6 +1,6 @@
 // The live trace, which costs the daemon nothing until it is started.
-import { urlOf } from "./api.js";
-import { byId, make } from "./dom.js";
+import { urlOf } from "../common/api.js";
+import { byId, make } from "../common/dom.js";
 
 const MOST_LINES = 300;
 const ARROWS = { sent: "→", received: "←" };

@@ -1,5 +1,5 @@
 // The alarms that need attention: the first few in the header, and the others above the views.
-import { byId, make } from "./dom.js";
+import { byId, make } from "../common/dom.js";
 
 const MOST_IN_HEADER = 3;
 let shown = "[]";

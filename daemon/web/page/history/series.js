@@ -1,5 +1,5 @@
 // Fetches a recorded tag as a series for plot.js: in about as many buckets as a plot can show.
-import { askRecorder } from "./api.js";
+import { askRecorder } from "../common/api.js";
 
 const STEPS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800,
   3600, 7200, 10800, 21600, 43200, 86400];

@@ -1,5 +1,5 @@
 // The small charts. The daemon keeps only counters, and their history is gathered here from the moment the page opens.
-import { make } from "./dom.js";
+import { make } from "../common/dom.js";
 
 const LENGTH = 60;
 const HEIGHT = 22;

@@ -1,7 +1,7 @@
 // Why an element is as it is, and where it is read and written, as links to the ladder's networks.
-import { ask, atOnce } from "./api.js";
-import { byId, make } from "./dom.js";
-import { counted, networkName } from "./words.js";
+import { ask, atOnce } from "../common/api.js";
+import { byId, make } from "../common/dom.js";
+import { counted, networkName } from "../common/words.js";
 
 let wanted = "";
 let shown = "";

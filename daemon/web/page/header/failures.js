@@ -1,7 +1,7 @@
 // What is failing: a few words for each in the header, and a line above the views where there is more to say.
+import { byId, make, setText } from "../common/dom.js";
+import { sum } from "../common/words.js";
 import { alarmFailures, showAlarms } from "./alarms.js";
-import { byId, make, setText } from "./dom.js";
-import { sum } from "./words.js";
 
 // Each failure is {brief, detail}, and the detail is optional.
 function failuresOf(status) {

@@ -1,7 +1,7 @@
 // Draws a process of the step ladder as a chart. The daemon has laid it out in rows and columns.
-import { make } from "./dom.js";
+import { make } from "../common/dom.js";
+import { span } from "../common/words.js";
 import { text, widthOf } from "./network.js";
-import { span } from "./words.js";
 
 const [ROW, HALF_WIDTH, HALF_HEIGHT, GAP] = [48, 26, 14, 8];
 const yOf = (row) => row * ROW + HALF_HEIGHT + 4;

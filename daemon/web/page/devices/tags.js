@@ -1,9 +1,9 @@
 // The list of tags. The daemon filters them and sends one page, so their number costs neither side anything.
-import { ask, atOnce } from "./api.js";
-import { byId, make, setChildren, setText } from "./dom.js";
+import { ask, atOnce } from "../common/api.js";
+import { byId, make, setChildren, setText } from "../common/dom.js";
+import { currentView } from "../common/views.js";
+import { span, valueOf } from "../common/words.js";
 import { noteValues, showTrend } from "./trend.js";
-import { currentView } from "./views.js";
-import { span, valueOf } from "./words.js";
 
 const PAGE_LENGTH = 100;
 const QUALITY_CLASSES = { good: "good", unknown: "quiet", stale: "doubtful" };

@@ -1,6 +1,6 @@
 // The view of what the recorder has kept. It asks at its own pace, since a long period takes the daemon a while.
-import { askRecorder } from "./api.js";
-import { byId, setText } from "./dom.js";
+import { askRecorder } from "../common/api.js";
+import { byId, setText } from "../common/dom.js";
 import { offerDownload } from "./download.js";
 import { askForEvents, showEvents } from "./events.js";
 import { chosenPlace, showPeriod } from "./period.js";

@@ -1,9 +1,9 @@
 // The history's list of events, the newest first. Each is also marked in the plots.
-import { askRecorder } from "./api.js";
-import { byId, make, setText } from "./dom.js";
+import { askRecorder } from "../common/api.js";
+import { byId, make, setText } from "../common/dom.js";
+import { counted, momentOf } from "../common/words.js";
 import { addressOf, chosenPlace, periodAround } from "./period.js";
 import { showMarks } from "./plots.js";
-import { counted, momentOf } from "./words.js";
 
 const MOST_EVENTS = 500;
 const SURROUNDINGS = 600; // seconds

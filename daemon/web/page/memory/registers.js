@@ -1,6 +1,6 @@
 // The live register viewer. The daemon names and formats the values, with the code that fbsctl uses.
-import { ask, atOnce } from "./api.js";
-import { byId, make, setText } from "./dom.js";
+import { ask, atOnce } from "../common/api.js";
+import { byId, make, setText } from "../common/dom.js";
 
 const MOST_VALUES = 256;
 let latestQuestion = 0;

@@ -1,8 +1,8 @@
 // The history's plots: one for each unit and for each tag with states, one above the other. They move together.
-import { byId, make, setChildren, setText } from "./dom.js";
+import { byId, make, setChildren, setText } from "../common/dom.js";
+import { momentOf, span } from "../common/words.js";
 import { move, moveTo } from "./period.js";
 import { colorOf, hasStates, Plot } from "./plot.js";
-import { momentOf, span } from "./words.js";
 
 const SMALLEST_MOVE = 0.01; // of the period
 let figures = new Map();

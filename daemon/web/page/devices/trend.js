@@ -1,8 +1,8 @@
 // The small trend of the chosen tag. It is gathered here for the tags that are listed, and begins with what is recorded.
-import { askRecorder } from "./api.js";
-import { byId, setText } from "./dom.js";
-import { colorOf, loadPlots, NO_PLOTS, Plot } from "./plot.js";
-import { span, valueOf } from "./words.js";
+import { askRecorder } from "../common/api.js";
+import { byId, setText } from "../common/dom.js";
+import { span, valueOf } from "../common/words.js";
+import { colorOf, loadPlots, NO_PLOTS, Plot } from "../history/plot.js";
 
 const [SHORTEST, LONGEST] = [60, 600]; // seconds
 const LONGEST_PAUSE = 5; // between two samples that a line joins
