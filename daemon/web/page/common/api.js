@@ -15,16 +15,27 @@ export class Refusal extends Error {
 export const urlOf = (path, query) =>
   new URL(query ? `${path}?${new URLSearchParams(query)}` : path, location.origin + location.pathname);
 
-// Gives the daemon's JSON, which may be {error}. It throws a Refusal, or something else if the daemon does not answer.
-export async function ask(path, query, patienceMs = 3000) {
-  // With this field, a wrong password gets its reply at once, and the browser opens no dialog.
-  const headers = { "X-Requested-With": "fbsgw" };
-  const reply = await fetch(urlOf(path, query), { headers, signal: AbortSignal.timeout(patienceMs) });
-  const text = await reply.text();
-  if (reply.status >= 400 && reply.status < 500 && reply.headers.get("Content-Type") !== "application/json") {
-    throw new Refusal(reply.status, text.trim());
+// With this field, a wrong password gets its reply at once, and the browser opens no dialog.
+const QUIET = { "X-Requested-With": "fbsgw" };
+
+async function jsonOf(response) {
+  const text = await response.text();
+  if (response.status >= 400 && response.status < 500 && response.headers.get("Content-Type") !== "application/json") {
+    throw new Refusal(response.status, text.trim());
   }
   return JSON.parse(text.replace(LONG_VALUE, '"value":"$1"'));
+}
+
+// Gives the daemon's JSON, which may be {error}. It throws a Refusal, or something else if the daemon does not answer.
+export async function ask(path, query, patienceMs = 3000) {
+  return jsonOf(await fetch(urlOf(path, query), { headers: QUIET, signal: AbortSignal.timeout(patienceMs) }));
+}
+
+// Likewise for a command that acts. It takes as long as the device does.
+export async function post(command, signal) {
+  const headers = { ...QUIET, "Content-Type": "application/json" };
+  const response = await fetch(urlOf("api/command"), { method: "POST", headers, body: JSON.stringify(command), signal });
+  return { status: response.status, reply: await jsonOf(response) };
 }
 
 // The recorder answers one question after another, so it gets more time. Its refusal is thrown.

@@ -1,8 +1,10 @@
 // The list of tags. The daemon filters them and sends one page, so their number costs neither side anything.
 import { ask, atOnce } from "../common/api.js";
-import { byId, make, setChildren, setText } from "../common/dom.js";
+import { byId, make, patchChildren, setChildren, setText } from "../common/dom.js";
 import { currentView } from "../common/views.js";
 import { span, valueOf } from "../common/words.js";
+import { actionButton } from "../operate/buttons.js";
+import { may } from "../operate/session.js";
 import { noteValues, showTrend } from "./trend.js";
 
 const PAGE_LENGTH = 100;
@@ -15,19 +17,21 @@ let latestQuestion = 0;
 function newRow(name) {
   const dot = name.indexOf(".") + 1;
   const link = make("a", { href: `#devices/${name}` }, make("span", {}, name.slice(0, dot)), name.slice(dot));
-  const row = make("tr", {}, make("td", {}, link, make("small", {})), ...[1, 2, 3, 4].map(() => make("td", {})));
+  const row = make("tr", {}, make("td", {}, link, make("small", {})), ...[1, 2, 3, 4, 5].map(() => make("td", {})));
   row.addEventListener("click", () => location.assign(link.href));
   return row;
 }
 
 function tagRow(name, tag, isChosen) {
   const row = rows.get(name) ?? newRow(name);
-  const [title, value, unit, quality, age] = row.cells;
+  const [title, value, unit, quality, age, actions] = row.cells;
   setText(title.lastChild, tag.problem ?? tag.description ?? "");
   setText(value, valueOf(tag));
   setText(unit, tag.unit ?? "");
   setText(quality, tag.quality);
   setText(age, typeof tag.age_s === "number" ? span(tag.age_s) : "");
+  actions.hidden = !may("operator");
+  patchChildren(actions, tag.writable && may("operator") ? [actionButton("setTag", name, "Set")] : []);
   quality.className = QUALITY_CLASSES[tag.quality] ?? "failing";
   row.classList.toggle("is-old", tag.quality !== "good");
   row.ariaCurrent = isChosen ? "true" : null;
@@ -62,6 +66,7 @@ export async function showTags() {
   }
   const listed = matches.slice(0, PAGE_LENGTH);
   rows = new Map(listed.map(([name, tag]) => [name, tagRow(name, tag, name === chosen)]));
+  byId("tag-actions").hidden = !may("operator");
   setChildren(byId("tag-rows"), [...rows.values()]);
   showPages(listed.length, matches.length > listed.length);
   noteValues(new Map(chosenTag ? [...listed, [chosen, chosenTag]] : listed));

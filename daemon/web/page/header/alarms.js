@@ -1,8 +1,9 @@
 // The alarms that need attention: the first few in the header, and the others above the views.
-import { byId, make } from "../common/dom.js";
+import { byId, make, patchChildren } from "../common/dom.js";
+import { actionButton } from "../operate/buttons.js";
+import { may } from "../operate/session.js";
 
 const MOST_IN_HEADER = 3;
-let shown = "[]";
 
 const needsAttention = (alarm) => alarm.active || !alarm.acknowledged || !alarm.judged;
 const urgency = (alarm) => 2 * !alarm.acknowledged + alarm.active;
@@ -16,7 +17,9 @@ function line({ name, text, active, acknowledged, since, problem }) {
   if (problem) {
     facts.push(`cannot be judged: ${problem}`);
   }
-  return make("li", {}, make("span", { class: "failing" }, text ? `${text} (${name})` : name), ` ${facts.join(", ")}`);
+  return make("li", { "data-key": name },
+    make("p", {}, make("span", { class: "failing" }, text ? `${text} (${name})` : name), ` ${facts.join(", ")}`),
+    !acknowledged && may("operator") ? actionButton("acknowledge", name, "Acknowledge") : "");
 }
 
 // For the header's verdict.
@@ -28,15 +31,12 @@ export function alarmFailures(alarms) {
     .map(([words, count]) => ({ brief: `${words}: ${count}` }));
 }
 
-// An unchanged list is left alone, or a screen reader would read it out again every second.
 export function showAlarms(alarms) {
   const listed = alarms.filter(needsAttention).sort((a, b) => urgency(b) - urgency(a) || b.since - a.since);
-  if (shown !== JSON.stringify(listed)) {
-    shown = JSON.stringify(listed);
-    const rest = listed.slice(MOST_IN_HEADER);
-    byId("alarms").hidden = !listed.length;
-    byId("alarms").replaceChildren(...listed.slice(0, MOST_IN_HEADER).map(line));
-    byId("more-alarms").hidden = !rest.length;
-    byId("more-alarms").replaceChildren(...rest.map(line));
-  }
+  const rest = listed.slice(MOST_IN_HEADER);
+  byId("alarms").hidden = !listed.length;
+  patchChildren(byId("alarms"), listed.slice(0, MOST_IN_HEADER).map(line));
+  byId("more-alarms").hidden = !rest.length;
+  patchChildren(byId("more-alarms"), rest.map(line));
+  byId("acknowledge-all").hidden = !may("operator") || alarms.filter((alarm) => !alarm.acknowledged).length < 2;
 }

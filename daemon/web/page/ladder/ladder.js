@@ -1,11 +1,11 @@
 // The ladder's monitor. It asks for one page of networks, so the size of the program costs neither side anything.
 import { ask, atOnce } from "../common/api.js";
-import { byId, make, setChildren, setText } from "../common/dom.js";
+import { byId, make, patchChildren, setChildren, setText } from "../common/dom.js";
 import { currentView } from "../common/views.js";
 import { counted, networkName } from "../common/words.js";
 import { drawNetwork } from "./network.js";
 import { drawProcess } from "./process.js";
-import { findUses, showUses } from "./uses.js";
+import { findUses, focusUses, showUses } from "./uses.js";
 
 const PAGE_LENGTH = 25;
 let cards = new Map();
@@ -39,8 +39,8 @@ function networkCard(network, chosen, room) {
     const facts = [network.has_run === false && "not run", network.subroutine && "subroutine area", network.place.split("/").at(-1)];
     card.firstChild.replaceChildren(make("h3", {}, networkName(network.number)), make("p", {}, network.comment),
       make("span", { class: "quiet" }, facts.filter(Boolean).join(" · ")));
-    card.lastChild.replaceChildren(network.chart ? drawProcess(network.chart) : "",
-      network.problem ? `Not drawn: ${network.problem}.` : drawNetwork(network, room, marked));
+    patchChildren(card.lastChild, [network.chart ? drawProcess(network.chart) : "",
+      network.problem ? `Not drawn: ${network.problem}.` : drawNetwork(network, room, marked)]);
   }
   return { card, content };
 }
@@ -95,6 +95,11 @@ function goTo(number) {
   location.hash = `#ladder/${number}`;
 }
 
+function choose({ dataset: { element, format } }) {
+  byId("ladder-search").value = element;
+  return findUses(element, format);
+}
+
 byId("ladder-form").addEventListener("submit", (event) => {
   event.preventDefault();
   const typed = byId("ladder-search").value.trim();
@@ -102,14 +107,18 @@ byId("ladder-form").addEventListener("submit", (event) => {
   if (number) {
     goTo(Number(number));
   } else {
-    atOnce(() => findUses(typed))();
+    atOnce(() => findUses(typed).then(() => focusUses(byId("ladder-search"))))();
   }
 });
-// On the press, since a network may be drawn again before the button is let go.
-byId("networks").addEventListener("mousedown", ({ target }) => {
+byId("networks").addEventListener("click", ({ target }) => {
   if (target.dataset.element) {
-    byId("ladder-search").value = target.dataset.element;
-    atOnce(() => findUses(target.dataset.element))();
+    atOnce(() => choose(target))();
+  }
+});
+byId("networks").addEventListener("keydown", (event) => {
+  if (event.target.dataset.element && ["Enter", " "].includes(event.key)) {
+    event.preventDefault();
+    atOnce(() => choose(event.target).then(() => focusUses(event.target)))();
   }
 });
 byId("earlier-networks").addEventListener("click", () => goTo(chosenPlace().first - PAGE_LENGTH));

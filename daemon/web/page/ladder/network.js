@@ -1,7 +1,8 @@
 // Draws one network. The daemon has laid it out in rows and columns, and here the columns get their widths.
 import { make } from "../common/dom.js";
 
-const [ROW, LINE, WIRE, RAIL, NARROWEST, SHORT_WIRE] = [60, 17, 28, 3, 72, 18];
+const [ROW, WIRE, RAIL, NARROWEST, SHORT_WIRE] = [60, 28, 3, 72, 18];
+const LINE = matchMedia("(pointer: coarse)").matches ? 28 : 17; // of an operand, which a finger must hit
 const LONGEST_COMMENT = 16;
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = "600 12px system-ui, sans-serif";
@@ -13,14 +14,29 @@ const cut = (text) => ([...text].length > LONGEST_COMMENT ? `${[...text].slice(0
 const yOf = ({ row }) => row * ROW + WIRE;
 const line = (d, isOn) => make("path", { d, class: isOn ? "on" : "off" });
 
+// What a click on it chooses.
+function choiceOf(operand) {
+  if (!operand?.element && !operand?.indexed) {
+    return null;
+  }
+  const element = operand.indexed ? operand.name : operand.element; // its index may have moved on
+  return { "data-element": element, "data-format": operand.float ? "float" : "signed" };
+}
+
+// An unseen area behind a short name.
+function touchArea(operand, x, y, width, height) {
+  const choice = choiceOf(operand);
+  return choice ? make("path", { class: "touch-area", d: `M${x} ${y}h${width}v${height}h${-width}z`, ...choice }) : "";
+}
+
 export function text(x, y, anchor, caption) {
   return make("text", { x, y, "text-anchor": anchor }, ...caption.map(([words, kind = "", operand]) => {
-    const piece = make("tspan", { class: kind }, words);
-    if (operand?.element || operand?.indexed) {
-      piece.dataset.element = operand.indexed ? operand.name : operand.element; // its index may have moved on
-      piece.append(make("title", {}, [operand.element, operand.comment, operand.description].filter(Boolean).join(" · ")));
+    const choice = choiceOf(operand);
+    if (!choice) {
+      return make("tspan", { class: kind }, words);
     }
-    return piece;
+    return make("tspan", { class: kind, ...choice, ...(kind === "comment" ? {} : { tabindex: 0, role: "button" }) }, words,
+      make("title", {}, [operand.element, operand.comment, operand.description].filter(Boolean).join(" · ")));
   }));
 }
 
@@ -63,6 +79,7 @@ function drawCell(cell, edges) {
   const body = { x: x - half, y: y - reach, width: 2 * half, height: 2 * reach, rx: cell.kind === "coil" ? 9 : 0 };
   const [above, below] = captionsOf(cell);
   return make("g", { class: `${cell.kind} ${cell.on ? "is-on" : ""}` },
+    touchArea(cell.operands.find(choiceOf), x - NARROWEST / 2, y - WIRE, NARROWEST, ROW - 4),
     line(`M${left} ${y}H${x - half}`, cell.in), cell.kind === "coil" ? "" : line(`M${x + half} ${y}H${right}`, cell.out),
     make("rect", body),
     cell.kind === "contact" ? make("path", { d: `M${x - half} ${y - 11}v22m${2 * half} 0v-22` }) : "",
@@ -77,6 +94,7 @@ function drawBox(box, edges) {
   const indent = left + 14 + widest(box.inputs.map(pinCaption));
   return make("g", { class: `box ${box.on ? "is-on" : ""}` }, make("title", {}, box.purpose),
     make("rect", { x: left, y: y - 26, width: right - left, height: bottomOf(box) - y + 26, rx: 3 }),
+    ...box.operands.map((operand, place) => touchArea(operand, indent, y + LINE * (place - 0.5), right - indent, LINE)),
     text((left + right) / 2, y - 12, "middle", [[box.title, "heading"]]),
     ...box.inputs.map((pin) => text(left + 5, yOf(pin) + 5, "start", pinCaption(pin))),
     ...box.outputs.flatMap((pin) => [text(right - 5, yOf(pin) + 5, "end", pinCaption(pin)), line(`M${right} ${yOf(pin)}h10`, pin.on)]),

@@ -1,10 +1,13 @@
-// Why an element is as it is, and where it is read and written, as links to the ladder's networks.
+// The chosen element: what an engineer can do to it, why it is as it is, and where it is read and written.
 import { ask, atOnce } from "../common/api.js";
-import { byId, make } from "../common/dom.js";
+import { byId, make, patchChildren } from "../common/dom.js";
 import { counted, networkName } from "../common/words.js";
+import { elementButtons } from "../operate/buttons.js";
+import { may } from "../operate/session.js";
 
 let wanted = "";
-let shown = "";
+let format; // in which a register is set
+let cameFrom = null;
 let latestQuestion = 0;
 
 const titleOf = ({ element, comment }) => [element, comment].filter(Boolean).join(" ");
@@ -21,11 +24,7 @@ function useLine(use) {
 
 const otherUseLine = (use) => make("li", {}, use.user, " ", accessOf(use));
 
-function matchButton(match) {
-  const button = make("button", {}, titleOf(match));
-  button.addEventListener("click", atOnce(() => findUses(match.element)));
-  return button;
-}
+const matchButton = (match) => make("button", { "data-find": match.element }, titleOf(match));
 
 function reasonList(reasons) {
   return make("ul", {}, ...reasons.map((reason) => make("li", {},
@@ -36,18 +35,18 @@ function reasonList(reasons) {
 const whyPart = (why) => make("div", { class: "why" }, make("h4", {}, why.text),
   ...why.remarks.map((remark) => make("p", { class: "quiet" }, remark)), reasonList(why.reasons));
 
-function contentOf(reply, why) {
+function contentOf(reply, why, described) {
   if (reply.error) {
     return [make("p", { class: "failing" }, reply.error)];
   }
   const lines = [...reply.other_uses.map(otherUseLine), ...reply.uses.map(useLine)];
   const cut = lines.length < reply.total ? `, ${lines.length.toLocaleString("en")} listed` : "";
-  const close = make("button", { "aria-label": "Close the list" }, "✕");
-  close.addEventListener("click", () => findUses(""));
+  const close = make("button", { "aria-label": "Close the list", "data-find": "" }, "✕");
   const matches = reply.other_matches.map(matchButton);
   return [
     make("div", { class: "title" }, make("h3", {}, titleOf(reply)),
       make("span", { class: "quiet" }, counted(reply.total, "use") + cut), close),
+    make("p", { class: "actions" }, ...(described?.element ? elementButtons({ ...described, settable: true, format }) : [])),
     matches.length ? make("p", { class: "matches" }, "Also found: ", ...matches) : "",
     why?.reasons ? whyPart(why) : "",
     make("ol", {}, ...lines)];
@@ -57,20 +56,41 @@ function contentOf(reply, why) {
 export async function showUses() {
   const question = ++latestQuestion;
   const reply = wanted && await ask("api/ladder", { uses: wanted });
-  const why = reply?.element && await ask("api/why", { element: reply.element });
-  const content = JSON.stringify([reply, why]);
-  if (question !== latestQuestion || content === shown) {
-    return;
+  const query = { element: reply?.element };
+  const [why, described] = query.element ? await Promise.all([ask("api/why", query), may("engineer") && ask("api/describe", query)]) : [];
+  if (question === latestQuestion) {
+    patchChildren(byId("uses"), reply ? contentOf(reply, why, described) : []);
   }
-  shown = content;
-  const scrolled = byId("uses").querySelector("ol")?.scrollTop;
-  byId("uses").replaceChildren(...(reply ? contentOf(reply, why) : []));
-  byId("uses").querySelector("ol")?.scrollTo(0, scrolled);
 }
 
 // With an empty name it closes the list.
-export function findUses(name) {
-  wanted = name;
+export function findUses(name, itsFormat) {
+  [wanted, format] = [name, itsFormat];
   byId("uses").querySelector("ol")?.scrollTo(0, 0);
   return showUses();
 }
+
+// For the keyboard, which would have to pass every element of the ladder. When the list closes, the focus goes back.
+export function focusUses(from) {
+  cameFrom = from;
+  byId("uses").focus({ preventScroll: true });
+}
+
+function findOrClose(name) {
+  if (!name) {
+    cameFrom?.focus();
+    cameFrom = null;
+  }
+  atOnce(() => findUses(name))();
+}
+
+byId("uses").addEventListener("click", ({ target }) => {
+  if ("find" in target.dataset) {
+    findOrClose(target.dataset.find);
+  }
+});
+byId("uses").addEventListener("keydown", ({ key }) => {
+  if (key === "Escape") {
+    findOrClose("");
+  }
+});
