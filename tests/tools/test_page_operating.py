@@ -11,7 +11,8 @@ from modules import DRIVE, RACK, Modules
 from plant import free_port, wait_for
 from site_users import PASSWORD, RIGHTS, add_users, events_by
 
-LADDER = "ORG X0 / OUT Y0\nORG X1 / T50 PV: D10\n" + "".join(f"ORG M{n} / OUT M{n + 100}\n" for n in range(20))
+LADDER = "ORG X0 / OUT Y0\nORG X1 / T50 PV: D10\nORG M40 / FUN 202 R0 R2 R4\n"
+LADDER += "".join(f"ORG M{n} / OUT M{n + 100}\n" for n in range(20))
 PLANT = f"""
 state_dir: state
 ladder: [plant.txt, comments.txt]
@@ -132,6 +133,12 @@ def test_an_engineer_forces_and_sets_a_preset_in_the_ladder_by_keyboard(log_in):
     page.press("35", Keys.ENTER)
     page.confirm("Set D10 (Delay) to 35?")
     page.gateway.await_values("D10", [35])
+    page.click("#networks .name[data-element=DR2]")
+    page.button("setElement", "DR2").click()
+    page.await_dialog("Set DR2")
+    page.press("1", Keys.ENTER)
+    page.confirm("Set DR2 to 1?")
+    page.gateway.await_values("R2", [0, 0x3F80])  # the operand of FADD is a float
     for action, words in [("stop", "STOP"), ("run", "also releases X0 (<b>Float</b>)")]:
         page.button(action).click()
         page.await_text("dialog[open]", words)

@@ -2,6 +2,8 @@
 #include "control/commands/handlers.hpp"
 #include "control/element_values.hpp"
 #include "control/terminals.hpp"
+#include "cpu/events/element_words.hpp"
+#include "cpu/events/tags_in_memory.hpp"
 #include "memory/special.hpp"
 
 namespace fbsgw::control::commands {
@@ -11,7 +13,9 @@ namespace {
 Json description_of_tag(const device::Tag& tag, const Cpu& cpu) {
     const auto& setup = tag.setup();
     const auto reading = cpu.devices().reading_for_program(tag, cpu.now());
+    const auto elements = elements_of(tag);
     Json json{{"tag", tag.full_name()},
+              {"lies_in", elements ? Json(with_comment(cpu.setup(), elements->first)) : Json()},
               {"description", setup.description},
               {"value", reading.value ? Json(reading.value->to_string()) : Json()},
               {"unit", setup.unit},

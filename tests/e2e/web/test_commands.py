@@ -126,7 +126,7 @@ def test_each_action_is_an_event_with_its_user(plant, gateway):
 def test_describe_gives_the_limits_and_the_states_that_can_be_set(plant, gateway):
     guest = Visitor(plant, gateway, "guest")
     level = guest.get("/api/describe?tag=cpu.level")[1]
-    assert (level["min"], level["max"], level["unit"]) == ("10", "90", "cm")
+    assert (level["min"], level["max"], level["unit"], level["lies_in"]) == ("10", "90", "cm", "D10")
     assert guest.get("/api/describe?tag=cpu.mode")[1]["states"] == ["hand", "auto"]
     assert [guest.get(f"/api/describe?element={name}")[1]["forcible"] for name in ("m5", "M1912", "R0")] == \
         [True, False, False]

@@ -19,13 +19,21 @@ function newCard(name) {
   return card;
 }
 
+// A device may have only terminals.
+function goodTagsOf({ tags, good_tags: good, state }) {
+  if (!tags) {
+    return state;
+  }
+  return good === tags ? counted(tags, "tag") : `${good} of ${counted(tags, "tag")} good`;
+}
+
 function deviceCard(device) {
   const card = cards.get(device.name) ?? newCard(device.name);
   const [, place, state] = card.children;
-  const isGood = !device.problem && device.good_tags === device.tags;
+  const isGood = !device.problem && device.good_tags === device.tags && (device.tags > 0 || device.state === "online");
   card.title = device.description ?? "";
   setText(place, `${device.remote ?? `port ${device.port}`}, station ${device.station}`);
-  setText(state, device.problem ?? (isGood ? counted(device.tags, "tag") : `${device.good_tags} of ${counted(device.tags, "tag")} good`));
+  setText(state, device.problem ?? goodTagsOf(device));
   state.className = isGood ? "good" : device.problem ? "failing" : "doubtful";
   return card;
 }

@@ -41,7 +41,7 @@ export function text(x, y, anchor, caption) {
 }
 
 function named(operand, withValue) {
-  return [[operand.name, "name", operand], ...(operand.disabled ? [[" disabled", "disabled"]] : []),
+  return [[operand.name, "name", operand], ...(operand.disabled ? [[" forced", "forced"]] : []),
     ...(withValue && "value" in operand ? [["=", "pin"], [`${operand.value ?? "?"}`, "value"]] : [])];
 }
 

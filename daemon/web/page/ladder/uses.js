@@ -47,9 +47,10 @@ function contentOf(reply, why, described) {
     make("div", { class: "title" }, make("h3", {}, titleOf(reply)),
       make("span", { class: "quiet" }, counted(reply.total, "use") + cut), close),
     make("p", { class: "actions" }, ...(described?.element ? elementButtons({ ...described, settable: true, format }) : [])),
-    matches.length ? make("p", { class: "matches" }, "Also found: ", ...matches) : "",
-    why?.reasons ? whyPart(why) : "",
-    make("ol", {}, ...lines)];
+    make("div", { class: "facts" },
+      matches.length ? make("p", { class: "matches" }, "Also found: ", ...matches) : "",
+      why?.reasons ? whyPart(why) : "",
+      make("ol", {}, ...lines))];
 }
 
 // It is asked for in every round, since a restart, a reload, a table or an index can change it.
@@ -66,7 +67,7 @@ export async function showUses() {
 // With an empty name it closes the list.
 export function findUses(name, itsFormat) {
   [wanted, format] = [name, itsFormat];
-  byId("uses").querySelector("ol")?.scrollTo(0, 0);
+  byId("uses").querySelector(".facts")?.scrollTo(0, 0);
   return showUses();
 }
 

@@ -3,7 +3,7 @@ import { ask, Refusal } from "../common/api.js";
 import { askFirst, askForChoice, askForText, OUT_OF_DATE } from "./dialog.js";
 import { noteFailure, send } from "./outcomes.js";
 import { followSession } from "./session.js";
-import { inWords, isSwitch, presentValue, readValue, readWithinLimits, titleOf } from "./targets.js";
+import { factsOf, inWords, isSwitch, readValue, readWithinLimits, titleOf } from "./targets.js";
 
 const MOST_FORCES_NAMED = 12;
 const MAY_MOVE = "This can move machinery.";
@@ -28,7 +28,7 @@ async function nameForces() {
 }
 
 function askForValue(target, revision) {
-  const question = { title: `Set ${titleOf(target)}`, lines: [target.description, `It is ${presentValue(target)}.`], revision };
+  const question = { title: `Set ${titleOf(target)}`, lines: factsOf(target), revision };
   const present = target.value ?? "";
   if (isSwitch(target)) {
     return askForChoice(question, ["off", "on"], inWords(target, present));
@@ -58,7 +58,7 @@ async function set(query, revision) {
   const words = `Set ${titleOf(target)} to ${inWords(target, value)}`;
   const valueIn = (reply) => (target.tag ? reply[target.tag]?.value : reply.shown[0].text) ?? null;
   return {
-    words, target: query, verb: "Set", lines: [target.description, `It is ${presentValue(target)}.`, MAY_MOVE],
+    words, target: query, verb: "Set", lines: [...factsOf(target), MAY_MOVE],
     command: { command: "set", ...query, ...(target.tag ? { value } : { values: [value] }) },
     done: (reply) => (valueIn(reply) === null ? "done" : `done, it is ${inWords(target, `${valueIn(reply)}`)}`),
   };
@@ -68,7 +68,7 @@ async function force(element, state) {
   const target = await describe({ element });
   return {
     words: `Force ${titleOf(target)} ${state}`, target: { element }, verb: `Force ${state}`,
-    lines: [`It is ${presentValue(target)}.`, "Neither the program nor an input can change it until it is released.", MAY_MOVE],
+    lines: [...factsOf(target), "Neither the program nor an input can change it until it is released.", MAY_MOVE],
     command: { command: "force", element, value: state },
   };
 }
@@ -83,7 +83,7 @@ const ACTIONS = {
     const target = await describe({ element });
     return {
       words: `Release ${titleOf(target)}`, target: { element }, verb: "Release",
-      lines: [`It is ${presentValue(target)}.`, KEEPS_STATE, MAY_MOVE], command: { command: "release", element },
+      lines: [...factsOf(target), KEEPS_STATE, MAY_MOVE], command: { command: "release", element },
     };
   },
   releaseAll: async () => ({

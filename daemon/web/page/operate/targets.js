@@ -19,6 +19,9 @@ export function presentValue(target) {
   return inWords(target, target.value) + (target.tag && target.quality !== "good" ? ` (${target.quality})` : remark);
 }
 
+export const factsOf = (target) =>
+  [target.description, target.lies_in && `It lies in ${target.lies_in}.`, `It is now ${presentValue(target)}.`];
+
 // These two throw what is wrong. 21,5 is 21.5, but 1,500 means different things in different countries.
 export function readValue(typed) {
   if (!typed.trim()) {

@@ -105,5 +105,6 @@ export function showStatus(status) {
   setText(byId("identity"), `${status.version} · station ${status.station} · up ${span(status.uptime_s)}`);
   byId("port-cards").replaceChildren(...ports.map((port) => portCard(port, status.modem)));
   byId("listeners").replaceChildren(...status.listeners.map(listenerLine), status.mqtt ? mqttLine(status.mqtt) : "");
+  byId("tables-title").hidden = !status.instructions.length;
   setChildren(byId("table-cards"), status.instructions.map(tableCard));
 }
