@@ -66,8 +66,12 @@ Publisher::~Publisher() {
     history_.watch({});
 }
 
+bool Publisher::can_renew(const config::Mqtt& settings) const {
+    return settings == settings_ && (!settings.tls || keeps_every_ca(*settings_.tls.context, *settings.tls.context));
+}
+
 bool Publisher::renew(const config::Mqtt& settings) {
-    if (settings != settings_ || (settings.tls && !keeps_every_ca(*settings_.tls.context, *settings.tls.context))) {
+    if (!can_renew(settings)) {
         return false;
     }
     settings_.tls = settings.tls;

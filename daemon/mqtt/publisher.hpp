@@ -29,6 +29,7 @@ public:
 
     // After a reload. False if the settings have changed, so that a new one is needed.
     bool renew(const config::Mqtt& settings);
+    [[nodiscard]] bool can_renew(const config::Mqtt& settings) const;
     // Just before this one is destroyed. Nothing, if the next has another prefix.
     Unsent hand_over(const config::Mqtt& next);
 

@@ -58,9 +58,13 @@ bool WebServer::has_name(const std::string& host) const {
     return file && X509_check_host(file->certificates.front().get(), host.data(), host.size(), 0, nullptr) == 1;
 }
 
-bool WebServer::renew(const config::Web& settings) {
+bool WebServer::can_renew(const config::Web& settings) const {
     const auto fixed = [](const config::Web& web) { return std::tie(web.address, web.limits, web.hosts, web.tls); };
-    if (fixed(settings) != fixed(settings_)) {
+    return fixed(settings) == fixed(settings_);
+}
+
+bool WebServer::renew(const config::Web& settings) {
+    if (!can_renew(settings)) {
         return false;
     }
     settings_ = settings;

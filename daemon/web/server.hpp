@@ -19,6 +19,7 @@ public:
 
     // Takes new certificates, passwords and rights. False if more has changed, so that a new server is needed.
     bool renew(const config::Web& settings);
+    [[nodiscard]] bool can_renew(const config::Web& settings) const;
 
     [[nodiscard]] const Listener& listener() const { return listener_; }
     [[nodiscard]] Access::Level access() const;
