@@ -19,7 +19,9 @@ Profile& Profiles::find(std::string_view text) {
         }
     }
     const auto file = context_.parse_path(text);
-    if (std::error_code failure; name.find_first_of("./") == std::string::npos && !exists(file, failure)) {
+    std::error_code failure;
+    const bool is_there = context_.copy != nullptr ? context_.copy->contains(file) : exists(file, failure);
+    if (name.find_first_of("./") == std::string::npos && !is_there) {
         throw BadInput{"{} is neither a file nor a shipped profile; {}", in_quotes(text), suggest(name, names)};
     }
     if (lower_case(file.extension().string()) == ".csv") {
