@@ -83,6 +83,12 @@ void Recorder::save_soon() {
     saver_.save_soon();
 }
 
+void Recorder::save(RecorderSaver::Saved then) {
+    read_changes();
+    end_frame(Time::clock::now());
+    saver_.save_soon(std::move(then));
+}
+
 // A frame without events tells the file how long a stretch has lasted, and when it began.
 void Recorder::follow_clock() {
     const auto now = ClockReading::now();

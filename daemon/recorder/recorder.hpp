@@ -26,6 +26,8 @@ public:
     // These two may be called from within the CPU.
     void add(const Event& event);
     void save_soon();
+    // Saves all that has happened until now.
+    void save(RecorderSaver::Saved then);
     // The last save, after the loop has stopped.
     void close();
 

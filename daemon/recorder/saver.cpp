@@ -43,6 +43,11 @@ void RecorderSaver::save_soon() {
     wake_when_due();
 }
 
+void RecorderSaver::save_soon(Saved then) {
+    awaiting_next_save_.push_back(std::move(then));
+    save_soon();
+}
+
 void RecorderSaver::repair(std::string damage, std::uint64_t known_repairs) {
     if (known_repairs == repairs_) {
         found_damage_ = std::move(damage);
@@ -66,6 +71,7 @@ void RecorderSaver::save() {
     events_due_ = never;
     if (order.includes_samples) {
         samples_due_ = never;
+        awaiting_this_save_ = std::exchange(awaiting_next_save_, {});
     }
     is_saving_ = true;
     last_save_ = now;
@@ -96,6 +102,9 @@ void RecorderSaver::follow_save(const SaveOrder& order, const SaveReport& report
         retry_at_ = now + pause_after_failed_save;
     }
     on_saved_(report);
+    for (const auto& then : std::exchange(awaiting_this_save_, {})) {
+        then(report.problem);
+    }
     wake_when_due();
 }
 

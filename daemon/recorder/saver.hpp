@@ -18,6 +18,9 @@ public:
     // An event is saved within a second, and a sample within `save_interval`. A frame without samples can wait.
     void add(JournalFrame frame);
     void save_soon();
+    // Likewise. `then` gets the problem, or nothing once the disk has all frames so far.
+    using Saved = std::function<void(const std::string& problem)>;
+    void save_soon(Saved then);
     // Unless the file has been replaced since repairs() was `known_repairs`.
     void repair(std::string damage, std::uint64_t known_repairs);
     // The last save, after the loop has stopped.
@@ -49,6 +52,8 @@ private:
     Time retry_at_{};
     bool is_saving_ = false;
     std::string found_damage_;
+    std::vector<Saved> awaiting_next_save_;
+    std::vector<Saved> awaiting_this_save_;
 
     Health health_{"recorder"};
     std::string damage_;
