@@ -77,6 +77,26 @@ public:
         std::vector<std::string> notes;
     };
     virtual void reload(const std::function<void(const Reloaded&)>& then) = 0;
+
+    // What a reload would do, with the files on the disk or with those of a version. It changes nothing.
+    struct ReloadPreview {
+        Reloaded outcome;
+        std::vector<std::string> closed_ports{}; // by their labels
+        std::vector<std::string> closed_listeners{};
+        bool closes_web = false;
+        bool closes_mqtt = false;
+    };
+    virtual void preview_reload(std::optional<std::uint64_t> version,
+                                std::function<void(const ReloadPreview&)> then) = 0;
+
+    // `then` is called once the files that run have become a version, or have failed to.
+    struct FilesInUse {
+        std::filesystem::path configuration;
+        std::filesystem::path default_state_dir; // for a configuration that names none
+        std::uint32_t checksum = 0;
+        std::string problem;
+    };
+    virtual void describe_files(std::function<void(const FilesInUse&)> then) = 0;
 };
 
 } // namespace fbsgw

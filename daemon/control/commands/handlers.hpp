@@ -39,6 +39,8 @@ CommandAnswer backup(const CommandRequest& request, GatewayControl& gateway);
 CommandAnswer save(const CommandRequest& request, GatewayControl& gateway);
 CommandAnswer restore(const CommandRequest& request, GatewayControl& gateway);
 CommandAnswer reload(const CommandRequest& request, GatewayControl& gateway);
+CommandAnswer preview_reload(const CommandRequest& request, GatewayControl& gateway);
+CommandAnswer describe_files(const CommandRequest& request, GatewayControl& gateway);
 
 // In ../alarms.cpp.
 CommandAnswer list_alarms(const CommandRequest& request, GatewayView& gateway);

@@ -48,6 +48,8 @@ constexpr std::array command_table{
     ControlCommand{"save", Right::control, commands::save},
     ControlCommand{"restore", Right::control, commands::restore},
     ControlCommand{"reload", Right::control, commands::reload},
+    ControlCommand{"preview", Right::control, commands::preview_reload},
+    ControlCommand{"files", Right::control, commands::describe_files},
     reading<commands::follow_trace>("trace"),
     ControlCommand{"ask", Right::control, commands::ask},
     reading<commands::show_ladder>("ladder"),
