@@ -5,6 +5,7 @@ find_package(OpenSSL 3 REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
 find_library(CSV_LIBRARY csv REQUIRED)
+pkg_check_modules(archive REQUIRED IMPORTED_TARGET libarchive)
 pkg_check_modules(crypt REQUIRED IMPORTED_TARGET libcrypt)
 pkg_check_modules(modbus REQUIRED IMPORTED_TARGET GLOBAL libmodbus)
 pkg_check_modules(mosquitto REQUIRED IMPORTED_TARGET GLOBAL libmosquitto)
@@ -76,8 +77,8 @@ function(add_program name)
 endfunction()
 
 add_program(fbsgwd fbsgw_board fbsgw_web fbsgw_project PkgConfig::systemd)
-add_program(fbsctl fbsgw_board fbsgw_importer fbsgw_instruction fbsgw_serial fbsgw_tester
-    PkgConfig::modbus PkgConfig::serialport)
+add_program(fbsctl fbsgw_board fbsgw_importer fbsgw_instruction fbsgw_project fbsgw_serial fbsgw_tester
+    PkgConfig::archive PkgConfig::modbus PkgConfig::serialport)
 
 # What no transaction passes through is built for size, as all of it ends up resident.
 if(NOT FBSGW_SANITIZE)

@@ -3,6 +3,7 @@
 #include "io/descriptor.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 
 #include <cstdio>
 
@@ -39,6 +40,36 @@ void replace(const std::filesystem::path& file, std::string_view text, const std
         throw;
     }
     sync_directory(std::filesystem::absolute(file).parent_path());
+}
+
+Draft::Draft(std::filesystem::path file, std::string_view text, Ownership ownership)
+    : file_{std::move(file)}, draft_{file_.string() + ".partial"} {
+    try {
+        const auto out = write_draft(draft_, text, std::filesystem::perms::owner_read);
+        io::checked(fchown(out.get(), ownership.user, ownership.group), "keep the owner of " + file_.string());
+        io::checked(fchmod(out.get(), ownership.mode), "keep the mode of " + file_.string());
+        io::checked(fsync(out.get()), "write " + draft_);
+    } catch (const io::Problem&) {
+        unlink(draft_.c_str());
+        throw;
+    }
+}
+
+Draft::~Draft() {
+    unlink(draft_.c_str());
+}
+
+void Draft::put_in_place() const {
+    io::checked(std::rename(draft_.c_str(), file_.c_str()), "replace " + file_.string());
+    sync_directory(file_.parent_path());
+}
+
+void remove_for_good(const std::filesystem::path& file) {
+    if (unlink(file.c_str()) == 0) {
+        sync_directory(file.parent_path());
+    } else if (errno != ENOENT) {
+        io::checked(-1, "remove " + file.string());
+    }
 }
 
 void replace_without_waiting(const std::filesystem::path& file, std::string_view text) {

@@ -12,9 +12,6 @@
 namespace fbsgw::disk {
 namespace {
 
-constexpr std::size_t mebibyte = std::size_t{1} << 20;
-constexpr std::size_t largest_file = 16 * mebibyte;
-
 [[noreturn]] void refuse_unreadable(const std::string& name) {
     throw BadInput{"cannot read {}: {}", name, std::strerror(errno)};
 }
@@ -33,7 +30,7 @@ std::string read_to_end(int descriptor, const std::string& name) {
             refuse_unreadable(name);
         }
         if (bytes.size() > largest_file) {
-            throw BadInput{"{} is larger than {} MiB", name, largest_file / mebibyte};
+            throw BadInput{"{} is larger than {} MiB", name, largest_file >> 20};
         }
     }
 }

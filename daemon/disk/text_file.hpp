@@ -6,7 +6,9 @@
 
 namespace fbsgw::disk {
 
-// Up to 16 MiB, for `decode_text()` or a file that may not be text. It takes only a plain file, since a pipe or a
+inline constexpr std::size_t largest_file = std::size_t{16} << 20;
+
+// Up to that size, for `decode_text()` or a file that may not be text. It takes only a plain file, since a pipe or a
 // device may keep its reader waiting for ever. Throws BadInput.
 std::string read_bytes(const std::filesystem::path& file);
 

@@ -31,6 +31,12 @@ struct Invocation {
     bool is_utc = false;
     importer::Flags import_flags;
 
+    // For versions, diff, rollback, backup and restore.
+    std::string config;
+    std::vector<std::string> allowed_folders;
+    bool takes_errors = false;
+    bool backs_up_all = false;
+
     // For probe and scan.
     std::vector<std::string> lines;
     std::vector<std::string> protocols;
@@ -70,6 +76,11 @@ void reload(const Invocation& invocation);
 void save(const Invocation& invocation);
 void backup(const Invocation& invocation);
 void restore(const Invocation& invocation);
+
+// In versions/.
+void list_versions(const Invocation& invocation);
+void show_difference(const Invocation& invocation);
+void roll_back(const Invocation& invocation);
 
 // Each in a file of its name.
 void show_ladder(const Invocation& invocation);

@@ -61,6 +61,13 @@ control::Json ControlClient::follow() {
     return control::Json::parse(read_line(true));
 }
 
+ucred ControlClient::peer() const {
+    ucred credentials{};
+    socklen_t size = sizeof credentials;
+    io::checked(getsockopt(socket_.get(), SOL_SOCKET, SO_PEERCRED, &credentials, &size), "find the daemon's user");
+    return credentials;
+}
+
 std::string ControlClient::read_line(bool is_patient) {
     std::array<char, 4096> block{};
     std::size_t searched = 0;
@@ -78,6 +85,10 @@ std::string ControlClient::read_line(bool is_patient) {
     auto line = unread_.substr(0, unread_.find('\n', searched) + 1);
     unread_.erase(0, line.size());
     return line;
+}
+
+control::Json ask_patiently(const std::string& path, const control::Json& request) {
+    return ControlClient{path, timeout_with_disk}.ask(request);
 }
 
 control::Json status_if_running(const std::string& path) {

@@ -4,6 +4,8 @@
 #include "control/socket.hpp"
 #include "io/descriptor.hpp"
 
+#include <sys/socket.h>
+
 #include <chrono>
 #include <string>
 
@@ -19,6 +21,8 @@ public:
     std::string ask_for_line(const control::Json& request);
     // The next line of a reply that has no end. It waits for as long as that takes.
     control::Json follow();
+    // The daemon's user and group, as the kernel knows them.
+    [[nodiscard]] ucred peer() const;
 
 private:
     std::string read_line(bool is_patient);
@@ -27,6 +31,10 @@ private:
     std::chrono::seconds timeout_;
     std::string unread_;
 };
+
+// A worn memory card can take this long over one write.
+inline constexpr std::chrono::seconds timeout_with_disk{60};
+control::Json ask_patiently(const std::string& path, const control::Json& request);
 
 // Null if no daemon can be reached.
 control::Json status_if_running(const std::string& path);

@@ -4,7 +4,7 @@
 _fbsgw() {
     local program=$1 current=$2 previous=$3 word command='' words
     case $previous in
-    -s | --socket | -c | --config | --*-file | --junit | backup | restore)
+    -s | --socket | -c | --config | --*-file | --junit | --allow | backup | restore)
         compopt -o default
         return
         ;;
@@ -22,7 +22,7 @@ _fbsgw() {
     done
     if [[ $current == -* || -z $words ]]; then
         words=$({ "$program" --help && "$program" ${command:+"$command"} --help; } 2>/dev/null | grep -o -- '--[a-z0-9-]\+')
-    elif [[ $command == import || $command == test ]]; then
+    elif [[ $command =~ ^(import|test|backup|restore)$ ]]; then
         compopt -o default
         return
     elif [[ -n $command ]]; then

@@ -188,14 +188,27 @@ int carry_out(int argc, char** argv) {
     dialling->add_flag("--wait", invocation.waits, "Wait for the outcome, and fail unless the call is connected");
     command("hangup", "End the modem's call, or its dialling", hang_up);
     command("reload", "Apply the configuration file as it is now, or print its errors", reload);
-    command("save", "Write the retentive memory to the disk now", save);
-    command("backup", "Write the retentive memory to a text file", backup)
-        ->add_option("FILE", invocation.words, "Without it, the text is printed")
-        ->expected(0, 1);
-    command("restore", "Load the memory from a backup", restore)
-        ->add_option("FILE", invocation.words, "The backup")
-        ->required()
-        ->expected(1);
+    auto* const versions = command("versions", "List the versions of the files", list_versions);
+    auto* const comparing = command("diff", "Show what a reload would change and disturb", show_difference);
+    comparing->add_option("N", invocation.words, "A version, for what 'rollback N' would")->expected(0, 1);
+    auto* const rolling_back = command("rollback", "Take the last change of the files back, and reload", roll_back);
+    rolling_back->add_option("N", invocation.words, "The version to go back to")->expected(0, 1);
+    rolling_back->add_flag("--force", invocation.takes_errors, "Put the files back even if they have errors");
+    command("save", "Write the retentive memory, the events and the trends to the disk now", save);
+    auto* const backing_up = command("backup", "Write the retentive memory to a text file", backup);
+    backing_up->add_option("FILE", invocation.words, "Without it, the text is printed")->expected(0, 1);
+    backing_up->add_flag("--all", invocation.backs_up_all, "A tar.gz with the files, the memory and the versions");
+    auto* const restoring = command("restore", "Load a backup: the memory, or all of the gateway", restore);
+    restoring->add_option("FILE", invocation.words, "The backup, or - for standard input")->required()->expected(1);
+    for (auto* const one : {versions, comparing, rolling_back, restoring}) {
+        one->add_option("--config", invocation.config, "The configuration, unless it is the service's")
+            ->type_name("FILE");
+    }
+    for (auto* const one : {rolling_back, restoring}) {
+        one->add_option("--allow", invocation.allowed_folders, "Also write in this folder, outside the configuration's")
+            ->type_name("FOLDER")
+            ->allow_extra_args(false);
+    }
     try {
         app.parse(argc, argv);
     } catch (const CLI::ParseError& outcome) {

@@ -6,6 +6,8 @@
 #include "fbsctl/actions.hpp"
 #include "fbsctl/client.hpp"
 #include "fbsctl/terminal_text.hpp"
+#include "fbsctl/versions/backup/commands.hpp"
+#include "fbsctl/versions/backup/tar.hpp"
 #include "memory/image.hpp"
 
 #include <nlohmann/json.hpp>
@@ -15,13 +17,6 @@ namespace {
 
 using control::Json;
 
-// A worn memory card can take this long over one write.
-constexpr std::chrono::seconds timeout_with_disk{60};
-
-Json ask_patiently(const Invocation& invocation, const Json& request) {
-    return ControlClient{invocation.socket, timeout_with_disk}.ask(request);
-}
-
 void print_outcome(const Invocation& invocation, const Json& reply, std::string_view words) {
     print_text("{}\n", invocation.json ? reply.dump() : words);
 }
@@ -29,7 +24,7 @@ void print_outcome(const Invocation& invocation, const Json& reply, std::string_
 } // namespace
 
 void reload(const Invocation& invocation) {
-    const auto reply = ask_patiently(invocation, {{"command", "reload"}});
+    const auto reply = ask_patiently(invocation.socket, {{"command", "reload"}});
     std::string words;
     for (const auto& note : reply.at("notes")) {
         words += note.get<std::string>() + '\n';
@@ -38,11 +33,15 @@ void reload(const Invocation& invocation) {
 }
 
 void save(const Invocation& invocation) {
-    const auto reply = ask_patiently(invocation, {{"command", "save"}});
+    const auto reply = ask_patiently(invocation.socket, {{"command", "save"}});
     print_outcome(invocation, reply, "the memory is saved in " + reply.at("saved").get<std::string>());
 }
 
 void backup(const Invocation& invocation) {
+    if (invocation.backs_up_all) {
+        back_up_all(invocation);
+        return;
+    }
     const auto reply = ControlClient{invocation.socket}.ask({{"command", "backup"}});
     const auto text = reply.at("text").get<std::string>();
     if (invocation.words.empty() || invocation.words.front() == "-") {
@@ -52,18 +51,19 @@ void backup(const Invocation& invocation) {
         }
         return;
     }
-    // Through a link, and never in place of a device or a folder.
     const auto& name = invocation.words.front();
-    if (std::filesystem::exists(name) && !std::filesystem::is_regular_file(name)) {
-        throw BadInput{"{} is not a plain file; leave the name out to print the backup", name};
-    }
-    disk::replace(std::filesystem::weakly_canonical(name), text);
+    write_backup_file(name, text, disk::usual_permissions);
     print_outcome(invocation, {{"file", name}}, "the retentive memory is backed up in " + name);
 }
 
 void restore(const Invocation& invocation) {
     const auto& name = invocation.words.front();
-    const auto text = disk::decode_unicode(disk::read_bytes_or_input(name), name);
+    const auto bytes = disk::read_bytes_or_input(name);
+    if (looks_like_archive(bytes)) {
+        restore_all(invocation, bytes);
+        return;
+    }
+    const auto text = disk::decode_unicode(bytes, name);
     std::unique_ptr<Image> image;
     try {
         image = parse_image(text, ImageChecksum::none);
@@ -71,7 +71,7 @@ void restore(const Invocation& invocation) {
         throw BadInput{"{}, {}; nothing is restored", name, mistake.what()};
     }
     const auto reply =
-        ask_patiently(invocation, {{"command", "restore"}, {"text", to_text(*image, ImageChecksum::none)}});
+        ask_patiently(invocation.socket, {{"command", "restore"}, {"text", to_text(*image, ImageChecksum::none)}});
     std::string words = "the memory is restored from " + name;
     for (const auto& range : reply.at("left_out")) {
         words += fmt::format("\n{} stays as it is: it is read-only, or a table of the configuration",

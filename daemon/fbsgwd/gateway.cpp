@@ -4,6 +4,7 @@
 #include "control/socket.hpp"
 #include "fbsgwd/descriptors.hpp"
 #include "io/log.hpp"
+#include "project/unfinished.hpp"
 
 namespace fbsgw {
 namespace {
@@ -13,38 +14,17 @@ std::filesystem::path pin_file_in(const std::filesystem::path& state_dir, const 
     return state_dir.empty() ? std::filesystem::path{control_socket.string() + ".sim-pins"} : state_dir / "sim-pins";
 }
 
-// The CPU cannot go back from half a change, so a spare one first shows that there is memory for the new setup.
-void try_out(const Setup& setup) {
-    Ports no_devices;
-    const auto memory = std::make_unique<RegisterFile>(setup.memory);
-    const auto spare = std::make_unique<Cpu>(setup, *memory, no_devices, nullptr);
-}
-
-// Never throws, and gives null with errors.
-std::shared_ptr<config::Config> read_again(const std::string& file, Gateway::Reloaded& outcome) {
-    try {
-        config::Diagnostics diagnostics{file};
-        std::shared_ptr config = config::load(file, diagnostics);
-        if (config) {
-            try_out(config->setup);
-            config->files_as_text = project::to_text(config->files);
-        }
-        (config ? outcome.notes : outcome.errors) = diagnostics.messages();
-        return config;
-    } catch (const std::exception& failure) {
-        outcome.errors = {fmt::format("{}: {}", file, config::describe_failure(failure))};
-        return nullptr;
-    }
-}
-
 } // namespace
 
-Gateway::Gateway(io::Loop& loop, std::string file, config::Config& config, std::string start_error)
-    : loop_{loop}, file_{std::move(file)}, control_socket_{config.control_socket}, state_dir_{config.store.directory},
-      start_error_{std::move(start_error)}, retentive_memory_{loop, config.store, config.setup},
+Gateway::Gateway(io::Loop& loop, std::string file, LoadedFiles& loaded, std::string start_error)
+    : loop_{loop}, file_{std::move(file)}, control_socket_{loaded.config->control_socket},
+      state_dir_{loaded.config->store.directory}, start_error_{std::move(start_error)},
+      retentive_memory_{loop, loaded.config->store, loaded.config->setup},
       // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of the unique_ptr member
-      pin_file_{loop, pin_file_in(retentive_memory_.directory(), control_socket_)}, program_{make_program(config)},
-      runner_{loop, with_drivers(config.setup), retentive_memory_.memory(), ports_, program_.get()} {
+      pin_file_{loop, pin_file_in(retentive_memory_.directory(), control_socket_)},
+      program_{make_program(*loaded.config)},
+      runner_{loop, with_drivers(loaded.config->setup), retentive_memory_.memory(), ports_, program_.get()} {
+    const auto& config = *loaded.config;
     ports_.on_traffic = [this](const link::Traffic& traffic, Bytes bytes) { tracer_.record(traffic, bytes); };
     runner_.cpu().watch_writes([this](Range written) { retentive_memory_.follow_write(written); });
     runner_.cpu().watch_power([this] {
@@ -67,6 +47,7 @@ Gateway::Gateway(io::Loop& loop, std::string file, config::Config& config, std::
     auto kept = run_record_.found();
     // Whoever starts the daemon on a broken file is there to decide. After a crash nobody is.
     kept.has_started_in_stop = kept.has_started_in_stop || (!start_error_.empty() && !run_record_.has_found_crash());
+    kept.is_stopped = kept.is_stopped || loaded.waiting_memory != nullptr;
     const auto keep = [this](const KeptState& state) {
         run_record_.keep(state);
         output_guard_.follow(cpu());
@@ -79,6 +60,9 @@ Gateway::Gateway(io::Loop& loop, std::string file, config::Config& config, std::
         log(Severity::warning, "the CPU is in STOP, as it was when the daemon ended; 'fbsctl run' starts it");
     }
     last_good_files_.keep(config.files);
+    if (loaded.waiting_memory) {
+        finish_restore(*loaded.waiting_memory);
+    }
     plan_descriptors(config);
     ports_.open(loop, runner_, config.port_specs);
     replace_listeners(config);
@@ -105,17 +89,16 @@ Setup& Gateway::with_drivers(Setup& setup) {
 }
 
 void Gateway::reload(const std::function<void(const Reloaded&)>& then) {
-    const auto read = [this, then] {
-        Reloaded outcome;
-        const auto config = read_again(file_, outcome);
-        return [this, then, config, outcome] {
-            if (config) {
-                prepare_reload(config);
+    const auto read = [this, then, state_dir = retentive_memory_.directory()] {
+        return [this, then, loaded = load_for_reload(file_, state_dir)] {
+            if (loaded.config) {
+                prepare_reload(loaded.config);
             }
-            in_turn([this, then, config, outcome = outcome]() mutable {
-                end_reload(config.get(), outcome);
-                if (config) { // a large one takes long to free
-                    reader_.run([used = std::make_shared<config::Config>(std::move(*config))] { return [] {}; });
+            in_turn([this, then, loaded] {
+                Reloaded outcome{loaded.errors, loaded.notes};
+                end_reload(loaded, outcome);
+                if (loaded.config) {
+                    free_aside(*loaded.config);
                 }
                 ports_.when_started([then, outcome] { then(outcome); });
                 return true;
@@ -127,13 +110,25 @@ void Gateway::reload(const std::function<void(const Reloaded&)>& then) {
     } catch (const std::exception& failure) {
         loop_.post([this, then, cause = config::describe_failure(failure)] {
             Reloaded outcome{{fmt::format("{}: no thread can be started to read it: {}", file_, cause)}, {}};
-            end_reload(nullptr, outcome);
+            end_reload({}, outcome);
             then(outcome);
         });
     }
 }
 
-void Gateway::end_reload(config::Config* config, Reloaded& outcome) {
+// A large one takes long to free.
+void Gateway::free_aside(config::Config& config) {
+    reader_.run([used = std::make_shared<config::Config>(std::move(config))] { return [] {}; });
+}
+
+void Gateway::note_what_needs_restart(const config::Config& config, Reloaded& outcome) const {
+    if (config.control_socket != control_socket_ || config.store.directory != state_dir_) {
+        outcome.notes.push_back(file_ + ": note: a change of control_socket or state_dir waits for a restart");
+    }
+}
+
+void Gateway::end_reload(const LoadedFiles& loaded, Reloaded& outcome) {
+    auto* const config = loaded.config.get();
     reload_error_ = outcome.errors.empty() ? "" : outcome.errors.front();
     for (const auto& error : outcome.errors) {
         log(Severity::error, error);
@@ -143,18 +138,23 @@ void Gateway::end_reload(config::Config* config, Reloaded& outcome) {
         note_event("reload", "the reload has failed, so nothing has changed: " + reload_error_);
         return;
     }
-    if (config->control_socket != control_socket_ || config->store.directory != state_dir_) {
-        outcome.notes.push_back(file_ + ": note: a change of control_socket or state_dir waits for a restart");
-    }
+    note_what_needs_restart(*config, outcome);
     for (const auto& note : outcome.notes) {
         log(Severity::warning, note);
     }
     try {
+        if (loaded.waiting_memory) {
+            runner_.handle([](Cpu& cpu) { cpu.set_running(false); });
+        }
         apply(*config);
         start_error_.clear();
         last_good_files_.keep(std::move(config->files));
         log(Severity::info, file_ + " is reloaded");
         note_event("reload", "the files are reloaded");
+        if (loaded.waiting_memory) {
+            finish_restore(*loaded.waiting_memory);
+            outcome.notes.push_back(fmt::format("{}: note: {}", file_, project::restored_note));
+        }
     } catch (const std::exception& failure) {
         reload_error_ = fmt::format("{}: only a part of it is in use, so reload it again: {}", file_,
                                     config::describe_failure(failure));
@@ -190,16 +190,18 @@ void Gateway::apply(config::Config& config) {
     realtime_.use(config.is_realtime);
 }
 
+bool Gateway::is_closed_by(const config::Config& config, const SlaveListener& listener) {
+    return std::ranges::find(config.listeners, listener.settings()) == config.listeners.end();
+}
+
 // All that go are closed first, since an address may pass from one to another.
 void Gateway::replace_listeners(const config::Config& config) {
     if (web_ && !(config.web && web_->renew(*config.web))) {
         web_.reset();
     }
-    const auto& wanted = config.listeners;
     auto old = std::exchange(listeners_, {});
-    old.remove_if(
-        [&](const SlaveListener& listener) { return std::ranges::find(wanted, listener.settings()) == wanted.end(); });
-    for (const auto& settings : wanted) {
+    old.remove_if([&](const SlaveListener& listener) { return is_closed_by(config, listener); });
+    for (const auto& settings : config.listeners) {
         if (const auto same = std::ranges::find(old, settings, &SlaveListener::settings); same != old.end()) {
             same->renew(settings.tls);
             listeners_.splice(listeners_.end(), old, same);

@@ -4,6 +4,7 @@
 #include "board/drivers.hpp"
 #include "control/commands/reply_queue.hpp"
 #include "control/gateway_view.hpp"
+#include "fbsgwd/loading.hpp"
 #include "fbsgwd/output_guard.hpp"
 #include "io/realtime.hpp"
 #include "mqtt/publisher.hpp"
@@ -21,8 +22,8 @@ namespace fbsgw {
 
 class Gateway final : public GatewayControl {
 public:
-    // With a `start_error`, `config` is from the last good files. Throws store::InUse.
-    Gateway(io::Loop& loop, std::string file, config::Config& config, std::string start_error = {});
+    // With a `start_error`, `loaded` is from the last good files. Throws store::InUse.
+    Gateway(io::Loop& loop, std::string file, LoadedFiles& loaded, std::string start_error = {});
 
     // Makes the outputs safe, finishes the writes, ends the modem's call, and then stops the loop.
     void shut_down();
@@ -30,6 +31,8 @@ public:
     void close();
 
     void reload(const std::function<void(const Reloaded&)>& then) override;
+    void preview_reload(std::optional<std::uint64_t> version, std::function<void(const ReloadPreview&)> then) override;
+    void describe_files(std::function<void(const FilesInUse&)> then) override;
     void refresh() override {
         runner_.handle([](Cpu& /*cpu*/) {});
     }
@@ -57,8 +60,13 @@ public:
 private:
     [[nodiscard]] std::unique_ptr<program::LuaProgram> make_program(const config::Config& config);
     Setup& with_drivers(Setup& setup);
-    void end_reload(config::Config* config, Reloaded& outcome);
+    void end_reload(const LoadedFiles& loaded, Reloaded& outcome);
+    void note_what_needs_restart(const config::Config& config, Reloaded& outcome) const;
     void apply(config::Config& config);
+    void finish_restore(const Image& memory);
+    void free_aside(config::Config& config);
+    [[nodiscard]] static bool is_closed_by(const config::Config& config, const SlaveListener& listener);
+    [[nodiscard]] ReloadPreview preview_of(const LoadedFiles& loaded) const;
     void replace_listeners(const config::Config& config);
     void replace_mqtt(const config::Config& config, mqtt::Publisher::Unsent unsent);
     void start_recorder();

@@ -20,44 +20,44 @@ namespace {
 
 using Occasion = config::Diagnostics::Occasion;
 
-struct Loaded {
-    std::unique_ptr<config::Config> config; // null with errors
-    std::string first_error;
-};
-
-Loaded load_and_report(const std::string& file, Occasion occasion) {
-    config::Diagnostics diagnostics{file, occasion};
-    auto config = config::load(file, diagnostics);
-    const auto messages = diagnostics.messages();
-    for (const auto& message : messages) {
-        print_plainly(config ? Severity::warning : Severity::error, message);
+LoadedFiles load_and_report(const std::string& file, Occasion occasion) {
+    auto loaded = load_files(file, occasion);
+    if (occasion == Occasion::start) {
+        take_unfinished_work(loaded, file, {});
     }
-    auto first_error = config || messages.empty() ? "" : messages.front();
-    return {std::move(config), std::move(first_error)};
+    for (const auto& error : loaded.errors) {
+        print_plainly(Severity::error, error);
+    }
+    for (const auto& note : loaded.notes) {
+        print_plainly(Severity::warning, note);
+    }
+    return loaded;
 }
 
-std::unique_ptr<config::Config> load_last_good_files(const std::string& file) {
+LoadedFiles load_last_good_files(const std::string& file) {
     const auto copy = project::find_last_good_files(file);
-    config::Diagnostics diagnostics{file, Occasion::start};
-    auto config = copy ? config::load(file, diagnostics, &*copy) : nullptr;
-    if (config) {
+    if (!copy) {
+        return {};
+    }
+    auto loaded = load_files(file, Occasion::start, &*copy);
+    if (loaded.config) {
         print_plainly(Severity::error, file + " has errors, so the daemon starts from its copy of the last good files");
     }
-    return config;
+    return loaded;
 }
 
-void serve(const std::string& file, std::unique_ptr<config::Config> config, const std::string& start_error) {
+void serve(const std::string& file, LoadedFiles loaded, const std::string& start_error) {
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN); // a file size limit is one more way for a disk to be full
     // The helper threads are too idle to need heaps of their own. But a real-time loop must not wait for their lock.
-    if (!config->is_realtime) {
+    if (!loaded.config->is_realtime) {
         mallopt(M_ARENA_MAX, 1);
     }
     const LogWriter log_writer;
     log(Severity::info, "fbsgwd " FBSGW_VERSION " is starting");
     io::Loop loop;
-    const auto gateway = std::make_unique<Gateway>(loop, file, *config, start_error);
-    config.reset();
+    const auto gateway = std::make_unique<Gateway>(loop, file, loaded, start_error);
+    loaded = {};
     malloc_trim(0); // a large file's tree
     Service service{loop, [&] { return summary_of(*gateway); }};
     loop.run([&](int signal) {
@@ -99,17 +99,19 @@ int run(int argc, char** argv) {
     if (safe_outputs) {
         return make_outputs_safe(file);
     }
-    auto [config, first_error] = load_and_report(file, check ? Occasion::check : Occasion::start);
-    if (!config && !check) {
-        config = load_last_good_files(file);
+    auto loaded = load_and_report(file, check ? Occasion::check : Occasion::start);
+    const auto first_error = loaded.errors.empty() ? "" : loaded.errors.front();
+    if (!loaded.config && !check) {
+        loaded = load_last_good_files(file);
     }
-    if (!config) {
+    if (!loaded.config) {
         return EX_CONFIG;
     }
     if (check) {
-        fmt::print("{}{}{}: OK\n", config::describe_loads(config->setup), config::describe_outputs(*config), file);
+        const auto& config = *loaded.config;
+        fmt::print("{}{}{}: OK\n", config::describe_loads(config.setup), config::describe_outputs(config), file);
     } else {
-        serve(file, std::move(config), first_error);
+        serve(file, std::move(loaded), first_error);
     }
     return EX_OK;
 }

@@ -5,6 +5,8 @@
 #include "disk/durable.hpp"
 #include "disk/text_file.hpp"
 #include "io/log.hpp"
+#include "project/unfinished.hpp"
+#include "project/version_folder.hpp"
 #include "store/live_memory.hpp"
 
 #include <cstdlib>
@@ -27,34 +29,13 @@ fs::path link_for(const fs::path& file) {
     return store::live_path_for(fs::absolute(file), "state");
 }
 
-// The file's line `state_dir`, read on its own.
-fs::path state_directory_named_in(const fs::path& file) {
-    std::istringstream lines{disk::read_text(file)};
-    for (std::string line; std::getline(lines, line);) {
-        config::Diagnostics ignored{""};
-        const auto alone = lower_case(line).starts_with("state_dir")
-                               ? config::parse(line, fs::absolute(file).parent_path(), ignored)
-                               : nullptr;
-        if (alone) {
-            return alone->store.directory;
-        }
-    }
-    return {};
-}
-
 std::vector<fs::path> likely_state_directories(const fs::path& file) {
     std::vector<fs::path> directories;
     if (store::is_our_file(link_for(file))) {
         directories.push_back(link_for(file));
     }
-    try {
-        directories.push_back(state_directory_named_in(file));
-    } catch (const BadInput&) {
-        // That the file cannot be read is what has led here.
-    }
-    if (const char* const from_systemd = std::getenv("STATE_DIRECTORY")) {
-        directories.emplace_back(from_systemd);
-    }
+    directories.push_back(state_directory_named_in(file));
+    directories.push_back(default_state_directory());
     std::erase(directories, fs::path{});
     return directories;
 }
@@ -72,6 +53,16 @@ std::string save_copy(const fs::path& copy, const config::Files& files) {
     } catch (const std::exception& failure) {
         std::error_code ignored;
         fs::remove(copy, ignored);
+        return failure.what();
+    }
+}
+
+// Blocks.
+std::string save_version(const fs::path& directory, const Version& version) {
+    try {
+        VersionFolder{directory}.add(version);
+        return {};
+    } catch (const std::exception& failure) {
         return failure.what();
     }
 }
@@ -108,6 +99,38 @@ config::Files parse_files(std::string_view text) {
     return files;
 }
 
+std::uint32_t checksum_of(const config::Files& files) {
+    std::string sums;
+    for (const auto& [path, bytes] : files) {
+        sums += fmt::format("{} {} {}\n", crc32(as_bytes(bytes)), bytes.size(), path.native());
+    }
+    return crc32(as_bytes(sums));
+}
+
+fs::path default_state_directory() {
+    const char* const from_systemd = std::getenv("STATE_DIRECTORY");
+    return from_systemd != nullptr ? from_systemd : "";
+}
+
+fs::path state_directory_named_in(const fs::path& file) {
+    std::istringstream lines;
+    try {
+        lines.str(disk::read_text(file));
+    } catch (const BadInput&) {
+        return {};
+    }
+    for (std::string line; std::getline(lines, line);) {
+        config::Diagnostics ignored{""};
+        const auto alone = lower_case(line).starts_with("state_dir")
+                               ? config::parse(line, fs::absolute(file).parent_path(), ignored)
+                               : nullptr;
+        if (alone) {
+            return alone->store.directory;
+        }
+    }
+    return {};
+}
+
 std::optional<config::Files> find_last_good_files(const fs::path& file) {
     for (const auto& directory : likely_state_directories(file)) {
         try {
@@ -123,7 +146,8 @@ std::optional<config::Files> find_last_good_files(const fs::path& file) {
 }
 
 LastGoodFiles::LastGoodFiles(io::Loop& loop, const fs::path& file, fs::path state_directory)
-    : directory_{std::move(state_directory)}, link_{link_for(file)}, worker_{loop} {
+    : file_{fs::absolute(file).lexically_normal()}, directory_{std::move(state_directory)}, link_{link_for(file)},
+      worker_{loop} {
     std::error_code ignored; // the other ways to find the directory remain
     fs::remove(link_, ignored);
     if (!directory_.empty()) {
@@ -135,12 +159,35 @@ void LastGoodFiles::keep(config::Files files) {
     if (directory_.empty()) {
         return;
     }
-    worker_.run([copy = directory_ / copy_name, files = std::move(files)] {
-        return [problem = save_copy(copy, files)] {
-            if (!problem.empty()) {
-                log(Severity::warning, "there is no copy of the last good files: " + problem);
-            }
-        };
+    worker_.run([this, version = Version::of(file_, std::move(files), true)] {
+        const auto copy_problem = save_copy(directory_ / copy_name, version.files);
+        return
+            [this, copy_problem, checksum = checksum_of(version.files), problem = save_version(directory_, version)] {
+                checksum_ = checksum;
+                version_problem_ = problem;
+                if (!copy_problem.empty()) {
+                    log(Severity::warning, "there is no copy of the last good files: " + copy_problem);
+                } else if (!problem.empty()) {
+                    log(Severity::warning, "the files have not become a version: " + problem);
+                }
+            };
+    });
+}
+
+void LastGoodFiles::when_kept(std::function<void()> then) {
+    worker_.run_anyhow([then = std::move(then)]() mutable { return std::move(then); });
+}
+
+void LastGoodFiles::remove_waiting_memory() {
+    worker_.run_anyhow([this]() -> std::function<void()> {
+        try {
+            UnfinishedWork{directory_}.remove_memory();
+            return [] {};
+        } catch (const std::exception& failure) {
+            return [problem = std::string{failure.what()}] {
+                log(Severity::error, "the next reload or start would restore the memory again: " + problem);
+            };
+        }
     });
 }
 

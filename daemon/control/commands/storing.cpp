@@ -1,6 +1,7 @@
 // The commands for the retentive memory and the files. Those that wait for a helper thread put their answer off.
 #include "base/text.hpp"
 #include "control/commands/handlers.hpp"
+#include "recorder/recorder.hpp"
 
 namespace fbsgw::control::commands {
 namespace {
@@ -35,6 +36,25 @@ std::function<void()> parse_backup(std::string_view text, const std::string& sen
     }
 }
 
+void save_recorder(GatewayControl& gateway, const CommandAnswer& saved, const std::shared_ptr<Reply>& reply) {
+    gateway.runner().handle([&](Cpu& /*cpu*/) {
+        gateway.recorder()->save([saved, reply](const std::string& problem) {
+            if (problem.empty()) {
+                give(*reply, saved);
+            } else {
+                give(*reply, refusal("the memory is saved, but the events and trends are not: " + problem));
+            }
+        });
+    });
+}
+
+std::optional<std::uint64_t> version_in(const CommandRequest& request, std::string_view name) {
+    if (const auto text = request.text(name)) {
+        return static_cast<std::uint64_t>(parse_integer(*text, 1, INT64_MAX));
+    }
+    return std::nullopt;
+}
+
 } // namespace
 
 // As for a snapshot, the loop only copies the memory.
@@ -54,8 +74,13 @@ CommandAnswer save(const CommandRequest& request, GatewayControl& gateway) {
         throw BadInput{"nothing is kept, as the configuration has no state_dir"};
     }
     const auto saved = answer_with({{"saved", memory.directory().string()}});
-    memory.save([saved, reply = request.sender.defer()](const std::string& problem) {
-        give(*reply, problem.empty() ? saved : refusal(problem));
+    gateway.cpu().events().flush();
+    memory.save([&gateway, saved, reply = request.sender.defer()](const std::string& problem) {
+        if (problem.empty()) {
+            save_recorder(gateway, saved, reply);
+        } else {
+            give(*reply, refusal(problem));
+        }
     });
     return {};
 }
@@ -74,7 +99,12 @@ CommandAnswer restore(const CommandRequest& request, GatewayControl& gateway) {
 }
 
 CommandAnswer reload(const CommandRequest& request, GatewayControl& gateway) {
-    gateway.cpu().events().add("reload", "daemon", "a reload is asked for", std::string{request.sender.name});
+    const std::string sender{request.sender.name};
+    if (const auto version = version_in(request, "rolled_back_to")) {
+        gateway.cpu().events().add("rollback", "daemon",
+                                   fmt::format("the files are rolled back to version {}", *version), sender);
+    }
+    gateway.cpu().events().add("reload", "daemon", "a reload is asked for", sender);
     gateway.reload([reply = request.sender.defer()](const GatewayControl::Reloaded& outcome) {
         if (outcome.errors.empty()) {
             give(*reply, answer_with({{"notes", outcome.notes}}));
@@ -85,6 +115,30 @@ CommandAnswer reload(const CommandRequest& request, GatewayControl& gateway) {
             error += '\n' + line;
         }
         give(*reply, answer_with({{"error", error}, {"errors", outcome.errors}}));
+    });
+    return {};
+}
+
+CommandAnswer preview_reload(const CommandRequest& request, GatewayControl& gateway) {
+    const auto version = version_in(request, "version");
+    gateway.preview_reload(version, [reply = request.sender.defer()](const GatewayControl::ReloadPreview& preview) {
+        give(*reply, answer_with({{"errors", preview.outcome.errors},
+                                  {"notes", preview.outcome.notes},
+                                  {"closed_ports", preview.closed_ports},
+                                  {"closed_listeners", preview.closed_listeners},
+                                  {"closes_web", preview.closes_web},
+                                  {"closes_mqtt", preview.closes_mqtt}}));
+    });
+    return {};
+}
+
+CommandAnswer describe_files(const CommandRequest& request, GatewayControl& gateway) {
+    gateway.describe_files([&gateway, reply = request.sender.defer()](const GatewayControl::FilesInUse& files) {
+        give(*reply, answer_with({{"configuration", files.configuration.string()},
+                                  {"state_dir", gateway.retentive_memory().directory().string()},
+                                  {"default_state_dir", files.default_state_dir.string()},
+                                  {"checksum", files.checksum},
+                                  {"problem", files.problem}}));
     });
     return {};
 }

@@ -1,0 +1,165 @@
+#include "fbsctl/versions/changes/disturbances.hpp"
+
+#include "cpu/cpu.hpp"
+#include "fbsctl/versions/changes/ladder_changes.hpp"
+
+namespace fbsgw::ctl {
+namespace {
+
+class UnconnectedHost final : public Host {
+public:
+    Time transmit(PortNumber /*port*/, Bytes /*frame*/) override { return {}; }
+    void configure(PortNumber /*port*/, const Line& /*line*/) override {}
+    void report(Severity /*severity*/, std::string_view /*text*/) override {}
+    void set_dtr(PortNumber /*port*/, bool /*on*/) override {}
+    std::optional<bool> carrier(PortNumber /*port*/) override { return std::nullopt; }
+};
+
+struct RehearsedOutput {
+    process::TerminalSetup setup;
+    bool is_released;
+};
+
+std::vector<RehearsedOutput> outputs_in(const Cpu& cpu) {
+    std::vector<RehearsedOutput> outputs;
+    for (const auto* const output : cpu.image().terminals().outputs) {
+        outputs.push_back({output->setup(), output->is_released()});
+    }
+    return outputs;
+}
+
+// The outputs of a CPU that has been reloaded.
+class ReloadedOutputs {
+public:
+    ReloadedOutputs(const Cpu& cpu, const config::Config& before, const config::Config& after)
+        : rewritten_{written_by_changed_networks(before.setup.ladder.program.get(), after.setup.ladder.program.get())},
+          uses_{after.setup.uses}, has_other_lua_{before.program != after.program} {
+        for (auto& [setup, is_released] : outputs_in(cpu)) {
+            if (is_released) {
+                removed_.insert(setup.name);
+            } else {
+                present_.emplace(setup.name, std::move(setup));
+            }
+        }
+    }
+
+    // Empty for none.
+    [[nodiscard]] std::string effect_on(const RehearsedOutput& before) const {
+        const auto& name = before.setup.name;
+        const auto after = present_.find(name);
+        const bool goes_safe = before.setup.safe && (before.is_released || removed_.contains(name));
+        if (after == present_.end()) {
+            return goes_safe ? "goes safe, and is no longer an output" : "is no longer an output";
+        }
+        if (goes_safe) {
+            return before.is_released ? "goes safe while its port is closed" : "moves, and its old terminal goes safe";
+        }
+        if (before.setup.safe && before.setup.is_driven && !after->second.is_driven) {
+            return "goes safe, as the program no longer drives it";
+        }
+        if (before.setup.device != after->second.device || before.setup.address != after->second.address) {
+            return "is on another terminal, or its terminal has another name";
+        }
+        if (before.setup.safe != after->second.safe) {
+            return "gets another safe value";
+        }
+        const auto& elements = after->second.elements;
+        if (elements && rewritten_.overlaps(*elements)) {
+            return "may switch, as a network that writes it has changed";
+        }
+        if (has_other_lua_ &&
+            (uses_.assigned_tags.contains(name) || (elements && uses_.lua_writes.overlaps(*elements)))) {
+            return "may switch, as the Lua program has changed";
+        }
+        return "";
+    }
+
+    [[nodiscard]] std::vector<Disturbance> disturbances(const std::vector<RehearsedOutput>& before) const {
+        std::vector<Disturbance> found;
+        std::set<std::string> known;
+        for (const auto& output : before) {
+            known.insert(output.setup.name);
+            if (auto effect = effect_on(output); !effect.empty()) {
+                found.push_back({"output", output.setup.name, std::move(effect)});
+            }
+        }
+        for (const auto& [name, setup] : present_) {
+            if (!known.contains(name)) {
+                found.push_back({"output", name, "is new"});
+            }
+        }
+        std::ranges::stable_sort(found, {}, &Disturbance::effect);
+        return found;
+    }
+
+private:
+    ElementSet rewritten_;
+    const device::ProgramUses& uses_;
+    bool has_other_lua_;
+    std::map<std::string, process::TerminalSetup> present_;
+    std::set<std::string> removed_;
+};
+
+std::vector<Disturbance> close_ports(Cpu& cpu, const Setup& after, const std::vector<std::string>& closed) {
+    std::vector<Disturbance> found;
+    for (PortNumber number = 1; number <= cpu.last_port(); ++number) {
+        const auto& options = cpu.setup().ports[number - 1];
+        const auto* const kind = options.remote ? "remote" : "port";
+        const auto label = options.remote ? options.remote->name : std::to_string(number);
+        const auto wanted = number <= after.ports.size() ? after.ports[number - 1] : link::PortOptions{};
+        if (std::ranges::count(closed, label) != 0) {
+            found.push_back({kind, label, wanted.fitted ? "is closed, and opened again" : "is closed"});
+            cpu.release_outputs(number);
+        } else if (options.fitted && options != wanted) {
+            found.push_back({kind, label, "stays open, with other settings"});
+        }
+    }
+    return found;
+}
+
+} // namespace
+
+std::vector<Disturbance> rehearse_reload(config::Config& before, config::Config& after,
+                                         const std::vector<std::string>& closed_ports) {
+    before.setup.starts_in_stop = true;
+    UnconnectedHost host;
+    const auto memory = std::make_unique<RegisterFile>(before.setup.memory);
+    const auto cpu = std::make_unique<Cpu>(before.setup, *memory, host, nullptr);
+    config::keep_remotes_in_place(after, cpu->setup().ports);
+    const auto ports = close_ports(*cpu, after.setup, closed_ports);
+    const auto outputs = outputs_in(*cpu);
+    const auto ladder_before = cpu->ladder().version();
+    // The new ones are made while the old ones live, so an address tells them apart.
+    std::vector<std::pair<const link::Instruction*, std::string>> instructions;
+    for (const auto& instruction : cpu->instructions()) {
+        instructions.emplace_back(&instruction, instruction.name());
+    }
+    const auto overwritten = after.setup.write_changes(before.setup, *memory);
+
+    cpu->reload(after.setup, nullptr);
+
+    auto found = ReloadedOutputs{*cpu, before, after}.disturbances(outputs);
+    found.insert(found.end(), ports.begin(), ports.end());
+    std::set<const link::Instruction*> running_on;
+    for (const auto& instruction : cpu->instructions()) {
+        running_on.insert(&instruction);
+    }
+    for (const auto& [instruction, name] : instructions) {
+        if (!running_on.contains(instruction)) {
+            found.push_back({"instruction", name, "restarts, or is removed"});
+        }
+    }
+    for (const auto range : overwritten) {
+        found.push_back({"memory", to_string(range), "gets the file's values"});
+    }
+    if (cpu->ladder().version() != ladder_before) {
+        found.push_back(
+            {"ladder", "", after.setup.ladder.program ? "the new one takes over between two scans" : "ends"});
+    }
+    if (before.program != after.program) {
+        found.push_back({"program", "", after.program ? "starts with a first scan" : "ends"});
+    }
+    return found;
+}
+
+} // namespace fbsgw::ctl
