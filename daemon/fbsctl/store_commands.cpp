@@ -34,7 +34,11 @@ void reload(const Invocation& invocation) {
 
 void save(const Invocation& invocation) {
     const auto reply = ask_patiently(invocation.socket, {{"command", "save"}});
-    print_outcome(invocation, reply, "the memory is saved in " + reply.at("saved").get<std::string>());
+    auto words = "the memory is saved in " + reply.at("saved").get<std::string>();
+    if (reply.contains("recorder_problem")) {
+        words += "\nthe events and the recorded tags are NOT saved: " + reply.at("recorder_problem").get<std::string>();
+    }
+    print_outcome(invocation, reply, words);
 }
 
 void backup(const Invocation& invocation) {

@@ -36,14 +36,15 @@ std::function<void()> parse_backup(std::string_view text, const std::string& sen
     }
 }
 
-void save_recorder(GatewayControl& gateway, const CommandAnswer& saved, const std::shared_ptr<Reply>& reply) {
+// After the memory, which must not wait for it. A full disk leaves room only for the memory, and that is no failure.
+void save_recorder(GatewayControl& gateway, const std::shared_ptr<Reply>& reply) {
     gateway.runner().handle([&](Cpu& /*cpu*/) {
-        gateway.recorder()->save([saved, reply](const std::string& problem) {
-            if (problem.empty()) {
-                give(*reply, saved);
-            } else {
-                give(*reply, refusal("the memory is saved, but the events and trends are not: " + problem));
+        gateway.recorder()->save([&gateway, reply](const std::string& problem) {
+            Json saved{{"saved", gateway.retentive_memory().directory().string()}};
+            if (!problem.empty()) {
+                saved["recorder_problem"] = problem;
             }
+            give(*reply, answer_with(saved));
         });
     });
 }
@@ -73,11 +74,10 @@ CommandAnswer save(const CommandRequest& request, GatewayControl& gateway) {
     if (memory.directory().empty()) {
         throw BadInput{"nothing is kept, as the configuration has no state_dir"};
     }
-    const auto saved = answer_with({{"saved", memory.directory().string()}});
     gateway.cpu().events().flush();
-    memory.save([&gateway, saved, reply = request.sender.defer()](const std::string& problem) {
+    memory.save([&gateway, reply = request.sender.defer()](const std::string& problem) {
         if (problem.empty()) {
-            save_recorder(gateway, saved, reply);
+            save_recorder(gateway, reply);
         } else {
             give(*reply, refusal(problem));
         }

@@ -123,7 +123,7 @@ std::string difference_text(const ReloadDifference& difference, const Installati
         text +=
             fmt::format("\n{} would disturb:\n{}", action, as_lines(disturbance_lines(difference.disturbances), "  "));
     }
-    return text + as_lines(difference.notes);
+    return text + last_notes(difference.notes);
 }
 
 } // namespace

@@ -215,6 +215,15 @@ ReloadOutcome reload_replaced_files(const Invocation& invocation, std::optional<
     }
 }
 
+std::string last_notes(const std::vector<std::string>& notes) {
+    constexpr std::ptrdiff_t most_shown = 5;
+    if (std::ssize(notes) <= most_shown) {
+        return as_lines(notes);
+    }
+    return fmt::format("of {} notes, which --json lists, these are the last:\n{}", notes.size(),
+                       as_lines({notes.end() - most_shown, notes.end()}));
+}
+
 std::string as_lines(const std::vector<std::string>& lines, std::string_view indent) {
     std::string text;
     for (const auto& line : lines) {

@@ -52,6 +52,9 @@ struct ReloadOutcome {
 
 ReloadOutcome reload_replaced_files(const Invocation& invocation, std::optional<VersionNumber> rolled_back_to);
 
+// A large ladder can have hundreds, which would hide the outcome. The daemon's own come last.
+std::string last_notes(const std::vector<std::string>& notes);
+
 // Each on a line of its own, with `indent` in front.
 std::string as_lines(const std::vector<std::string>& lines, std::string_view indent = "");
 

@@ -64,7 +64,7 @@ std::string words_of_rollback(const Installation& gateway, VersionNumber number,
     if (!outcome.errors.empty()) {
         return words + "they have errors, so the daemon runs on as it was:\n" + as_lines(outcome.errors);
     }
-    return words + as_lines(outcome.notes) + "the configuration is reloaded\n";
+    return words + last_notes(outcome.notes) + "the configuration is reloaded\n";
 }
 
 } // namespace

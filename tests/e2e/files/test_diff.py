@@ -45,6 +45,17 @@ def test_a_ladder_is_compared_by_network(plant):
         ("plant.txt", "N0006", "has another comment", "+ ; Note", "  ORG X6", "  OUT M6")]
 
 
+def test_each_part_of_an_instruction_counts(plant):
+    def listing(edge, point, mov, output):
+        return (f"ORG X0\n{edge}\nOUT TR{point}\nAND X1\nOUT M1\nLD TR{point}\nAND X2\nOUT M2\n"
+                f"ORG X3\nFUN {mov}  S: 1  D: R0\nORG X4\nFUN 17  Sa: R0  Sb: R1\nFO {output}\nOUT M3\n")
+
+    board = Board(plant).run(LADDER, plant_txt=listing("TU", 0, "8", 0))
+    board.configure(LADDER, plant_txt=listing("NOT", 1, "8P", 1))
+    assert sorted(line for change in changes(board) for line in change[3:] if line[0] == "+") == [
+        "+ FO 1", "+ FUN 8P MOV 1 R0", "+ LD TR1", "+ NOT", "+ OUT TR1"]
+
+
 def test_another_spelling_is_no_other_network(plant):
     board = Board(plant).run(LADDER, plant_txt=START_AND_LAMP)
     (board.etc / "plant.txt").write_bytes(START_AND_LAMP.replace("OUT Y0", "out   y0").replace("\n", "\r\n").encode())

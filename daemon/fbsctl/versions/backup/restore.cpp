@@ -125,7 +125,7 @@ std::string words_of_restore(const Installation& gateway, const RestoreReport& r
         return words + "the files do not load yet:\n" + as_lines(report.outcome.errors, "  ") +
                "the CPU is in STOP; correct that, and then run 'fbsctl reload' and 'fbsctl run'\n";
     }
-    return words + as_lines(report.outcome.notes) +
+    return words + last_notes(report.outcome.notes) +
            "the CPU is in STOP; check 'fbsctl status', and then run 'fbsctl run'\n";
 }
 

@@ -16,13 +16,17 @@ const ladder::Listing& or_empty(const ladder::Listing* listing) {
     return listing != nullptr ? *listing : empty;
 }
 
+// A diagram has no caption for the first six.
 std::string text_of_statement(const ladder::Statement& statement) {
-    using enum ladder::Op;
-    auto text = ladder::diagram::mnemonic_of(statement);
-    if (statement.op == out_tr || statement.op == ld_tr || statement.op == fo) {
-        text += fmt::format(" {}", statement.number);
+    switch (statement.op) {
+    case ladder::Op::out_tr: return fmt::format("OUT TR{}", statement.number);
+    case ladder::Op::ld_tr: return fmt::format("LD TR{}", statement.number);
+    case ladder::Op::fo: return fmt::format("FO {}", statement.number);
+    case ladder::Op::invert: return "NOT";
+    case ladder::Op::rising: return "TU";
+    case ladder::Op::falling: return "TD";
+    default: return ladder::diagram::mnemonic_of(statement);
     }
-    return text;
 }
 
 std::vector<std::string> lines_of_network(const ladder::Network& network) {

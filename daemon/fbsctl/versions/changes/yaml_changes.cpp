@@ -85,6 +85,9 @@ public:
 
     // Null for what one side lacks.
     void compare(const std::string& place, const YamlNode* before, const YamlNode* after) {
+        if (before == nullptr && after == nullptr) {
+            return;
+        }
         if (before == nullptr) {
             changes.push_back({file_, place, "added", {"+ " + shown(place, *after)}});
         } else if (after == nullptr) {
