@@ -36,7 +36,7 @@ else()
     add_library(fuzz OBJECT ${sources})
     target_compile_options(fuzz PRIVATE -O0)
 endif()
-target_link_libraries(fuzz PRIVATE test_support fbsgw_importer fbsgw_fbsgwd fbsgw_tester)
+target_link_libraries(fuzz PRIVATE test_support fbsgw_fbsctl fbsgw_fbsgwd)
 
 add_executable(ladder_facts peers/ladder_facts.cpp)
 target_link_libraries(ladder_facts PRIVATE test_support)

@@ -38,6 +38,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
             {"recorded", fuzz::recorded},
             {"alarm-states", fuzz::alarm_states},
             {"last-good-files", fuzz::last_good_files},
+            {"version", fuzz::version},
+            {"backup", fuzz::backup},
+            {"changes", fuzz::changes},
             {"named-uses", fuzz::named_uses},
             {"program-tests", fuzz::program_tests},
         };

@@ -82,6 +82,9 @@ void register_map(Input input);
 void run_state(Input input);
 void alarm_states(Input input);
 void last_good_files(Input input);
+void version(Input input);
+void backup(Input input);
+void changes(Input input);
 void named_uses(Input input);
 
 // In telnet.cpp.

@@ -160,16 +160,16 @@ void stored_memory(Input input) {
 
 // The gateway has no device and no listener. Its files lie in the working directory.
 void control(Input input) {
-    static const auto config = [] {
+    static auto loaded = [] {
         spdlog::set_level(spdlog::level::off);
         auto made = test::config_of("ports: {}\nror: R5000-R5009\nmemory: {R4149: 5500H}\n"
                                     "tags: [{name: a, address: R0, type: float32, scale: 0.1, writable: true}, "
                                     "{name: b, address: R2, type: string, length: 4, writable: true}]");
         made->control_socket = std::filesystem::absolute("fuzz.sock");
-        return made;
+        return LoadedFiles{std::move(made), {}, {}, nullptr};
     }();
     io::Loop loop;
-    Gateway gateway{loop, "none.yaml", *config};
+    Gateway gateway{loop, "none.yaml", loaded};
     const auto service = command_handler(gateway);
     PatientClient client;
     std::size_t requests = 0;
