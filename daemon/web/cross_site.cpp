@@ -11,8 +11,9 @@ bool is_from_foreign_page(const RequestSource& source, std::string_view own_sche
     if (!source.origin) {
         return false;
     }
-    const auto is_origin = [&source](std::string_view scheme) {
-        return lower_case(*source.origin) == fmt::format("{}://{}", scheme, lower_case(source.host));
+    const auto origin = lower_case(*source.origin);
+    const auto is_origin = [&](std::string_view scheme) {
+        return origin == fmt::format("{}://{}", scheme, lower_case(source.host));
     };
     // Behind a proxy that ends TLS, only the browser knows that https is the site's own scheme.
     const bool is_own = is_origin(own_scheme) || (source.fetch_site && is_origin("https"));

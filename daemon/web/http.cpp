@@ -246,7 +246,7 @@ std::optional<std::size_t> take_request(const Responder& respond, const Site& si
             client, Status::body_too_large,
             fmt::format("a command has at most {} bytes, or {} with its header", longest_body, longest_request));
     }
-    const auto size = header_size + static_cast<std::uint16_t>(body_size);
+    const auto size = header_size + static_cast<std::size_t>(body_size);
     if (input.size() < size) {
         return 0;
     }

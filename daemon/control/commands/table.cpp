@@ -2,7 +2,7 @@
 
 #include "control/commands/handlers.hpp"
 #include "cpu/events/tags_in_memory.hpp"
-#include "memory/special.hpp"
+#include "memory/access.hpp"
 
 namespace fbsgw::control {
 namespace {
@@ -22,7 +22,7 @@ bool sets_more_than_plain_tag(const CommandRequest& request, const GatewayView& 
         return true;
     }
     const auto elements = elements_of(gateway.cpu().devices().at(*name));
-    return elements && std::ranges::any_of(special::areas, [&](Range area) { return area.overlaps(*elements); });
+    return elements && !Access{Access::Level::read_write, {}}.allows(*elements);
 }
 
 template <CommandAnswer (*Handler)(const CommandRequest&, GatewayView&)>
