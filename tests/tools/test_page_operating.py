@@ -24,7 +24,12 @@ tags:
 DEVICES = f"""
 devices:
   - {{name: rack, port: 2, station: {RACK}}}
-  - {{name: drive, port: 2, station: {DRIVE}, tags: [{{name: limit, holding: 0, writable: true, settle: 200ms}}]}}
+  - name: drive
+    port: 2
+    station: {DRIVE}
+    tags:
+      - {{name: limit, holding: 0, writable: true, settle: 200ms}}
+      - {{name: slow, holding: 1, writable: true, settle: 20s}}
 io: [{{inputs: X0-X1, device: rack, discrete: 0, fallback: hold}}, {{outputs: Y0, device: rack, coil: 0}}]
 """
 
@@ -158,6 +163,7 @@ def test_the_terminals_work_on_a_phone_and_a_double_click_acts_once(plant, log_i
         ActionChains(page.browser).double_click(page.browser.find_element("id", "dialog-go")).perform()
         modules.await_relays(1)
         page.await_text("#terminal-rows .is-forced", "FORCED")
+        page.await_text("#forces", "X0 on")
         assert page.posts() == 1 and not page.texts("dialog[open]")
         for view in ("devices", "ladder", "ports", "history", "registers", "trace", "terminals"):
             page.evaluate(f"location.hash = '{view}'")
@@ -196,14 +202,14 @@ def test_a_question_that_was_open_across_a_reload_does_not_act(plant, log_in):
 def test_the_device_s_outcome_is_shown_and_is_unknown_if_the_daemon_dies(plant, log_in):
     modules = Modules(plant)
     modules.call("clamp", DRIVE, 4500)
-    page = log_in("shift", "#devices", modules.yaml + DEVICES.replace("200ms", "1s"))
+    page = log_in("shift", "#devices", modules.yaml + DEVICES)
     page.set_tag("drive.limit", "5000")
     page.await_text("#outcomes .failing", "the device holds 4500")
-    page.set_tag("drive.limit", "6000")
+    page.set_tag("drive.slow", "6000")
     wait_for(lambda: len(modules.register_writes()), 2)  # the daemon now waits for the value to settle
     page.gateway.kill()
     page.await_text("#outcomes .doubtful", "the outcome is unknown")
-    modules.call("set", DRIVE, "holding", 0, 1234)
+    modules.call("set", DRIVE, "holding", 1, 1234)
     writes = modules.register_writes()
     plant.daemon(page.yaml)
     page.await_text("#outcomes", "It is now 1234.")

@@ -8,7 +8,6 @@ import { may } from "../operate/session.js";
 let wanted = "";
 let format; // in which a register is set
 let cameFrom = null;
-let latestQuestion = 0;
 
 const titleOf = ({ element, comment }) => [element, comment].filter(Boolean).join(" ");
 
@@ -55,11 +54,11 @@ function contentOf(reply, why, described) {
 
 // It is asked for in every round, since a restart, a reload, a table or an index can change it.
 export async function showUses() {
-  const question = ++latestQuestion;
-  const reply = wanted && await ask("api/ladder", { uses: wanted });
+  const asked = wanted;
+  const reply = asked && await ask("api/ladder", { uses: asked });
   const query = { element: reply?.element };
   const [why, described] = query.element ? await Promise.all([ask("api/why", query), may("engineer") && ask("api/describe", query)]) : [];
-  if (question === latestQuestion) {
+  if (asked === wanted) {
     patchChildren(byId("uses"), reply ? contentOf(reply, why, described) : []);
   }
 }
