@@ -24,6 +24,9 @@ std::size_t columns_of(std::string_view text) {
 }
 
 std::string table_of(std::span<const TextRow> rows, std::initializer_list<std::size_t> numbers) {
+    if (rows.empty()) {
+        return "";
+    }
     std::vector<std::size_t> widths(rows.front().size());
     for (const auto& row : rows) {
         std::ranges::transform(row, widths, widths.begin(), [](const std::string& cell, std::size_t width) {

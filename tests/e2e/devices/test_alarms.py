@@ -46,6 +46,11 @@ web: {address: 0}""")
     assert gateway.ask("ack", "--all")["dead"]["acknowledged"]
 
 
+def test_the_status_counts_the_alarms_while_all_are_normal(plant):
+    status = plant.daemon(ALARMS.replace("X3: 1", "X3: 0")).ctl("status")
+    assert status.returncode == 0 and "\nalarms  2 of 2 normal\n" in status.stdout
+
+
 @pytest.mark.parametrize("end", ["close", "kill"])
 def test_the_states_outlast_the_daemon(plant, end):
     gateway = plant.daemon(ALARMS)
