@@ -16,6 +16,7 @@ struct Invocation {
     ValueFormat view;
     std::vector<std::string> words; // what follows the command
     std::string interval = "100ms";
+    std::string longest_wait = "30s";
     bool waits = false;
     bool releases_all = false;
     bool only_charts = false;
@@ -64,6 +65,7 @@ void hang_up(const Invocation& invocation);
 void get(const Invocation& invocation);
 void set(const Invocation& invocation);
 void watch(const Invocation& invocation);
+void wait_for_value(const Invocation& invocation);
 void show_tags(const Invocation& invocation);
 
 // In terminals.cpp.

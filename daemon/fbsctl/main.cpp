@@ -15,7 +15,7 @@ namespace fbsgw::ctl {
 namespace {
 
 void add_view_flags(CLI::App& app, ValueFormat& view) {
-    constexpr const char* group = "Views, for get, set, watch and probe";
+    constexpr const char* group = "Views, for get, set, watch, wait and probe";
     auto* const is_signed = app.add_flag("--signed", view.is_signed, "With a sign")->group(group);
     auto* const hex = app.add_flag("--hex", view.hex, "In hex")->excludes(is_signed)->group(group);
     app.add_flag("--float", view.is_float, "As floats, two registers each")->excludes(is_signed, hex)->group(group);
@@ -120,6 +120,12 @@ int carry_out(int argc, char** argv) {
     auto* const watching = command("watch", "Like get, and then show each change: watch R100 10 M5", watch);
     watching->add_option("ELEMENT", invocation.words, elements)->required();
     watching->add_option("--interval", invocation.interval, "How often to look")
+        ->type_name("TIME")
+        ->capture_default_str();
+    auto* const waiting = command("wait", "Wait for the daemon, a good tag or a value: wait Y0 1", wait_for_value);
+    waiting->add_option("ELEMENT", invocation.words, "An element and its value; or a tag, and perhaps its value")
+        ->expected(0, 2);
+    waiting->add_option("--timeout", invocation.longest_wait, "Fail after this time")
         ->type_name("TIME")
         ->capture_default_str();
     command("io", "List the inputs and outputs, and whether their devices have confirmed them", show_io);

@@ -84,6 +84,23 @@ std::string TagRow::reading() const {
     return fmt::format("? ({}: {})", quality, problem);
 }
 
+bool TagRow::has_value(const std::string& typed) const {
+    const auto word = lower_case(typed);
+    if (json.starts_with('"')) {
+        return lower_case(text) == word;
+    }
+    const auto number = std::strtold(text.c_str(), nullptr);
+    if (word == "on" || word == "off") {
+        return (number != 0) == (word == "on");
+    }
+    char* end = nullptr;
+    const auto wanted = std::strtold(word.c_str(), &end);
+    if (word.empty() || *end != '\0') {
+        throw BadInput{"{} is not a number; write it as 21.5, with a point and without a unit", in_quotes(typed)};
+    }
+    return number == wanted;
+}
+
 std::vector<TagRow> parse_tag_rows(const std::string& reply) {
     TagRowReader reader;
     if (!Json::sax_parse(reply, &reader)) {

@@ -20,6 +20,8 @@ struct TagRow {
     [[nodiscard]] bool is_good() const { return quality == "good"; }
     // "21.5 °C", or why there is no good value.
     [[nodiscard]] std::string reading() const;
+    // A state or a string in any letter case, or an equal number. Throws BadInput if a number is needed.
+    [[nodiscard]] bool has_value(const std::string& typed) const;
 };
 
 // A tag's name has a dot, and an element's has none.

@@ -1,4 +1,4 @@
-// The commands that show and change elements and tags: get, set, watch and tags.
+// The commands that show and change elements and tags: get, set, watch, wait and tags.
 #include "base/text.hpp"
 #include "fbsctl/actions.hpp"
 #include "fbsctl/client.hpp"
@@ -7,6 +7,7 @@
 #include "fbsctl/terminal_text.hpp"
 
 #include <nlohmann/json.hpp>
+#include <unistd.h>
 
 #include <map>
 #include <set>
@@ -124,6 +125,50 @@ void set_tag(const Invocation& invocation) {
     print_values(values, invocation);
 }
 
+// Asks the daemon once. Gives what is not yet as the words of `wait` want it, or else prints the values.
+std::optional<std::string> look_once(const Invocation& invocation) {
+    const auto& words = invocation.words;
+    std::vector<ShownValue> values;
+    if (words.empty()) {
+        ControlClient{invocation.socket}.ask({{"command", "status"}});
+    } else if (names_tag(words[0])) {
+        const auto reply = ControlClient{invocation.socket}.ask_for_line({{"command", "get"}, {"tag", words[0]}});
+        for (const auto& row : parse_tag_rows(reply)) {
+            if (!row.is_good() || (words.size() == 2 && !row.has_value(words[1]))) {
+                return fmt::format("{} = {}", row.name, row.reading());
+            }
+        }
+        append_tags(values, reply, invocation);
+    } else {
+        refuse_bare_name(words[0]);
+        const auto element = invocation.view.element_for(parse_element(words[0]));
+        if (words.size() != 2) {
+            throw BadInput{"give the value to wait for, as in: wait {} 1", to_string(element)};
+        }
+        const auto wanted = invocation.view.parse(element, words[1]);
+        const auto reply = ControlClient{invocation.socket}.ask({{"command", "get"}, {"element", to_string(element)}});
+        const auto found = reply.at("values").at(0).get<std::uint32_t>();
+        if (found != wanted) {
+            return fmt::format("{} = {}", to_string(element), invocation.view.text(element, found));
+        }
+        append_elements(values, element, reply, invocation);
+    }
+    print_values(values, invocation);
+    return std::nullopt;
+}
+
+// A daemon that cannot be reached may be starting. But no wait brings the permission for its socket.
+std::optional<std::string> look_if_running(const Invocation& invocation) {
+    try {
+        return look_once(invocation);
+    } catch (const io::Problem& problem) {
+        if (access(invocation.socket.c_str(), W_OK) != 0 && errno == EACCES) {
+            throw;
+        }
+        return problem.what();
+    }
+}
+
 } // namespace
 
 void get(const Invocation& invocation) {
@@ -163,6 +208,18 @@ void watch(const Invocation& invocation) {
         if (!changed.empty()) {
             print_values(changed, invocation, time_of_day(std::chrono::system_clock::now(), invocation.json));
         }
+    }
+}
+
+void wait_for_value(const Invocation& invocation) {
+    constexpr Duration look_period = 20ms;
+    const auto limit = parse_duration(invocation.longest_wait);
+    const auto start = std::chrono::steady_clock::now();
+    while (const auto obstacle = look_if_running(invocation)) {
+        if (std::chrono::steady_clock::now() - start >= limit) {
+            throw io::Problem{"gave up after {}: {}", fbsgw::to_string(limit), *obstacle};
+        }
+        std::this_thread::sleep_for(look_period);
     }
 }
 
