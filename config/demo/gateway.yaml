@@ -1,45 +1,45 @@
-# The demo's gateway. Paths are relative to this file, which `start` copies to a temporary folder.
+# The demo's gateway: the pumping station of the examples, wired to the simulated well of well.yaml.
+# `start` copies it to a temporary folder. There it adds `web` with a new password, and `mqtt` with a broker of its own.
 
 control_socket: gateway.sock
+state_dir: state
+
+ladder:
+  files: [../examples/pumping-station.txt, ../examples/pumping-station-comments.txt]
 
 ports:
-  1: {device: meter-5.line, line: 19200 8E1}
-  2: {device: meter-6.line, line: 9600 7E1}
-  3: {device: plc.line}
-  4: {device: "pty:hmi.line", line: 19200 8N1, protocol: modbus-rtu}
-
-listen:
-  - {protocol: modbus-tcp, address: "127.0.0.1:0"}   # 0 is any free port
-
-web: {address: "127.0.0.1:0", hosts: []}
-
-mqtt: {broker: "mqtt://127.0.0.1:1883", prefix: demo, commands: true}   # `start` puts in its own broker's port
+  1: {device: rack.line, line: 115200 8N1}
+  2: {device: drive.line, line: 115200 8N1}
 
 devices:
-  - name: meter
-    port: 1
-    station: 5
-    every: 200ms
-    order: CDAB
-    tags:
-      - {name: voltage, address: 400001, type: float32, unit: V, into: R100, ok: M200}
-      - {name: current, address: 400003, type: float32, unit: A, into: R102}
-      - {name: power, address: 400005, type: float32, unit: kW, into: R104}
-  - name: filler
-    port: 3
-    protocol: fatek
-    station: 2
-    every: 200ms
-    tags:
-      - {name: bottles, address: R0, ok: M202}
-      - {name: level, address: R1, unit: "%", description: Of the tank}
-      - {name: speed, address: D0, unit: 1/min, writable: true, max: 600}
-
-instructions:   # the PLC's own way to poll
-  - name: meter 6
-    type: m-bus
-    ascii: true
+  - {name: rack, port: 1}
+  - name: drive
     port: 2
-    every: 200ms
-    table:
-      - {station: 6, read: 400001, into: R110, count: 6, ok: M201}
+    every: 100ms
+    tags:
+      - {name: current, input: 1, scale: 0.1, unit: A}
+
+io:
+  - {inputs: X0-X3, device: rack, discrete: 0}
+  - {inputs: R3840, device: rack, input: 0}
+  - {outputs: Y0-Y2, device: rack, coil: 0}
+  - {outputs: Y8, device: drive, holding: 0}
+  - {outputs: R3904, device: drive, holding: 1}
+
+tags:
+  - {name: level, address: R3840, unit: cm}
+  - {name: start_level, address: D11, unit: cm, writable: true, min: 160, max: 400}
+  - {name: stop_level, address: D10, unit: cm, writable: true, min: 20, max: 150}
+  - {name: speed, address: D12, scale: 0.01, unit: Hz, writable: true, min: 25, max: 50}
+  - {name: pump_1, address: Y0, states: {0: stopped, 1: running}}
+  - {name: pump_2, address: Y1, states: {0: stopped, 1: running}}
+
+alarms:
+  - {name: high-level, when: "cpu.level > 300", until: "cpu.level < 280", text: The well is about to overflow}
+  - {name: dry-run, when: X3, text: The well is empty}
+  - {name: tripped, when: X1 or X2, text: A pump has tripped}
+
+recorder: {tags: [cpu, drive]}
+
+listen:
+  - {protocol: modbus-tcp, address: "127.0.0.1:0", access: read-only}   # 0 is any free port

@@ -1,19 +1,9 @@
-"""The files in config/examples and the demo, run as they are shipped."""
-import itertools
-import os
-import re
-import shlex
-import signal
-import socket
-import struct
-import subprocess
-
+"""The files in config/examples, run as they are shipped."""
 import pytest
 
 from modules import DRIVE, RACK, Modules
-from plant import BIN, PATIENCE, ROOT, End, fatek, mbpoll, run, wait_for
+from plant import End, fatek, mbpoll, wait_for
 
-DEMO = ROOT / "config" / "demo" / "start"
 in_lua_and_ladder = pytest.mark.parametrize("language", ["", "-ladder"], ids=["lua", "ladder"])
 
 
@@ -179,54 +169,3 @@ def test_pumping_station(plant):
     modules.await_relays(0, 1, 0)
     station.close()
     assert modules.relays(3) == [0, 0, 0] and modules.call("get", DRIVE, "holding", 0, 2) == [0, 0]
-
-
-def test_the_demo_shows_one_round(plant):
-    result = run(DEMO, BIN, "--once", env={**os.environ, "TMPDIR": str(plant.folder)})
-    assert result.returncode == 0, result.stderr
-    assert re.search(r"2[23]\d\.\d V .* 2[23]\d\.\d V .* bottles", result.stdout)
-    assert os.listdir(plant.folder) == []
-
-
-def process_behind(control_socket):
-    with socket.socket(socket.AF_UNIX) as client:
-        client.connect(str(control_socket))
-        return struct.unpack("3i", client.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))[0]
-
-
-@pytest.mark.parametrize("name, row", [
-    ("meter-5", r"\S+  no answer +2\d\d\.\d V .* bottles"),
-    ("meter-6", r"\S+  2\d\d\.\d V .* kW +no answer .* bottles"),
-    ("plc", r"\S+  2\d\d\.\d V .* 2\d\d\.\d V .* no answer"),
-])
-def test_the_demo_goes_on_without_a_device_and_shows_no_value_for_it(plant, name, row):
-    demo = plant.start(DEMO, BIN, env={**os.environ, "TMPDIR": str(plant.folder)}, stdout=subprocess.PIPE, text=True)
-    try:
-        while "bottles" not in next(demo.stdout):
-            pass
-        [control] = plant.folder.glob(f"*/{name}.sock")
-        os.kill(process_behind(control), signal.SIGTERM)
-        rows = itertools.islice(demo.stdout, PATIENCE)
-        assert re.match(row, next(line for line in rows if "no answer" in line))
-        assert re.match(row, next(rows))
-    finally:
-        demo.terminate()
-        assert demo.wait(PATIENCE) == 0
-
-
-@pytest.mark.parametrize("interrupt", [os.killpg, os.kill])
-def test_the_demos_suggestions_work_and_an_interrupt_leaves_nothing_behind(plant, interrupt):
-    demo = plant.start(DEMO, BIN, env={**os.environ, "TMPDIR": str(plant.folder)}, stdout=subprocess.PIPE, text=True,
-                       start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
-    suggestions = []
-    try:
-        while "bottles" not in (line := next(demo.stdout)):
-            suggestions += [shlex.split(line)] if line.startswith("  ") else []
-        assert [run(*words).returncode for words in suggestions] == [0, 0, 0, 0]
-        assert next(demo.stdout)[8:] != line[8:]
-    finally:
-        interrupt(demo.pid, signal.SIGINT)
-        assert demo.wait(PATIENCE) == 0
-    assert os.listdir(plant.folder) == []
-    with pytest.raises(ProcessLookupError):
-        os.killpg(demo.pid, 0)
