@@ -35,12 +35,6 @@ std::string_view take_while(std::string_view& text, std::string_view alphabet) {
     return taken;
 }
 
-bool take_prefix(std::string_view& text, std::string_view prefix) {
-    const bool is_there = text.starts_with(prefix);
-    text.remove_prefix(is_there ? prefix.size() : 0);
-    return is_there;
-}
-
 std::string one_line(std::string_view text) {
     std::string line;
     bool follows_blank = false;

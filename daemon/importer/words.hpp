@@ -20,8 +20,6 @@ constexpr bool is_ascii(char c) {
 
 // Takes all that is in `alphabet` off the front.
 std::string_view take_while(std::string_view& text, std::string_view alphabet);
-// Takes `prefix` off the front, if it is there.
-bool take_prefix(std::string_view& text, std::string_view prefix);
 
 // One line: each run of blanks and control characters becomes one space, and invisible characters go.
 std::string one_line(std::string_view text);

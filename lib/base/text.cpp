@@ -59,6 +59,14 @@ std::string_view trimmed(std::string_view text) {
     return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
+bool take_prefix(std::string_view& text, std::string_view prefix) {
+    if (!text.starts_with(prefix)) {
+        return false;
+    }
+    text.remove_prefix(prefix.size());
+    return true;
+}
+
 void append(std::string& text, std::initializer_list<std::string_view> pieces) {
     for (const auto piece : pieces) {
         text += piece;

@@ -28,6 +28,8 @@ inline constexpr std::string_view decimal_digits = "0123456789";
 std::string upper_case(std::string_view text);
 std::string lower_case(std::string_view text);
 std::string_view trimmed(std::string_view text);
+// Takes `prefix` off the front, if it is there.
+bool take_prefix(std::string_view& text, std::string_view prefix);
 
 // For long replies, as it parses no format string.
 void append(std::string& text, std::initializer_list<std::string_view> pieces);

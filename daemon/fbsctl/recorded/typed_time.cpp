@@ -24,23 +24,15 @@ std::optional<int> take_digits(std::string_view& text, std::size_t most) {
     return static_cast<int>(*number);
 }
 
-bool take_word(std::string_view& text, std::string_view word) {
-    if (!text.starts_with(word)) {
-        return false;
-    }
-    text.remove_prefix(word.size());
-    return true;
-}
-
 // 03:00, 3:00:05 or 03:00:05.120
 std::optional<std::chrono::milliseconds> parse_clock_time(std::string_view text) {
     const auto hour = take_digits(text, 2);
-    if (!take_word(text, ":")) {
+    if (!take_prefix(text, ":")) {
         return std::nullopt;
     }
     const auto minute = take_digits(text, 2);
-    const auto second = take_word(text, ":") ? take_digits(text, 2) : 0;
-    const auto fraction = take_word(text, ".") ? std::string{std::exchange(text, {})} : "";
+    const auto second = take_prefix(text, ":") ? take_digits(text, 2) : 0;
+    const auto fraction = take_prefix(text, ".") ? std::string{std::exchange(text, {})} : "";
     const auto milliseconds = to_number((fraction + "000").substr(0, std::max<std::size_t>(fraction.size(), 3)));
     if (!hour || !minute || !second || !milliseconds || !text.empty() || fraction.size() > 3 || *minute > 59 ||
         *second > 59) {
@@ -68,14 +60,14 @@ WallClock::time_point moment_on(std::tm day, std::chrono::milliseconds time) {
 
 // The year must come first, since 01/02 is another day in each country.
 std::optional<std::tm> take_day(std::string_view& text, WallClock::time_point now) {
-    if (take_word(text, "today")) {
+    if (take_prefix(text, "today")) {
         return local_day_of(now);
     }
-    if (take_word(text, "yesterday")) {
+    if (take_prefix(text, "yesterday")) {
         return local_day_of(now, -1);
     }
     const auto take_part = [&text] {
-        const bool has_separator = take_word(text, "-") || take_word(text, "/") || take_word(text, ".");
+        const bool has_separator = take_prefix(text, "-") || take_prefix(text, "/") || take_prefix(text, ".");
         return has_separator ? take_digits(text, 2).value_or(0) : 0;
     };
     const auto year = take_digits(text, 4).value_or(0);
@@ -96,7 +88,7 @@ std::optional<WallClock::time_point> parse_day_and_time(std::string_view text, W
     if (!day) {
         return std::nullopt;
     }
-    take_word(text, "t");
+    take_prefix(text, "t");
     const auto time = text.empty() ? 0ms : parse_clock_time(trimmed(text));
     if (!time) {
         return std::nullopt;
