@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(fbsgw VERSION 0.5.0 LANGUAGES CXX)
+project(fbsgw VERSION 0.6.0 LANGUAGES CXX)
 include(GNUInstallDirs)
 if(POLICY CMP0167)
     cmake_policy(SET CMP0167 NEW) # Boost is found by its own CMake files
