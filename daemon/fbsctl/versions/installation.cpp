@@ -87,6 +87,9 @@ Installation look_at_disk(const Invocation& invocation, const io::Problem& unrea
     }
     require_state_dir(found);
     const io::Descriptor folder{open(found.state_dir.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC)};
+    if (!folder.is_open() && errno == ENOENT) {
+        throw BadInput{"there is no {} yet; start fbsgwd once, which makes it", found.state_dir.string()};
+    }
     struct stat named{};
     struct stat opened{};
     if (!folder.is_open() || lstat(found.state_dir.c_str(), &named) != 0 || fstat(folder.get(), &opened) != 0) {

@@ -80,6 +80,10 @@ Replacement::Replacement(const Installation& gateway, const config::Files& files
         flock(lock_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
         throw io::Problem{"another rollback or restore is at work in {}", gateway.file.parent_path().string()};
     }
+    if (gateway.running) { // a broken configuration names none
+        std::ranges::copy(secret_files_in(gateway.file, gateway.running_files().at(gateway.file)),
+                          std::back_inserter(secret_files_));
+    }
     folders_.push_back(behind_links(gateway.file.parent_path()));
     for (const auto& folder : allowed) {
         folders_.push_back(behind_links(std::filesystem::absolute(folder)));

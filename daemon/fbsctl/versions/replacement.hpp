@@ -12,8 +12,8 @@ namespace fbsgw::ctl {
 // All of it throws BadInput or io::Problem.
 class Replacement {
 public:
-    // Checks each place and the permission to write there, and changes nothing. `allowed` are further folders, beside
-    // the configuration's own.
+    // Checks each place and the permission to write there, and changes nothing. `allowed` are further folders or
+    // files, beside the configuration's folder.
     Replacement(const Installation& gateway, const config::Files& files, const std::vector<std::string>& allowed);
 
     // Those that differ from the disk.

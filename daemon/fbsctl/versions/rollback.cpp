@@ -7,6 +7,8 @@
 #include "project/inline_secrets.hpp"
 #include "project/unfinished.hpp"
 
+#include <unistd.h>
+
 namespace fbsgw::ctl {
 namespace {
 
@@ -34,6 +36,17 @@ VersionNumber version_to_go_back_to(const Installation& gateway) {
                        running};
     }
     return before;
+}
+
+// The daemon's word on which files are its own counts only where we have no more rights than it has.
+std::vector<std::string> places_for_rollback(const Invocation& invocation, const Installation& gateway) {
+    auto places = invocation.allowed_folders;
+    if (gateway.running && gateway.account.user == geteuid()) {
+        for (const auto& [path, bytes] : gateway.running_files()) {
+            places.push_back(path.string());
+        }
+    }
+    return places;
 }
 
 // Only the daemon can read the service's credentials. Without it, the keys of a version that has loaded are taken on
@@ -74,7 +87,7 @@ void roll_back(const Invocation& invocation) {
     const auto gateway = Installation::find(invocation);
     const auto number = typed ? *typed : version_to_go_back_to(gateway);
     const auto files = gateway.files_of(gateway.version(number));
-    const Replacement replacement{gateway, files, invocation.allowed_folders};
+    const Replacement replacement{gateway, files, places_for_rollback(invocation, gateway)};
     if (const auto errors = errors_of_version(invocation, gateway, number, files);
         !errors.empty() && !invocation.takes_errors) {
         throw BadInput{"version {0} has errors, so nothing has changed:\n{1}'fbsctl rollback {0} --force' puts its "

@@ -3,6 +3,8 @@ import random
 import re
 import socket
 
+import pytest
+
 from broker import Broker
 from gateways import START_AND_LAMP, Board
 from modules import RACK, Modules
@@ -43,6 +45,14 @@ def test_a_ladder_is_compared_by_network(plant):
         ("plant.txt", "N0002", "changed", "  ORG X1", "+ AND NOT X8", "  OUT M1"),
         ("plant.txt", "N0004", "removed", "- ORG X4", "- OUT M4"),
         ("plant.txt", "N0006", "has another comment", "+ ; Note", "  ORG X6", "  OUT M6")]
+
+
+def test_a_moved_network_is_named_once(plant):
+    networks = [f"ORG X{number}\nOUT Y{number}\n" for number in range(4)]
+    board = Board(plant).run(LADDER, plant_txt="".join(networks))
+    board.configure(LADDER, plant_txt="".join(networks[3:] + networks[:3]))
+    assert changes(board) == [("plant.txt", "N0000", "moved here from N0003", "  ORG X3", "  OUT Y3")]
+    assert list(disturbed(board, "output")) == ["Y3"]
 
 
 def test_each_part_of_an_instruction_counts(plant):
@@ -139,6 +149,56 @@ def test_the_outputs_that_are_said_to_go_safe_are_those_that_a_reload_switches_o
     board.ask("reload")
     modules.await_relays(0, 0, 0, 0, 0, 0, 0)
     board.daemon.kill()  # its end would wait for a remote that is not there
+
+
+def test_a_change_is_followed_through_the_ladder_to_the_outputs(plant):
+    yaml = ("ladder: {files: [plant.txt, sub.txt]}\nmemory: {D0: 50}\n"
+            "ports: {2: {device: line}}\ndevices: [{name: rack, port: 2, station: 3}]\n"
+            "io: [{inputs: X0, device: rack, discrete: 0}, {outputs: Y0-Y1, device: rack, coil: 0}]\n")
+    listing = ("ORG M1\nOUT Y1\nORG M0\nOUT M1\nORG X1\nOUT M0\n"  # against the order of the scan
+               "ORG X0\nOUT Y0\n"
+               "ORG X2\nT50 PV: 30\nORG T50\nOUT Y2\n"
+               "ORG X3\nT0 PV: D0\nORGF 174 Sa: T0 Sb: 9\nOUT Y3\n"
+               "ORG X4\nFUN 0 N: 1\nORG M4\nOUT Y4\nFUN 1 N: 1\n"
+               "ORG X5\nFUN 67 LBL: FILL\n"
+               "ORG X6\nEND\nORG M6\nOUT Y6\n")
+    routine = "FUN 65 S: FILL\nORG M5\nOUT Y5\nFUN 68\n"
+    board = Board(plant).run(yaml, plant_txt=listing, sub_txt=routine)
+    for old, new, outputs, cause in [
+            ("ORG X1", "ORG NOT X1", ["Y1"], "a changed network"),
+            ("ORG X1\nOUT M0\n", "", ["Y1"], "a changed network"),
+            ("PV: 30", "PV: 40", ["Y2"], "a changed network"), ("ORG X4", "ORG X9", ["Y4"], "a changed network"),
+            ("ORG X5", "ORG X9", ["Y5"], "a changed network"), ("ORG X6", "ORG X9", ["Y6"], "a changed network"),
+            ("D0: 50", "D0: 60", ["Y3"], "memory that gets the file's values"),
+            ("discrete: 0", "discrete: 1", ["Y0"], "an input that is new or moves"),
+            ("sub.txt]", "sub.txt], time_bases: {10ms: T0-T50, 100ms: T51-T199, 1s: T200-T255}", ["Y2"],
+             "a timer that gets another time base"),
+            ("ORG M6", "; Note\nORG M6", [], "")]:
+        board.configure(yaml.replace(old, new), plant_txt=listing.replace(old, new))
+        assert disturbed(board, "output") == dict.fromkeys(outputs, f"may switch, as it depends on {cause}"), old
+
+    board.configure(yaml.replace("coil: 0", "coil: 0, safe: hold"), plant_txt=listing.replace("ORG X0", "ORG X9"))
+    assert disturbed(board, "output") == {
+        "Y0": "gets another safe value, and may switch, as a network that writes it has changed",
+        "Y1": "gets another safe value"}
+
+
+@pytest.mark.parametrize("old, new, effects, relays", [
+    ("write: 000001", "write: 000003", ["goes safe, as its table row is changed or removed",
+                                        "is sent by a new or changed table row"], [0, 0, 1, 1]),
+    ("every: 20ms", "every: 30ms", [], [1, 1, 0, 0])])
+def test_the_outputs_of_a_table_row_are_named(plant, old, new, effects, relays):
+    modules = Modules(plant)
+    ports = modules.yaml.replace("device: line", f"device: {plant.folder}/line")
+    yaml = (LADDER + ports + "instructions: [{name: rack, type: m-bus, port: 2, every: 20ms, "
+            f"table: [{{station: {RACK}, write: 000001, from: Y0, count: 2}}]}}]")
+    board = Board(plant).run(yaml, plant_txt="ORG NOT M0\nOUT Y0\nOUT Y1\n")
+    modules.await_relays(1, 1, 0, 0)
+    board.configure(yaml.replace(old, new))
+    assert [(one["name"], one["effect"]) for one in board.ask("diff")["disturbs"] if one["kind"] == "output"] == [
+        ("Y0-Y1", effect) for effect in effects]
+    board.ask("reload")
+    modules.await_relays(*relays)
 
 
 def test_a_failed_program_that_would_run_again_is_named_with_its_outputs(plant):

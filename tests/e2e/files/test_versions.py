@@ -11,6 +11,7 @@ from plant import BIN, ROOT, run, wait_for
 
 LADDER = "ladder: plant.txt\n"
 NOBODY = 65534
+AS_NOBODY = ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups"]
 as_root = pytest.mark.skipif(os.geteuid() != 0, reason="only root can work as another user")
 
 
@@ -120,15 +121,25 @@ def test_modes_and_links_stay(plant):
     assert [file.stat().st_mode & 0o777 for file in (listing, board.file)] == [0o604, 0o660]
 
 
-def test_a_listing_outside_the_folder_is_written_only_with_consent(plant):
+def test_a_listing_outside_the_folder_needs_consent_unless_it_runs(plant):
     listing = plant.write("shared.txt", START_AND_LAMP)
     board = Board(plant).run(f"ladder: {listing}")
-    board.change(f"ladder: {listing}\nstation: 2")
-    assert board.ask("rollback")["written"] == [str(board.file)]
+    listing.unlink()
+    assert board.ask("rollback")["written"] == [str(listing)]
+    board.change("station: 2")
     listing.write_text("ORG X1\nOUT Y0\n")
     assert f"add --allow {plant.folder}" in board.refusal("rollback")
     board.ask("rollback", "--allow", plant.folder)
     assert listing.read_text() == START_AND_LAMP
+
+
+def test_a_password_file_is_safe_also_while_the_configuration_is_broken(plant):
+    board = Board(plant).run("web: {address: '127.0.0.1:0', password_file: users.txt}", users_txt="")
+    board.ask("versions")
+    (board.state / "versions/2").write_bytes(stored_version(
+        board.file, {board.file: b"program: users.txt", board.etc / "users.txt": b"function scan() end"}))
+    board.configure("web: [")
+    assert "password file" in board.refusal("rollback", 2)
 
 
 @pytest.mark.parametrize("path, cause", [
@@ -221,23 +232,34 @@ def test_without_a_state_dir_the_message_says_what_to_do(plant):
 
 @as_root
 def test_root_keeps_each_owner_and_another_user_is_told_to_use_sudo(plant):
-    as_nobody = ["setpriv", f"--reuid={NOBODY}", f"--regid={NOBODY}", "--clear-groups"]
     board = Board(plant)
     board.state.mkdir()
     for folder in plant.folder, board.state, board.etc:
         os.chown(folder, NOBODY, NOBODY)
     board.configure(LADDER, plant_txt=START_AND_LAMP)
-    board.start(as_nobody)
+    board.start(AS_NOBODY)
     os.chown(board.etc, 0, 0)  # now that the socket is made
     os.chown(board.etc / "plant.txt", 1234, 4321)
     board.configure(LADDER + "station: [", plant_txt="ORG X1")
     before = board.files()
-    assert "use sudo" in run(*as_nobody, BIN / "fbsctl", "--socket", board.daemon.socket, "rollback").stderr
+    assert "use sudo" in run(*AS_NOBODY, BIN / "fbsctl", "--socket", board.daemon.socket, "rollback").stderr
     assert (board.files(), board.versions()) == (before, {1: "runs"})
     assert f"add --config {board.file}" in board.refusal("rollback")
     board.ask("rollback", "--config", board.file)
     files = board.etc / "plant.txt", board.file, board.state / "versions/2"
     assert [(file.stat().st_uid, file.stat().st_gid) for file in files] == [(1234, 4321), (0, 0), (NOBODY, NOBODY)]
+
+
+@as_root
+def test_root_does_not_write_elsewhere_on_the_word_of_another_users_daemon(plant):
+    board = Board(plant)
+    for folder in plant.folder, board.etc.parent, board.etc:
+        os.chown(folder, NOBODY, NOBODY)
+    listing = plant.write("shared.txt", START_AND_LAMP)
+    board.configure(f"ladder: {listing}")
+    board.start(AS_NOBODY)
+    listing.write_text("ORG X1")
+    assert "add --allow" in board.refusal("rollback", "--config", board.file)
 
 
 def test_save_also_writes_the_samples(plant):

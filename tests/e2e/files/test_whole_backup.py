@@ -99,10 +99,32 @@ def test_a_spare_gets_the_files_the_memory_and_the_versions_and_stays_in_stop(pl
     assert not any(any(values) for _, *values in modules.relay_writes()[writes:])
     spare.ask("run")
     modules.await_relays(1)
+    writes = len(modules.relay_writes())
     spare.ask("rollback", 1)
     assert "ror" not in spare.file.read_text() and state_of(spare) == (9, "run")
+    assert all(all(values) for _, *values in modules.relay_writes()[writes:]) and modules.relays() == [1]
     spare.ask("rollback", 3)
     assert spare.files()["fbsgw.yaml"] == own_files["fbsgw.yaml"]
+
+
+@pytest.mark.parametrize("old_line, own_line, encoding", [
+    ("State_Dir: {}/data  # on the SSD", "", "utf-16"), ("", "state_dir: it's mine", "utf-8"),
+    ("state_dir: state", "state_dir: {}/data", "utf-8")])
+def test_a_spare_keeps_its_own_state_dir_and_control_socket(plant, old_line, own_line, encoding):
+    old, spare = Board(plant, "old"), Board(plant, "spare")
+    old.run(PLANT + old_line.format(old.etc.parent), plant_txt=START_AND_LAMP)
+    old.file.write_text(old.file.read_text().replace("fbsgw.sock", str(old.daemon.socket)), encoding)
+    old.ask("reload")
+    archive = back_up(filled(old))
+    old.daemon.close()
+    shutil.rmtree(old.etc.parent)
+
+    text = spare.run(own_line.format(spare.etc.parent)).say("restore", archive)
+    assert "state_dir stays this board's own" in text and f"own: {spare.daemon.socket}\n" in text
+    assert "waits for a restart" not in text + spare.say("rollback", 2) + spare.say("rollback", 1)
+    spare.restart()
+    assert (state_of(spare), values_of(spare)[:2]) == ((9, "stop"), [11, 22])
+    assert not old.etc.parent.exists()
 
 
 @pytest.mark.parametrize("then", ["reload", "restart"])
@@ -195,7 +217,7 @@ def test_a_damaged_or_foreign_archive_changes_nothing(plant):
         (made_up({"/etc/fbsgw/fbsgw.yaml": f"program: {outside}".encode(), outside: lua}, memory), "lies outside"),
         (made_up({"/etc/fbsgw/fbsgw.yaml": b"program: ../../outside.lua", "/outside.lua": lua}, memory),
          "lies outside"),
-        (made_up({"/etc/fbsgw/fbsgw.yaml": f"state_dir: {plant.folder}".encode()}, memory), "keeps the memory in"),
+        (made_up({"/etc/fbsgw/fbsgw.yaml": f"{{state_dir: {plant.folder}}}".encode()}, memory), "another state_dir"),
         (made_up({"/etc/fbsgw/fbsgw.yaml": b"statoin: 1"}, memory), "its files have errors"),
         (made_up({"/etc/fbsgw/fbsgw.yaml": b""}, memory.replace(b"[11]", b"[12]")), "'memory' cannot be used")]
     spare = Board(plant, "spare").run()
@@ -236,9 +258,10 @@ def test_an_archive_that_is_packed_again_or_piped_restores(plant):
 
 
 def test_an_archive_of_format_1_restores_without_a_daemon(plant):
-    spare = Board(plant, "spare").run()
-    spare.daemon.close()
-    result = spare.without_daemon("restore", ROOT / "tests/samples/backup-format-1.tar.gz")
+    spare, archive = Board(plant, "spare"), ROOT / "tests/samples/backup-format-1.tar.gz"
+    assert "start fbsgwd once" in spare.without_daemon("restore", archive).stderr
+    spare.run().daemon.close()
+    result = spare.without_daemon("restore", archive)
     assert "it will start in STOP" in result.stdout, result.stderr
     spare.start()
     assert (state_of(spare), spare.daemon.get("R3000"), spare.versions()[7]) == ((7, "stop"), [215], "loaded")

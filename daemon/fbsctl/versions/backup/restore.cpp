@@ -3,8 +3,8 @@
 #include "disk/text_file.hpp"
 #include "fbsctl/client.hpp"
 #include "fbsctl/terminal_text.hpp"
+#include "fbsctl/versions/backup/board_paths.hpp"
 #include "fbsctl/versions/backup/commands.hpp"
-#include "fbsctl/versions/backup/whole_backup.hpp"
 #include "fbsctl/versions/replacement.hpp"
 #include "io/json.hpp"
 #include "project/inline_secrets.hpp"
@@ -32,13 +32,10 @@ config::Files checked_files(const Installation& gateway, const WholeBackup& back
     if (state_dir.empty()) {
         state_dir = gateway.default_state_dir;
     }
-    if (state_dir.empty()) {
-        throw BadInput{"its configuration has no state_dir, as it is for the service; restore it on the service"};
-    }
     if (std::error_code ignored; !equivalent(state_dir, gateway.state_dir, ignored)) {
-        throw BadInput{"its configuration keeps the memory in {0}, but this gateway in {1}; write 'state_dir: {0}' "
-                       "into {2}, restart fbsgwd, and restore again",
-                       state_dir.string(), gateway.state_dir.string(), gateway.file.string()};
+        throw BadInput{"its configuration has another state_dir than {}, and is not written with one key on a line; "
+                       "give this gateway the same state_dir, restart fbsgwd, and restore again",
+                       gateway.state_dir.string()};
     }
     auto named = std::move(checked.config->files);
     named[gateway.file] = files.at(gateway.file);
@@ -90,6 +87,7 @@ struct RestoreReport {
     std::vector<std::string> written{};
     std::vector<std::string> separate{};
     std::vector<std::string> missing{}; // of those
+    std::vector<std::string> own_paths{};
     ReloadOutcome outcome{};
 };
 
@@ -109,8 +107,8 @@ void note_secrets(const Installation& gateway, const std::string& configuration,
 
 std::string words_of_restore(const Installation& gateway, const RestoreReport& report) {
     auto words = fmt::format("the files, the memory and the versions are restored\n"
-                             "version {} has this gateway's earlier files\n",
-                             report.kept);
+                             "version {} has this gateway's earlier files\n{}",
+                             report.kept, as_lines(report.own_paths));
     if (!report.separate.empty()) {
         words += "a backup has no keys and no passwords, so bring these separately:\n";
     }
@@ -136,9 +134,11 @@ void restore_all(const Invocation& invocation, std::string_view archive) {
     Installation gateway;
     config::Files files;
     std::optional<Replacement> replacement;
+    RestoreReport report;
     try {
         backup = parse_backup(unpack_tar(archive));
         gateway = Installation::find(invocation);
+        report.own_paths = keep_board_paths(invocation, gateway, backup);
         files = checked_files(gateway, backup);
         replacement.emplace(gateway, files, invocation.allowed_folders);
     } catch (const BadInput& flaw) {
@@ -152,7 +152,8 @@ void restore_all(const Invocation& invocation, std::string_view archive) {
         project::VersionFolder{gateway.state_dir}.take_in(backup.versions);
     }
     gateway = Installation::find(invocation); // its versions may have other numbers now
-    RestoreReport report{replacement->keep_present_files(0), replacement->paths()};
+    report.kept = replacement->keep_present_files(0);
+    report.written = replacement->paths();
     replacement->write([&] { project::UnfinishedWork{gateway.state_dir}.leave_memory(backup.memory); });
     if (gateway.has_daemon) {
         report.outcome = load_restored_files(invocation, backup);
@@ -162,13 +163,15 @@ void restore_all(const Invocation& invocation, std::string_view archive) {
         print_text("{}", words_of_restore(gateway, report));
         return;
     }
+    auto notes = report.own_paths;
+    notes.insert(notes.end(), report.outcome.notes.begin(), report.outcome.notes.end());
     print_text("{}\n", io::json_text({{"kept", report.kept},
                                       {"written", report.written},
                                       {"bring", report.separate},
                                       {"missing", report.missing},
                                       {"reloaded", gateway.has_daemon && report.outcome.errors.empty()},
                                       {"errors", report.outcome.errors},
-                                      {"notes", report.outcome.notes}}));
+                                      {"notes", notes}}));
 }
 
 } // namespace fbsgw::ctl

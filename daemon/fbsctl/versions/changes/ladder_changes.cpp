@@ -66,6 +66,27 @@ std::vector<std::string> marked_lines(const ladder::Network& before, const ladde
     return lines;
 }
 
+// Finds the added networks that are removed elsewhere, and empties those removals. Returns each one's old place.
+std::map<std::size_t, std::size_t> take_moves(std::vector<AlignedPair>& pairs, std::span<const std::string> before,
+                                              std::span<const std::string> after) {
+    std::multimap<std::string_view, AlignedPair*> removals;
+    for (auto& pair : pairs) {
+        if (pair.before && !pair.after) {
+            removals.emplace(before[*pair.before], &pair);
+        }
+    }
+    std::map<std::size_t, std::size_t> moved_from;
+    for (const auto& pair : pairs) {
+        if (pair.before || !pair.after) {
+            continue;
+        }
+        if (const auto removal = removals.extract(after[*pair.after])) {
+            moved_from[*pair.after] = std::exchange(removal.mapped()->before, std::nullopt).value_or(0);
+        }
+    }
+    return moved_from;
+}
+
 class LadderComparison {
 public:
     LadderComparison(const ladder::Listing& before, const ladder::Listing& after, std::filesystem::path configuration)
@@ -76,9 +97,15 @@ public:
     void compare_networks() {
         const auto old_code = networks_of(before_);
         const auto new_code = networks_of(after_);
-        for (const auto& [old_place, new_place] : align_with_changes(old_code, new_code)) {
+        auto pairs = align_with_changes(old_code, new_code);
+        const auto moved_from = take_moves(pairs, old_code.items, new_code.items);
+        for (const auto& [old_place, new_place] : pairs) {
             if (old_place && new_place) {
                 compare_network(*old_place, *new_place, old_code.items[*old_place] == new_code.items[*new_place]);
+            } else if (new_place && moved_from.contains(*new_place)) {
+                const auto from = moved_from.at(*new_place);
+                add(after_, *new_place, "moved here from " + ladder::network_name(static_cast<std::uint32_t>(from)),
+                    marked_lines(before_.networks[from], after_.networks[*new_place]));
             } else if (new_place) {
                 add(after_, *new_place, "added", marked_lines({}, after_.networks[*new_place]));
             } else if (old_place) {
@@ -156,17 +183,6 @@ private:
     std::string new_comments_file_;
 };
 
-void add_writes(const ladder::Program* program, const std::set<std::size_t>& unchanged, ElementSet& written) {
-    if (program == nullptr) {
-        return;
-    }
-    for (const auto& use : program->uses) {
-        if (use.writes && !unchanged.contains(use.position.network)) {
-            written.add(use.range);
-        }
-    }
-}
-
 } // namespace
 
 std::vector<FileChange> ladder_changes(const ladder::Listing* before, const ladder::Listing* after,
@@ -177,22 +193,19 @@ std::vector<FileChange> ladder_changes(const ladder::Listing* before, const ladd
     return std::move(comparison.changes);
 }
 
-ElementSet written_by_changed_networks(const ladder::Program* before, const ladder::Program* after) {
+ChangedNetworks changed_networks(const ladder::Program* before, const ladder::Program* after) {
     const auto code_of_program = [](const ladder::Program* program) {
         return program != nullptr ? networks_of(program->listing).items : std::vector<std::string>{};
     };
-    std::set<std::size_t> unchanged_before;
-    std::set<std::size_t> unchanged_after;
-    for (const auto& pair : align(code_of_program(before), code_of_program(after))) {
-        if (pair.before && pair.after) {
-            unchanged_before.insert(*pair.before);
-            unchanged_after.insert(*pair.after);
+    ChangedNetworks changed;
+    for (const auto& [old_place, new_place] : align(code_of_program(before), code_of_program(after))) {
+        if (old_place && !new_place) {
+            changed.before.push_back(*old_place);
+        } else if (new_place && !old_place) {
+            changed.after.push_back(*new_place);
         }
     }
-    ElementSet written;
-    add_writes(before, unchanged_before, written);
-    add_writes(after, unchanged_after, written);
-    return written;
+    return changed;
 }
 
 } // namespace fbsgw::ctl

@@ -3,14 +3,18 @@
 
 #include "fbsctl/versions/changes/changes.hpp"
 #include "ladder/program.hpp"
-#include "memory/element_set.hpp"
 
 namespace fbsgw::ctl {
 
 std::vector<FileChange> ladder_changes(const ladder::Listing* before, const ladder::Listing* after,
                                        const std::filesystem::path& configuration);
 
-// By the networks that are added or removed, or have other instructions.
-ElementSet written_by_changed_networks(const ladder::Program* before, const ladder::Program* after);
+// The places of those that are added, removed or moved, or have other instructions. They are in order.
+struct ChangedNetworks {
+    std::vector<std::size_t> before;
+    std::vector<std::size_t> after;
+};
+
+ChangedNetworks changed_networks(const ladder::Program* before, const ladder::Program* after);
 
 } // namespace fbsgw::ctl
