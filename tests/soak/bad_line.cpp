@@ -9,8 +9,8 @@ constexpr Duration time_remembered = 2s;
 
 } // namespace
 
-BadLine::Tap& BadLine::connect(test::Bench& bench, bool echoes) {
-    return taps_.emplace_back(Tap{bench, echoes});
+BadLine::Tap& BadLine::connect(test::Bench& bench, bool echoes, PortNumber port) {
+    return taps_.emplace_back(Tap{bench, port, echoes});
 }
 
 void BadLine::transmit(const test::Bench& sender, Bytes frame) {
@@ -23,7 +23,7 @@ void BadLine::transmit(const test::Bench& sender, Bytes frame) {
         sent_.pop_front();
     }
     const bool is_request = &tap == &taps_.front();
-    const auto length = sender.cpu().port(port_).channel().wire.timing.time_for(frame.size());
+    const auto length = sender.cpu().port(tap.port).channel().wire.timing.time_for(frame.size());
     auto starts = sender.now();
     if (is_request) {
         last_request_ends_ = starts + length;
@@ -50,6 +50,7 @@ void BadLine::transmit(const test::Bench& sender, Bytes frame) {
         }
     }
     flights_.push_back(std::move(flight));
+    find_next_event();
 }
 
 void BadLine::damage(test::Frame& frame, Time now) {
@@ -130,7 +131,7 @@ bool BadLine::has_heard(bool (*has_forgery)(std::span<const test::Transmission>)
     });
 }
 
-Time BadLine::next_event() const {
+void BadLine::find_next_event() {
     auto next = never;
     for (const auto& flight : flights_) {
         next = std::min(next, flight.ends);
@@ -138,7 +139,7 @@ Time BadLine::next_event() const {
     for (const auto& tap : taps_) {
         next = std::min(next, tap.arriving.empty() ? never : tap.arriving.front().first);
     }
-    return next;
+    next_event_ = next;
 }
 
 test::Bench* BadLine::take_event() {
@@ -147,14 +148,16 @@ test::Bench* BadLine::take_event() {
         if (!tap.arriving.empty() && tap.arriving.front().first == now) {
             const auto bytes = std::move(tap.arriving.front().second);
             tap.arriving.pop_front();
+            find_next_event();
             tap.bench.advance_to(now);
-            tap.bench.receive(port_, bytes);
+            tap.bench.receive(tap.port, bytes);
             return &tap.bench;
         }
     }
     const auto flight = std::ranges::find(flights_, now, &Flight::ends);
     land(std::move(*flight));
     flights_.erase(flight);
+    find_next_event();
     return nullptr;
 }
 

@@ -18,6 +18,7 @@ public:
     // A station's adapter. The first one on a line is its master's.
     struct Tap {
         test::Bench& bench;
+        PortNumber port;
         bool echoes = false;
         bool is_plugged = true;
         std::deque<std::pair<Time, test::Frame>> arriving{};
@@ -34,10 +35,12 @@ public:
     BadLine(PortNumber port, Duration timeout, Dice& dice, Tally& faults)
         : port_{port}, timeout_{timeout}, dice_{dice}, faults_{faults} {}
 
-    Tap& connect(test::Bench& bench, bool echoes);
+    Tap& connect(test::Bench& bench, bool echoes) { return connect(bench, echoes, port_); }
+    // For a station that has the line on another port than its master.
+    Tap& connect(test::Bench& bench, bool echoes, PortNumber port);
     void transmit(const test::Bench& sender, Bytes frame);
 
-    [[nodiscard]] Time next_event() const;
+    [[nodiscard]] Time next_event() const { return next_event_; }
     // Returns the station that has received something, if one has.
     test::Bench* take_event();
 
@@ -64,6 +67,7 @@ private:
     [[nodiscard]] bool has_heard(bool (*has_forgery)(std::span<const test::Transmission>), Time time) const;
     void damage(test::Frame& frame, Time now);
     void land(Flight flight);
+    void find_next_event();
 
     PortNumber port_;
     Duration timeout_;
@@ -72,6 +76,7 @@ private:
     std::list<Tap> taps_;
     std::list<Flight> flights_;
     std::deque<test::Frame> sent_;
+    Time next_event_ = never;
     Time last_request_ends_{};
     Time last_damage_{};
 };

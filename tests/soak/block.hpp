@@ -44,8 +44,12 @@ constexpr std::uint32_t version_in(const Source::Values& values) {
 inline Source::Values block_at(const test::Bench& bench, Element first) {
     Source::Values values{};
     const auto& memory = bench.cpu().memory();
+    if (!holds_relays(first.area)) {
+        std::ranges::copy(memory.words(first, block_size).first<block_size>(), values.begin());
+        return values;
+    }
     for (unsigned i = 0; i < block_size; ++i) {
-        values[i] = holds_relays(first.area) ? memory.read(first + i) : memory.words(first, block_size)[i];
+        values[i] = memory.read(first + i);
     }
     return values;
 }

@@ -6,6 +6,8 @@
 namespace fbsgw::soak {
 
 inline constexpr unsigned stations_on_link = 4;
+// The remote that the step ladder's I/O module is on.
+inline constexpr PortNumber module_port = port_count + 1;
 
 constexpr Element shared_block(unsigned station) {
     return R(3000 + 10 * station);

@@ -15,36 +15,50 @@ void print(std::string_view title, const Tally& tally) {
     }
 }
 
+// Adding the transactions up costs as much as a step.
+void run_until(auto& plant, std::uint64_t transactions) {
+    constexpr int steps_between_counts = 100;
+    while (plant.transactions() < transactions) {
+        for (int step = 0; step < steps_between_counts; ++step) {
+            plant.step();
+        }
+    }
+}
+
 void run_outputs(std::uint64_t transactions, std::uint32_t seed) {
     OutputPlant plant{seed};
-    while (plant.transactions() < transactions) {
-        plant.step();
-    }
-    const auto& [events, longest] = plant.figures();
+    run_until(plant, transactions);
+    const auto& events = plant.events();
     print("the plant with outputs", events);
     if (!events.contains("values that reached a terminal")) {
         throw std::runtime_error{"no value at all has reached a terminal"};
     }
     fmt::print("no other wrong terminal in {} transactions; the longest that one differed was {}\n\n",
-               plant.transactions(), to_string(longest));
+               plant.transactions(), to_string(plant.longest_difference()));
 }
 
 void run(std::uint64_t transactions, std::uint32_t seed) {
     Plant plant{seed};
-    while (plant.transactions() < transactions) {
-        plant.step();
-    }
+    run_until(plant, transactions);
     const auto figures = plant.figures();
     print("transactions", figures.transactions);
     print("faults", figures.faults);
     print("right values stored", figures.stored);
     print("writes of tags", figures.writes);
     print("routed requests", figures.routed);
+    print("the step ladder", figures.steps);
+    print("computed tags", figures.computed);
     print("corruption that the protocol's checksum cannot see", figures.unseen_corruption);
-    for (const auto& [kind, count] : figures.stored) {
-        if (count == 0) {
-            throw std::runtime_error{"nothing at all was stored by: " + kind};
+    for (const auto* const tally : {&figures.stored, &figures.steps, &figures.computed}) {
+        for (const auto& [kind, count] : *tally) {
+            if (count == 0) {
+                throw std::runtime_error{"there is nothing at all under: " + kind};
+            }
         }
+    }
+    if (!figures.steps.empty()) {
+        fmt::print("no other wrong terminal behind the steps; the longest that one differed was {}\n",
+                   to_string(figures.longest_difference));
     }
     fmt::print("seed {}: no other wrong value in {} transactions and {} of plant time; the slowest return to polling "
                "took {}, the longest wait for a port {}, and that of one device {}\n",

@@ -1,15 +1,10 @@
 #include "soak/output_plant.hpp"
 
-#include "base/text.hpp"
-
 namespace fbsgw::soak {
 namespace {
 
 constexpr Duration module_timeout = 100ms;
 constexpr Duration review_period = 10ms;
-// A change waits for at most `lost_after`. Then its frame is on the line, or held back by an adapter.
-constexpr Duration longest_flight = 60ms;
-constexpr Duration oldest_value = process::default_lost_after + longest_flight;
 
 constexpr std::array<std::pair<Element, Element>, 3> reversing_pairs{{{Y(0), Y(1)}, {Y(2), Y(8)}, {Y(3), Y(16)}}};
 constexpr Element spare_output = Y(18);
@@ -17,23 +12,23 @@ constexpr Element speed_output = R(3904);
 
 } // namespace
 
-OutputPlant::Module::Module(PortNumber port, const std::string& yaml, Dice& dice, Tally& faults)
-    : line{port, module_timeout, dice, faults}, bench{yaml} {}
-
 OutputPlant::OutputPlant(std::uint32_t seed) : dice_{seed} {
     gateway_ = std::make_unique<test::Bench>(yaml(), [this](RegisterFile& memory) { solve(memory); });
-    auto* const rack = &add_module(1, "modbus-rtu");
-    auto* const plc = &add_module(3, "fatek");
-    gateway_->on_transmit = [this, rack, plc](PortNumber port, Bytes frame) {
-        (port == 1 ? rack : plc)->line.transmit(*gateway_, frame);
+    const auto& rack = add_module(1, "modbus-rtu");
+    const auto& plc = add_module(3, "fatek");
+    gateway_->on_transmit = [this, &rack, &plc](PortNumber port, Bytes frame) {
+        (port == 1 ? rack : plc).line().transmit(*gateway_, frame);
     };
     for (unsigned i = 0; i < 4; ++i) {
-        terminals_.push_back({Y(i), rack, Y(i)});
+        terminals_.add(Y(i), rack, Y(i));
     }
-    terminals_.push_back({Y(8), rack, R(0), 1});
-    terminals_.push_back({speed_output, rack, R(1)});
-    terminals_.push_back({Y(16), plc, Y(0)});
-    terminals_.push_back({spare_output, plc, Y(2)});
+    terminals_.add(Y(8), rack, R(0), 1);
+    terminals_.add(speed_output, rack, R(1));
+    terminals_.add(Y(16), plc, Y(0));
+    terminals_.add(spare_output, plc, Y(2));
+    for (const auto& [one, other] : reversing_pairs) {
+        terminals_.add_reversing_pair(one, other);
+    }
 }
 
 std::string OutputPlant::yaml() const {
@@ -56,17 +51,10 @@ std::string OutputPlant::yaml() const {
                        reloads_, has_spare_ ? "Y18" : "Y17");
 }
 
-OutputPlant::Module& OutputPlant::add_module(PortNumber port, const std::string& protocol) {
-    const auto yaml = fmt::format("station: 2\nports: {{{}: {{device: a, line: 115200 8N1, protocol: {}, "
-                                  "writable: [Y0-Y15, R0-R1]}}}}",
-                                  port, protocol);
-    auto& module = modules_.emplace_back(port, yaml, dice_, figures_.events);
-    module.line.connect(*gateway_, false);
-    module.tap = &module.line.connect(module.bench, false);
-    module.bench.on_transmit = [&module](PortNumber /*port*/, Bytes frame) {
-        module.line.transmit(module.bench, frame);
-    };
-    return module;
+Module& OutputPlant::add_module(PortNumber port, const std::string& protocol) {
+    auto& line = lines_.emplace_back(port, module_timeout, dice_, events_);
+    line.connect(*gateway_, false);
+    return modules_.emplace_back(line, benches_.emplace_back(Module::yaml(port, protocol)), port);
 }
 
 // Now and then a pair reverses in one scan, and again in the very next.
@@ -94,57 +82,36 @@ void OutputPlant::solve(RegisterFile& memory) {
 void OutputPlant::note_commit() {
     const auto& cpu = gateway_->cpu();
     const bool are_live = !is_stopped_ && !has_outputs_off_ && cpu.memory().relay(special::running);
-    for (auto& terminal : terminals_) {
-        const bool is_live = are_live && (has_spare_ || terminal.output != spare_output);
-        const auto value = is_live ? cpu.memory().read(terminal.output) : 0;
-        auto& times = terminal.last_committed;
-        times[terminal.committed] = now_;
-        times[value] = now_;
-        if (std::exchange(terminal.committed, value) != value) {
-            terminal.in_step_at = now_;
+    const auto value_of = [&](Element output) -> std::optional<std::uint32_t> {
+        if (are_live && (has_spare_ || output != spare_output)) {
+            return cpu.memory().read(output);
         }
-        // Once the safe values are due, only a frame that is on its way may bring another.
-        for (auto& [old, time] : times) {
-            if (!is_live && old != 0 && terminal.was_live) {
-                time = std::min(time, now_ - oldest_value + longest_flight);
-            }
-        }
-        terminal.was_live = is_live;
-        std::erase_if(times, [&](const auto& one) { return one.second < now_ - oldest_value; });
-    }
+        return std::nullopt;
+    };
+    terminals_.note_commit(value_of, now_);
 }
 
 void OutputPlant::step() {
     auto next = std::min(next_review_, gateway_->cpu().deadline());
     for (const auto& module : modules_) {
-        next = std::min({next, module.line.next_event(), module.bench.cpu().deadline()});
+        next = std::min({next, module.line().next_event(), module.bench().cpu().deadline()});
     }
     now_ = next;
     gateway_->advance_to(now_);
-    for (auto& module : modules_) {
-        module.bench.advance_to(now_);
-        if (module.line.next_event() == now_) {
-            module.line.take_event();
+    for (const auto& module : modules_) {
+        module.bench().advance_to(now_);
+        if (module.line().next_event() == now_) {
+            module.line().take_event();
         }
     }
     note_commit();
-    look_at_terminals();
+    terminals_.look();
     if (now_ == next_review_) {
         next_review_ += review_period;
-        disturb();
-        disturb_gateway();
-    }
-}
-
-void OutputPlant::disturb() {
-    for (auto& module : modules_) {
-        if (module.tap->is_plugged && dice_.one_in(1500)) {
-            ++figures_.events["modules restarted"];
-            module.bench.set("WY0", 0);
-            module.bench.set("R0", {0, 0});
-            module.returns_at = now_ + dice_.between({}, dice_.one_in(2) ? 500ms : 5s);
+        for (auto& module : modules_) {
+            module.disturb(dice_, now_, events_);
         }
-        module.tap->is_plugged = now_ >= module.returns_at;
+        disturb_gateway();
     }
 }
 
@@ -152,7 +119,7 @@ void OutputPlant::disturb_gateway() {
     auto& cpu = gateway_->cpu();
     const auto happens = [&](std::size_t times, const char* event) {
         const bool does = dice_.one_in(times);
-        figures_.events[event] += does ? 1 : 0;
+        events_[event] += does ? 1 : 0;
         return does;
     };
     if ((is_stopped_ || cpu.state().is_waiting) && happens(100, "RUN commands")) {
@@ -177,49 +144,6 @@ void OutputPlant::disturb_gateway() {
         gateway_->reload(yaml());
     }
     note_commit();
-}
-
-void OutputPlant::look_at_terminals() {
-    for (auto& terminal : terminals_) {
-        judge(terminal, terminal.module->bench.cpu().memory().read(terminal.place) & terminal.mask);
-    }
-    const auto terminal_of = [&](Element output) { return std::ranges::find(terminals_, output, &Terminal::output); };
-    for (const auto& [one, other] : reversing_pairs) {
-        if (terminal_of(one)->found != 0 && terminal_of(other)->found != 0) {
-            object(*terminal_of(one), "is on together with " + to_string(other));
-        }
-    }
-}
-
-void OutputPlant::judge(Terminal& terminal, std::uint32_t value) {
-    if (std::exchange(terminal.found, value) != value && value != 0) {
-        ++figures_.events["values that reached a terminal"];
-        if (!terminal.last_committed.contains(value)) {
-            object(terminal, fmt::format("takes {}, which is not safe, and which no recent scan has committed", value));
-        }
-    }
-    if (value == terminal.committed || !terminal.module->tap->is_plugged || now_ < forged_until_) {
-        terminal.in_step_at = now_;
-    }
-    figures_.longest_difference = std::max(figures_.longest_difference, now_ - terminal.in_step_at);
-    if (now_ - terminal.in_step_at > longest_difference) {
-        object(terminal, fmt::format("has been {}, and not {}, for {}", value, terminal.committed,
-                                     to_string(longest_difference)));
-    }
-}
-
-// Noise can make a frame that passes FATEK's sum of 8 bits. No master can help what a module then does.
-void OutputPlant::object(const Terminal& terminal, const std::string& what) {
-    if (now_ < forged_until_) {
-        return;
-    }
-    if (std::ranges::none_of(modules_,
-                             [&](const Module& one) { return one.line.has_forged_frame(now_ - oldest_value); })) {
-        throw std::runtime_error{fmt::format("after {}, the terminal of {} {}", to_string(now_ - test::bench_epoch),
-                                             to_string(terminal.output), what)};
-    }
-    ++figures_.events["wrong values from a frame that the checksum cannot tell"];
-    forged_until_ = now_ + longest_difference;
 }
 
 std::uint64_t OutputPlant::transactions() const {

@@ -58,6 +58,9 @@ Plant::Plant(std::uint32_t seed) : dice_{seed}, has_ladder_{seed % 3 != 0} {
         add_slave(1, number, "modbus-rtu");
     }
     add_link();
+    if (has_ladder_) {
+        add_module();
+    }
     add_slave(3, 8, "fatek");
     add_slave(3, 9, "fatek");
     add_slave(3, 10, "modbus-ascii");
@@ -68,6 +71,12 @@ Plant::Plant(std::uint32_t seed) : dice_{seed}, has_ladder_{seed % 3 != 0} {
         answer_message);
     for (auto& watched : copies_) {
         held_by_[&watched.copy.bench()].copies.push_back(&watched);
+    }
+    computed_ = std::make_unique<ComputedWatch>(gateway, figures_.computed);
+    gateway.cpu().watch_scans([this] { look_at_scan(); });
+    // While the CPU waits for the module's inputs, it would miss the pulse that sends the message.
+    while (has_ladder_ && !steps_->has_begun()) {
+        step();
     }
     send_message();
 }
@@ -140,6 +149,14 @@ void Plant::add_link() {
     }
 }
 
+void Plant::add_module() {
+    auto& gateway = benches_.front();
+    auto& line = lines_.emplace_back(module_port, reply_timeout, dice_, figures_.faults);
+    line.connect(gateway, false);
+    module_ = std::make_unique<Module>(line, benches_.emplace_back(Module::yaml(1, "fatek")), 1);
+    steps_ = std::make_unique<StepWatch>(gateway, *module_, figures_.steps);
+}
+
 void Plant::step() {
     auto& line = *std::ranges::min_element(lines_, {}, &BadLine::next_event);
     auto& bench = *std::ranges::min_element(benches_, {}, [](const Bench& one) { return one.cpu().deadline(); });
@@ -149,16 +166,44 @@ void Plant::step() {
         look_at(bench);
     } else if (now_ == next_review_) {
         next_review_ += 20ms;
-        come_and_go();
-        write_tags();
-        ask_through_routes();
-        look_at_turns();
+        review();
     } else if (auto* const receiver = line.take_event()) {
         look_at(*receiver);
     }
 }
 
+void Plant::review() {
+    come_and_go();
+    write_tags();
+    ask_through_routes();
+    look_at_turns();
+    look_at_computed_tags();
+    if (has_ladder_) {
+        module_->disturb(dice_, now_, figures_.faults);
+        steps_->change_inputs(dice_, now_);
+        steps_->look_at_terminals(now_);
+    }
+}
+
+void Plant::look_at_scan() {
+    if (has_ladder_) {
+        steps_->look_at_scan();
+    }
+    look_at_computed_tags();
+}
+
+// Until a ladder's first scan, a tag that reads the memory is unknown.
+void Plant::look_at_computed_tags() {
+    if (!has_ladder_ || steps_->has_begun()) {
+        computed_->look();
+    }
+}
+
 void Plant::look_at(Bench& bench) {
+    if (has_ladder_ && &bench == &module_->bench()) {
+        steps_->look_at_terminals(now_);
+        return;
+    }
     if (&bench == &benches_.front()) {
         look_at_clients();
     }
@@ -353,6 +398,9 @@ std::uint64_t Plant::transactions() const {
 
 Figures Plant::figures() const {
     auto figures = figures_;
+    if (has_ladder_) {
+        figures.longest_difference = steps_->longest_difference();
+    }
     figures.longest_wait = turns_.longest_wait();
     figures.longest_wait_of_device = turns_.longest_wait_of_device();
     for (const auto& instruction : benches_.front().cpu().instructions()) {

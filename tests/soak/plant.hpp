@@ -4,12 +4,14 @@
 //   port 2   MD3                                 port 4   MD1, answered by MD2
 //
 // The stations of ports 1 and 3 are also devices, whose tags are read and written between the tables' rows.
-// A ladder's FUN150 and FUN151, and routed clients, use the same stations. With a ladder every scan is full, so a seed
-// that divides by 3 runs without one.
+// A ladder's FUN150 and FUN151, and routed clients, use the same stations. Computed tags read three of them.
+// The ladder's steps drive an I/O module, on a remote with a fifth bad line.
+// With a ladder every scan is full, so a seed that divides by 3 runs without the ladder and its module.
 #pragma once
 
-#include "soak/bad_line.hpp"
+#include "soak/computed_watch.hpp"
 #include "soak/routed_client.hpp"
+#include "soak/step_watch.hpp"
 #include "soak/tag_writer.hpp"
 #include "soak/turn_watch.hpp"
 
@@ -21,10 +23,13 @@ struct Figures {
     Tally stored;
     Tally writes;
     Tally routed;
+    Tally steps;
+    Tally computed;
     Tally unseen_corruption;
     Duration slowest_return{};
     Duration longest_wait{}; // of a port's user
     Duration longest_wait_of_device{};
+    Duration longest_difference{}; // of a terminal
 };
 
 class Plant {
@@ -65,6 +70,7 @@ private:
     void add_slave(PortNumber port, unsigned number, const std::string& protocol);
     void add_client(const Station& station, link::Protocol protocol);
     void add_link();
+    void add_module();
     Source& add_source(test::Bench& bench, Element first);
 
     void look_at(test::Bench& bench);
@@ -74,6 +80,9 @@ private:
     void ask_through_routes();
     void look_at_clients();
     void look_at_turns();
+    void look_at_scan();
+    void look_at_computed_tags();
+    void review();
     void come_and_go();
     void change_pace(Station& station);
     [[noreturn]] void fail(const BadLine& line, const std::string& what) const;
@@ -93,6 +102,9 @@ private:
     std::list<Watched> copies_;
     std::map<const test::Bench*, Blocks> held_by_;
     TurnWatch turns_;
+    std::unique_ptr<ComputedWatch> computed_;
+    std::unique_ptr<Module> module_; // both null without the ladder
+    std::unique_ptr<StepWatch> steps_;
     std::uint32_t message_number_ = 0;
     std::uint64_t exchanges_ = 0;
     std::uint64_t messages_received_ = 0;

@@ -2,6 +2,8 @@
 
 #include "base/text.hpp"
 
+#include <ranges>
+
 namespace fbsgw::soak {
 namespace {
 
@@ -16,6 +18,10 @@ struct PortDevices {
 
 std::uint64_t polls_of(const device::Device& device) {
     return device.health().reads + device.health().failed_reads;
+}
+
+bool has_port(const device::Device* device) {
+    return !device->setup().is_own_memory();
 }
 
 bool wants_port(const Cpu& gateway, const device::DeviceSetup& device) {
@@ -42,20 +48,22 @@ std::optional<TurnWatch::Starved> TurnWatch::look_at(const Cpu& gateway, Time no
                      last_turns_[&one].follow(one.results().transactions(), one.is_waiting(), now));
     }
 
-    std::array<PortDevices, port_count> ports{};
-    for (const auto* const device : gateway.devices().all()) {
+    const auto& all = gateway.devices().all();
+    auto devices = all | std::views::filter(has_port);
+    std::vector<PortDevices> ports(gateway.last_port());
+    for (const auto* const device : devices) {
         auto& port = ports.at(device->setup().port - 1);
         port.polls += polls_of(*device);
         port.reads_in_plans += device->health().requests;
         port.want_port = port.want_port || wants_port(gateway, device->setup());
     }
-    for (PortNumber number = 1; number <= port_count; ++number) {
+    for (PortNumber number = 1; number <= gateway.last_port(); ++number) {
         const auto& port = ports.at(number - 1);
         look_at_user("the poller", number, last_turns_[&gateway.port(number)].follow(port.polls, port.want_port, now));
     }
 
     // Behind slow stations a device can wait for longer, but only for one turn of each read of the others.
-    for (const auto* const device : gateway.devices().all()) {
+    for (const auto* const device : devices) {
         const auto& setup = device->setup();
         const auto& port = ports.at(setup.port - 1);
         auto& turn = last_turns_[device];
