@@ -122,8 +122,11 @@ class Board:
     def service(self, name):
         return self.run(f"systemctl show fbsgw --value --property {name}")
 
+    def ask(self, words):
+        return json.loads(self.run(f"fbsctl --json {words}"))
+
     def status(self):
-        return json.loads(self.run("fbsctl --json status"))
+        return self.ask("status")
 
     def configure(self, yaml):
         self.put("/etc/fbsgw/fbsgw.yaml", yaml.encode())

@@ -1,4 +1,5 @@
 """The arm64 package's life on an emulated board, from installing to purging. The tests run in order, on one board."""
+import json
 import os
 import pathlib
 import re
@@ -24,6 +25,13 @@ ports: {{2: {{device: {DEVICES["uart"]}, line: 19200 8N1, timeout: 2s}}}}
 devices: [{{name: rack, port: 2, station: 5, every: 200ms}}]
 io: [{{outputs: R3904, device: rack, holding: 0}}]
 """
+RECORDING = """
+tags: [{name: level, address: D20, writable: true}]
+recorder: {tags: [level]}
+alarms: [{name: high, when: level > 80, text: The tank is full}]
+"""
+# R3000 is not retentive, so only a ladder that runs can have filled it.
+COPYING = "ORG SHORT / FUN 08 S: {} D: R3000\n"
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +58,15 @@ instructions:
 def close_ports(board):
     board.load("ports: {}")
     board.await_output("ls -l /proc/$(pidof fbsgwd)/fd | grep -Eq '/dev/(tty|plc|hvc)' || echo closed", "closed")
+
+
+def put_tls_files(board, plant):
+    Authority(plant).issue("gw")
+    board.run("mkdir /etc/fbsgw/tls")
+    for name in "ca.pem", "gw.pem", "gw.key":
+        board.put(f"/etc/fbsgw/tls/{name}", (plant.folder / name).read_bytes())
+    board.put("/etc/fbsgw/tls/users", run("htpasswd", "-nbB", "anna", "secret").stdout.encode())
+    board.run("cd /etc/fbsgw/tls; chgrp fbsgw *; chmod 640 *")
 
 
 def test_as_installed_it_runs_and_opens_nothing_but_its_control_socket(board):
@@ -196,11 +213,8 @@ def test_the_adapter_can_be_unplugged_and_plugged_in_again(board, plant):
 
 
 def test_tls_passwords_and_mqtt_work_in_the_sandbox_with_secrets_that_others_cannot_read(board, plant):
-    Authority(plant).issue("gw")
-    board.run("mkdir /etc/fbsgw/tls /etc/systemd/system/fbsgw.service.d")
-    for name in "ca.pem", "gw.pem", "gw.key":
-        board.put(f"/etc/fbsgw/tls/{name}", (plant.folder / name).read_bytes())
-    board.put("/etc/fbsgw/tls/users", run("htpasswd", "-nbB", "anna", "secret").stdout.encode())
+    put_tls_files(board, plant)
+    board.run("mkdir /etc/systemd/system/fbsgw.service.d")
     board.put("/etc/systemd/system/fbsgw.service.d/secret.conf", b"[Service]\nLoadCredential=mqtt:/root/mqtt\n")
     board.put("/root/broker.conf", b"user root\nlistener 8883 127.0.0.1\npassword_file /root/passwords\n"
               b"certfile /etc/fbsgw/tls/gw.pem\nkeyfile /etc/fbsgw/tls/gw.key\n")
@@ -209,7 +223,7 @@ tags: [{name: count, address: R30}]
 web: {address: 8443, password_file: tls/users, tls: {cert_file: tls/gw.pem, key_file: tls/gw.key}}
 mqtt: {broker: "mqtts://127.0.0.1", ca_file: tls/ca.pem, prefix: gw, username: gw, password_file: mqtt, history: true}
 """)
-    board.run("cd /etc/fbsgw/tls; chgrp fbsgw *; chmod 640 *; echo word >/root/mqtt; chmod 600 /root/mqtt\n"
+    board.run("echo word >/root/mqtt; chmod 600 /root/mqtt\n"
               "systemctl daemon-reload; systemctl restart fbsgw; fbsctl set R30 21; fbsctl set R30 22")
     process = board.service("MainPID")
     board.run(f"kill -KILL {process}")
@@ -315,12 +329,74 @@ def test_memory_outlasts_a_power_cut_in_the_midst_of_saving(board):
 
 
 def test_a_read_only_disk_degrades_the_status_and_stops_nothing(board):
-    inside = f"nsenter --mount --target {board.service('MainPID')} mount /var/lib/fbsgw -o remount,bind"
-    board.run(f"touch /var/lib/fbsgw/memory.partial; {inside},ro; fbsctl set R12 18")
+    """It takes a second mount, since the recorder's open files keep the first from becoming read-only."""
+    mount = f"nsenter --mount --target {board.service('MainPID')} mount /var/lib/fbsgw"
+    board.run(f"touch /var/lib/fbsgw/memory.partial; {mount} /var/lib/fbsgw -o bind,ro; fbsctl set R12 18")
     assert "Read-only file system" in board.attempt("fbsctl save")[1]
     assert board.status()["degraded"]
-    board.run(f"{inside},rw; fbsctl save")
+    board.run(f"{mount} -o remount,bind,rw; fbsctl save")
     assert not board.status()["degraded"]
+
+
+def test_the_recorder_and_an_alarm_outlast_a_restart(board):
+    board.load(RECORDING)
+    board.run("fbsctl set D20 90; fbsctl set D20 40; systemctl restart fbsgw")
+    alarm = board.ask("alarms")["high"]
+    assert (alarm["active"], alarm["acknowledged"]) == (False, False)
+    assert board.ask("ack high")["high"]["acknowledged"]
+    events = [json.loads(line) for line in board.run("fbsctl --json events high").splitlines()]
+    assert [event["by"] for event in events] == [None, None, "root"]
+    levels = [row.split(",")[-1] for row in board.run("fbsctl export cpu.level --since 1h").splitlines()]
+    assert levels[levels.index("90") + 1] == "40"
+    recorder = board.status()["recorder"]
+    assert (recorder["state"], recorder["repairs"], board.service("NRestarts")) == ("ok", 0, "0")
+
+
+def test_an_operator_sets_a_tag_from_the_page_over_tls_and_cannot_stop_the_cpu(board, plant):
+    def post(**command):
+        return board.run("curl --silent --cacert /etc/fbsgw/tls/ca.pem -u anna:secret -o /dev/null -w '%{http_code}' "
+                         f"-H 'Content-Type: application/json' -d '{json.dumps(command)}' "
+                         "https://127.0.0.1:8443/api/command")
+
+    put_tls_files(board, plant)
+    board.load(RECORDING + "web: {address: 8443, password_file: tls/users, operators: [anna],\n"
+                           "      tls: {cert_file: tls/gw.pem, key_file: tls/gw.key}}\n")
+    assert [post(command="set", tag="cpu.level", value=55), post(command="stop")] == ["200", "403"]
+    assert (board.ask("get D20"), board.status()["state"]) == ({"D20": 55}, "run")
+    assert "40 -> 55, by anna" in board.run("fbsctl events cpu.level")
+    board.load(RECORDING)
+    board.run("rm -r /etc/fbsgw/tls")
+
+
+def test_diff_shows_a_change_and_only_root_can_roll_it_back(board):
+    board.put("/etc/fbsgw/copy.txt", COPYING.format(1).encode())
+    board.load(RECORDING + "ladder: copy.txt\n")
+    board.put("/etc/fbsgw/copy.txt", COPYING.format(2).encode())
+    assert [(change["file"], change["place"]) for change in board.ask("diff")["changes"]] == [("copy.txt", "N0000")]
+    board.run("fbsctl reload")
+    board.await_output("fbsctl get R3000", "R3000 = 2")
+    status, refusal = board.attempt("setpriv --reuid nobody --regid fbsgw --clear-groups fbsctl rollback")
+    assert status != 0 and "use sudo" in refusal
+    assert board.ask("rollback")["written"] == ["/etc/fbsgw/copy.txt"]
+    board.await_output("fbsctl get R3000", "R3000 = 1")
+    assert board.run("cd /etc/fbsgw; cat copy.txt; stat -c '%U %a' copy.txt") == COPYING.format(1) + "root 644"
+    assert board.run("find /var/lib/fbsgw ! -user fbsgw") == ""
+
+
+def test_a_whole_backup_is_restored_on_a_board_that_has_only_the_package(board):
+    files = "cat /etc/fbsgw/fbsgw.yaml /etc/fbsgw/copy.txt"
+    before, versions = board.run(files), board.ask("versions")
+    board.run("fbsctl set R14 20; fbsctl backup --all /root/plant.tar.gz")
+    board.run("dpkg --purge fbsgw; rm -r /etc/fbsgw; dpkg --install /root/fbsgw.deb")
+    assert board.ask("get R14") == {"R14": 0}
+    assert board.ask("restore /root/plant.tar.gz")["reloaded"]
+    assert (board.run(files), board.ask("get R14"), board.status()["state"]) == (before, {"R14": 20}, "stop")
+    assert board.ask(f"diff {versions[-2]['version']}")["changes"][0]["file"] == "copy.txt"
+    assert board.run("find /var/lib/fbsgw ! -user fbsgw") == ""
+    board.run("systemctl restart fbsgw")
+    assert (board.ask("get R14 R3000"), board.status()["state"]) == ({"R14": 20, "R3000": 0}, "stop")
+    board.run("fbsctl run")
+    board.await_output("fbsctl get R3000", "R3000 = 1")
 
 
 def earlier_package(plant):
@@ -335,14 +411,49 @@ def earlier_package(plant):
     return earlier
 
 
-def test_an_upgrade_keeps_the_edited_file_and_the_memory(board, plant):
+def test_an_upgrade_keeps_the_edited_files_the_memory_and_the_history_that_waits(board, plant):
+    """Up to the upgrade, it uses only what version 0.2.0 has."""
+    start_broker = "systemd-run --collect --unit broker mosquitto -c /root/broker.conf"
+    subscribe = "mosquitto_sub -h 127.0.0.1 -p 1883 -t gw/history -q 1 -c -i historian"
+    yaml = ("station: 7\nladder: copy.txt\ntags: [{name: count, address: R30}]\n"
+            "mqtt: {broker: 'mqtt://127.0.0.1:1883', prefix: gw, history: true}\n")
+
+    def waiting_records():
+        return board.status()["mqtt"]["history"]["records"]
+
+    def count_to(value):
+        before = waiting_records()
+        board.run(f"fbsctl set R30 {value}")
+        board.await_output("fbsctl status", f"history: {before + 1} records wait")
+
+    # The broker keeps the subscription while it is down.
+    board.put("/root/broker.conf", b"user root\nlistener 1883 127.0.0.1\nallow_anonymous true\n"
+              b"persistence true\npersistence_location /root/\n")
+    board.run(start_broker)
+    board.await_output(f"{subscribe} -E && echo subscribed", "subscribed")
     board.put("/root/earlier.deb", earlier_package(plant).read_bytes())
-    board.run("dpkg --purge fbsgw; dpkg --install /root/earlier.deb")
-    board.load("station: 7\n")
+    board.run("systemctl stop broker; dpkg --purge fbsgw; dpkg --install /root/earlier.deb")
+    board.put("/etc/fbsgw/copy.txt", COPYING.format("R13").encode())
+    board.load(yaml)
+    board.await_output("fbsctl status", "history: 1 records wait")
+    for value in 1, 2, 3:
+        count_to(value)
     process = board.service("MainPID")
+
     board.run("fbsctl set R13 19; dpkg --force-confold --install /root/fbsgw.deb")
-    assert board.service("MainPID") not in (process, "0") and board.status()["station"] == 7
-    assert board.run("cat /etc/fbsgw/fbsgw.yaml; fbsctl get R13") == "station: 7\nR13 = 19"
+    assert board.service("MainPID") not in (process, "0")
+    status = board.status()
+    assert board.run("dpkg-query --show --showformat '${Version}' fbsgw").startswith(status["version"])
+    assert (status["station"], status["state"], status["start_error"]) == (7, "run", None)
+    assert board.run("cd /etc/fbsgw; cat fbsgw.yaml copy.txt") == (yaml + COPYING.format("R13")).strip()
+    assert board.ask("get R13 R3000") == {"R13": 19, "R3000": 19}
+    board.await_output("fbsctl status", "history: 5 records wait")  # each start records the present value
+    count_to(4)
+    board.run(start_broker)
+    board.await_output("fbsctl reload; fbsctl status", "history: 0 records wait")
+    records = [json.loads(line) for line in board.run(f"{subscribe} -C 6 -W 60").splitlines()]
+    assert [(record["seq"], record["values"]["count"]) for record in records] == [*enumerate([0, 1, 2, 3, 3, 4], 1)]
+    board.run("systemctl stop broker")
 
 
 def test_an_upgrade_leaves_a_daemon_with_outputs_running(board, plant):
@@ -367,7 +478,8 @@ def test_an_upgrade_starts_a_stopped_service_only_if_it_is_enabled(board):
 
 
 def test_removing_keeps_the_file_and_the_memory_and_purging_leaves_nothing(board):
-    board.run("rm -f /etc/fbsgw/logic.lua; dpkg --remove fbsgw; ls /etc/fbsgw/fbsgw.yaml /var/lib/fbsgw/memory")
+    board.run("rm -f /etc/fbsgw/{logic.lua,copy.txt}; dpkg --remove fbsgw\n"
+              "ls /etc/fbsgw/fbsgw.yaml /var/lib/fbsgw/{memory,recorder.db}")
     assert board.attempt("pgrep fbsgwd")[0] == 1
     board.run("dpkg --purge fbsgw")
     assert board.run("find /etc /run/fbsgw* /usr /var/lib -name '*fbs[gc]*' 2>/dev/null || true") == ""
