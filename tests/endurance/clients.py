@@ -5,15 +5,22 @@ import contextlib
 import http.client
 import socket
 import threading
+import time
 
-from full_plant import PASSWORD, USER
+from full_plant import OPERATOR, PASSWORD
 from plant import PATIENCE, mbap
 
-PAGES = ["/", "/api/status", "/api/tags", "/api/ladder?count=10", "/api/get?element=R100&count=50", "/metrics"]
-LOG_IN = {"Authorization": "Basic " + base64.b64encode(f"{USER}:{PASSWORD}".encode()).decode()}
+PAGES = ["/", "/api/status", "/api/tags", "/api/ladder?count=10", "/api/get?element=R100&count=50", "/metrics",
+         "/api/io", "/api/alarms", "/api/why?element=Y0", "/api/events?newest=1&count=50",
+         "/api/trend?tag=filler.count&since={minute_ago}", "/api/trend?tag=filler.count&since={hour_ago}&every=10",
+         "/api/export?tags=cpu.level,filler.count&since={minute_ago}"]
 OWN_READ = mbap(1, 1, "03 0BB8 0001"), [mbap(1, 1, "03 02 0000")]
 # The station's value, or else the exceptions for an adapter that is away and for a silent station.
 ROUTED_READ = mbap(2, 5, "04 0000 0001"), [mbap(2, 5, pdu) for pdu in ("04 02 07D0", "84 0A", "84 0B")]
+
+
+def log_in(user):
+    return {"Authorization": "Basic " + base64.b64encode(f"{user}:{PASSWORD}".encode()).decode()}
 
 
 class Clients:
@@ -67,7 +74,8 @@ class Clients:
 
     @staticmethod
     def get(browser, path):
-        browser.request("GET", path, headers=LOG_IN)
+        now = int(time.time())
+        browser.request("GET", path.format(minute_ago=now - 60, hour_ago=now - 3600), headers=log_in(OPERATOR))
         response = browser.getresponse()
         assert response.status == 200, (path, response.status)
         return response

@@ -1,4 +1,4 @@
-"""Runs the real daemon with everything on, while its peers come and go. Memory and descriptors must stay flat."""
+"""Runs the real daemon with everything on, while its peers come and go. Nothing may grow, or hold its loop."""
 import argparse
 import collections
 import contextlib
@@ -9,6 +9,7 @@ import time
 
 from clients import Clients
 from full_plant import FullPlant
+from operating import Operating
 from plant import BIN, private_kb, temporary_plant
 
 ROUND_S = 10
@@ -16,7 +17,8 @@ OUTAGE_S = 3
 FEWEST_ROUNDS = 6
 # The heap moves by some pages with the order of events.
 MEMORY_ALLOWANCE_KB = 100
-STALL_TARGET_MS = 5
+STALL_LIMIT_MS = 1
+SHORTEST_LOGGED_STALL_MS = 0.2
 
 Sample = collections.namedtuple("Sample", "memory_kb descriptors threads")
 
@@ -42,7 +44,12 @@ def play_round(number, full_plant, clients, absent):
         if not number % 2:
             full_plant.await_everything(2 * number + 1)
             full_plant.reload(number)
+        full_plant.change_and_roll_back(number)
         full_plant.await_everything(2 * number)
+        with clients.browser() as browser:
+            operating = Operating(full_plant.gateway, browser)
+            operating.raise_and_clear_alarm(number)
+            operating.force_and_release()
         time.sleep(max(0, ends - time.monotonic()))
 
 
@@ -55,18 +62,26 @@ def growth(samples, field):
     return last - middle
 
 
-def report_stalls(log):
-    stalls = [1000 * float(line.split()[1]) for line in log.read_text().splitlines()]
-    over = sum(stall >= STALL_TARGET_MS for stall in stalls)
-    print(f"the longest stall of the loop: {max(stalls):.1f} ms of its CPU time; "
-          f"the target of under {STALL_TARGET_MS} ms is {f'MISSED {over} times' if over else 'met'}")
+def count_long_stalls(log, loads, began):
+    """A turn is a reload's if it ends between that command and its answer. The start counts as a reload."""
+    reloads, others = [], []
+    for line in log.read_text().splitlines():
+        ended, length = map(float, line.split())
+        is_reloading = any(first <= ended <= last for first, last in loads)
+        (reloads if is_reloading else others).append((1000 * length, ended - began))
+    assert reloads and others, "the meter has not seen the loop"
+    share = sum(last - first for first, last in loads) / (time.monotonic() - loads[0][0])
+    print(f"the longest stall in a reload: {max(reloads)[0]:.2f} ms of CPU time; reloads take {share:.1%} of the run")
+    print("the longest other stalls:", ", ".join(f"{ms:.2f} ms at {at:.2f} s" for ms, at in sorted(others)[:-6:-1]))
+    return sum(ms >= STALL_LIMIT_MS for ms, _ in others)
 
 
 def endure(plant, rounds, is_sanitized):
-    """Returns what has grown."""
+    """Returns what has failed."""
     stall_log = plant.folder / "stalls"
-    meter = {} if is_sanitized else {"LD_PRELOAD": str(BIN / "libstall_meter.so"), "STALL_LOG": str(stall_log)}
-    full_plant = FullPlant(plant, **meter)
+    meter = {"LD_PRELOAD": str(BIN / "libstall_meter.so"), "STALL_LOG": str(stall_log),
+             "STALL_ALWAYS_LOGGED": str(SHORTEST_LOGGED_STALL_MS / 1000)}
+    full_plant = FullPlant(plant, **({} if is_sanitized else meter))
     clients, samples, began = Clients(full_plant), [], time.monotonic()
     try:
         full_plant.await_everything(1)
@@ -78,12 +93,15 @@ def endure(plant, rounds, is_sanitized):
     except Exception:
         print("The gateway's log ends with:", *full_plant.gateway.log().splitlines()[-30:], sep="\n")
         raise
-    print(f"{rounds} reloads and {clients.requests} requests of clients in {time.monotonic() - began:.0f} s")
+    print(f"{2 * rounds} reloads, {rounds} rollbacks and {clients.requests} requests of clients "
+          f"in {time.monotonic() - began:.0f} s")
     allowances = {"descriptors": 0, "threads": 0}
     if not is_sanitized:
         allowances["memory_kb"] = MEMORY_ALLOWANCE_KB
-        report_stalls(stall_log)
-    return [field for field, allowance in allowances.items() if growth(samples, field) > allowance]
+    failures = [f"{field} has grown" for field, allowance in allowances.items() if growth(samples, field) > allowance]
+    if not is_sanitized and (count := count_long_stalls(stall_log, full_plant.loads, began)):
+        failures.append(f"{count} stalls outside reloads have reached {STALL_LIMIT_MS} ms")
+    return failures
 
 
 def main():
@@ -97,9 +115,9 @@ def main():
         parser.error("the run takes at least 1 minute")
     # A daemon that has reported a race exits with an error, which fails the plant as it closes.
     with temporary_plant() as plant:
-        grown = endure(plant, rounds, arguments.sanitized)
-    if grown:
-        sys.exit(f"endurance: FAILED, since these have grown: {', '.join(grown)}")
+        failures = endure(plant, rounds, arguments.sanitized)
+    if failures:
+        sys.exit(f"endurance: FAILED: {'; '.join(failures)}")
     print("endurance: passed")
 
 
