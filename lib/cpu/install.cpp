@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include <map>
+
 namespace fbsgw {
 namespace {
 
@@ -29,30 +31,53 @@ std::string name_of_remote(const link::PortOptions& options) {
     return options.remote ? options.remote->name : "";
 }
 
-device::TableRow::State state_of_row(const link::Instruction& instruction, unsigned index) {
-    using enum device::TableRow::State;
-    if (const auto rows = instruction.results().rows(); index >= rows.size() || !rows[index].report) {
-        return untried;
+struct InstructionRow {
+    const link::Instruction* instruction;
+    unsigned index;
+
+    // Null if it has not been tried.
+    [[nodiscard]] const link::RowStatus* status() const {
+        const auto rows = instruction->results().rows();
+        return index < rows.size() && rows[index].report ? &rows[index] : nullptr;
     }
-    return instruction.is_up_to_date(index) ? good : stale;
+
+    [[nodiscard]] device::TableRow::State state() const {
+        using enum device::TableRow::State;
+        if (status() == nullptr) {
+            return untried;
+        }
+        return instruction->is_up_to_date(index) ? good : stale;
+    }
+};
+
+// A standby device's row may fill the same registers. They hold what the last row to succeed has read.
+device::TableRow::State state_of_target(const std::vector<InstructionRow>& rows) {
+    const auto rank = [](const InstructionRow& row) {
+        const auto* const status = row.status();
+        return std::pair{status != nullptr, status != nullptr ? status->last_success : std::nullopt};
+    };
+    return std::ranges::max_element(rows, {}, rank)->state();
 }
 
 // As the tables are now.
 std::vector<device::TableRow> rows_of(const InstructionList& instructions) {
     std::vector<device::TableRow> rows;
+    std::map<Range, std::vector<InstructionRow>> by_target;
     for (const auto& instruction : instructions.all()) {
         const auto& setup = instruction.setup();
         for (unsigned index = 0; const auto row = instruction.row_at(index); ++index) {
-            auto& added = rows.emplace_back();
-            added.name = fmt::format("{}, row {}", setup.name, index);
-            added.state = [&instruction, index] { return state_of_row(instruction, index); };
+            const InstructionRow one{&instruction, index};
             if (row->command == link::RowCommand::read) {
-                added.target = link::local_range(*row);
+                by_target[link::local_range(*row)].push_back(one);
             }
             if (index < setup.ok.size()) {
-                added.ok = setup.ok[index];
+                rows.push_back({fmt::format("{}, row {}", setup.name, index), std::nullopt, setup.ok[index],
+                                [one] { return one.state(); }});
             }
         }
+    }
+    for (const auto& [target, filling] : by_target) {
+        rows.push_back({to_string(target), target, std::nullopt, std::bind_front(state_of_target, filling)});
     }
     return rows;
 }

@@ -81,6 +81,29 @@ TEST_CASE("a total of a table's registers never dips, and has no value while a r
     CHECK(trend.take() == "21 ");
 }
 
+TEST_CASE("a register that two rows fill is as good as the row that has filled it last") {
+    DeviceRig rig{"instructions: ["
+                  "{type: m-bus, port: 2, en: M0, table: [{station: 1, read: 400001, into: R3000}]},"
+                  "{type: m-bus, port: 2, en: M1, table: [{station: 2, read: 400001, into: R3000}]}]\n"
+                  "tags: [{name: level, value: R3000 + 0}]"};
+    Trend trend{rig.bench, "cpu.level"};
+    rig.stations[1].cells[0] = 10;
+    rig.stations[2].cells[0] = 11;
+    const auto after_pulse = [&](const char* en) {
+        rig.bench.set(en, 1);
+        rig.advance(2s);
+        rig.bench.set(en, 0);
+        return trend.take();
+    };
+    CHECK(after_pulse("M0") == "unknown 10 ");
+    rig.stations[1].set_plugged(false);
+    CHECK(after_pulse("M0") == "stale ");
+    CHECK(after_pulse("M1") == "11 ");
+    CHECK(after_pulse("M0").empty());
+    rig.stations[2].set_plugged(false);
+    CHECK(after_pulse("M1") == "stale ");
+}
+
 TEST_CASE("a program that reads a total of a table's registers does not wait for the rows") {
     const TemporaryFile listing{"ORG SHORT / FUN 8 S: R10 D: R20"};
     DeviceRig rig{fmt::format("{}ladder: {}\ntags: [{{name: total, value: R3000 + R3001, type: int16, into: R10}}]",
