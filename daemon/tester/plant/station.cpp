@@ -77,7 +77,7 @@ void SimulatedStation::show_write(const device::Place& written) {
         read(place, Words{values}.first(place.count));
         device::Raw raw(raw_size(*tag));
         if (place.has_relays()) {
-            raw[0] = values[0];
+            raw[0] = (values[0] != 0) != tag->active_low ? 1 : 0;
         } else {
             extract(*tag, values, raw);
         }

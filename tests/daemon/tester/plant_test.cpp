@@ -129,6 +129,16 @@ devices:
         plant.outcome({"set: {m.power: 2.5}", "expect: {R0: 0}"}).ends_with("can be 3 but not 2.5; set sf before it"));
 }
 
+TEST_CASE("program test: a switch with active_low shows what is written to its other address") {
+    const TestedPlant plant{R"(ports: {2: {device: a}}
+devices:
+- {name: m, port: 2, station: 1, every: 200ms,
+   tags: [{name: pump, discrete: 3, write_address: "000011", active_low: true, writable: true, into: Y0}]})",
+                            "ORG X0 / OUT Y0"};
+    CHECK(plant.outcome({"wait: 1s", "expect: {m 000011: 1, m 100004: 1, Y0: 0}", "set: {X0: 1}", "wait: 1s",
+                         "expect: {m 000011: 0, m 100004: 0, Y0: 1}"}) == "ok");
+}
+
 TEST_CASE("program test: a SunSpec point is set by its name, and a computed tag follows it") {
     const TestedPlant plant{R"(remotes: {far: {protocol: modbus-tcp, address: far.invalid}}
 devices: [{name: solar, remote: far, station: 1, profile: sunspec, tags: [{name: W, into: R0}]}]
