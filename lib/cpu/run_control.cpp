@@ -55,7 +55,7 @@ void RunControl::fail_program(std::string_view what, std::string cause) {
 
 void RunControl::stop_for_emergency() {
     state_.running = false;
-    program_error_ = "M1912, the emergency stop, is on, so every Y is off; 'fbsctl run' clears it";
+    program_error_ = "M1912, the emergency stop, is on, so every Y is off; RUN, or 'fbsctl run', clears it";
     host_.report(Severity::error, program_error_);
     events_.add("fault", "cpu", program_error_);
 }
@@ -110,7 +110,7 @@ std::string RunControl::waiting_cause() const {
         const auto left = std::chrono::ceil<std::chrono::seconds>(std::max(interlock_.next_change() - now_, 1ns));
         return fmt::format("{} was lost; the program starts again in {}", lost_terminal_, to_string(left));
     }
-    case Interlock::State::manual: return lost_terminal_ + " was lost; 'fbsctl run' starts the program again";
+    case Interlock::State::manual: return lost_terminal_ + " was lost; RUN, or 'fbsctl run', starts the program again";
     }
     return {};
 }

@@ -7,7 +7,7 @@ namespace {
 
 void require_not_covered(const Tag& tag) {
     if (tag.setup().role == Role::covered) {
-        throw BadInput{"{} cannot be set, as an output drives the same address; 'fbsctl io' shows which",
+        throw BadInput{"{} cannot be set, as an output drives the same address; change that output instead",
                        tag.full_name()};
     }
 }
@@ -25,7 +25,7 @@ void require_not_forced(const RegisterFile& memory, Element element) {
 }
 
 std::string_view advice_to_force(const std::optional<Range>& range) {
-    return range && holds_relays(range->first.area) ? "; use 'fbsctl force' to override it" : "";
+    return range && holds_relays(range->first.area) ? "; only a force can override it" : "";
 }
 
 [[noreturn]] void refuse_as_driven(std::string_view output, const std::optional<Range>& into) {

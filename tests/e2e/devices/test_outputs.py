@@ -169,7 +169,7 @@ def test_a_lost_module_shows_everywhere_and_its_return_starts_no_motor(plant):
     assert re.search("^Y0 +output +rack .* LOST, safe value", gateway.ctl("io").stdout, re.MULTILINE)
 
     motor.modules.call("plug", RACK)
-    wait_for(lambda: "'fbsctl run' starts" in gateway.status()["waiting"])
+    wait_for(lambda: "'fbsctl run', starts" in gateway.status()["waiting"])
     motor.modules.await_relays(0)
     gateway.ask("run")
     wait_for(lambda: gateway.status()["state"], "run")

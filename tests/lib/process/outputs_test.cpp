@@ -114,9 +114,9 @@ TEST_CASE("outputs: `set` is refused where the program or a device has the say")
     IoRig rig{"ORG X0 / OUT Y0 / OUT Y8", rack_with("", "tags: [{name: a, coil: 20, writable: true, into: Y8},"
                                                         "{name: relay_1, coil: 0, writable: true}]")};
     rig.advance(1s);
-    CHECK_THROWS_WITH(rig.bench.set("Y0", 1), "the program drives the output Y0; use 'fbsctl force' to override it");
+    CHECK_THROWS_WITH(rig.bench.set("Y0", 1), "the program drives the output Y0; only a force can override it");
     CHECK_THROWS_WITH(rig.bench.set("WY0", 2), doctest::Contains("the program drives the output Y0"));
-    CHECK_THROWS_WITH(rig.bench.set("X0", 1), "X0 is an input from rack; use 'fbsctl force' to override it");
+    CHECK_THROWS_WITH(rig.bench.set("X0", 1), "X0 is an input from rack; only a force can override it");
     CHECK_THROWS_WITH(rig.write("rack.a", "1"), doctest::Contains("the program drives the output rack.a"));
     CHECK_THROWS_WITH(rig.write("rack.relay_1", "1"), doctest::Contains("an output drives the same address"));
     rig.bench.set("Y7", 1);
