@@ -57,7 +57,7 @@ private:
         const auto& value = operand["value"];
         auto text = fmt::format("{}={}", words(operand, "name"), value.is_null() ? "?" : value.dump());
         if (operand.contains("disabled")) {
-            text += " disabled";
+            text += " forced";
         }
         return text;
     }

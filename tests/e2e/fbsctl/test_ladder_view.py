@@ -37,6 +37,9 @@ def test_a_network_is_drawn_with_its_power_values_and_comments(plant):
     wait_for(lambda: gateway.get("M5"), [1])
     text = gateway.ctl("ladder").stdout
     assert all(words in text for words in ["17D.CMP", "R0=-70000  Level", "R10V=-80000", "R22=0.1", "M5=1"])
+    gateway.ask("force", "X1", 0)
+    assert "X1=0 forced" in gateway.ctl("ladder").stdout
+    assert '"disabled": true' in json.dumps(gateway.ask("ladder", "--network", 0))
     gateway.ask("stop")
     text = gateway.ctl("ladder").stdout
     assert "STOP" in text and "━" not in text
