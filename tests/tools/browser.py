@@ -1,14 +1,18 @@
 """Headless Chromium, and the status page in it."""
 import contextlib
+import itertools
+import json
 import os
 import shutil
 
 import pytest
+import trio
+import trio_websocket
 from selenium import webdriver
 from selenium.webdriver import Keys
 from selenium.webdriver.chrome.service import Service
 
-from plant import wait_for
+from plant import PATIENCE, wait_for
 
 MARKUP = "<img src=x onerror=alert(1)>"
 FLAGS = ("--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
@@ -23,6 +27,34 @@ def chromium(*more_flags):
         options.add_argument(flag)
     with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as made:
         yield made
+
+
+async def answer_challenge(browser, url, user, password):
+    debugger = browser.capabilities["goog:chromeOptions"]["debuggerAddress"].replace("localhost", "127.0.0.1")
+    tab = browser.current_window_handle.removeprefix("CDwindow-")
+    with trio.fail_after(PATIENCE):
+        async with trio_websocket.open_websocket_url(f"ws://{debugger}/devtools/page/{tab}") as devtools:
+            numbers = itertools.count()
+
+            async def send(method, **params):
+                await devtools.send_message(json.dumps({"id": next(numbers), "method": method, "params": params}))
+            await send("Fetch.enable", handleAuthRequests=True, patterns=[{"resourceType": "Document"}])
+            await send("Page.navigate", url=url)
+            challenges = 0
+            while (message := json.loads(await devtools.get_message())).get("id") != 1:
+                request = message.get("params", {}).get("requestId")
+                if message.get("method") == "Fetch.requestPaused":
+                    await send("Fetch.continueRequest", requestId=request)
+                elif message.get("method") == "Fetch.authRequired":
+                    challenges += 1
+                    await send("Fetch.continueWithAuth", requestId=request, authChallengeResponse={
+                        "response": "ProvideCredentials", "username": user, "password": password})
+            assert challenges == 1
+
+
+def open_with_log_in(browser, url, user, password):
+    """Answers the site's challenge in the place of the browser's dialog, which Selenium cannot type into."""
+    trio.run(answer_challenge, browser, url, user, password)
 
 
 class Page:

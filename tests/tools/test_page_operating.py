@@ -6,7 +6,7 @@ import threading
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
-from browser import MARKUP, Page
+from browser import MARKUP, Page, open_with_log_in
 from modules import DRIVE, RACK, Modules
 from plant import free_port, wait_for
 from site_users import PASSWORD, RIGHTS, add_users, events_by
@@ -20,6 +20,7 @@ alarms: [{{name: dry-run, when: M50}}]
 tags:
   - {{name: level, address: D0, scale: 0.1, unit: cm, writable: true, min: 10, max: 90}}
   - {{name: mode, address: D1, writable: true, states: {{0: hand, 1: "{MARKUP}"}}}}
+  - {{name: fan, address: D2, writable: true, unit: rpm, max: 900, states: {{0: still}}}}
 """
 DEVICES = f"""
 devices:
@@ -82,9 +83,7 @@ def log_in(plant, browser):
         yaml = f"web: {{address: {free_port()}, {RIGHTS}}}" + PLANT + more
         page = OperatedPage(browser, plant.daemon(yaml))
         page.yaml = yaml
-        # From here on the browser keeps the password by itself, as after its own dialog.
-        browser.get(page.gateway.web().replace("//", f"//{user}:{PASSWORD}@") + "api/session")
-        browser.get(page.gateway.web() + view)
+        open_with_log_in(browser, page.gateway.web() + view, user, PASSWORD)
         page.await_text("#user", user)
         return page
     yield logged_in
@@ -173,8 +172,33 @@ def test_the_terminals_work_on_a_phone_and_a_double_click_acts_once(plant, log_i
                 assert page.is_in_sight("#forced-relays li")
             assert page.evaluate("document.documentElement.scrollWidth") == 360
         page.click("#forced-relays button")
+        page.await_text("dialog[open]", "takes its safe value")
         page.confirm("Release X0 (<b>Float</b>)?")
         modules.await_relays(0)
+
+
+def test_a_quantity_with_a_state_takes_a_number_or_the_state(log_in):
+    page = log_in("shift", "#devices")
+    for typed, words, value in [("400", "400 rpm", 400), (" Still ", "still", 0)]:
+        page.button("setTag", "cpu.fan").click()
+        page.await_text("dialog[open]", "It takes 0 to 900 rpm, or still.")
+        page.press(typed, Keys.ENTER)
+        page.confirm(f"Set cpu.fan to {words}?")
+        page.gateway.await_values("D2", [value])
+
+
+def test_enter_held_down_only_opens_the_dialog(log_in):
+    page = log_in("maintenance", "#devices")
+    enter = {"type": "keyDown", "key": "Enter", "text": "\r", "windowsVirtualKeyCode": 13}
+    for button, title in [(("setTag", "cpu.fan"), "Set cpu.fan"), (("stop",), "Put the CPU in STOP?")]:
+        page.browser.execute_script("arguments[0].focus()", page.button(*button))
+        page.browser.execute_cdp_cmd("Input.dispatchKeyEvent", enter)
+        page.await_dialog(title)
+        page.browser.execute_cdp_cmd("Input.dispatchKeyEvent", {**enter, "autoRepeat": True})
+        page.browser.execute_cdp_cmd("Input.dispatchKeyEvent", {**enter, "type": "keyUp"})
+        page.await_rounds(1)
+        assert page.texts("dialog[open] h2") == [title]
+        page.press(Keys.ESCAPE)
 
 
 def test_a_reader_sees_the_forces_and_gets_no_button(log_in):

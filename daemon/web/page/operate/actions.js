@@ -3,11 +3,11 @@ import { ask, Refusal } from "../common/api.js";
 import { askFirst, askForChoice, askForText, OUT_OF_DATE } from "./dialog.js";
 import { noteFailure, send } from "./outcomes.js";
 import { followSession } from "./session.js";
-import { factsOf, inWords, isSwitch, readValue, readWithinLimits, titleOf } from "./targets.js";
+import { factsOf, inWords, isSwitch, readValue, readWithinLimits, stateNamed, titleOf } from "./targets.js";
 
 const MOST_FORCES_NAMED = 12;
 const MAY_MOVE = "This can move machinery.";
-const KEEPS_STATE = "A released relay keeps its state until the program or its input writes it.";
+const AFTER_RELEASE = "An output that the program does not drive takes its safe value. Any other relay keeps its state until something writes it.";
 let isPreparing = false;
 
 class NotSent extends Error {}
@@ -36,16 +36,18 @@ function askForValue(target, revision) {
   if (target.element) {
     return askForText(question, { present, read: readValue });
   }
-  if (target.states.length) {
+  // With a unit it is a quantity, and its states only name some of its values.
+  if (target.states.length && (!target.unit || target.switch)) {
     return askForChoice(question, target.states, present);
   }
   if ("longest" in target) {
     question.lines.push(`It takes up to ${target.longest} characters.`);
     return askForText(question, { present, read: (typed) => typed });
   }
-  question.lines.push(`It takes ${target.min} to ${inWords(target, target.max)}.`);
+  question.lines.push(`It takes ${[`${target.min} to ${inWords(target, target.max)}`, ...target.states].join(", or ")}.`);
   // A phone's decimal keyboard may have no minus.
-  return askForText(question, { present, inputmode: target.min < 0 ? "text" : "decimal", read: (typed) => readWithinLimits(target, typed) });
+  const inputmode = target.min < 0 || target.states.length ? "text" : "decimal";
+  return askForText(question, { present, inputmode, read: (typed) => stateNamed(target, typed) ?? readWithinLimits(target, typed) });
 }
 
 // `query` names a tag or an element.
@@ -83,12 +85,12 @@ const ACTIONS = {
     const target = await describe({ element });
     return {
       words: `Release ${titleOf(target)}`, target: { element }, verb: "Release",
-      lines: [...factsOf(target), KEEPS_STATE, MAY_MOVE], command: { command: "release", element },
+      lines: [...factsOf(target), AFTER_RELEASE, MAY_MOVE], command: { command: "release", element },
     };
   },
   releaseAll: async () => ({
     words: "Release all forces", verb: "Release all", command: { command: "release", all: true },
-    lines: [`Forced: ${await nameForces() || "none"}.`, KEEPS_STATE, MAY_MOVE],
+    lines: [`Forced: ${await nameForces() || "none"}.`, AFTER_RELEASE, MAY_MOVE],
   }),
   async run() {
     const forces = await nameForces();
@@ -140,5 +142,12 @@ document.addEventListener("click", ({ target, detail }) => {
   const button = target.closest("[data-action]");
   if (button && detail <= 1 && !isPreparing) {
     begin({ ...button.dataset });
+  }
+});
+
+// A key that is held down presses one button, and not those that get the focus after it.
+document.addEventListener("keydown", (event) => {
+  if (event.repeat && event.key === "Enter" && event.target.closest("[data-action], dialog")) {
+    event.preventDefault();
   }
 });

@@ -4,11 +4,16 @@ export const titleOf = ({ tag, element, comment }) => tag ?? (comment ? `${eleme
 
 export const isSwitch = (target) => target.relay || (target.switch && !target.states.length);
 
+export const stateNamed = ({ states = [] }, typed) => states.find((state) => state.toLowerCase() === typed.trim().toLowerCase());
+
 export function inWords(target, value) {
   if (isSwitch(target)) {
     return { 0: "off", 1: "on" }[value] ?? value;
   }
-  return "longest" in target ? `“${value}”` : [value, target.unit].filter(Boolean).join(" ");
+  if ("longest" in target) {
+    return `“${value}”`;
+  }
+  return stateNamed(target, value) ?? [value, target.unit].filter(Boolean).join(" ");
 }
 
 export function presentValue(target) {
