@@ -2,6 +2,7 @@
 #include "control/alarms.hpp"
 
 #include "base/text.hpp"
+#include "control/commands/action_events.hpp"
 #include "control/commands/handlers.hpp"
 #include "io/json.hpp"
 
@@ -54,6 +55,11 @@ CommandAnswer commands::list_alarms(const CommandRequest& request, GatewayView& 
 CommandAnswer commands::acknowledge(const CommandRequest& request, GatewayControl& gateway) {
     const auto pattern = request.find("all").value_or(Json{}) == true ? "*" : request.required_text("name");
     auto& cpu = gateway.cpu();
+    const auto alarms = cpu.alarms().matching(pattern);
+    if (std::ranges::all_of(alarms, [](const device::Alarm* alarm) { return alarm->state.is_acknowledged; })) {
+        const auto name = alarms.size() == 1 ? alarms[0]->setup.name : printable(pattern);
+        record_unchanged(request, cpu, "alarm", name, fmt::format("alarm {} is acknowledged again", name));
+    }
     cpu.alarms().acknowledge(pattern, request.sender.name);
     cpu.advance();
     return answer_with_alarms(cpu.alarms(), pattern);

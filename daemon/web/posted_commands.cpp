@@ -1,5 +1,6 @@
 #include "web/posted_commands.hpp"
 
+#include "control/commands/action_events.hpp"
 #include "control/commands/reply_queue.hpp"
 #include "control/commands/table.hpp"
 #include "control/gateway_view.hpp"
@@ -9,6 +10,8 @@ namespace fbsgw::web {
 namespace {
 
 constexpr std::size_t longest_action_id = 64;
+// Whoever that is can do nothing, and so can leave no event either.
+constexpr std::string_view without_password = "a visitor";
 
 static_assert(longest_body <= control::longest_text_parsed_on_loop);
 
@@ -16,6 +19,10 @@ static_assert(longest_body <= control::longest_text_parsed_on_loop);
 std::string name_of_this_moment() {
     return fmt::format("{:x}-{:x}", std::chrono::system_clock::now().time_since_epoch().count(),
                        Time::clock::now().time_since_epoch().count());
+}
+
+void record_refusal_of(const control::CommandRequest& request, GatewayControl& gateway, std::string_view reason) {
+    gateway.runner().handle([&](Cpu& cpu) { control::record_refusal(request, cpu, reason); });
 }
 
 void begin_action(const control::CommandSender& user, const control::Json& fields, GatewayControl& gateway,
@@ -30,6 +37,7 @@ void begin_action(const control::CommandSender& user, const control::Json& field
         control::give(*reply, answer);
     }
 } catch (const BadInput& mistake) {
+    record_refusal_of(control::request_of(user, fields), gateway, mistake.what());
     control::give(*reply, control::refusal(mistake.what()));
 }
 
@@ -60,18 +68,31 @@ HttpResponse PostedCommands::describe_session(const std::string& user) const {
 
 HttpResponse PostedCommands::answer(const std::string& user, std::string_view body) try {
     const auto fields = control::parse_request(body);
-    const control::CommandSender sender{user.empty() ? std::string_view{"a visitor"} : user, users_.right_of(user)};
+    const control::CommandSender sender{user.empty() ? without_password : user, users_.right_of(user)};
     const auto request = control::request_of(sender, fields);
     const auto command = request.required_text("command");
-    if (control::require_right(command, request, gateway_) == control::Right::read) {
+    if (control::only_reads(lower_case(trimmed(command)))) {
         return response_of(control::carry_out(command, request, gateway_), gateway_);
     }
-    return act_once(request, fields);
-} catch (const control::MissingRight& mistake) {
-    users_.on_refusal(mistake.what());
-    return refusal_response(Status::forbidden, mistake.what());
+    try {
+        control::require_right(command, request, gateway_);
+        return act_once(request, fields);
+    } catch (const control::MissingRight& mistake) {
+        users_.on_refusal(mistake.what());
+        return refuse_action(request, Status::forbidden, mistake.what());
+    } catch (const BadInput& mistake) {
+        return refuse_action(request, Status::bad_request, mistake.what());
+    }
 } catch (const BadInput& mistake) {
     return refusal_response(Status::bad_request, mistake.what());
+}
+
+HttpResponse PostedCommands::refuse_action(const control::CommandRequest& request, Status status,
+                                           std::string_view reason) {
+    if (request.sender.name != without_password) {
+        record_refusal_of(request, gateway_, reason);
+    }
+    return refusal_response(status, reason);
 }
 
 HttpResponse PostedCommands::act_once(const control::CommandRequest& request, const control::Json& fields) {
@@ -88,12 +109,14 @@ HttpResponse PostedCommands::act_once(const control::CommandRequest& request, co
         return awaited_response(earlier->outcome);
     }
     if (const auto given = request.text("revision"); given && *given != revision()) {
-        return refusal_response(Status::conflict, "the gateway has restarted or reloaded since this command was "
-                                                  "prepared; look at the present state, and send a new one");
+        return refuse_action(request, Status::conflict,
+                             "the gateway has restarted or reloaded since this command was "
+                             "prepared; look at the present state, and send a new one");
     }
     const auto outcome = std::make_shared<ActionOutcome>();
     if (id && !actions_.add(user, {*id, hash, outcome})) {
-        return refusal_response(Status::too_many, "too many of your commands still wait for a device; try again soon");
+        return refuse_action(request, Status::too_many,
+                             "too many of your commands still wait for a device; try again soon");
     }
     begin_action(request.sender, fields, gateway_, ActionOutcome::reply_for(outcome));
     return awaited_response(outcome);

@@ -29,6 +29,7 @@ private:
     // Changes whenever a name may have got another meaning, and whenever `actions_` has been lost.
     [[nodiscard]] std::string revision() const;
     HttpResponse act_once(const control::CommandRequest& request, const control::Json& fields);
+    HttpResponse refuse_action(const control::CommandRequest& request, Status status, std::string_view reason);
 
     GatewayControl& gateway_;
     SiteUsers users_;

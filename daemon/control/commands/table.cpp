@@ -84,7 +84,7 @@ bool only_reads(std::string_view command) {
                                [&](const auto& one) { return one.name == command && one.right == Right::read; });
 }
 
-Right require_right(std::string_view command, const CommandRequest& request, const GatewayView& gateway) {
+void require_right(std::string_view command, const CommandRequest& request, const GatewayView& gateway) {
     const auto& found = command_named(command);
     auto needed = found.right;
     if (request.sender.has(needed) && found.needs_engineer != nullptr && found.needs_engineer(request, gateway)) {
@@ -94,7 +94,6 @@ Right require_right(std::string_view command, const CommandRequest& request, con
         throw MissingRight{"{} may not send this '{}': it is only for {}", request.sender.name, found.name,
                            holders_of(needed)};
     }
-    return needed;
 }
 
 CommandAnswer carry_out(std::string_view command, const CommandRequest& request, GatewayControl& gateway) {

@@ -19,8 +19,8 @@ public:
 // False also if there is no such command.
 bool only_reads(std::string_view command);
 
-// Gives the right that the command needs with these arguments. Throws MissingRight, or BadInput for an unknown command.
-Right require_right(std::string_view command, const CommandRequest& request, const GatewayView& gateway);
+// Throws MissingRight if these arguments need more than the sender has, or BadInput for an unknown command.
+void require_right(std::string_view command, const CommandRequest& request, const GatewayView& gateway);
 
 // Throws likewise, and BadInput for a command that is refused.
 CommandAnswer carry_out(std::string_view command, const CommandRequest& request, GatewayControl& gateway);

@@ -28,6 +28,15 @@ std::string raw_value_in_words(const device::TagSetup& tag, ConstWords raw) {
 
 } // namespace
 
+TagWrite describe_write(const device::Devices& devices, const device::Tag& tag, std::string_view text, Time now) {
+    const auto& setup = tag.setup();
+    auto after = raw_value_in_words(setup, device::parse_write(setup, text));
+    const auto reading = devices.reading_for_program(tag, now);
+    auto before = reading.value ? tag_value_in_words(setup, *reading.value) : "unknown";
+    const bool is_change = reading.quality != device::Quality::good || before != after;
+    return {std::move(before), std::move(after), is_change};
+}
+
 WriteEvents::WriteEvents(Cpu& cpu)
     : cpu_{cpu}, log_{cpu.events()}, memory_{cpu.devices().client_memory()}, forces_{cpu.forces()} {
     memory_.observe(this);
@@ -118,13 +127,10 @@ void WriteEvents::report_changes() {
 void WriteEvents::write_tag(device::Devices& devices, const device::Tag& tag, std::string_view text, Time now,
                             device::WriteDone done) {
     const auto& setup = tag.setup();
-    const auto raw = device::parse_write(setup, text);
-    const auto reading = devices.reading_for_program(tag, now);
-    const auto before = reading.value ? tag_value_in_words(setup, *reading.value) : "unknown";
-    const auto after = raw_value_in_words(setup, raw);
-    const bool is_change = reading.quality != device::Quality::good || before != after;
+    const auto write = describe_write(devices, tag, text, now);
     auto report = [&log = log_, name = tag.full_name(),
-                   change = fmt::format("{} {} -> {}", name_of(tag), before, after), is_change, by = log_.actor(),
+                   change = fmt::format("{} {} -> {}", name_of(tag), write.before, write.after),
+                   is_change = write.is_change, by = log_.actor(),
                    done = std::move(done)](const std::optional<std::string>& error) {
         if (error) {
             log.add("write", name, fmt::format("{} has failed ({})", change, *error), by);

@@ -10,6 +10,16 @@ namespace fbsgw {
 
 class Cpu;
 
+// In an event's words.
+struct TagWrite {
+    std::string before;
+    std::string after;
+    bool is_change = false; // otherwise it is an event only if it fails
+};
+
+// Before the write is made. Throws BadInput for a value that the tag does not take.
+TagWrite describe_write(const device::Devices& devices, const device::Tag& tag, std::string_view text, Time now);
+
 class WriteEvents final : private WriteObserver {
 public:
     explicit WriteEvents(Cpu& cpu);

@@ -123,6 +123,43 @@ def test_each_action_is_an_event_with_its_user(plant, gateway):
                                                  "the CPU is in STOP", "the CPU is in RUN"]
 
 
+def test_an_action_that_changes_nothing_is_one_event_too_but_not_from_fbsctl(plant, gateway):
+    engineer = Visitor(plant, gateway, "maintenance")
+    gateway.set("M7", 1)
+    for words, command, event in [
+            (["set", "cpu.level", 50], SET_LEVEL, "cpu.level is set to 50 again"),
+            (["set", "R0", 65535], {"command": "set", "element": "R0", "values": [-1]}, "R0 is set to 65535 again"),
+            (["ack", "dry-run"], {"command": "ack", "all": True}, "alarm dry-run is acknowledged again"),
+            (["release", "--all"], {"command": "release", "all": True}, "all forces are released again"),
+            (["force", "X3", 1], {"command": "force", "element": "X3", "value": "on"}, "X3 is forced on again"),
+            (["stop"], STOP, "the CPU is told to STOP again"),
+            (["run"], {"command": "run"}, "the CPU is told to RUN again")]:
+        before = events_by(gateway, "maintenance")
+        for _ in range(2):
+            gateway.ask(*words)
+            assert engineer.post({**command, "id": event})[0] == 200
+        assert events_by(gateway, "maintenance") == before + [event]
+    assert gateway.ctl("events").stdout.count(" again") == 7
+
+
+def test_a_refused_action_is_one_event(plant, gateway):
+    shift = Visitor(plant, gateway, "shift")
+    for command, subject, words in [
+            ({**SET_LEVEL, "value": 91}, "cpu.level", "set cpu.level 91"),
+            ({**SET_LEVEL, "revision": "old"}, "cpu.level", "set cpu.level 50"),
+            ({**SET_LEVEL, "tag": "a\nb"}, "cpu", "set 'a\\x0Ab' 50"),
+            ({"command": "ack", "name": "wet-run"}, "wet-run", "ack wet-run"),
+            ({"command": "set", "element": "R0", "values": [1, 2]}, "R0", "set R0 1 ..."), (STOP, "cpu", "stop")]:
+        before = events_by(gateway, "shift")
+        reason = shift.post(command)[1]["error"]
+        assert events_by(gateway, "shift") == before + [f"{words} is refused ({reason})"]
+        assert f"{words} is refused" in gateway.ctl("events", subject).stdout
+    assert shift.post({"command": "GET", "element": "R9999"})[0] == 400
+    reload(plant, gateway, site_of("") + PLANT)
+    assert shift.post(STOP)[0] == 403
+    assert gateway.ctl("events").stdout.count(" is refused ") == 6
+
+
 def test_describe_gives_the_limits_and_the_states_that_can_be_set(plant, gateway):
     guest = Visitor(plant, gateway, "guest")
     level = guest.get("/api/describe?tag=cpu.level")[1]
@@ -246,5 +283,7 @@ devices:
         assert status == 400 and "the device holds 4500" in reply["error"]
     assert len(modules.register_writes()) == 1
     assert visitors[0].post({**action, "value": 7, "id": "b"})[1]["drive.limit"]["value"] == 7
-    failed, done = events_by(gateway, "shift")
+    assert visitors[0].post({**action, "value": 7, "id": "c"})[0] == 200
+    failed, done, again = events_by(gateway, "shift")
+    assert again == "drive.limit is set to 7 again"
     assert failed.startswith("drive.limit 0 -> 5000 has failed") and done == "drive.limit 4500 -> 7"
