@@ -81,7 +81,7 @@ add_program(fbsctl fbsgw_board fbsgw_importer fbsgw_instruction fbsgw_project fb
     PkgConfig::archive PkgConfig::modbus PkgConfig::serialport)
 
 # What no transaction passes through is built for size, as all of it ends up resident.
-if(NOT FBSGW_SANITIZE)
+if(NOT CMAKE_BUILD_TYPE STREQUAL Debug)
     foreach(target fbsgwd fbsgw_fbsgwd fbsgw_web fbsgw_control fbsgw_config fbsgw_store fbsgw_project
             fbsctl fbsgw_fbsctl)
         target_compile_options(${target} PRIVATE -Os)
