@@ -9,6 +9,8 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 
+#include <ranges>
+
 namespace fbsgw::project {
 namespace {
 
@@ -57,11 +59,11 @@ std::optional<Version> VersionFolder::read_if_whole(VersionNumber number) const 
 VersionNumber VersionFolder::add(const Version& version, VersionNumber spared) const {
     const auto held = lock();
     const auto present = numbers();
-    for (auto number = present.rbegin(); number != present.rend(); ++number) {
-        const auto earlier = read_if_whole(*number);
+    for (const auto number : present | std::views::reverse) {
+        const auto earlier = read_if_whole(number);
         if (earlier && earlier->has_loaded == version.has_loaded) {
             if (earlier->files == version.files) {
-                return *number;
+                return number;
             }
             break;
         }
@@ -94,8 +96,8 @@ void VersionFolder::take_in(const NumberedVersions& from_backup) const {
             moves.emplace_back(number, last);
         }
     }
-    for (auto move = moves.rbegin(); move != moves.rend(); ++move) {
-        std::filesystem::rename(path_of(move->first), path_of(move->second));
+    for (const auto& [from, to] : moves | std::views::reverse) {
+        std::filesystem::rename(path_of(from), path_of(to));
     }
     disk::sync_directory(folder_);
     for (const auto& [number, version] : missing) {

@@ -37,14 +37,14 @@ void ComputedTags::find_those_that_rest() {
                                      });
     }
     std::vector<bool> is_from_memory(plan_->inputs.size());
-    for (std::size_t i = 0; i < computed_.size(); ++i) {
-        const auto& formula = *computed_[i].formula;
+    for (auto& computed : computed_) {
+        const auto& formula = *computed.formula;
         const bool reads_memory = std::ranges::any_of(
             formula.reads, [&](std::size_t input) { return is_from_memory[input] || inputs_[input].memory(); });
         for (const auto input : formula.changes) {
             is_from_memory[input] = reads_memory;
         }
-        computed_[i].rests_before_first_scan = reads_memory && !computed_[i].feeds_program;
+        computed.rests_before_first_scan = reads_memory && !computed.feeds_program;
     }
 }
 

@@ -60,6 +60,7 @@ void back_up_all(const Invocation& invocation) {
         backup.versions[number] = version.without_secrets();
     }
     std::vector<std::string> notes;
+    notes.reserve(gateway.damaged.size());
     for (const auto& [number, flaw] : gateway.damaged) {
         notes.push_back(flaw + "; it is left out");
     }
