@@ -76,7 +76,7 @@ def count_long_stalls(log, loads, began):
     return sum(ms >= STALL_LIMIT_MS for ms, _ in others)
 
 
-def endure(plant, rounds, is_sanitized):
+def endure(plant, minutes, is_sanitized):
     """Returns what has failed."""
     stall_log = plant.folder / "stalls"
     meter = {"LD_PRELOAD": str(BIN / "libstall_meter.so"), "STALL_LOG": str(stall_log),
@@ -85,15 +85,16 @@ def endure(plant, rounds, is_sanitized):
     clients, samples, began = Clients(full_plant), [], time.monotonic()
     try:
         full_plant.await_everything(1)
-        for number, absent in zip(range(1, rounds + 1), itertools.cycle(full_plant.peers)):
+        for number, absent in enumerate(itertools.cycle(full_plant.peers), 1):
             play_round(number, full_plant, clients, absent)
             samples.append(sample(full_plant.gateway))
-            print(f"round {number} of {rounds}, without {absent}: {samples[-1]}", flush=True)
-            time.sleep(max(0, began + number * ROUND_S - time.monotonic()))
+            print(f"round {number}, without {absent}: {samples[-1]}", flush=True)
+            if number >= FEWEST_ROUNDS and time.monotonic() - began >= 60 * minutes:
+                break
     except Exception:
         print("The gateway's log ends with:", *full_plant.gateway.log().splitlines()[-30:], sep="\n")
         raise
-    print(f"{2 * rounds} reloads, {rounds} rollbacks and {clients.requests} requests of clients "
+    print(f"{2 * len(samples)} reloads, {len(samples)} rollbacks and {clients.requests} requests of clients "
           f"in {time.monotonic() - began:.0f} s")
     allowances = {"descriptors": 0, "threads": 0}
     if not is_sanitized:
@@ -110,12 +111,11 @@ def main():
     parser.add_argument("--sanitized", action="store_true",
                         help="the programs have ThreadSanitizer, whose own memory and time would hide theirs")
     arguments = parser.parse_args()
-    rounds = arguments.minutes * 60 // ROUND_S
-    if rounds < FEWEST_ROUNDS:
+    if arguments.minutes < 1:
         parser.error("the run takes at least 1 minute")
     # A daemon that has reported a race exits with an error, which fails the plant as it closes.
     with temporary_plant() as plant:
-        failures = endure(plant, rounds, arguments.sanitized)
+        failures = endure(plant, arguments.minutes, arguments.sanitized)
     if failures:
         sys.exit(f"endurance: FAILED: {'; '.join(failures)}")
     print("endurance: passed")
